@@ -7,7 +7,7 @@
 
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/parallel/select.hpp"
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/report/page.hpp"
 
 namespace vantage {

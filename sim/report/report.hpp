@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/io/json.hpp"
+#include "vantage/sim/input/text/json.hpp"
 #include "vantage/sim/study/node_tables.hpp"
 
 namespace vantage {

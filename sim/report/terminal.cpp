@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/report/text_table.hpp"
 #include "vantage/sim/study/design_files.hpp"
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "vantage/sim/io/json.hpp"
+#include "vantage/sim/input/text/json.hpp"
 
 namespace vantage {
 

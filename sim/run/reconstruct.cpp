@@ -6,10 +6,10 @@
 #include <cmath>
 #include <numeric>
 
-#include "vantage/sim/io/csv_writer.hpp"
-#include "vantage/sim/io/model_store.hpp"
-#include "vantage/sim/io/readings.hpp"
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/tables/readings.hpp"
+#include "vantage/sim/output/csv_writer.hpp"
+#include "vantage/sim/output/model_store.hpp"
 
 namespace vantage {
 

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "vantage/sim/io/input_options.hpp"
-#include "vantage/sim/io/log.hpp"
-#include "vantage/sim/io/text.hpp"
+#include "vantage/sim/common/log.hpp"
+#include "vantage/sim/input/input_options.hpp"
+#include "vantage/sim/input/text/text.hpp"
 
 namespace vantage {
 

@@ -9,11 +9,11 @@
 #include <algorithm>
 #include <cstring>
 
-#include "vantage/sim/io/output_folder.hpp"
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/machine.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/output/output_folder.hpp"
 #include "vantage/sim/report/page.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
-#include "vantage/sim/study/machine.hpp"
 
 namespace vantage {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/io/log.hpp"
+#include "vantage/sim/common/log.hpp"
 #include "vantage/sim/run/scaling_model.hpp"
 
 namespace vantage {

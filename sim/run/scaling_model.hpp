@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/io/json.hpp"
+#include "vantage/sim/input/text/json.hpp"
 
 namespace vantage {
 

@@ -4,12 +4,12 @@
 
 #include <cmath>
 
-#include "vantage/sim/io/model_store.hpp"
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/machine.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/output/model_store.hpp"
 #include "vantage/sim/report/report.hpp"
 #include "vantage/sim/report/terminal.hpp"
 #include "vantage/sim/study/design_files.hpp"
-#include "vantage/sim/study/machine.hpp"
 #include "vantage/sim/study/summary.hpp"
 
 namespace vantage {

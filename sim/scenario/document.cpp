@@ -8,7 +8,7 @@
 #include <map>
 #include <sstream>
 
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
 

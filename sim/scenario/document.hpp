@@ -4,7 +4,7 @@
 #include <string>
 #include <string_view>
 
-#include "vantage/sim/io/text.hpp"
+#include "vantage/sim/input/text/text.hpp"
 
 namespace vantage {
 

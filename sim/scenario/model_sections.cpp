@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "vantage/sim/io/formats/format.hpp"
+#include "vantage/sim/input/graphs/format.hpp"
 #include "vantage/sim/scenario/sections.hpp"
 
 namespace vantage {

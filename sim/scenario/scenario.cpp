@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "vantage/sim/io/strings.hpp"
-#include "vantage/sim/io/table.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/text/table.hpp"
 #include "vantage/sim/scenario/sections.hpp"
 
 namespace vantage {

@@ -4,7 +4,7 @@
 
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/graph/generate.hpp"
-#include "vantage/sim/io/input_options.hpp"
+#include "vantage/sim/input/input_options.hpp"
 #include "vantage/sim/radio/settings.hpp"
 #include "vantage/sim/scenario/document.hpp"
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <set>
 
-#include "vantage/sim/io/areas.hpp"
-#include "vantage/sim/io/id_file.hpp"
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/gis/areas.hpp"
+#include "vantage/sim/input/graphs/id_file.hpp"
 #include "vantage/sim/study/inputs.hpp"
 
 namespace vantage {

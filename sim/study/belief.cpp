@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "vantage/sim/io/basis_store.hpp"
+#include "vantage/sim/output/basis_store.hpp"
 
 namespace vantage {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "vantage/sim/io/csv_writer.hpp"
-#include "vantage/sim/io/json.hpp"
+#include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/output/csv_writer.hpp"
 
 namespace vantage {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/io/output_folder.hpp"
+#include "vantage/sim/output/output_folder.hpp"
 #include "vantage/sim/study/result.hpp"
 
 namespace vantage {

@@ -6,9 +6,9 @@
 #include <numeric>
 
 #include "vantage/core/graph/curve.hpp"
-#include "vantage/sim/io/graph_file.hpp"
-#include "vantage/sim/io/strings.hpp"
-#include "vantage/sim/study/machine.hpp"
+#include "vantage/sim/common/machine.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/graphs/graph_file.hpp"
 
 namespace vantage {
 

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "vantage/core/parallel/routing.hpp"
-#include "vantage/sim/io/node_list.hpp"
-#include "vantage/sim/io/readings.hpp"
+#include "vantage/sim/input/tables/node_list.hpp"
+#include "vantage/sim/input/tables/readings.hpp"
 #include "vantage/sim/radio/network.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 

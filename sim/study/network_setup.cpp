@@ -2,8 +2,8 @@
 
 #include <limits>
 
-#include "vantage/sim/io/id_file.hpp"
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/graphs/id_file.hpp"
 #include "vantage/sim/study/inputs.hpp"
 
 namespace vantage {

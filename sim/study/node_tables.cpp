@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "vantage/sim/io/csv_writer.hpp"
+#include "vantage/sim/output/csv_writer.hpp"
 
 namespace vantage {
 

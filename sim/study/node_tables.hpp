@@ -1,7 +1,7 @@
 #pragma once
 
 #include "vantage/core/design/discs.hpp"
-#include "vantage/sim/io/output_folder.hpp"
+#include "vantage/sim/output/output_folder.hpp"
 #include "vantage/sim/study/cases.hpp"
 
 namespace vantage {

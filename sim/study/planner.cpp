@@ -9,7 +9,7 @@
 #include "vantage/core/design/checker.hpp"
 #include "vantage/core/design/conflict.hpp"
 #include "vantage/core/design/target.hpp"
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
 

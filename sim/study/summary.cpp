@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "vantage/core/linalg/kernels.hpp"
-#include "vantage/sim/study/machine.hpp"
+#include "vantage/sim/common/machine.hpp"
 
 namespace vantage {
 

@@ -4,10 +4,10 @@
 
 #include <fstream>
 
-#include "vantage/sim/io/areas.hpp"
-#include "vantage/sim/io/id_file.hpp"
-#include "vantage/sim/io/npy.hpp"
-#include "vantage/sim/io/readings.hpp"
+#include "vantage/sim/input/gis/areas.hpp"
+#include "vantage/sim/input/graphs/id_file.hpp"
+#include "vantage/sim/input/tables/readings.hpp"
+#include "vantage/sim/output/npy.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 
 namespace vantage {

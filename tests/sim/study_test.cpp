@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 #include <catch2/catch.hpp>
 
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/run/reconstruct.hpp"
 #include "vantage/tests/support/support.hpp"
 

@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 #include <catch2/catch.hpp>
 
-#include "vantage/sim/io/areas.hpp"
-#include "vantage/sim/io/dates.hpp"
-#include "vantage/sim/io/graph_file.hpp"
-#include "vantage/sim/io/readings.hpp"
+#include "vantage/sim/input/gis/areas.hpp"
+#include "vantage/sim/input/graphs/graph_file.hpp"
+#include "vantage/sim/input/tables/readings.hpp"
+#include "vantage/sim/input/text/dates.hpp"
 #include "vantage/tests/support/support.hpp"
 
 namespace vantage {

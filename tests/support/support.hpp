@@ -4,8 +4,8 @@
 
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/design/problem.hpp"
-#include "vantage/sim/io/json.hpp"
-#include "vantage/sim/io/table.hpp"
+#include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/input/text/table.hpp"
 
 namespace vantage {
 

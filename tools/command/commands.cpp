@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <deque>
 
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/run/reconstruct.hpp"
 #include "vantage/sim/run/scaling.hpp"
 #include "vantage/sim/run/study.hpp"

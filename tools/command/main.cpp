@@ -5,7 +5,7 @@
 #include "vantage/core/base/buffer.hpp"
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/linalg/dense.hpp"
-#include "vantage/sim/io/strings.hpp"
+#include "vantage/sim/common/strings.hpp"
 #include "vantage/tools/command/commands.hpp"
 
 namespace {

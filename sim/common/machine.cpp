@@ -1,0 +1,73 @@
+#include "vantage/sim/common/machine.hpp"
+
+#include <fmt/core.h>
+#include <sched.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <fstream>
+
+namespace vantage {
+
+namespace {
+
+double host_memory() {
+  double bytes =
+      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  std::string group;
+  std::ifstream groups("/proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {
+    if (line.starts_with("0::")) group = line.substr(3);
+  }
+  for (const auto& path :
+       {"/sys/fs/cgroup" + group + "/memory.max", std::string("/sys/fs/cgroup/memory.max"),
+        std::string("/sys/fs/cgroup/memory/memory.limit_in_bytes")}) {
+    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
+  }
+  return bytes;
+}
+
+/// What the limits on this process leave after its libraries and their buffers.
+double process_memory() {
+  constexpr double kReserved = 3e8;
+  double bytes = 1e300;
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    rlimit limit{};
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY) continue;
+    bytes = std::min(bytes, std::max(0.0, static_cast<double>(limit.rlim_cur) - kReserved));
+  }
+  return bytes;
+}
+
+}  // namespace
+
+Index peak_memory_bytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return usage.ru_maxrss * 1024;
+}
+
+Index usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores)
+                                                         : sysconf(_SC_NPROCESSORS_ONLN);
+}
+
+std::optional<std::string> memory_shortage(const Communicator& comm, double bytes) {
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  const auto sharing = static_cast<double>(std::ranges::count(comm.gather_one(host), host));
+  const double room = comm.size() * comm.min(std::min(host_memory() / sharing, process_memory()));
+  if (bytes <= room) return std::nullopt;
+  return fmt::format("needs about {} of memory, and the ranks have {}", size_text(bytes),
+                     size_text(room));
+}
+
+std::string size_text(double bytes) {
+  if (bytes >= 9.995e11) return fmt::format("{:.3g} TB", bytes / 1e12);
+  return bytes >= 9.995e8 ? fmt::format("{:.3g} GB", bytes / 1e9)
+                          : fmt::format("{:.3g} MB", bytes / 1e6);
+}
+
+}  // namespace vantage

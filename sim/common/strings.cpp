@@ -1,0 +1,132 @@
+#include "vantage/sim/common/strings.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <numeric>
+
+namespace vantage {
+
+namespace {
+
+/// Edits between two words, counting an exchange of neighbouring letters as one.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  std::iota(d[0].begin(), d[0].end(), 0);
+  for (std::size_t i = 1; i <= a.size(); ++i) {
+    d[i][0] = i;
+    for (std::size_t j = 1; j <= b.size(); ++j) {
+      d[i][j] = std::min(
+          {d[i - 1][j] + 1, d[i][j - 1] + 1, d[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
+    }
+  }
+  return d.back().back();
+}
+
+template <class Number>
+std::optional<Number> parse_all(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  Number value{};
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (error != std::errc() || end != text.data() + text.size()) return std::nullopt;
+  return value;
+}
+
+}  // namespace
+
+std::string_view trimmed(std::string_view text) {
+  constexpr std::string_view kNoBreak = "\xC2\xA0";
+  while (!text.empty()) {
+    if (text.front() == ' ' || text.front() == '\t') {
+      text.remove_prefix(1);
+    } else if (text.back() == ' ' || text.back() == '\t') {
+      text.remove_suffix(1);
+    } else if (text.starts_with(kNoBreak)) {
+      text.remove_prefix(2);
+    } else if (text.ends_with(kNoBreak)) {
+      text.remove_suffix(2);
+    } else {
+      break;
+    }
+  }
+  return text;
+}
+
+std::string lowered(std::string_view text) {
+  std::string lower(text);
+  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return lower;
+}
+
+std::string header_key(std::string_view text) {
+  std::string key = lowered(text.substr(0, text.find_first_of("([")));
+  std::erase_if(key, [](unsigned char c) { return c < 128 && std::isalnum(c) == 0; });
+  return key;
+}
+
+std::vector<std::string_view> words_of(std::string_view text) {
+  std::vector<std::string_view> words;
+  for (std::size_t at = text.find_first_not_of(" \t"); at != std::string_view::npos;) {
+    const std::size_t end = text.find_first_of(" \t", at);
+    words.push_back(text.substr(at, end - at));
+    at = text.find_first_not_of(" \t", end);
+  }
+  return words;
+}
+
+std::string printable(std::string_view text) {
+  std::string safe;
+  for (const unsigned char c : text) {
+    if (c < 0x20 || c == 0x7f) {
+      safe += fmt::format("\\x{:02x}", c);
+    } else if (c >= 0x80 && c < 0xa0 && safe.ends_with('\xC2')) {
+      safe.replace(safe.size() - 1, 1, fmt::format("\\x{:02x}", c));
+    } else {
+      safe += static_cast<char>(c);
+    }
+  }
+  return safe;
+}
+
+std::string in_quotes(std::string_view text) {
+  std::size_t length = std::min<std::size_t>(text.size(), 60);
+  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;
+  return fmt::format("'{}{}'", text.substr(0, length), length < text.size() ? "..." : "");
+}
+
+std::string listed(const std::vector<std::string>& items, Index most, std::string_view last) {
+  std::vector<std::string> shown(items.begin(), items.begin() + std::min(most, count_of(items)));
+  if (shown.size() < items.size())
+    shown.push_back(fmt::format("{} more", items.size() - shown.size()));
+  std::string text;
+  for (std::size_t i = 0; i < shown.size(); ++i) {
+    if (i > 0) text += i + 1 < shown.size() ? ", " : fmt::format(" {} ", last);
+    text += shown[i];
+  }
+  return text;
+}
+
+std::string suggestion(std::string_view word, const std::vector<std::string>& choices) {
+  const std::string wanted = lowered(word.substr(0, 64));
+  const auto distance = [&](const std::string& choice) {
+    return edit_distance(wanted, lowered(choice.substr(0, 64)));
+  };
+  const auto nearest = std::ranges::min_element(choices, {}, distance);
+  if (nearest == choices.end()) return "";
+  if (distance(*nearest) <= 1 + wanted.size() / 3)
+    return fmt::format("; did you mean {}?", *nearest);
+  return "; the choices are " + listed(choices, 30);
+}
+
+std::optional<double> parse_number(std::string_view text) {
+  const auto value = parse_all<double>(text);
+  return value && std::isfinite(*value) ? value : std::nullopt;
+}
+
+std::optional<Index> parse_whole(std::string_view text) { return parse_all<Index>(text); }
+
+}  // namespace vantage

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "vantage/core/graph/neighbors.hpp"
+#include "vantage/sim/input/tables/node_list.hpp"
+
+namespace vantage {
+
+/// This rank's share of the edges in a file.
+struct EdgeFile {
+  Buffer<Edge> edges;        ///< between positions in `nodes`, unless `ends` names them
+  std::vector<Index> lines;  ///< of each edge
+  /// The ids at the ends of each edge in turn, for a format that names them.
+  std::vector<std::string> ends;
+  /// For a format that lists or counts its nodes.
+  std::optional<NodeList> nodes;
+
+  void add(Index from, Index to, double weight, Index line) {
+    edges.push_back({from, to, weight});
+    lines.push_back(line);
+  }
+  void add(std::string from, std::string to, double weight, Index line) {
+    add(0, 0, weight, line);
+    ends.push_back(std::move(from));
+    ends.push_back(std::move(to));
+  }
+};
+
+struct ReadContext {
+  Communicator comm;
+  Path path;
+  const InputOptions& options;
+  Log& log;
+};
+
+/// A graph file format. Reading is collective.
+struct GraphFormat {
+  std::string_view name;
+  std::vector<std::string_view> extensions;
+  EdgeFile (*read)(const ReadContext&);
+};
+
+/// The first is for files with any other extension.
+const std::vector<GraphFormat>& graph_formats();
+
+/// The most nodes that a graph may have.
+constexpr Index kMostNodes = 100'000'000'000;
+
+/// A weight from a file: finite and not negative.
+double checked_weight(std::optional<double> weight, std::string_view text, std::string_view source,
+                      Index line);
+/// A node's number from 1 to `nodes`, as a position.
+Index checked_position(std::string_view text, Index nodes, std::string_view source, Index line);
+/// Nodes that are known only by their count.
+NodeList numbered_nodes(const Communicator& comm, Index count, std::string_view source, Index line);
+
+/// The whole text on the first rank and none on the others, for a format that cannot be cut.
+/// Collective.
+Text read_text_on_root(const ReadContext& context);
+
+}  // namespace vantage

@@ -1,0 +1,92 @@
+#include "vantage/sim/input/graphs/id_file.hpp"
+
+#include <fmt/core.h>
+
+#include <set>
+
+#include "vantage/sim/common/strings.hpp"
+
+namespace vantage {
+
+std::vector<Index> read_id_file(const ReadContext& context, const NodeList& nodes) {
+  constexpr Index kMostReadings = 10'000'000;
+  InputOptions options;  // the scenario's column names are for its other tables
+  options.encoding = context.options.encoding;
+  const auto is_header = [&](const std::vector<std::string>& fields) {
+    return has_role(fields, "id", options);
+  };
+  std::vector<std::string> ids;
+  std::vector<Index> lines;
+  context.comm.agree([&] {
+    const Text text = read_text({}, context.path, options.encoding);
+    if (const Dialect dialect = sniff_dialect(text.head, options, is_header); !dialect.recognised) {
+      for (Records records(text.part, 1, dialect.delimiter == ' ' ? ',' : dialect.delimiter);
+           records.next();) {
+        for (const auto& field : records.fields()) {
+          if (records.is_comment() || field.empty()) continue;
+          ids.push_back(unguarded(field));
+          lines.push_back(records.line());
+        }
+      }
+      return;
+    }
+    const Table table = parse_table(text, options, {is_header, {}}, context.log);
+    const Index id = table.column_for("id", options);
+    const Index readings = table.find_column("readings");
+    const Index which_case = table.find_column("case");
+    for (Index r = 0; r < table.rows(); ++r) {
+      if (which_case >= 0 && table.cell(r, which_case) != table.cell(0, which_case)) {
+        throw table.error(r, "the file holds the designs of several cases; keep the rows of one");
+      }
+      const Index count = readings < 0 ? 1 : parse_whole(table.cell(r, readings)).value_or(-1);
+      if (count < 0 || count > kMostReadings - count_of(ids)) {
+        throw table.error(
+            r, fmt::format("readings must be whole numbers from 0 that sum to at most {}",
+                           kMostReadings));
+      }
+      ids.insert(ids.end(), count, table.id(r, id));
+      lines.insert(lines.end(), count, table.line(r));
+    }
+  });
+  return known_positions(nodes, ids, context.path.string(), lines, 1);
+}
+
+std::vector<MeasuredLink> read_link_file(const ReadContext& context, const NodeList& nodes) {
+  const auto& options = context.options;
+  const auto is_header = [&](const std::vector<std::string>& fields) {
+    return has_role(fields, "delivery", options);
+  };
+  const Table table = read_table(context.comm, context.path, options, {is_header, {}}, context.log);
+  const Index from = table.column_for("from", options);
+  const Index to = table.column_for("to", options);
+  const Index delivery = table.column_for("delivery", options);
+  if (from < 0 || to < 0 || delivery < 0)
+    throw table.header_error("a table of links needs the columns from, to and delivery");
+  std::vector<MeasuredLink> links;
+  std::vector<std::string> ends;
+  std::vector<Index> lines;
+  context.comm.agree([&] {
+    for (Index r = 0; r < table.rows(); ++r) {
+      const double share = table.number(r, delivery);
+      if (share < 0 || share > 1)
+        throw table.error(r, fmt::format("the delivery {} is outside 0..1", share));
+      links.push_back({0, 0, share});
+      ends.push_back(table.id(r, from));
+      ends.push_back(table.id(r, to));
+      lines.push_back(table.line(r));
+    }
+  });
+  const auto positions = known_positions(nodes, ends, table.source(), lines, 2);
+  for (std::size_t e = 0; e < links.size(); ++e)
+    links[e] = {positions[2 * e], positions[2 * e + 1], links[e].delivery};
+  links = context.comm.gather(links);
+  lines = context.comm.gather(lines);
+  std::set<std::pair<Index, Index>> seen;
+  for (std::size_t e = 0; e < links.size(); ++e) {
+    if (!seen.emplace(links[e].from, links[e].to).second)
+      throw error_at(table.source(), lines[e], "this link is given twice");
+  }
+  return links;
+}
+
+}  // namespace vantage

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "vantage/sim/input/graphs/graph_file.hpp"
+
+namespace vantage {
+
+/// The positions that a file of ids lists, on every rank. It has an id on each line, or is a table
+/// with an id column. A `readings` column, as in designs.csv, repeats each id. Collective.
+std::vector<Index> read_id_file(const ReadContext& context, const NodeList& nodes);
+
+/// A directed radio link between positions.
+struct MeasuredLink {
+  Index from;
+  Index to;
+  double delivery;
+};
+
+/// A table of from, to and delivery, on every rank. Collective.
+std::vector<MeasuredLink> read_link_file(const ReadContext& context, const NodeList& nodes);
+
+}  // namespace vantage

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "vantage/sim/input/text/text.hpp"
+
+namespace vantage {
+
+/// Keeps its keys in the order in which they were set, and writes a number that is not finite as
+/// null.
+using Json = nlohmann::ordered_json;
+
+/// Throws InputError, with the line, for text that is not JSON or is nested too deeply.
+Json parse_json(const Text& text);
+
+/// With an indent of -1 the text is one line. Bytes that are not UTF-8 are replaced.
+std::string json_text(const Json& json, int indent = 2);
+
+}  // namespace vantage

@@ -1,0 +1,126 @@
+#include "vantage/sim/output/model_store.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/output/npy.hpp"
+
+namespace vantage {
+
+namespace {
+
+constexpr std::array<std::string_view, 3> kTimeKinds{"label", "number", "date"};
+
+StoredModel read_model_files(const Path& folder, const Json& about) {
+  const auto fail = [&](std::string_view message) {
+    return InputError(fmt::format("{}: {}", (folder / "model.json").string(), message));
+  };
+  if (about.at("format") != kModelFormat) {
+    throw fail(fmt::format("the model has format {}, and this vantage reads format {}",
+                           about.at("format").dump(), kModelFormat));
+  }
+  StoredModel model;
+  model.ids = about.at("ids").get<std::vector<std::string>>();
+  const Index nodes = count_of(model.ids);
+  const auto count = [&](const char* key) {
+    return std::clamp<Index>(about.at(key).get<Index>(), 0, Index{1} << 30);
+  };
+  const Index width = count("coefficients");
+  const auto array = [&](const char* name, Index rows, Index columns) {
+    RowMatrix values = read_npy(folder / name, rows, columns);
+    if (values.hasNaN() || (!values.allFinite() && name != std::string_view("variance.npy"))) {
+      throw InputError((folder / name).string() + ": a value is not finite");
+    }
+    return values;
+  };
+  Prior& prior = model.prior;
+  prior.factor = std::make_shared<RowMatrix>(array("factor.npy", nodes, width));
+  prior.variance = array("variance.npy", width, -1);
+  prior.coefficient_mean = array("coefficient_mean.npy", width, -1);
+  prior.mean = array("mean.npy", nodes, -1);
+  prior.residual = array("residual.npy", nodes, -1);
+  model.noise = array("noise.npy", nodes, -1);
+  prior.seasonal = array("seasonal.npy", nodes, 2 * count("harmonics"));
+  prior.period = about.at("period");
+  prior.dynamics = {array("persistence.npy", about.at("dynamic").get<bool>() ? width : 0, -1),
+                    array("coupling.npy", count("coupled"), count("coupled")), about.at("step")};
+  prior.deviation_scale = about.at("deviation_scale");
+  const auto* kind = std::ranges::find(kTimeKinds, about.at("time").get<std::string>());
+  if (nodes == 0 || width == 0 || kind == kTimeKinds.end() || count("coupled") > width ||
+      prior.variance.minCoeff() <= 0 || prior.residual.minCoeff() < 0 ||
+      model.noise.minCoeff() < 0 || (prior.residual + model.noise).minCoeff() <= 0 ||
+      (prior.seasonal.cols() > 0 && prior.period <= 0) || prior.deviation_scale <= 0) {
+    throw fail("the model is damaged: a size or a variance is impossible");
+  }
+  model.time_kind = static_cast<TimeKind>(kind - kTimeKinds.begin());
+  return model;
+}
+
+}  // namespace
+
+void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_listed,
+                 const StoredModel& model) {
+  const auto& comm = nodes.layout().comm();
+  const Prior& prior = model.prior;
+  const auto per_node = [&](const std::string& name, const auto& values, Index columns) {
+    const auto rows = to_listed.deliver<double>(entries(values), values.cols());
+    write_npy(folder.create("model/" + name), nodes.layout().total(), columns, rows);
+  };
+  const auto shared = [&](const std::string& name, const RowMatrix& values, Index columns) {
+    write_npy(folder.create("model/" + name), values.rows(), columns,
+              comm.is_root() ? entries(values) : std::span<const double>());
+  };
+  per_node("factor.npy", *prior.factor, prior.width());
+  per_node("mean.npy", prior.mean, -1);
+  per_node("residual.npy", prior.residual, -1);
+  per_node("noise.npy", model.noise, -1);
+  per_node("seasonal.npy", prior.seasonal, prior.seasonal.cols());
+  shared("variance.npy", prior.variance, -1);
+  shared("coefficient_mean.npy", prior.coefficient_mean, -1);
+  shared("persistence.npy", prior.dynamics.persistence, -1);
+  shared("coupling.npy", prior.dynamics.coupling, prior.dynamics.coupling.cols());
+
+  // The ids come last, so that each rank can append its own.
+  std::string about = json_text({{"format", kModelFormat},
+                                 {"coefficients", prior.width()},
+                                 {"time", kTimeKinds[static_cast<int>(model.time_kind)]},
+                                 {"harmonics", prior.seasonal.cols() / 2},
+                                 {"period", prior.period},
+                                 {"dynamic", prior.dynamics.remembers()},
+                                 {"coupled", prior.dynamics.coupling.rows()},
+                                 {"step", prior.dynamics.step},
+                                 {"deviation_scale", prior.deviation_scale},
+                                 {"ids", Json::array()}});
+  about.resize(about.rfind(']'));
+  std::string ids;
+  for (Index r = 0; r < nodes.layout().owned(); ++r) {
+    if (nodes.layout().begin() + r > 0) ids += ',';
+    ids += nodes.is_numbered()
+               ? '"' + nodes.id(r) + '"'
+               : Json(nodes.id(r)).dump(-1, ' ', false, Json::error_handler_t::replace);
+  }
+  auto file = folder.create("model/model.json");
+  file.append_once(about);
+  file.append(ids);
+  file.append_once("]\n}\n");
+}
+
+StoredModel read_model(const Path& folder) {
+  std::error_code ignored;
+  const Path inner = exists(folder / "model.json", ignored) ? folder : folder / "model";
+  if (!exists(inner / "model.json", ignored)) {
+    throw InputError(
+        folder.string() +
+        ": there is no model here; give the output folder of vantage place or vantage run");
+  }
+  try {
+    return read_model_files(inner, parse_json(read_text({}, inner / "model.json")));
+  } catch (const Json::exception& error) {
+    throw InputError(
+        fmt::format("{}: the model is damaged: {}", (inner / "model.json").string(), error.what()));
+  }
+}
+
+}  // namespace vantage

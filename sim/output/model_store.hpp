@@ -1,0 +1,29 @@
+#pragma once
+
+#include "vantage/core/learn/learn.hpp"
+#include "vantage/core/parallel/routing.hpp"
+#include "vantage/sim/input/tables/node_list.hpp"
+#include "vantage/sim/output/output_folder.hpp"
+
+namespace vantage {
+
+/// The version of model/ that is written. Every earlier one stays readable.
+constexpr int kModelFormat = 1;
+
+/// All that reconstruction needs.
+struct StoredModel {
+  Prior prior;
+  Vector noise;  ///< the variance of one reading at each node
+  TimeKind time_kind = TimeKind::label;
+  std::vector<std::string> ids;  ///< only when read
+};
+
+/// Writes model/ from this rank's nodes, which `to_listed` takes to their places in the list.
+/// Collective.
+void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_listed,
+                 const StoredModel& model);
+
+/// Reads a model/ folder, or the one in a results folder, whole. Throws InputError.
+StoredModel read_model(const Path& folder);
+
+}  // namespace vantage
