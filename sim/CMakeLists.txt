@@ -10,7 +10,9 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(vantage_sim STATIC ${sources} assets.cpp)
 target_link_libraries(vantage_sim
   PUBLIC vantage_core fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE yaml-cpp pugixml::pugixml Boost::headers)
+  PRIVATE yaml-cpp pugixml::pugixml Boost::headers ${TEXT_LIBRARIES})
+file(RELATIVE_PATH decoders ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBEXECDIR}/vantage)
+target_compile_definitions(vantage_sim PRIVATE VANTAGE_DECODER_FOLDER="${decoders}")
 target_compile_definitions(vantage_sim PUBLIC VANTAGE_VERSION="${PROJECT_VERSION}")
 vantage_group_by_folder(vantage_sim ${sources})
 set_source_files_properties(assets.cpp PROPERTIES COMPILE_OPTIONS -Wno-overlength-strings

@@ -16,6 +16,8 @@ if(VANTAGE_SANITIZE MATCHES fuzzer)
   target_compile_definitions(vantage-fuzz PRIVATE VANTAGE_LIBFUZZER)
   target_link_options(vantage-fuzz PRIVATE -fsanitize=fuzzer)
 endif()
+add_dependencies(vantage-tests vantage-decoders)
+add_dependencies(vantage-fuzz vantage-decoders)
 file(GLOB corpus CONFIGURE_DEPENDS fuzz/corpus/*)
 add_test(NAME corpus COMMAND vantage-fuzz ${corpus})
 

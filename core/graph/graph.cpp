@@ -87,6 +87,19 @@ void settle_edges(Graph& graph) {
   graph.edges = graph.weights.total_entries() / 2;
 }
 
+/// Turns squared distances into Gaussian weights. `reach` is each node's squared distance to its
+/// farthest chosen neighbour.
+void apply_kernel(SparseMatrix& w, std::vector<double> reach, std::optional<double> kernel_width) {
+  w.halo.extend(reach);
+  for (Index i = 0; i < w.rows.owned(); ++i) {
+    for (Index e = w.starts[i]; e < w.starts[i + 1]; ++e) {
+      const double spread =
+          kernel_width ? 2 * square(*kernel_width) : reach[i] + reach[w.columns[e]];
+      w.values[e] = w.values[e] == 0 ? 1 : std::exp(-w.values[e] / spread);
+    }
+  }
+}
+
 /// Sends each edge to the rank that owns its start.
 Buffer<Edge> send_to_owners(const Layout& layout, Buffer<Edge> edges) {
   if (layout.comm().size() == 1) return edges;
@@ -139,15 +152,7 @@ Graph connect_points(Nodes nodes, const Connection& rule, std::optional<double> 
   }
   Graph graph{std::move(nodes), {}, 0, {}};
   graph.weights = symmetric_matrix(graph.nodes.layout, std::move(edges));
-  SparseMatrix& w = graph.weights;
-  w.halo.extend(reach);
-  for (Index i = 0; i < w.rows.owned(); ++i) {
-    for (Index e = w.starts[i]; e < w.starts[i + 1]; ++e) {
-      const double spread =
-          kernel_width ? 2 * square(*kernel_width) : reach[i] + reach[w.columns[e]];
-      w.values[e] = w.values[e] == 0 ? 1 : std::exp(-w.values[e] / spread);
-    }
-  }
+  apply_kernel(graph.weights, std::move(reach), kernel_width);
   settle_edges(graph);
   return graph;
 }
@@ -169,6 +174,27 @@ Graph graph_from_edges(const PointSet& points, Buffer<Edge> edges) {
   graph.weights = symmetric_matrix(layout, send_to_owners(layout, std::move(edges)));
   settle_edges(graph);
   graph.notes.repeated = given - graph.edges - graph.notes.vanished;
+  return graph;
+}
+
+Graph graph_from_distances(const PointSet& points, Buffer<Edge> edges, Index neighbors,
+                           std::optional<double> kernel_width) {
+  // Of a repeated edge the largest reciprocal is kept. A distance of 0 is below any other.
+  constexpr double kLeastDistance = 1e-120;
+  for (Edge& edge : edges) edge.weight = 1 / std::max(edge.weight, kLeastDistance);
+  Graph graph = graph_from_edges(points, std::move(edges));
+  SparseMatrix& w = graph.weights;
+  for (double& value : w.values) value = value < 0.5 / kLeastDistance ? square(1 / value) : 0;
+  std::vector<double> reach(w.rows.owned(), 0.0);
+  for (Index i = 0; i < w.rows.owned(); ++i) {
+    std::vector<double> row(w.values.begin() + w.starts[i], w.values.begin() + w.starts[i + 1]);
+    if (row.empty()) continue;
+    const auto farthest = row.begin() + std::min(neighbors, count_of(row)) - 1;
+    std::ranges::nth_element(row, farthest);
+    reach[i] = *farthest;
+  }
+  apply_kernel(w, std::move(reach), kernel_width);
+  settle_edges(graph);
   return graph;
 }
 

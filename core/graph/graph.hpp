@@ -32,6 +32,12 @@ Graph connect_points(Nodes nodes, const Connection& rule, std::optional<double> 
 /// a curve if the points have coordinates, or else by PT-Scotch. Collective.
 Graph graph_from_edges(const PointSet& points, Buffer<Edge> edges);
 
+/// The same for edges whose weights are distances, of which a repeated edge keeps the shortest.
+/// They become weights as in connect_points, where a node's chosen neighbours are its nearest, up
+/// to `neighbors` of them. Collective.
+Graph graph_from_distances(const PointSet& points, Buffer<Edge> edges, Index neighbors,
+                           std::optional<double> kernel_width);
+
 /// Every edge once, between positions and in their order, on every rank. Collective.
 std::vector<Edge> gather_edges(const Graph& graph);
 

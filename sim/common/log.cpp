@@ -3,15 +3,56 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 
 #include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
 
+namespace {
+
+/// Each message starts with its place and a colon.
+std::vector<std::string> condensed(const std::vector<std::string>& messages) {
+  std::vector<std::string> firsts;
+  std::vector<std::vector<std::string>> places;
+  std::map<std::string, std::size_t> kinds;
+  for (const std::string& message : messages) {
+    const auto colon = std::min(message.size(), message.find(": "));
+    std::string kind = message.substr(colon);
+    std::erase_if(kind, is_digit);
+    if (const auto [entry, fresh] = kinds.emplace(kind, firsts.size()); fresh) {
+      firsts.push_back(message);
+      places.emplace_back();
+    } else {
+      places[entry->second].push_back(message.substr(0, colon));
+    }
+  }
+  for (std::size_t k = 0; k < firsts.size(); ++k) {
+    if (!places[k].empty()) firsts[k] += "; likewise " + listed(places[k], 3);
+  }
+  return firsts;
+}
+
+}  // namespace
+
 void Log::warn(const std::string& message) {
   if (std::ranges::find(warnings_, message) != warnings_.end()) return;
   warnings_.push_back(message);
   if (level_ != Level::silent) fmt::print(stderr, "warning: {}\n", printable(message));
+}
+
+void Log::note(const std::string& line) {
+  if (std::ranges::find(notes_, line) == notes_.end()) notes_.push_back(line);
+}
+
+void Log::take_condensed(const Log& other) {
+  for (const auto& message : condensed(other.warnings_)) warn(message);
+  for (const auto& line : condensed(other.notes_)) note(line);
+}
+
+void Log::print_notes(bool asked) const {
+  if (level_ < (asked ? Level::warnings : Level::progress)) return;
+  for (const auto& line : notes_) fmt::print(stderr, "read: {}\n", printable(line));
 }
 
 void Log::progress(const std::string& message, bool always) const {

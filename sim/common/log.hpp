@@ -20,10 +20,20 @@ class Log {
   void progress(const std::string& message, bool always = false) const;
   const std::vector<std::string>& warnings() const { return warnings_; }
 
+  /// Adds a line to the account of what was read.
+  void note(const std::string& line);
+  const std::vector<std::string>& notes() const { return notes_; }
+  /// Takes over the warnings and notes of another log. Those that differ only in their file and
+  /// their numbers become one.
+  void take_condensed(const Log& other);
+  /// Prints the account, unless progress is turned off and the user has not `asked` for it.
+  void print_notes(bool asked = false) const;
+
  private:
   Level level_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::vector<std::string> warnings_;
+  std::vector<std::string> notes_;
 };
 
 }  // namespace vantage

@@ -54,11 +54,15 @@ Index usable_cores() {
                                                          : sysconf(_SC_NPROCESSORS_ONLN);
 }
 
-std::optional<std::string> memory_shortage(const Communicator& comm, double bytes) {
+double memory_per_rank(const Communicator& comm) {
   std::array<char, 256> host{};
   gethostname(host.data(), host.size() - 1);
   const auto sharing = static_cast<double>(std::ranges::count(comm.gather_one(host), host));
-  const double room = comm.size() * comm.min(std::min(host_memory() / sharing, process_memory()));
+  return comm.min(std::min(host_memory() / sharing, process_memory()));
+}
+
+std::optional<std::string> memory_shortage(const Communicator& comm, double bytes) {
+  const double room = comm.size() * memory_per_rank(comm);
   if (bytes <= room) return std::nullopt;
   return fmt::format("needs about {} of memory, and the ranks have {}", size_text(bytes),
                      size_text(room));

@@ -1,10 +1,13 @@
 #include "vantage/sim/common/strings.hpp"
 
 #include <fmt/core.h>
+#include <utf8proc.h>
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
+#include <cstring>
+#include <memory>
 #include <numeric>
 
 namespace vantage {
@@ -62,8 +65,51 @@ std::string lowered(std::string_view text) {
   return lower;
 }
 
+std::string folded(std::string_view text) {
+  if (is_ascii(text)) return lowered(text);
+  utf8proc_uint8_t* result = nullptr;
+  const auto length = utf8proc_map(
+      reinterpret_cast<const utf8proc_uint8_t*>(text.data()), count_of(text), &result,
+      static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT |
+                                     UTF8PROC_CASEFOLD | UTF8PROC_IGNORE));
+  const std::unique_ptr<void, void (*)(void*)> owner(result, std::free);
+  return length < 0 ? lowered(text) : std::string(reinterpret_cast<const char*>(result), length);
+}
+
+bool is_ascii(std::string_view bytes) {
+  std::uint64_t all = 0;
+  for (; bytes.size() >= sizeof all; bytes.remove_prefix(sizeof all)) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, bytes.data(), sizeof word);
+    all |= word;
+  }
+  for (const unsigned char c : bytes) all |= c;
+  return (all & 0x8080808080808080) == 0;
+}
+
+Index display_width(std::string_view text) {
+  Index width = 0;
+  while (!text.empty()) {
+    utf8proc_int32_t code = 0;
+    const auto length = utf8proc_iterate(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
+                                         count_of(text), &code);
+    width += length > 0 ? utf8proc_charwidth(code) : 1;
+    text.remove_prefix(std::max<Index>(length, 1));
+  }
+  return width;
+}
+
+bool is_among(std::string_view word, std::string_view words) {
+  while (!words.empty()) {
+    const auto next = words.substr(0, words.find(' '));
+    if (next == word) return true;
+    words.remove_prefix(std::min(words.size(), next.size() + 1));
+  }
+  return false;
+}
+
 std::string header_key(std::string_view text) {
-  std::string key = lowered(text.substr(0, text.find_first_of("([")));
+  std::string key = folded(text.substr(0, text.find_first_of("([")));
   std::erase_if(key, [](unsigned char c) { return c < 128 && std::isalnum(c) == 0; });
   return key;
 }
@@ -108,6 +154,25 @@ std::string listed(const std::vector<std::string>& items, Index most, std::strin
     text += shown[i];
   }
   return text;
+}
+
+std::string listed_in_quotes(std::vector<std::string> items, Index most) {
+  for (Index k = 0; k < std::min(most, count_of(items)); ++k) items[k] = in_quotes(items[k]);
+  return listed(items, most);
+}
+
+std::string counted(Index count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string shell_word(std::string_view text) {
+  const auto is_plain = [](char c) {
+    return is_letter(c) || is_digit(c) || std::string_view("=+-_.,:/").find(c) != std::string::npos;
+  };
+  if (!text.empty() && std::ranges::all_of(text, is_plain)) return std::string(text);
+  std::string word = "'";
+  for (const char c : text) word += c == '\'' ? std::string("'\\''") : std::string(1, c);
+  return word + "'";
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string>& choices) {

@@ -13,6 +13,15 @@ namespace vantage {
 /// Without spaces, tabs and no-break spaces at either end.
 std::string_view trimmed(std::string_view text);
 std::string lowered(std::string_view text);
+/// In Unicode's NFKC form with the case folded, so that all spellings of a word are one.
+std::string folded(std::string_view text);
+bool is_ascii(std::string_view bytes);
+/// How many cells of a terminal the text takes.
+Index display_width(std::string_view text);
+constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+constexpr bool is_letter(char c) { return (c | 32) >= 'a' && (c | 32) <= 'z'; }
+/// Whether a list of words with spaces between them has the word.
+bool is_among(std::string_view word, std::string_view words);
 /// A header reduced for matching: lower case, and only letters and digits, with no unit in
 /// brackets.
 std::string header_key(std::string_view text);
@@ -26,6 +35,12 @@ std::string in_quotes(std::string_view text);
 /// "a, b and c", with at most `most` named and the others counted.
 std::string listed(const std::vector<std::string>& items, Index most = 5,
                    std::string_view last = "and");
+/// The same with each item in quotes.
+std::string listed_in_quotes(std::vector<std::string> items, Index most = 5);
+/// "1 row", "2 rows".
+std::string counted(Index count, std::string_view noun);
+/// As one word of a shell's command, so that a flag in a message can be pasted.
+std::string shell_word(std::string_view text);
 /// "; did you mean X?" for a near miss, and otherwise "; the choices are ...".
 std::string suggestion(std::string_view word, const std::vector<std::string>& choices);
 

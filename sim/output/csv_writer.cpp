@@ -1,9 +1,10 @@
 #include "vantage/sim/output/csv_writer.hpp"
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
-#include "vantage/sim/input/text/table.hpp"
+#include "vantage/sim/input/text/cells.hpp"
 
 namespace vantage {
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "vantage/sim/input/text/json.hpp"
 #include "vantage/sim/output/npy.hpp"
@@ -12,6 +13,44 @@ namespace vantage {
 namespace {
 
 constexpr std::array<std::string_view, 3> kTimeKinds{"label", "number", "date"};
+
+constexpr std::array<std::string_view, 4> kZones{"unknown", "local", "utc", "offsets"};
+
+Json history_json(const ReadingsRecord& history) {
+  const Timeline& timeline = history.timeline;
+  Json json{{"zone", kZones[static_cast<int>(timeline.zone)]},
+            {"offset", timeline.offset},
+            {"unit", history.unit}};
+  if (const auto& grid = timeline.grid)
+    json["grid"] = {{"length", grid->step.seconds},
+                    {"months", grid->step.months},
+                    {"start", grid->start},
+                    {"mark", grid->mark}};
+  return json;
+}
+
+/// Empty if a value is impossible.
+std::optional<ReadingsRecord> history_of(const Json& json) {
+  const auto* zone = std::ranges::find(kZones, json.at("zone").get<std::string>());
+  ReadingsRecord history{
+      {TimeKind::label, static_cast<Timeline::Zone>(zone - kZones.begin()), json.at("offset")},
+      json.at("unit")};
+  bool possible = zone != kZones.end() && std::abs(history.timeline.offset) < 1e5;
+  if (json.contains("grid")) {
+    const Json& stored = json["grid"];
+    const StepGrid grid{
+        {stored.at("length"), stored.at("months")}, stored.at("start"), stored.at("mark")};
+    possible &= grid.step.months >= 0 && grid.step.months <= 1200 &&
+                (grid.step.months > 0 || grid.step.seconds > 0);
+    history.timeline.grid = grid;
+  }
+  return possible ? std::optional(history) : std::nullopt;
+}
+
+Path model_folder(const Path& folder) {
+  std::error_code ignored;
+  return exists(folder / "model.json", ignored) ? folder : folder / "model";
+}
 
 StoredModel read_model_files(const Path& folder, const Json& about) {
   const auto fail = [&](std::string_view message) {
@@ -48,13 +87,15 @@ StoredModel read_model_files(const Path& folder, const Json& about) {
                     array("coupling.npy", count("coupled"), count("coupled")), about.at("step")};
   prior.deviation_scale = about.at("deviation_scale");
   const auto* kind = std::ranges::find(kTimeKinds, about.at("time").get<std::string>());
-  if (nodes == 0 || width == 0 || kind == kTimeKinds.end() || count("coupled") > width ||
-      prior.variance.minCoeff() <= 0 || prior.residual.minCoeff() < 0 ||
+  const auto history = about.contains("history") ? history_of(about["history"]) : ReadingsRecord();
+  if (!history || nodes == 0 || width == 0 || kind == kTimeKinds.end() ||
+      count("coupled") > width || prior.variance.minCoeff() <= 0 || prior.residual.minCoeff() < 0 ||
       model.noise.minCoeff() < 0 || (prior.residual + model.noise).minCoeff() <= 0 ||
       (prior.seasonal.cols() > 0 && prior.period <= 0) || prior.deviation_scale <= 0) {
     throw fail("the model is damaged: a size or a variance is impossible");
   }
-  model.time_kind = static_cast<TimeKind>(kind - kTimeKinds.begin());
+  model.history = *history;
+  model.history.timeline.kind = static_cast<TimeKind>(kind - kTimeKinds.begin());
   return model;
 }
 
@@ -82,17 +123,18 @@ void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_
   shared("persistence.npy", prior.dynamics.persistence, -1);
   shared("coupling.npy", prior.dynamics.coupling, prior.dynamics.coupling.cols());
 
-  // The ids come last, so that each rank can append its own.
-  std::string about = json_text({{"format", kModelFormat},
-                                 {"coefficients", prior.width()},
-                                 {"time", kTimeKinds[static_cast<int>(model.time_kind)]},
-                                 {"harmonics", prior.seasonal.cols() / 2},
-                                 {"period", prior.period},
-                                 {"dynamic", prior.dynamics.remembers()},
-                                 {"coupled", prior.dynamics.coupling.rows()},
-                                 {"step", prior.dynamics.step},
-                                 {"deviation_scale", prior.deviation_scale},
-                                 {"ids", Json::array()}});
+  // Each rank appends its own ids.
+  std::string about =
+      json_text({{"format", kModelFormat},
+                 {"coefficients", prior.width()},
+                 {"time", kTimeKinds[static_cast<int>(model.history.timeline.kind)]},
+                 {"harmonics", prior.seasonal.cols() / 2},
+                 {"period", prior.period},
+                 {"dynamic", prior.dynamics.remembers()},
+                 {"coupled", prior.dynamics.coupling.rows()},
+                 {"step", prior.dynamics.step},
+                 {"deviation_scale", prior.deviation_scale},
+                 {"ids", Json::array()}});
   about.resize(about.rfind(']'));
   std::string ids;
   for (Index r = 0; r < nodes.layout().owned(); ++r) {
@@ -104,12 +146,23 @@ void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_
   auto file = folder.create("model/model.json");
   file.append_once(about);
   file.append(ids);
-  file.append_once("]\n}\n");
+  file.append_once("],\n  \"history\": " + json_text(history_json(model.history), -1) + "}\n");
+  folder.create("model/input.yaml").append_once(model.settings);
+}
+
+std::optional<Path> settings_of_model(const Path& folder) {
+  std::error_code ignored;
+  const Path inner = model_folder(folder);
+  if (exists(inner / "input.yaml", ignored)) return inner / "input.yaml";
+  const Path results = weakly_canonical(inner, ignored).parent_path();
+  const bool together =
+      exists(results / "scenario.yaml", ignored) && exists(results / "summary.json", ignored);
+  return together ? std::optional(results / "scenario.yaml") : std::nullopt;
 }
 
 StoredModel read_model(const Path& folder) {
   std::error_code ignored;
-  const Path inner = exists(folder / "model.json", ignored) ? folder : folder / "model";
+  const Path inner = model_folder(folder);
   if (!exists(inner / "model.json", ignored)) {
     throw InputError(
         folder.string() +

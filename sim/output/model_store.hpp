@@ -2,6 +2,7 @@
 
 #include "vantage/core/learn/learn.hpp"
 #include "vantage/core/parallel/routing.hpp"
+#include "vantage/sim/input/readings/timeline.hpp"
 #include "vantage/sim/input/tables/node_list.hpp"
 #include "vantage/sim/output/output_folder.hpp"
 
@@ -14,7 +15,9 @@ constexpr int kModelFormat = 1;
 struct StoredModel {
   Prior prior;
   Vector noise;  ///< the variance of one reading at each node
-  TimeKind time_kind = TimeKind::label;
+  ReadingsRecord history;
+  /// Only when written: YAML with the `input` and `signal.variables` of the history.
+  std::string settings;
   std::vector<std::string> ids;  ///< only when read
 };
 
@@ -22,6 +25,10 @@ struct StoredModel {
 /// Collective.
 void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_listed,
                  const StoredModel& model);
+
+/// The file of settings that a model's history was read with. An older model has none of its own,
+/// and gives the scenario beside it, if there is one.
+std::optional<Path> settings_of_model(const Path& folder);
 
 /// Reads a model/ folder, or the one in a results folder, whole. Throws InputError.
 StoredModel read_model(const Path& folder);

@@ -79,6 +79,9 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const Belief& bel
            {"positions", positions_},
            {"cases", Json::object()}};
   for (const auto& id : inputs.list.ids_at(positions_)) data_["ids"].push_back(brief_id(id));
+  for (const auto& name : inputs.list.names_at(positions_)) {
+    if (inputs.list.has_names()) data_["names"].push_back(brief_id(name));
+  }
   std::vector<std::array<double, 2>> places;
   for (const Index i : sample_) {
     places.push_back(location(nodes.space == Space::none ? Point() : nodes.coordinates[i],
@@ -179,6 +182,7 @@ void Report::add_case(const CaseView& view, const CaseDiscs* discs) {
     const Site& site = design.nodes.sites[k];
     detail["sites"].push_back(
         {{"id", brief_id(result.ids[k])},
+         {"name", brief_id(result.names[k])},
          {"position", site.position},
          {"place", location(site.coordinates, design.nodes.rows->row(k).data())},
          {"readings", design.readings[k]},
@@ -189,6 +193,7 @@ void Report::add_case(const CaseView& view, const CaseDiscs* discs) {
   for (std::size_t k = 0; k < result.advice.additions.size(); ++k) {
     const auto& addition = result.advice.additions[k];
     detail["next"].push_back({{"id", brief_id(result.addition_ids[k])},
+                              {"name", brief_id(result.addition_names[k])},
                               {"position", addition.position},
                               {"cost", brief(addition.cost, 9)},
                               {"gain", brief(addition.gain)}});
@@ -217,7 +222,7 @@ void Report::add_case(const CaseView& view, const CaseDiscs* discs) {
   data_["cases"][std::to_string(result.number)] = std::move(detail);
 }
 
-std::string Report::html(Json summary) const {
+std::string Report::html(Json summary, const Json& read) const {
   Json& results = summary["results"];
   Json data = data_;
   data["case_count"] = results.size();
@@ -231,6 +236,7 @@ std::string Report::html(Json summary) const {
   if (summary.contains("spectrum"))
     summary["spectrum"] = {{"width", summary["spectrum"]["band"].size()}};
   data["summary"] = std::move(summary);
+  data["read"] = read;
   return html_page(data, {"figures.js", "charts.js", "maps.js", "report.js"});
 }
 

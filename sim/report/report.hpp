@@ -15,7 +15,7 @@ class Report {
 
   /// `discs` is null if they are off.
   void add_case(const CaseView& view, const CaseDiscs* discs);
-  std::string html(Json summary) const;
+  std::string html(Json summary, const Json& read) const;
 
  private:
   /// Values at the sampled nodes.

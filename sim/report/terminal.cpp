@@ -68,13 +68,13 @@ std::string site_tables(const CaseResult& result, Space space, bool priced, bool
   constexpr Index kMostShown = 100;
   const std::string first = space == Space::globe ? "lon" : "x";
   const std::string second = space == Space::globe ? "lat" : "y";
-  Rows rows{{"node", first, second, "z", "readings", "cost", "error added if lost", ""}};
+  Rows rows{{"node", "name", first, second, "z", "readings", "cost", "error added if lost", ""}};
   const Design& design = result.design;
   for (Index k = 0; k < std::min(kMostShown, design.nodes.size()); ++k) {
     const Site& site = design.nodes.sites[k];
     const auto at = place_cells(space, site.coordinates);
     rows.push_back(
-        {result.ids[k], at[0], at[1], at[2], std::to_string(design.readings[k]),
+        {result.ids[k], result.names[k], at[0], at[1], at[2], std::to_string(design.readings[k]),
          priced ? short_number(site.cost * static_cast<double>(design.readings[k] - site.existing))
                 : "",
          std::isinf(loss_at(result, k)) ? "undetermined" : short_number(loss_at(result, k)),
@@ -83,19 +83,19 @@ std::string site_tables(const CaseResult& result, Space space, bool priced, bool
   std::string text;
   if (rows.size() > 1) {
     text += fmt::format("\nThe sites of case {} ({}squared error, summed over the nodes):\n{}",
-                        result.number, weighted ? "weighted " : "", aligned(rows, 1));
+                        result.number, weighted ? "weighted " : "", aligned(rows, 2));
   }
   if (design.nodes.size() > kMostShown)
     text += fmt::format("... and {} more in designs.csv\n", design.nodes.size() - kMostShown);
 
-  rows = {{"node", first, second, "z", "cost", "error removed"}};
+  rows = {{"node", "name", first, second, "z", "cost", "error removed"}};
   for (std::size_t k = 0; k < result.advice.additions.size(); ++k) {
     const auto& addition = result.advice.additions[k];
     const auto at = place_cells(space, addition.coordinates);
-    rows.push_back({result.addition_ids[k], at[0], at[1], at[2],
+    rows.push_back({result.addition_ids[k], result.addition_names[k], at[0], at[1], at[2],
                     priced ? short_number(addition.cost) : "", short_number(addition.gain)});
   }
-  return rows.size() > 1 ? text + "\nThe next sites to add, in turn:\n" + aligned(rows, 1) : text;
+  return rows.size() > 1 ? text + "\nThe next sites to add, in turn:\n" + aligned(rows, 2) : text;
 }
 
 }  // namespace

@@ -10,20 +10,17 @@
 namespace vantage {
 
 std::string aligned(std::vector<std::vector<std::string>> rows, std::size_t left) {
-  const auto width_of = [](const std::string& text) -> std::size_t {
-    return std::ranges::count_if(text, [](char c) { return (c & 0xC0) != 0x80; });
-  };
   std::vector<std::string> lines(rows.size());
   for (std::size_t c = 0; c < rows.front().size(); ++c) {
     if (std::all_of(rows.begin() + 1, rows.end(), [c](const auto& row) { return row[c].empty(); }))
       continue;
-    std::size_t width = 0;
+    Index width = 0;
     for (auto& row : rows) {
       row[c] = printable(row[c]);
-      width = std::max(width, width_of(row[c]));
+      width = std::max(width, display_width(row[c]));
     }
     for (std::size_t r = 0; r < rows.size(); ++r) {
-      const std::string padding(width - width_of(rows[r][c]), ' ');
+      const std::string padding(width - display_width(rows[r][c]), ' ');
       lines[r] += (c < left ? rows[r][c] + padding : padding + rows[r][c]) + "  ";
     }
   }

@@ -7,9 +7,10 @@
 #include <numeric>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/tables/readings.hpp"
+#include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/output/csv_writer.hpp"
 #include "vantage/sim/output/model_store.hpp"
+#include "vantage/sim/scenario/scenario.hpp"
 
 namespace vantage {
 
@@ -21,12 +22,20 @@ void require_distinct_files(const ReconstructRequest& request) {
     return weakly_canonical(absolute(a), ignored) == weakly_canonical(absolute(b), ignored);
   };
   for (const Path& written : {request.estimates, request.deviations.value_or(request.estimates)}) {
-    if (same(written, request.readings))
+    if (std::ranges::any_of(request.readings,
+                            [&](const Path& read) { return same(written, read); }))
       throw InputError(written.string() +
                        ": this is the file of readings, which would be overwritten");
   }
   if (request.deviations && same(*request.deviations, request.estimates))
     throw InputError("--out and --sd name the same file");
+}
+
+InputOptions options_for(const ReconstructRequest& request) {
+  const auto path = settings_of_model(request.model);
+  if (!path) return request.input;
+  return inherit_options(request.input, parse_input_options(parse_document(
+                                            read_text({}, *path).part, path->string())));
 }
 
 std::string table_text(const Readings& readings, const std::vector<std::string>& ids,
@@ -46,16 +55,21 @@ std::string table_text(const Readings& readings, const std::vector<std::string>&
 }  // namespace
 
 std::string reconstruct_table(const ReconstructRequest& request, Log& log) {
-  require_distinct_files(request);
+  if (!request.check) require_distinct_files(request);
   StoredModel model = read_model(request.model);
-  const Readings readings = read_readings(read_text({}, request.readings, request.input.encoding),
-                                          model.ids, request.input, log);
-  if (readings.time_kind != model.time_kind) {
+  const InputContext context({}, options_for(request), log);
+  const Readings readings = read_later_readings(context, request.readings, model.ids,
+                                                ReadingsUse::estimation, model.history);
+  context.require_settings_applied();
+  log.print_notes(request.check);
+  if (request.check) return "";
+  const TimeKind time_kind = model.history.timeline.kind;
+  if (readings.record.timeline.kind != time_kind) {
     if (model.prior.seasonal.cols() > 0) {
       throw error_at(
-          request.readings.string(), 1,
+          readings.source, 1,
           fmt::format("the model has seasons, so it needs times that are {}, as in its history",
-                      model.time_kind == TimeKind::date ? "dates" : "numbers"));
+                      time_kind == TimeKind::date ? "dates" : "numbers"));
     }
     model.prior.dynamics.step = 0;
   }

@@ -3,17 +3,18 @@
 #include <optional>
 
 #include "vantage/sim/common/log.hpp"
-#include "vantage/sim/input/input_options.hpp"
+#include "vantage/sim/input/options.hpp"
 #include "vantage/sim/input/text/text.hpp"
 
 namespace vantage {
 
 struct ReconstructRequest {
   Path model;
-  Path readings;
+  std::vector<Path> readings;
   Path estimates;
   std::optional<Path> deviations;
-  InputOptions input;
+  InputOptions input;  ///< those that the history was read with count where these are silent
+  bool check = false;  ///< only say what was read
 };
 
 /// Estimates every node in each row of a table of readings, and returns the text for the terminal.

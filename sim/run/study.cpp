@@ -6,6 +6,7 @@
 
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/output/model_store.hpp"
 #include "vantage/sim/report/report.hpp"
 #include "vantage/sim/report/terminal.hpp"
@@ -35,6 +36,33 @@ void check_limits(const Scenario& scenario, const Inputs& inputs) {
   }
 }
 
+/// The keys that the history was read with, and what reading it has settled.
+std::string history_settings(const Scenario& scenario, const Inputs& inputs) {
+  Setting settings = parse_document("{input: {}}", "input", false);
+  if (const Setting* input = scenario.document.find("input"))
+    put_setting(settings, "input", *input);
+  const InputOptions options =
+      inputs.history ? options_after(scenario.input, *inputs.history) : scenario.input;
+  for (const auto& [key, text] : {std::pair("input.date_order", options.date_order),
+                                  std::pair("signal.variables", options.variable)}) {
+    if (!text.empty()) put_setting(settings, key, Setting::scalar(text, true, key));
+  }
+  return document_text(settings);
+}
+
+std::string sizes_text(const Inputs& inputs) {
+  std::string text =
+      fmt::format("nodes       {}\nedges       {}\ncomponents  {}\n", inputs.nodes().total(),
+                  inputs.graph.edges, inputs.components.count);
+  if (!inputs.band.empty())
+    text += fmt::format("band        {} eigenvectors\n", inputs.band.size());
+  if (inputs.history)
+    text += fmt::format("history     {} rows\n", inputs.history->history.times.size());
+  if (inputs.replay)
+    text += fmt::format("replay      {} rows\n", inputs.replay->history.times.size());
+  return text;
+}
+
 void store_model(OutputFolder& folder, const Scenario& scenario, const Inputs& inputs,
                  const Belief& belief) {
   const auto& own_noise = inputs.attributes.noise;
@@ -42,9 +70,12 @@ void store_model(OutputFolder& folder, const Scenario& scenario, const Inputs& i
   const Vector noise = own_noise.empty()
                            ? Vector::Constant(owned, noise_levels(scenario, inputs, belief).front())
                            : Vector(Vector::Map(own_noise.data(), owned));
-  write_model(
-      folder, inputs.list, inputs.to_listed,
-      {belief.prior, noise, inputs.history ? inputs.history->time_kind : TimeKind::label, {}});
+  write_model(folder, inputs.list, inputs.to_listed,
+              {belief.prior,
+               noise,
+               inputs.history ? inputs.history->record : ReadingsRecord(),
+               history_settings(scenario, inputs),
+               {}});
 }
 
 }  // namespace
@@ -53,6 +84,7 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
                       Log& log) {
   StageClock clock;
   Inputs inputs = load_inputs(comm, scenario, log);
+  log.print_notes();
   check_limits(scenario, inputs);
   OutputFolder folder(
       comm, folder_path,
@@ -85,13 +117,15 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
 
   log.progress("writing the results");
   write_nodes(folder, inputs, coherence);
-  write_designs(folder, inputs.nodes().space, results);
+  write_designs(folder, inputs.list, results);
   if (inputs.network) write_routes(folder, inputs, *inputs.network);
 
   folder.create("scenario.yaml").append_once(document_text(scenario.document));
   Json summary = summarise(scenario, inputs, belief, results, coherence.exact, log);
-  folder.create("report.html").append_once(comm.is_root() ? report.html(summary) : "");
+  const Json read = summarise_reading(inputs, log);
+  folder.create("report.html").append_once(comm.is_root() ? report.html(summary, read) : "");
   add_run_costs(summary, comm, clock);
+  summary["read"] = read;
   folder.create("summary.json").append_once(json_text(summary));
   folder.commit();
   return fmt::format(
@@ -102,18 +136,17 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
 
 std::string check_study(const Communicator& comm, const Scenario& scenario, Log& log) {
   const Inputs inputs = load_inputs(comm, scenario, log);
+  log.print_notes();
   check_limits(scenario, inputs);
-  std::string text =
-      fmt::format("nodes       {}\nedges       {}\ncomponents  {}\n", inputs.nodes().total(),
-                  inputs.graph.edges, inputs.components.count);
-  if (!inputs.band.empty())
-    text += fmt::format("band        {} eigenvectors\n", inputs.band.size());
-  if (inputs.history)
-    text += fmt::format("history     {} rows\n", inputs.history->history.times.size());
-  if (inputs.replay)
-    text += fmt::format("replay      {} rows\n", inputs.replay->history.times.size());
-  return text + fmt::format("cases       {}\nmemory      about {} over all ranks\n",
-                            scenario.cases(), size_text(inputs.memory + 3e7 * comm.size()));
+  return sizes_text(inputs) + fmt::format("cases       {}\nmemory      about {} over all ranks\n",
+                                          scenario.cases(),
+                                          size_text(inputs.memory + 3e7 * comm.size()));
+}
+
+std::string describe_inputs(const Communicator& comm, const Scenario& scenario, Log& log) {
+  const Inputs inputs = load_inputs(comm, scenario, log);
+  log.print_notes(true);
+  return sizes_text(inputs);
 }
 
 }  // namespace vantage

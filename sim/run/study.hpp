@@ -13,4 +13,8 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
 /// Reads and checks everything that a scenario names, and returns its sizes as text. Collective.
 std::string check_study(const Communicator& comm, const Scenario& scenario, Log& log);
 
+/// Reads the files that a scenario names, prints the account of them, and returns their sizes.
+/// Collective.
+std::string describe_inputs(const Communicator& comm, const Scenario& scenario, Log& log);
+
 }  // namespace vantage

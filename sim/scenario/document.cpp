@@ -15,6 +15,7 @@ namespace vantage {
 namespace {
 
 constexpr std::size_t kMostNesting = 32;
+constexpr std::size_t kMostKeys = 1000;
 constexpr Index kMostValues = 1'000'000;
 constexpr Index kMostCharacters = Index{64} << 20;
 
@@ -88,9 +89,25 @@ class TreeBuilder : public YAML::EventHandler {
     open_.push_back({std::move(value), anchor, std::nullopt});
   }
 
+  /// YAML's merge key: a map takes the keys that it lacks from the map or maps under <<.
+  static void merge(Setting& map, const Setting& merged) {
+    map.items.remove_if([](const Setting& item) { return item.key == "<<"; });
+    for (const Setting& other :
+         merged.kind == Setting::Kind::list ? merged.items : std::list{merged}) {
+      if (other.kind != Setting::Kind::map)
+        throw InputError(merged.where + ": << merges a map, or a list of maps");
+      for (const Setting& item : other.items) {
+        if (map.items.size() > kMostKeys)
+          throw InputError(merged.where + ": there are over 1000 keys in one place");
+        if (map.find(item.key) == nullptr) map.items.push_back(item);
+      }
+    }
+  }
+
   void end() {
     Open done = std::move(open_.back());
     open_.pop_back();
+    if (const Setting* merged = done.value.find("<<")) merge(done.value, Setting(*merged));
     finish(std::move(done.value), done.anchor);
   }
 
@@ -108,7 +125,6 @@ class TreeBuilder : public YAML::EventHandler {
     }
     Open& parent = open_.back();
     if (parent.value.kind == Setting::Kind::map && !parent.key) {
-      constexpr std::size_t kMostKeys = 1000;
       if (value.kind != Setting::Kind::scalar)
         throw InputError(value.where + ": a key must be a plain word");
       if (parent.value.items.size() >= kMostKeys)

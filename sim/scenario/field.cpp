@@ -3,11 +3,26 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 
 #include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
+
+namespace {
+
+/// YAML's hexadecimal and octal numbers, 0x1F and 0o17, in decimal; any other text as it is.
+std::string in_decimal(const std::string& text) {
+  const int base = text.starts_with("0x") ? 16 : text.starts_with("0o") ? 8 : 0;
+  if (base == 0 || text.size() == 2 || text[2] == '-') return text;
+  Index value = 0;
+  const auto [end, error] =
+      std::from_chars(text.data() + 2, text.data() + text.size(), value, base);
+  return error == std::errc() && end == text.data() + text.size() ? std::to_string(value) : text;
+}
+
+}  // namespace
 
 InputError Field::error(std::string_view message) const {
   return InputError{
@@ -25,7 +40,7 @@ InputError Field::mismatch(std::string_view expected) const {
 
 bool Field::is_numeric() const {
   if (setting_->kind != Setting::Kind::scalar || setting_->quoted) return false;
-  const std::string lower = lowered(setting_->text);
+  const std::string lower = lowered(in_decimal(setting_->text));
   const auto word =
       std::string_view(lower).substr(std::min(lower.size(), lower.find_first_not_of("+-.")));
   return word == "nan" || word == "inf" ||
@@ -40,7 +55,7 @@ bool Field::is_flag() const {
 }
 
 double Field::number(const Range& range) const {
-  const auto value = is_numeric() ? parse_number(setting_->text) : std::nullopt;
+  const auto value = is_numeric() ? parse_number(in_decimal(setting_->text)) : std::nullopt;
   if (!value) throw mismatch("a finite number");
   if (*value < range.least || (range.above && *value == range.least)) {
     throw mismatch(fmt::format("{} {}{}", range.above ? "above" : "at least", range.least,
@@ -53,7 +68,7 @@ double Field::number(const Range& range) const {
 }
 
 Index Field::whole(Index least, Index most) const {
-  auto value = is_numeric() ? parse_whole(setting_->text) : std::nullopt;
+  auto value = is_numeric() ? parse_whole(in_decimal(setting_->text)) : std::nullopt;
   if (const auto real = parse_number(setting_->text);
       !value && is_numeric() && real && std::abs(*real) < 9e18 && *real == std::floor(*real)) {
     value = static_cast<Index>(*real);
@@ -89,6 +104,14 @@ std::vector<Field> Field::each(bool may_be_empty) const {
   std::vector<Field> fields;
   for (Setting& item : setting_->items) fields.emplace_back(item, name_);
   return fields;
+}
+
+std::vector<std::pair<std::string, Field>> Field::entries() const {
+  std::vector<std::pair<std::string, Field>> all;
+  if (!is_map()) return all;
+  for (Setting& item : setting_->items)
+    all.emplace_back(item.key, Field(item, name_ + "." + item.key));
+  return all;
 }
 
 void Field::replace_text(std::string text) const {

@@ -44,6 +44,8 @@ class Field {
   int choice(const std::vector<std::string>& choices) const;
   /// A list's items, or the value alone.
   std::vector<Field> each(bool may_be_empty = false) const;
+  /// A map's keys and values; none for anything else.
+  std::vector<std::pair<std::string, Field>> entries() const;
   void replace_text(std::string text) const;
 
   /// "where: name message".

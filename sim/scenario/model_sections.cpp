@@ -60,13 +60,14 @@ VarianceSpec parse_variance(const Field& field, const SignalSpec& signal) {
 
 }  // namespace
 
-GraphSpec parse_graph(const Field& field, const PathResolver& paths) {
+GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_history,
+                      const InputOptions& input) {
   const Section section(
       field, {"generate", "points", "edges", "format", "connect", "kernel_width", "laplacian"});
   GraphSpec spec;
   section.one_of({"generate", "points"});
   section.one_of({"edges", "connect"});
-  section.one_of({"edges", "kernel_width"});
+  if (input.edge_values != "distance") section.one_of({"edges", "kernel_width"});
   if (const auto given = section.find("generate")) {
     const Section generate(*given, {"kind", "nodes", "dimensions"});
     spec.generate = {static_cast<Pattern>(
@@ -76,8 +77,8 @@ GraphSpec parse_graph(const Field& field, const PathResolver& paths) {
   }
   spec.points = paths.input(section, "points");
   spec.edges = paths.input(section, "edges");
-  if (!spec.generate && !spec.points && !spec.edges)
-    throw field.error("needs generate, points or edges");
+  if (!spec.generate && !spec.points && !spec.edges && !has_history)
+    throw field.error("needs generate, points or edges, unless there is signal.history");
   if (const auto format = section.find("format")) {
     if (!spec.edges) throw format->error("is that of graph.edges, which is not given");
     std::vector<std::string> names;
@@ -97,13 +98,13 @@ GraphSpec parse_graph(const Field& field, const PathResolver& paths) {
 }
 
 SignalSpec parse_signal(const Field& field, const PathResolver& paths) {
-  const Section section(field, {"band", "mean", "variance", "history", "persistence"});
+  const Section section(field, {"band", "mean", "variance", "history", "persistence", "variables"});
   SignalSpec spec;
-  spec.history = paths.input(section, "history");
+  spec.history = paths.inputs(section, "history");
   if (const auto persistence = section.find("persistence"))
     spec.persistence = persistence->number({-1, 1});
   const auto band = section.find("band");
-  if (!band && !spec.history) throw field.error("needs band or history");
+  if (!band && spec.history.empty()) throw field.error("needs band or history");
   if (band && band->is_list()) {
     std::set<Index> seen;
     for (const Field& item : band->each()) {
@@ -116,9 +117,9 @@ SignalSpec parse_signal(const Field& field, const PathResolver& paths) {
     if (!spec.automatic_band) spec.lowest = band->whole(1, kMostNodes);
   }
   // With a history these two are not used, but are still checked.
-  if (!spec.history || section.find("mean"))
+  if (spec.history.empty() || section.find("mean"))
     spec.mean = per_coefficient(section.get("mean", "0"), kAnyNumber, spec);
-  if (!spec.history || section.find("variance"))
+  if (spec.history.empty() || section.find("variance"))
     spec.variance = parse_variance(section.get("variance", "1"), spec);
   return spec;
 }

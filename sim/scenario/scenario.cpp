@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/table.hpp"
+#include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/scenario/sections.hpp"
 
 namespace vantage {
@@ -14,31 +14,7 @@ SimulationSpec parse_simulation(const Field& field, const PathResolver& paths) {
   const Section section(field, {"trials", "estimator", "replay", "rounds"});
   return {section.get("trials", "1000").whole(0, 1'000'000'000),
           section.get("estimator", "mmse").choice({"mmse", "least_squares"}) == 1,
-          paths.input(section, "replay"), section.get("rounds", "1").whole(1, 10'000'000)};
-}
-
-InputOptions parse_input(const Field& field) {
-  const Section section(field,
-                        {"encoding", "delimiter", "decimal", "date_order", "missing", "columns"});
-  const auto word = [&](const std::string& key, const std::vector<std::string>& choices) {
-    const auto given = section.find(key);
-    return given ? choices[given->choice(choices)] : "";
-  };
-  InputOptions options;
-  if (const auto encoding = section.find("encoding")) options.encoding = encoding->text();
-  options.delimiter = word("delimiter", {"comma", "semicolon", "tab", "bar", "space"});
-  options.decimal = word("decimal", {"point", "comma"});
-  options.date_order = word("date_order", {"dmy", "mdy"});
-  if (const auto missing = section.find("missing")) {
-    for (const Field& code : missing->each()) options.missing.push_back(code.text());
-  }
-  if (const auto given = section.find("columns")) {
-    const Section columns(*given, column_roles());
-    for (const auto& role : column_roles()) {
-      if (const auto name = columns.find(role)) options.columns[role] = name->text();
-    }
-  }
-  return options;
+          paths.inputs(section, "replay"), section.get("rounds", "1").whole(1, 10'000'000)};
 }
 
 }  // namespace
@@ -67,11 +43,18 @@ std::optional<Path> PathResolver::input(const Section& section, const std::strin
   return field ? std::optional(input(*field)) : std::nullopt;
 }
 
+std::vector<Path> PathResolver::inputs(const Section& section, const std::string& key) const {
+  std::vector<Path> paths;
+  if (const auto field = section.find(key)) {
+    for (const Field& item : field->each()) paths.push_back(input(item));
+  }
+  return paths;
+}
+
 NodeChoice PathResolver::nodes(const Field& field, bool areas) const {
   NodeChoice choice;
   for (const Field& item : field.each(true)) {
-    const std::string lower = lowered(item.text());
-    if (areas && (lower.ends_with(".geojson") || lower.ends_with(".json"))) {
+    if (areas && names_areas(item.text())) {
       choice.areas.push_back(input(item));
     } else if (field.is_list()) {
       choice.ids.push_back(item.text());
@@ -80,7 +63,9 @@ NodeChoice PathResolver::nodes(const Field& field, bool areas) const {
       try {
         choice.file = input(item);
       } catch (const InputError& error) {
-        throw InputError(fmt::format("{}; for a node id write [{}]", error.what(), item.text()));
+        choice.column = item.text();
+        choice.no_file = fmt::format("{}, nor a column of the points; for a node id write [{}]",
+                                     error.what(), item.text());
       }
     }
   }
@@ -103,11 +88,6 @@ InputError Scenario::error(std::string_view key, std::string_view message) const
   return InputError{fmt::format("{}: {} {}", at->where, key, message)};
 }
 
-InputOptions parse_input_options(Setting& document) {
-  const auto input = Section(Field(document, ""), {"input"}).find("input");
-  return input ? parse_input(*input) : InputOptions();
-}
-
 Scenario parse_scenario(Setting document, const Path& folder, std::string name) {
   const Section top(Field(document, ""), {"seed", "graph", "signal", "noise", "design", "discs",
                                           "simulation", "network", "input", "output"});
@@ -115,10 +95,13 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   Scenario scenario;
   scenario.name = std::move(name);
   scenario.seed = top.get("seed", "1").whole(0, std::numeric_limits<Index>::max());
-  if (const auto input = top.find("input")) scenario.input = parse_input(*input);
-  scenario.graph = parse_graph(top.need("graph"), paths);
+  scenario.input = parse_input_options(document);
+  const Setting* signal = document.find("signal");
+  const bool learned = signal != nullptr && signal->find("history") != nullptr;
+  scenario.graph = parse_graph(learned ? top.get("graph", "{}") : top.need("graph"), paths, learned,
+                               scenario.input);
   scenario.signal = parse_signal(top.need("signal"), paths);
-  scenario.noise = parse_noise(top.get("noise", "{}"), scenario.signal.history.has_value());
+  scenario.noise = parse_noise(top.get("noise", "{}"), learned);
   if (const auto network = top.find("network")) scenario.network = parse_network(*network, paths);
   scenario.design = parse_design(top.need("design"), paths, scenario.network.has_value());
   const Field discs = top.get("discs", "auto");
@@ -139,7 +122,7 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
         "design.target_rmse",
         "is a goal for the MMSE estimate; for least squares set signal.variance to flat instead");
   }
-  if (scenario.signal.persistence && !scenario.signal.history &&
+  if (scenario.signal.persistence && !learned &&
       scenario.signal.variance.kind == VarianceSpec::Kind::flat) {
     throw scenario.error("signal.persistence", "needs a prior; signal.variance is flat");
   }

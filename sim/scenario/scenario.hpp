@@ -4,7 +4,7 @@
 
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/graph/generate.hpp"
-#include "vantage/sim/input/input_options.hpp"
+#include "vantage/sim/input/options.hpp"
 #include "vantage/sim/radio/settings.hpp"
 #include "vantage/sim/scenario/document.hpp"
 
@@ -42,7 +42,7 @@ struct SignalSpec {
   bool automatic_band = false;
   std::vector<double> mean;
   VarianceSpec variance;
-  std::optional<Path> history;
+  std::vector<Path> history;
   std::optional<double> persistence;
 };
 
@@ -51,12 +51,14 @@ struct NoiseSpec {
   std::string column;
 };
 
-/// Nodes given by their ids, a file of ids, or files of areas.
+/// Nodes given by their ids, a file of ids, files of areas, or a yes/no column of the points.
 struct NodeChoice {
   std::vector<std::string> ids;
   std::vector<std::string> places;  ///< where each id was written
   std::optional<Path> file;
   std::vector<Path> areas;
+  std::string column;
+  std::string no_file;  ///< the error if that is no column either
 };
 
 struct RegionSpec {
@@ -91,7 +93,7 @@ enum class DiscMode { automatic, exact, off };
 struct SimulationSpec {
   Index trials = 0;
   bool least_squares = false;
-  std::optional<Path> replay;
+  std::vector<Path> replay;
   Index rounds = 1;
 };
 
@@ -130,8 +132,8 @@ constexpr Index kMostCases = 10'000;
 /// Relative paths start from `folder`.
 Scenario parse_scenario(Setting document, const Path& folder, std::string name);
 
-/// Reads the `input` map of a document.
-InputOptions parse_input_options(Setting& document);
+/// Reads `input` and `signal.variables` of a document, and nothing else.
+InputOptions parse_input_options(const Setting& document);
 
 /// Reads a scenario file and applies KEY.PATH=YAML overrides. Collective.
 Scenario load_scenario(const Communicator& comm, const Path& path,

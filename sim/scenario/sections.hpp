@@ -13,15 +13,21 @@ class PathResolver {
   /// A file that must exist.
   Path input(const Field& field) const;
   std::optional<Path> input(const Section& section, const std::string& key) const;
+  /// One file or a list of them; none if the key is absent.
+  std::vector<Path> inputs(const Section& section, const std::string& key) const;
   Path output(const Field& field) const;
-  /// A list of ids, or a file of them. With `areas`, GeoJSON files count too.
+  /// A list of ids, a file of them, or a column. With `areas`, files of polygons count too.
   NodeChoice nodes(const Field& field, bool areas = false) const;
 
  private:
   Path folder_;
 };
 
-GraphSpec parse_graph(const Field& field, const PathResolver& paths);
+InputOptions parse_input(const Field& field);
+std::string parse_variable(const Field& field);
+/// A history can give the nodes.
+GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_history,
+                      const InputOptions& input);
 SignalSpec parse_signal(const Field& field, const PathResolver& paths);
 NoiseSpec parse_noise(const Field& field, bool learned);
 DesignSpec parse_design(const Field& field, const PathResolver& paths, bool networked);

@@ -1,11 +1,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/input/graphs/id_file.hpp"
+#include "vantage/sim/input/tables/position_doubts.hpp"
 #include "vantage/sim/study/inputs.hpp"
 
 namespace vantage {
@@ -15,8 +17,8 @@ namespace {
 /// Reads attributes in the order of the list.
 class AttributeReader {
  public:
-  AttributeReader(const Scenario& scenario, const NodeList& list, Log& log)
-      : scenario_(scenario), list_(list), log_(log) {}
+  AttributeReader(const Scenario& scenario, const NodeList& list, const InputContext& context)
+      : scenario_(scenario), list_(list), context_(context) {}
 
   /// Numbers above 0, or from 0 if `zero` is allowed. Cells that `excused` marks may be empty.
   std::vector<double> numbers(std::string_view key, const std::string& name, bool zero,
@@ -40,7 +42,7 @@ class AttributeReader {
 
   /// How often the key names each node; empty if it names none.
   std::vector<double> counts(std::string_view key, const NodeChoice& choice) const {
-    const auto positions = chosen_positions(scenario_, key, choice, list_, log_);
+    const auto positions = chosen_positions(key, choice, list_, context_);
     if (positions.empty() && choice.areas.empty()) return {};
     std::vector<double> values(list_.layout().owned(), 0.0);
     for (const Index position : positions) {
@@ -50,12 +52,12 @@ class AttributeReader {
       require_coordinates(key);
       std::vector<bool> inside;
       comm().agree([&] {
-        inside =
-            inside_areas(read_text({}, path), list_.points().space, list_.points().coordinates);
+        inside = inside_areas(context_.alone(), open_members(path, context_.room()),
+                              list_.points().space, list_.points().coordinates);
       });
       for (std::size_t i = 0; i < inside.size(); ++i) values[i] += inside[i] ? 1 : 0;
       if (!comm().any(std::ranges::count(inside, true) > 0))
-        log_.warn(path.string() + ": no node lies in these areas");
+        context_.log.warn(path.string() + ": no node lies in these areas");
     }
     return values;
   }
@@ -69,8 +71,8 @@ class AttributeReader {
     std::ranges::sort(names);
     names.erase(std::unique(names.begin(), names.end()), names.end());
     if (std::erase(names, "") > 0)
-      log_.warn(fmt::format("{}: nodes with nothing in {} are in no region", table->source(),
-                            table->column_name(column)));
+      context_.log.warn(fmt::format("{}: nodes with nothing in {} are in no region",
+                                    table->source(), table->column_name(column)));
     count = count_of(names);
     std::vector<double> values;
     for (Index r = 0; r < table->rows(); ++r) {
@@ -108,31 +110,78 @@ class AttributeReader {
 
   const Scenario& scenario_;
   const NodeList& list_;
-  Log& log_;
+  const InputContext& context_;
 };
+
+/// The positions of the rows that say yes in a column. Collective.
+std::vector<Index> marked_positions(const NodeList& list, const Table& table, Index column) {
+  std::vector<Index> positions;
+  list.layout().comm().agree([&] {
+    for (Index r = 0; r < table.rows(); ++r) {
+      const std::string word = lowered(table.cell(r, column));
+      if (is_among(word, "yes y true t x") || parse_number(word) == 1) {
+        positions.push_back(list.layout().begin() + r);
+      } else if (!is_among(word, "no n false f") && parse_number(word) != 0 &&
+                 !is_missing_code(word)) {
+        throw table.error(
+            r,
+            fmt::format(
+                "{} in {} is neither yes nor no; write yes, true or 1, and no, false, 0 or nothing",
+                in_quotes(table.cell(r, column)), table.column_name(column)));
+      }
+    }
+  });
+  return list.layout().comm().gather(positions);
+}
+
+/// A spacing that is meant in km and spans all the nodes is better refused for that than as a
+/// conflict.
+void require_spacing_in_units(const Scenario& scenario, const PointSet& points) {
+  const InputOptions& options = scenario.input;
+  if (!options.crs.empty() || options.columns.contains("x") || !looks_like_degrees(points)) return;
+  const Extent box = extent_of(points.layout.comm(), points.coordinates);
+  if (scenario.design.spacing <= std::hypot(box.along(0), box.along(1))) return;
+  throw scenario.error(
+      "design.spacing",
+      fmt::format("is in the units of x and y, which look like degrees, and {} is more than "
+                  "the nodes span; with --crs EPSG:4326 it is in km",
+                  scenario.design.spacing));
+}
 
 }  // namespace
 
-std::vector<Index> chosen_positions(const Scenario& scenario, std::string_view key,
-                                    const NodeChoice& choice, const NodeList& list, Log& log) {
-  if (choice.file)
-    return read_id_file({list.layout().comm(), *choice.file, scenario.input, log}, list);
+std::vector<Index> chosen_positions(std::string_view key, const NodeChoice& choice,
+                                    const NodeList& list, const InputContext& context) {
+  if (choice.file) return read_id_file(context, *choice.file, list);
   auto positions = list.positions_of(choice.ids);
+  // One word that is no node's id may be a column's name.
+  const std::string& name =
+      positions == std::vector<Index>{-1} ? choice.ids.front() : choice.column;
+  const auto& table = list.table();
+  if (const Index column = table && !name.empty() ? table->find_column(name) : -1;
+      table && column >= 0)
+    return marked_positions(list, *table, column);
+  if (!choice.column.empty()) throw InputError(choice.no_file);
   if (const Index k = std::ranges::find(positions, -1) - positions.begin();
       k < count_of(positions)) {
-    throw InputError(fmt::format("{}: {} names {}, which is not a node's id", choice.places[k], key,
-                                 in_quotes(choice.ids[k])));
+    throw InputError(
+        fmt::format("{}: {} names {}, which is not a node's id{}", choice.places[k], key,
+                    in_quotes(choice.ids[k]),
+                    positions.size() == 1 ? ", a file, or a column of the points" : ""));
   }
   return positions;
 }
 
 NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
-                               const Routing& to_listed, Log& log) {
-  const AttributeReader reader(scenario, list, log);
+                               const Routing& to_listed, const InputContext& context) {
+  const AttributeReader reader(scenario, list, context);
   const DesignSpec& design = scenario.design;
   const auto& comm = list.layout().comm();
   NodeAttributes attributes;
-  if (design.spacing > 0) reader.require_coordinates("design.spacing");
+  if (design.spacing > 0) {
+    reader.require_coordinates("design.spacing");
+    require_spacing_in_units(scenario, list.points());
+  }
   attributes.existing = reader.counts("design.existing", design.existing);
   attributes.forbidden = reader.counts("design.forbidden", design.forbidden);
   if (design.given) attributes.given = reader.counts("design.given", *design.given);
@@ -150,8 +199,8 @@ NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
     attributes.costs =
         reader.numbers("design.cost", design.cost_column, false, attributes.forbidden);
   if (!scenario.noise.column.empty())
-    attributes.noise = reader.numbers("noise.variance", scenario.noise.column,
-                                      scenario.signal.history.has_value());
+    attributes.noise =
+        reader.numbers("noise.variance", scenario.noise.column, !scenario.signal.history.empty());
   if (design.regions)
     attributes.regions = reader.regions(design.regions->column, attributes.region_count);
 

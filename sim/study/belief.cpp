@@ -61,9 +61,9 @@ Belief build_belief(const Scenario& scenario, const Inputs& inputs, StageClock& 
   if (inputs.history) {
     clock.enter("learning");
     log.progress("learning the prior", inputs.nodes().total() > 200);
-    auto learned = learn_prior(
-        inputs.graph, inputs.components, inputs.history->history,
-        {inputs.history->time_kind, inputs.typical_sites, belief.basis ? &*belief.basis : nullptr});
+    auto learned = learn_prior(inputs.graph, inputs.components, inputs.history->history,
+                               {inputs.history->record.timeline.kind, inputs.typical_sites,
+                                belief.basis ? &*belief.basis : nullptr});
     belief.prior = std::move(learned.prior);
     belief.recipe = learned.recipe;
     belief.folds = std::move(learned.folds);
@@ -71,12 +71,13 @@ Belief build_belief(const Scenario& scenario, const Inputs& inputs, StageClock& 
       log.warn(
           "the history is too small to cross-validate, so the expected error probably flatters");
     if (inputs.replay && belief.prior.seasonal.cols() > 0 &&
-        inputs.replay->time_kind != inputs.history->time_kind) {
+        inputs.replay->record.timeline.kind != inputs.history->record.timeline.kind) {
       throw scenario.error("simulation.replay",
                            "must give its times as signal.history does, as dates or as numbers, "
                            "since the prior has seasons");
     }
-    if (inputs.replay && inputs.replay->time_kind != inputs.history->time_kind)
+    if (inputs.replay &&
+        inputs.replay->record.timeline.kind != inputs.history->record.timeline.kind)
       belief.prior.dynamics.step = 0;
   } else {
     const Basis& basis = belief.basis.value();

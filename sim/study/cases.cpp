@@ -143,9 +143,11 @@ class CaseRunner {
     std::vector<Index> positions;
     for (const Site& site : result.design.nodes.sites) positions.push_back(site.position);
     result.ids = inputs_.list.ids_at(positions);
+    result.names = inputs_.list.names_at(positions);
     positions.clear();
     for (const auto& addition : result.advice.additions) positions.push_back(addition.position);
     result.addition_ids = inputs_.list.ids_at(positions);
+    result.addition_names = inputs_.list.names_at(positions);
     return result;
   }
 

@@ -11,15 +11,20 @@ double loss_at(const CaseResult& result, Index k) {
   return result.advice.losses.empty() ? std::nan("") : result.advice.losses[k];
 }
 
-void write_designs(OutputFolder& folder, Space space, const std::vector<CaseResult>& results) {
+void write_designs(OutputFolder& folder, const NodeList& list,
+                   const std::vector<CaseResult>& results) {
+  const Space space = list.points().space;
+  const auto end_row = [&](CsvWriter& csv, std::string_view name) {
+    if (list.has_names()) csv.text(name);
+    csv.end_row();
+  };
   CsvWriter designs;
   CsvWriter next;
   Json features = Json::array();
-  designs.raw("case,node,readings")
-      .coordinate_names(space)
-      .raw("existing,cost,error_if_lost")
-      .end_row();
-  next.raw("case,order,node").coordinate_names(space).raw("cost,error_removed").end_row();
+  end_row(
+      designs.raw("case,node,readings").coordinate_names(space).raw("existing,cost,error_if_lost"),
+      "name");
+  end_row(next.raw("case,order,node").coordinate_names(space).raw("cost,error_removed"), "name");
   for (const CaseResult& result : results) {
     for (Index k = 0; k < result.design.nodes.size(); ++k) {
       const Site& site = result.design.nodes.sites[k];
@@ -29,7 +34,8 @@ void write_designs(OutputFolder& folder, Space space, const std::vector<CaseResu
           .text(result.ids[k])
           .whole(readings)
           .coordinates(space, site.coordinates);
-      designs.flag(site.existing > 0).number(cost).number(loss_at(result, k)).end_row();
+      end_row(designs.flag(site.existing > 0).number(cost).number(loss_at(result, k)),
+              result.names[k]);
       if (space != Space::globe) continue;
       const double lon =
           site.coordinates[0] > 180 ? site.coordinates[0] - 360 : site.coordinates[0];
@@ -44,6 +50,7 @@ void write_designs(OutputFolder& folder, Space space, const std::vector<CaseResu
              {"existing", site.existing > 0},
              {"cost", cost},
              {"error_if_lost", loss_at(result, k)}}}});
+      if (list.has_names()) features.back()["properties"]["name"] = result.names[k];
     }
     for (Index k = 0; k < count_of(result.advice.additions); ++k) {
       const auto& addition = result.advice.additions[k];
@@ -51,7 +58,7 @@ void write_designs(OutputFolder& folder, Space space, const std::vector<CaseResu
           .whole(k + 1)
           .text(result.addition_ids[k])
           .coordinates(space, addition.coordinates);
-      next.number(addition.cost).number(addition.gain).end_row();
+      end_row(next.number(addition.cost).number(addition.gain), result.addition_names[k]);
     }
   }
   folder.create("designs.csv").append_once(designs.str());

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "vantage/sim/input/tables/node_list.hpp"
 #include "vantage/sim/output/output_folder.hpp"
 #include "vantage/sim/study/result.hpp"
 
@@ -7,7 +8,8 @@ namespace vantage {
 
 /// Writes designs.csv, next_sites.csv and, for longitudes and latitudes, designs.geojson.
 /// Collective.
-void write_designs(OutputFolder& folder, Space space, const std::vector<CaseResult>& results);
+void write_designs(OutputFolder& folder, const NodeList& list,
+                   const std::vector<CaseResult>& results);
 
 /// What losing the design's k-th node adds to the error; NaN if the design has no error to add to.
 double loss_at(const CaseResult& result, Index k);

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "vantage/core/parallel/routing.hpp"
+#include "vantage/sim/input/readings/readings.hpp"
 #include "vantage/sim/input/tables/node_list.hpp"
-#include "vantage/sim/input/tables/readings.hpp"
 #include "vantage/sim/radio/network.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 
@@ -43,15 +43,16 @@ struct Inputs {
 Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log);
 
 /// The positions of the nodes that a key names, as often as it names them. Collective.
-std::vector<Index> chosen_positions(const Scenario& scenario, std::string_view key,
-                                    const NodeChoice& choice, const NodeList& list, Log& log);
+std::vector<Index> chosen_positions(std::string_view key, const NodeChoice& choice,
+                                    const NodeList& list, const InputContext& context);
 
 /// Collective.
 NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
-                               const Routing& to_listed, Log& log);
+                               const Routing& to_listed, const InputContext& context);
 
 /// Collective.
-Network build_network(const Scenario& scenario, const NodeList& list, const Nodes& nodes, Log& log);
+Network build_network(const Scenario& scenario, const NodeList& list, const Nodes& nodes,
+                      const InputContext& context);
 
 /// Throws InputError about a key if that many bytes do not fit. Collective.
 void require_memory(const Communicator& comm, const Scenario& scenario, std::string_view key,

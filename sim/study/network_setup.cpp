@@ -14,11 +14,11 @@ namespace {
 constexpr double kMostRadioPairs = 2e8;
 
 std::vector<Link> network_links(const Scenario& scenario, const NetworkSpec& spec,
-                                const NodeList& list, const Nodes& nodes, Log& log) {
+                                const NodeList& list, const Nodes& nodes,
+                                const InputContext& context) {
   if (spec.links) {
     std::vector<Link> links;
-    for (const auto& link :
-         read_link_file({nodes.comm(), *spec.links, scenario.input, log}, list)) {
+    for (const auto& link : read_link_file(context, *spec.links, list)) {
       links.push_back({static_cast<Local>(link.from), static_cast<Local>(link.to), link.delivery});
     }
     return links;
@@ -45,11 +45,11 @@ std::vector<Link> network_links(const Scenario& scenario, const NetworkSpec& spe
 }  // namespace
 
 Network build_network(const Scenario& scenario, const NodeList& list, const Nodes& nodes,
-                      Log& log) {
+                      const InputContext& context) {
   const NetworkSpec& spec = scenario.network.value();
   if (nodes.total() > std::numeric_limits<Local>::max())
     throw scenario.error("network", "is limited to 2^31 nodes");
-  const auto sinks = chosen_positions(scenario, "network.sinks", spec.sinks, list, log);
+  const auto sinks = chosen_positions("network.sinks", spec.sinks, list, context);
   if (sinks.empty()) throw scenario.error("network.sinks", "names no node");
   if (scenario.design.lifetime * spec.mote.idle_joules() >= spec.mote.battery_joules) {
     throw scenario.error(
@@ -58,7 +58,7 @@ Network build_network(const Scenario& scenario, const NodeList& list, const Node
                     spec.mote.battery_joules / spec.mote.idle_joules()));
   }
   Network network{std::make_shared<RoutingTree>(
-                      nodes.total(), network_links(scenario, spec, list, nodes, log), sinks),
+                      nodes.total(), network_links(scenario, spec, list, nodes, context), sinks),
                   spec.mote};
 
   constexpr Index kMostNamed = 20;
@@ -71,7 +71,7 @@ Network build_network(const Scenario& scenario, const NodeList& list, const Node
     auto names = list.ids_at(cut_off);
     std::ranges::transform(names, names.begin(), in_quotes);
     names.resize(count);
-    log.warn(fmt::format(
+    context.log.warn(fmt::format(
         "{} node(s) cannot reach a sink, and deliver nothing (routes.csv has them all): {}", count,
         listed(names, kMostNamed)));
   }

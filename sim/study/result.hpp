@@ -27,7 +27,8 @@ struct CaseResult {
   double noise = 0;  ///< NaN if each node has its own
   Design design;
   std::vector<std::string> ids;  ///< of the design's nodes
-  std::optional<Score> score;    ///< for the scenario's estimator; empty if that is undetermined
+  std::vector<std::string> names;
+  std::optional<Score> score;  ///< for the scenario's estimator; empty if that is undetermined
   double logdet =
       0;  ///< these three are for the MMSE estimate, and not finite if it is undetermined
   double cost = 0;
@@ -38,6 +39,7 @@ struct CaseResult {
   std::optional<Estimate> over_draws;  ///< of the expected error
   Advice advice;
   std::vector<std::string> addition_ids;
+  std::vector<std::string> addition_names;
   std::optional<TrialResults> trials;
   std::optional<ReplayScore> cross_validated;
   std::optional<ReplayScore> replay;

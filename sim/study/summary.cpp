@@ -4,6 +4,7 @@
 
 #include "vantage/core/linalg/kernels.hpp"
 #include "vantage/sim/common/machine.hpp"
+#include "vantage/sim/input/readings/overview.hpp"
 
 namespace vantage {
 
@@ -136,6 +137,26 @@ Json summarise(const Scenario& scenario, const Inputs& inputs, const Belief& bel
     summary["results"].push_back(result_json(scenario, inputs, belief, result));
   summary["warnings"] = log.warnings();
   return summary;
+}
+
+Json summarise_reading(const Inputs& inputs, const Log& log) {
+  Json read{
+      {"nodes", inputs.nodes().total()}, {"first", nullptr},           {"last", nullptr},
+      {"step_seconds", nullptr},         {"variables", Json::array()}, {"notes", log.notes()}};
+  if (!inputs.history) return read;
+  const ReadingsOverview overview = overview_of(*inputs.history);
+  read["first"] = overview.first;
+  read["last"] = overview.last;
+  if (overview.step_seconds) read["step_seconds"] = count_or_real(*overview.step_seconds);
+  read["variables"].push_back({{"name", overview.name},
+                               {"unit", overview.unit.empty() ? Json() : Json(overview.unit)},
+                               {"stations", overview.stations},
+                               {"rows", overview.rows},
+                               {"readings", overview.readings},
+                               {"min", overview.least},
+                               {"mean", overview.mean},
+                               {"max", overview.most}});
+  return read;
 }
 
 void add_run_costs(Json& summary, const Communicator& comm, StageClock& clock) {

@@ -237,7 +237,7 @@ TEST_CASE("reconstruct rebuilds the ozone test rows as the replay scored them") 
   const std::string name = fmt::format("rebuilt-{}.csv", world().rank());
   Log log({}, Log::Level::silent);
   reconstruct_table(
-      {scratch / "out", scratch.write("read.csv", readings), scratch / name, std::nullopt, {}},
+      {scratch / "out", {scratch.write("read.csv", readings)}, scratch / name, std::nullopt, {}},
       log);
   const Table rebuilt = scratch.table(name);
   double squares = 0;
@@ -258,7 +258,7 @@ TEST_CASE(
   const std::string name = std::to_string(world().rank());
   Log log({}, Log::Level::silent);
   reconstruct_table({stored,
-                     stored / "readings.csv",
+                     {stored / "readings.csv"},
                      scratch / (name + "estimates.csv"),
                      scratch / (name + "deviations.csv"),
                      {}},

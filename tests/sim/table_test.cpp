@@ -2,8 +2,10 @@
 #include <catch2/catch.hpp>
 
 #include "vantage/sim/input/gis/areas.hpp"
+#include "vantage/sim/input/gis/polygon_index.hpp"
 #include "vantage/sim/input/graphs/graph_file.hpp"
-#include "vantage/sim/input/tables/readings.hpp"
+#include "vantage/sim/input/readings/later_readings.hpp"
+#include "vantage/sim/input/tables/points_table.hpp"
 #include "vantage/sim/input/text/dates.hpp"
 #include "vantage/tests/support/support.hpp"
 
@@ -20,17 +22,20 @@ std::string utf16(std::u16string_view text) {
 NodeList points_of(const std::string& bytes) {
   const Scratch scratch;
   Log log(world(), Log::Level::silent);
-  return nodes_of_table(
-      world(), read_table(world(), scratch.write("p.csv", bytes), {}, point_table_rules({}), log),
-      {}, true, log);
+  const InputContext context(world(), {}, log);
+  return PointsTable(context,
+                     read_table(context, scratch.write("p.csv", bytes), points_request({})), false)
+      .nodes();
 }
 
 Readings readings_of(const std::string& bytes, const InputOptions& options = {},
                      std::vector<std::string>* warnings = nullptr) {
+  const Scratch scratch;
+  const Path path = scratch.write("h.csv", bytes);
   Log log({}, Log::Level::silent);
-  Readings readings = read_readings(decode_text("h.csv", bytes), {"007", "b"}, options, log);
+  Readings readings = read_later_readings(InputContext({}, options, log), {path}, {"007", "b"},
+                                          ReadingsUse::history, {});
   if (warnings != nullptr) *warnings = log.warnings();
-  readings.sort();
   return readings;
 }
 
@@ -38,9 +43,8 @@ Readings readings_of(const std::string& bytes, const InputOptions& options = {},
 std::string edges_of(const std::string& name, const std::string& bytes) {
   const Scratch scratch;
   Log log(world(), Log::Level::silent);
-  const InputOptions options;
   GraphFile file =
-      read_graph_file({world(), scratch.write(name, bytes), options, log}, "", std::nullopt);
+      read_graph_file({world(), {}, log}, scratch.write(name, bytes), "", std::nullopt);
   const auto ids = file.nodes.all_ids();
   std::string text =
       fmt::format("{}{}", ids.size(), file.nodes.points().space == Space::none ? "" : " placed");
@@ -86,11 +90,11 @@ TEST_CASE("a bad station list is refused with its line and cause") {
   CHECK_THROWS_WITH(points_of(" \n"), Contains("p.csv:1: the file is empty"));
   CHECK_THROWS_WITH(points_of("id;x;y\na;1,5;1.000\n"),
                     Contains("p.csv:2: '1.000' in column 'y' may be"));
-  CHECK_THROWS_WITH(points_of("id,x,y\na,1,2\nTotal,1,2\n"),
+  CHECK_THROWS_WITH(points_of("id,x,y\na,1,2\nTotal,1,2\nb,3,4\n"),
                     Contains("p.csv:3: this looks like a row of totals"));
   CHECK_THROWS_WITH(points_of("id,x,y\n"), Contains("p.csv:1: the table has a header and no rows"));
-  CHECK_THROWS_WITH(points_of("id,x,y\na,1,2\nb,NaN,2\n"),
-                    Contains("p.csv:3: 'NaN' in column 'x' is not a finite number"));
+  CHECK_THROWS_WITH(points_of("id,x,y\na,1,2\nb,inf,2\n"),
+                    Contains("p.csv:3: 'inf' in column 'x' is not a finite number"));
   CHECK_THROWS_WITH(
       points_of("id,lat,lon\na,116.4,39\n"),
       Contains("p.csv:2: latitude 116.4 is outside -90..90; are lon and lat swapped?"));
@@ -121,9 +125,11 @@ TEST_CASE("times of day and zones count") {
   for (const auto* text :
        {"1970-01-02T18:00Z", "1970-01-02 20:00:00+02:00", "Friday, January 2nd, 1970 6:00 PM",
         "02-Jan-70 18:00", "197001021800"}) {
-    CHECK(parse_date(text, DateOrder::day_first) == 1.75);
+    const WrittenTime time = parse_date(text, DateOrder::dmy).value_or(WrittenTime());
+    CHECK(std::tuple(time.year % 100, time.month, time.day) == std::tuple(70, 1, 2));
+    CHECK(time.seconds - time.offset.value_or(0) == 18 * 3600);
   }
-  CHECK_FALSE(parse_date("2021-02-29", DateOrder::day_first).has_value());
+  CHECK_FALSE(parse_date("2021-02-29", DateOrder::dmy).has_value());
 }
 
 TEST_CASE("what a history leaves open is refused or warned of") {
@@ -132,8 +138,6 @@ TEST_CASE("what a history leaves open is refused or warned of") {
   InputOptions options;
   options.date_order = "mdy";
   CHECK(readings_of(ambiguous, options).history.times == std::vector<double>{18263, 18294});
-  CHECK_THROWS_WITH(readings_of("time,station,value\n1,b,1\n1,b,2\n"),
-                    Contains("h.csv:3: node 'b' already has another value"));
   const std::string coded = "time,b,zz\n1,4,0\n2,-999.0,0\n3,5,0\n";
   std::vector<std::string> warnings;
   readings_of(coded, {}, &warnings);
@@ -186,14 +190,40 @@ TEST_CASE("a bad graph file is refused with its line and cause") {
 }
 
 TEST_CASE("an area covers its edge and not its holes, in either range of longitude") {
-  const auto text = decode_text(
-      "a.geojson", R"({"type": "Feature", "geometry": {"type": "MultiPolygon", "coordinates":
-      [[[[-10, 0], [0, 0], [0, 10], [-10, 10], [-10, 0]], [[-6, 4], [-4, 4], [-4, 6], [-6, 6], [-6, 4]]]]}})");
-  CHECK(inside_areas(text, Space::globe,
-                     {{-8, 2, 0}, {-5, 5, 0}, {0, 5, 0}, {1, 5, 0}, {352, 2, 0}}) ==
+  Log log({}, Log::Level::silent);
+  const auto inside = [&](const std::string& text, const std::vector<Point>& points) {
+    return inside_areas({{}, {}, log}, unpack_members("a.geojson", text, 1 << 20), Space::globe,
+                        points);
+  };
+  CHECK(inside(R"({"type": "Feature", "geometry": {"type": "MultiPolygon", "coordinates":
+      [[[[-10, 0], [0, 0], [0, 10], [-10, 10], [-10, 0]], [[-6, 4], [-4, 4], [-4, 6], [-6, 6], [-6, 4]]]]}})",
+               {{-8, 2, 0}, {-5, 5, 0}, {0, 5, 0}, {1, 5, 0}, {352, 2, 0}}) ==
         std::vector<bool>{true, false, true, false, true});
-  CHECK_THROWS_WITH(inside_areas(decode_text("a.geojson", "{\n\"type\": }"), Space::plane, {}),
-                    Contains("a.geojson:2:"));
+  CHECK_THROWS_WITH(inside("{\n\"type\": }", {}), Contains("a.geojson:2:"));
+}
+
+TEST_CASE("the index of areas agrees with the closed form for diamonds that overlap") {
+  RandomStream random(7, Purpose::search);
+  const auto whole = [&](int most) { return std::floor(most * random.uniform()); };
+  std::vector<Polygon> polygons;
+  std::vector<Point> diamonds;  // the centre, and then the radius
+  for (int k = 0; k < 30; ++k) {
+    const auto [x, y, r] = diamonds.emplace_back(Point{whole(60), whole(60), 2 + whole(8)});
+    const auto ring = [x = x, y = y](double a) {
+      return Ring{{x - a, y}, {x, y - a}, {x + a, y}, {x, y + a}};
+    };
+    polygons.push_back({ring(r), ring(r / 2)});
+  }
+  const PolygonIndex index(polygons);
+  for (int k = 0; k < 3600; ++k) {
+    const double x = std::floor(k / 60.0);
+    const double y = k % 60;
+    const bool covered = std::ranges::any_of(diamonds, [&](const Point& d) {
+      const double distance = std::abs(x - d[0]) + std::abs(y - d[1]);
+      return distance <= d[2] && distance >= d[2] / 2;
+    });
+    REQUIRE(index.covers(x, y) == covered);
+  }
 }
 
 }  // namespace vantage

@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "vantage/core/linalg/dense.hpp"
+#include "vantage/sim/input/tables/sources.hpp"
 #include "vantage/sim/run/study.hpp"
 
 namespace vantage {
@@ -65,7 +66,7 @@ Table read_csv(const Path& path) {
   Log log({}, Log::Level::silent);
   InputOptions options;
   options.delimiter = "comma";
-  return read_table({}, path, options, {[](const auto&) { return true; }, {}}, log);
+  return read_table(InputContext({}, options, log), path, {{[](const auto&) { return true; }}});
 }
 
 std::string design_ids(const Table& designs, Index number) {

@@ -23,7 +23,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0-serial")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, libopenblas0-serial, tzdata")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS
   "libboost-mpi-dev, libboost-serialization-dev, libeigen3-dev, libfmt-dev, libhwy-dev, libopenblas-serial-dev, libptscotch-dev")
 include(CPack)

@@ -3,85 +3,27 @@
 #include <CLI/CLI.hpp>
 
 #include <algorithm>
-#include <deque>
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/run/reconstruct.hpp"
 #include "vantage/sim/run/scaling.hpp"
 #include "vantage/sim/run/study.hpp"
+#include "vantage/sim/scenario/field.hpp"
+#include "vantage/tools/command/key_flags.hpp"
 
 namespace vantage {
 
 namespace {
-
-/// Flags that stand for scenario keys.
-class KeyFlags {
- public:
-  enum class Kind {
-    yaml,
-    text,
-    nodes,  ///< a file, or ids with commas between
-  };
-
-  CLI::Option* add(CLI::App& command, const std::string& flag, const std::string& key, Kind kind,
-                   const std::string& type, const std::string& help) {
-    Entry& entry = entries_.emplace_back(Entry{flag, key, kind, {}});
-    return command.add_option(flag, entry.value, help)->type_name(type);
-  }
-
-  void add_input_flags(CLI::App& command) {
-    add(command, "--missing", "input.missing", Kind::text, "CODE",
-        "A code for a missing reading, such as -999");
-    add(command, "--time-column", "input.columns.time", Kind::text, "NAME", "The column of times");
-    add(command, "--date-order", "input.date_order", Kind::text, "dmy|mdy",
-        "How to read 01/02/2024");
-    add(command, "--decimal", "input.decimal", Kind::text, "point|comma", "How to read 1,234");
-    add(command, "--encoding", "input.encoding", Kind::text, "NAME",
-        "The files' encoding, if not Unicode or Windows-1252");
-  }
-
-  void apply(Setting& document) const {
-    for (const Entry& entry : entries_) {
-      if (entry.value)
-        put_setting(document, entry.key, setting_of(entry.kind, *entry.value, entry.flag));
-    }
-  }
-
- private:
-  struct Entry {
-    std::string flag;
-    std::string key;
-    Kind kind;
-    std::optional<std::string> value;
-  };
-
-  static Setting setting_of(Kind kind, const std::string& value, const std::string& flag) {
-    if (kind == Kind::yaml) {
-      return parse_document(value.find(',') != std::string::npos && !value.starts_with('[')
-                                ? "[" + value + "]"
-                                : value,
-                            flag, false);
-    }
-    std::error_code ignored;
-    if (kind == Kind::text || std::filesystem::is_regular_file(value, ignored))
-      return Setting::scalar(value, true, flag);
-    Setting list{Setting::Kind::list, {}, false, {}, {}, flag};
-    for (const auto& id : CLI::detail::split(value, ','))
-      list.items.push_back(Setting::scalar(std::string(trimmed(id)), true, flag));
-    return list;
-  }
-
-  std::deque<Entry> entries_;
-};
 
 struct Arguments {
   std::string scenario;
   std::string out;
   std::vector<std::string> overrides;
   bool quiet = false;
+  bool check = false;
   KeyFlags keys;
   std::string model;
-  std::string readings;
+  std::vector<std::string> readings;
   std::optional<std::string> deviations;
   ScalingRequest scaling;
   std::string launcher = "mpirun";
@@ -93,44 +35,9 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, const std::string& na
   command.add_option("--set", arguments.overrides, "Set a scenario key, such as design.budget=20")
       ->type_name("KEY.PATH=YAML")
       ->allow_extra_args(false);
-  command.add_flag("--quiet", arguments.quiet, "Print no progress");
+  command.add_flag("--quiet", arguments.quiet,
+                   "Print no progress, and no account of what was read");
   return command;
-}
-
-void add_place_flags(CLI::App& place, KeyFlags& keys) {
-  using Kind = KeyFlags::Kind;
-  keys.add(place, "--points", "graph.points", Kind::text, "FILE",
-           "The stations: an id and x,y or lon,lat in each row");
-  keys.add(place, "--edges", "graph.edges", Kind::text, "FILE",
-           "A graph to use instead of nearest neighbours");
-  keys.add(place, "--history", "signal.history", Kind::text, "FILE", "Past readings to learn from");
-  keys.add(place, "--budget", "design.budget", Kind::yaml, "M",
-           "How many stations to keep, or what to spend with --cost; 5,10,20 sweeps");
-  keys.add(place, "--target-rmse", "design.target_rmse", Kind::yaml, "E",
-           "Instead of a budget, the error to reach");
-  keys.add(place, "--replay", "simulation.replay", Kind::text, "FILE",
-           "Later readings to score the design on");
-  keys.add(place, "--noise", "noise.variance", Kind::yaml, "VARIANCE",
-           "The noise of a reading, or a column of it");
-  keys.add(place, "--cost", "design.cost", Kind::text, "COLUMN", "The cost of each station");
-  keys.add(place, "--existing", "design.existing", Kind::nodes, "IDS|FILE",
-           "Stations that stay, outside the budget");
-  keys.add(place, "--forbidden", "design.forbidden", Kind::nodes, "IDS|FILE",
-           "Stations, or GeoJSON areas, that are off limits");
-  keys.add(place, "--spacing", "design.spacing", Kind::yaml, "DISTANCE",
-           "The least distance between sites; km for lon,lat");
-  keys.add(place, "--regions", "design.regions.column", Kind::text, "COLUMN",
-           "The column that gives each station's region");
-  keys.add(place, "--region-min", "design.regions.min", Kind::yaml, "N",
-           "The fewest sites in each region");
-  keys.add(place, "--region-max", "design.regions.max", Kind::yaml, "N",
-           "The most sites in each region");
-  keys.add(place, "--targets", "design.targets", Kind::text, "COLUMN",
-           "Weights that say where the error matters");
-  keys.add(place, "--effort", "design.effort", Kind::yaml, "X", "How hard to search; 1 by default");
-  keys.add(place, "--id-column", "input.columns.id", Kind::text, "NAME",
-           "The column of station ids");
-  keys.add_input_flags(place);
 }
 
 void describe_commands(CLI::App& app, Arguments& arguments) {
@@ -151,22 +58,22 @@ void describe_commands(CLI::App& app, Arguments& arguments) {
         ->add_option("--out", arguments.out,
                      "The folder for the results; under results/ by default")
         ->type_name("DIR");
-  add_place_flags(place, arguments.keys);
+  for (CLI::App* command : {&place, &reconstruct})
+    command->add_flag("--check", arguments.check, "Read the files, say what was read, and stop");
+  arguments.keys.add_place_flags(place);
 
   reconstruct.add_option("DIR", arguments.model, "The results of place or run")
       ->type_name("")
       ->required();
   reconstruct
       .add_option("READINGS", arguments.readings,
-                  "A table with a time column and any of the stations")
+                  "One file or several, with times and any of the stations")
       ->type_name("")
       ->required();
-  reconstruct.add_option("--out", arguments.out, "The table of estimates")
-      ->type_name("FILE")
-      ->required();
+  reconstruct.add_option("--out", arguments.out, "The table of estimates")->type_name("FILE");
   reconstruct.add_option("--sd", arguments.deviations, "The table of their standard deviations")
       ->type_name("FILE");
-  arguments.keys.add_input_flags(reconstruct);
+  arguments.keys.add_readings_flags(reconstruct);
 
   ScalingRequest& scaling = arguments.scaling;
   scale.add_option("--ranks", scaling.ranks, "The numbers of ranks, such as 1,2,4")
@@ -206,10 +113,13 @@ Scenario place_scenario(const Arguments& arguments) {
   const auto has = [&](const char* section, const char* key) {
     return document.find(section) != nullptr && document.find(section)->find(key) != nullptr;
   };
-  if (!has("graph", "points") && !has("graph", "edges") && !has("graph", "generate"))
-    throw InputError(source + ": --points is required");
-  if (!has("design", "budget") && !has("design", "target_rmse"))
-    throw InputError(source + ": --budget or --target-rmse is required");
+  if (!has("graph", "points") && !has("graph", "edges") && !has("graph", "generate") &&
+      !has("signal", "history"))
+    throw InputError(source + ": --points is required, unless there is --history or --edges");
+  if (!has("design", "budget") && !has("design", "target_rmse")) {
+    if (!arguments.check) throw InputError(source + ": --budget or --target-rmse is required");
+    put_setting(document, "design.budget", parse_document("0", source, false));
+  }
   if (!has("signal", "history")) {  // nothing is known of the field but that it is smooth
     if (!has("signal", "band"))
       put_setting(document, "signal.band", parse_document("auto", source, false));
@@ -217,6 +127,20 @@ Scenario place_scenario(const Arguments& arguments) {
       put_setting(document, "signal.variance", parse_document("{matern: {}}", source, false));
   }
   return parse_scenario(std::move(document), {}, "place");
+}
+
+ReconstructRequest reconstruct_request(const Arguments& arguments) {
+  const std::string source = "vantage reconstruct";
+  if (arguments.out.empty() && !arguments.check) throw InputError(source + ": --out is required");
+  Setting document = document_of_flags(arguments, "{}", source);
+  if (const auto signal = Section(Field(document, ""), {"input", "signal"}).find("signal"))
+    Section(*signal, {"variables"}).need("variables");
+  return {arguments.model,
+          {arguments.readings.begin(), arguments.readings.end()},
+          arguments.out,
+          arguments.deviations,
+          parse_input_options(document),
+          arguments.check};
 }
 
 /// Runs work that does not communicate on the first rank alone.
@@ -231,9 +155,7 @@ std::string on_root(const Communicator& world, const std::function<std::string()
 std::string dispatch(const Communicator& world, const std::string& command, Arguments& arguments) {
   Log log(world, arguments.quiet ? Log::Level::warnings : Log::Level::progress);
   if (command == "reconstruct") {
-    Setting document = document_of_flags(arguments, "{}", "vantage reconstruct");
-    const ReconstructRequest request{arguments.model, arguments.readings, arguments.out,
-                                     arguments.deviations, parse_input_options(document)};
+    const ReconstructRequest request = reconstruct_request(arguments);
     return on_root(world, [&] { return reconstruct_table(request, log); });
   }
   if (command == "scale") {
@@ -252,6 +174,7 @@ std::string dispatch(const Communicator& world, const std::string& command, Argu
   } else {
     scenario = load_scenario(world, arguments.scenario, arguments.overrides);
   }
+  if (arguments.check) return describe_inputs(world, scenario, log);
   if (command == "check") return check_study(world, scenario, log);
   return run_study(world, scenario,
                    arguments.out.empty() ? Path("results") / scenario.name : Path(arguments.out),

@@ -2,123 +2,114 @@
 
 #include <fmt/core.h>
 
-#define BOOST_ALLOW_DEPRECATED_HEADERS
-#include <boost/geometry/algorithms/covered_by.hpp>
-#include <boost/geometry/geometries/box.hpp>
-#include <boost/geometry/geometries/point_xy.hpp>
-#include <boost/geometry/geometries/polygon.hpp>
-#include <boost/geometry/strategies/cartesian/point_in_poly_winding.hpp>
+#include <cmath>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/input/gis/crs.hpp"
+#include "vantage/sim/input/gis/layers.hpp"
+#include "vantage/sim/input/gis/polygon_index.hpp"
 
 namespace vantage {
 
 namespace {
 
-using Corner = boost::geometry::model::d2::point_xy<double>;
-
-struct Area {
-  boost::geometry::model::polygon<Corner> polygon;
-  std::array<double, 2> low{1e300, 1e300};
-  std::array<double, 2> high{-1e300, -1e300};
-
-  bool covers(double x, double y) const {
-    return x >= low[0] && x <= high[0] && y >= low[1] && y <= high[1] &&
-           boost::geometry::covered_by(Corner(x, y), polygon);
-  }
+struct AreaLayer {
+  std::string name;
+  std::string source;
+  Areas areas;
 };
 
-class AreaReader {
- public:
-  AreaReader(const Text& text, Space space) : source_(text.source), space_(space) {
-    read(parse_json(text), "");
-    if (areas.empty()) throw fail("", "there is no polygon");
-  }
-
-  std::vector<Area> areas;
-
- private:
-  InputError fail(const std::string& pointer, std::string_view message) const {
-    return InputError{
-        fmt::format("{}: at {}: {}", source_, pointer.empty() ? "the top" : pointer, message)};
-  }
-
-  const Json& list_at(const Json& object, const char* key, const std::string& pointer) const {
-    if (!object.contains(key) || !object[key].is_array())
-      throw fail(pointer, fmt::format("{} must be a list", key));
-    return object[key];
-  }
-
-  void read(const Json& object, const std::string& pointer) {
-    if (!object.is_object() || !object.contains("type") || !object["type"].is_string()) {
-      throw fail(pointer, "a GeoJSON object needs a type");
+/// The layer that input.sheet names, or else the only one that has polygons.
+AreaLayer area_layer(const InputContext& context, std::vector<Member> members) {
+  const std::string source = members.front().source;
+  std::vector<AreaLayer> found;
+  std::vector<std::string> names;
+  std::string first_error;
+  for (Member& member : members) {
+    if (!holds_features(member.format)) {
+      if (members.size() > 1) continue;
+      if (member.format != Format::text) throw error_in(source, refusal_of(member.bytes));
+      member.format = Format::json;  // so that the error names the line
     }
-    const std::string type = object["type"];
-    if (type == "Feature") {
-      if (!object.contains("geometry")) throw fail(pointer, "a feature needs a geometry");
-      if (!object["geometry"].is_null()) read(object["geometry"], pointer + "/geometry");
-    } else if (type == "FeatureCollection" || type == "GeometryCollection") {
-      const char* key = type == "FeatureCollection" ? "features" : "geometries";
-      Index k = 0;
-      for (const auto& item : list_at(object, key, pointer))
-        read(item, fmt::format("{}/{}/{}", pointer, key, k++));
-    } else if (type == "Polygon") {
-      read_polygon(list_at(object, "coordinates", pointer), pointer);
-    } else if (type == "MultiPolygon") {
-      for (const auto& rings : list_at(object, "coordinates", pointer))
-        read_polygon(rings, pointer);
-    } else {
-      throw fail(pointer,
-                 fmt::format("a {} has no area; use Polygon or MultiPolygon", in_quotes(type)));
-    }
-  }
-
-  void read_polygon(const Json& rings, const std::string& pointer) {
-    if (!rings.is_array() || rings.empty()) throw fail(pointer, "a polygon is a list of rings");
-    Area& area = areas.emplace_back();
-    for (const auto& corners : rings) {
-      if (!corners.is_array() || corners.size() < 3)
-        throw fail(pointer, "a ring needs at least three corners");
-      auto& ring = area.polygon.outer().empty() ? area.polygon.outer()
-                                                : area.polygon.inners().emplace_back();
-      for (const auto& corner : corners) {
-        if (!corner.is_array() || corner.size() < 2 || !corner[0].is_number() ||
-            !corner[1].is_number()) {
-          throw fail(pointer, "a corner is a list of two numbers");
-        }
-        const std::array<double, 2> at{corner[0].get<double>(), corner[1].get<double>()};
-        if (space_ == Space::globe && (std::abs(at[1]) > 90 || std::abs(at[0]) > 360)) {
-          throw fail(pointer,
-                     fmt::format("[{}, {}] is not a longitude and a latitude, in that order", at[0],
-                                 at[1]));
-        }
-        ring.emplace_back(at[0], at[1]);
-        for (int d = 0; d < 2; ++d) {
-          area.low[d] = std::min(area.low[d], at[d]);
-          area.high[d] = std::max(area.high[d], at[d]);
-        }
+    for (const Layer& layer : feature_layers_of(context, std::move(member))) {
+      try {
+        found.push_back({layer.name, layer.text.source, areas_of_features(layer.text)});
+      } catch (const InputError& error) {
+        if (first_error.empty()) first_error = error.what();
+        continue;
       }
-      ring.push_back(ring.front());
+      names.push_back(layer.name);
+      if (context.options.sheet.empty() || !is_named(layer.name, context.options.sheet)) continue;
+      context.mark_applied("sheet");
+      return std::move(found.back());
     }
   }
+  if (found.size() == 1) return std::move(found.front());
+  if (found.empty() && !first_error.empty()) throw InputError(first_error);
+  throw error_in(source, found.empty() ? "there is no GeoJSON, shapefile or GeoPackage here"
+                                       : fmt::format("the areas may be {}; name one with --sheet",
+                                                     listed_in_quotes(names, 20)));
+}
 
-  std::string source_;
-  Space space_;
-};
+/// A corner that cannot be a longitude and a latitude, if there is one.
+std::optional<Ring::value_type> corner_off_the_globe(const Areas& areas) {
+  for (const Polygon& polygon : areas.polygons) {
+    for (const Ring& ring : polygon) {
+      for (const auto& corner : ring) {
+        if (std::abs(corner[0]) > 360 || std::abs(corner[1]) > 90) return corner;
+      }
+    }
+  }
+  return std::nullopt;
+}
+
+/// The reference system of areas that go with nodes on the globe.
+std::string crs_beside_the_globe(const InputContext& context, const AreaLayer& layer) {
+  const std::string& declared = layer.areas.crs;
+  if (!declared.empty() && !is_lon_lat(declared)) return declared;
+  const auto corner = corner_off_the_globe(layer.areas);
+  if (!corner) return kLonLat;
+  const std::string& named = context.options.crs;
+  if (!declared.empty() || named.empty() || named == kPlanar || is_lon_lat(named)) {
+    throw error_in(layer.source,
+                   fmt::format("[{}, {}] is not a longitude and a latitude, in that order; --crs "
+                               "names another reference system",
+                               (*corner)[0], (*corner)[1]));
+  }
+  context.mark_applied("crs");
+  return named;
+}
 
 }  // namespace
 
-std::vector<bool> inside_areas(const Text& geojson, Space space, const std::vector<Point>& points) {
-  const AreaReader reader(geojson, space);
-  std::vector<bool> inside;
-  inside.reserve(points.size());
-  for (const Point& point : points) {
-    inside.push_back(std::ranges::any_of(reader.areas, [&](const Area& area) {
-      return area.covers(point[0], point[1]) ||
-             (space == Space::globe &&
-              (area.covers(point[0] - 360, point[1]) || area.covers(point[0] + 360, point[1])));
-    }));
+bool names_areas(std::string_view name) {
+  Path path = lowered(name);
+  if (is_among(path.extension().string(), ".gz .bz2 .xz .zst")) path = path.stem();
+  return is_among(path.extension().string(), ".geojson .json .shp .gpkg .zip");
+}
+
+std::vector<bool> inside_areas(const InputContext& context, std::vector<Member> members,
+                               Space space, const std::vector<Point>& points) {
+  const AreaLayer layer = area_layer(context, std::move(members));
+  const std::string crs = space == Space::globe ? crs_beside_the_globe(context, layer) : "";
+  std::vector<Point> places = points;
+  if (!crs.empty() && crs != kLonLat) convert_points(context, layer.source, kLonLat, crs, places);
+  if (crs.empty() && !layer.areas.crs.empty() && context.options.crs != kPlanar) {
+    context.log.warn(fmt::format(
+        "{}: its reference system is {}, and the nodes' x and y are taken to be in the same; --crs "
+        "names theirs, or is planar to confirm this",
+        layer.source, crs_title(layer.areas.crs)));
+  }
+  context.log.note(fmt::format("{}: {}{}", layer.source,
+                               counted(count_of(layer.areas.polygons), "polygon"),
+                               crs.empty() || crs == kLonLat ? "" : " in " + crs_title(crs)));
+  const PolygonIndex index(layer.areas.polygons);
+  std::vector<bool> inside(places.size());
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const auto [x, y, z] = places[i];
+    inside[i] = std::isfinite(x) &&
+                (index.covers(x, y) ||
+                 (crs == kLonLat && (index.covers(x - 360, y) || index.covers(x + 360, y))));
   }
   return inside;
 }

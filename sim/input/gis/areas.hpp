@@ -3,12 +3,17 @@
 #include <vector>
 
 #include "vantage/core/graph/geometry.hpp"
-#include "vantage/sim/input/text/text.hpp"
+#include "vantage/sim/input/bytes/members.hpp"
+#include "vantage/sim/input/context.hpp"
 
 namespace vantage {
 
-/// For each point, whether it lies in or on a polygon of a GeoJSON text, and not inside a hole.
-/// Edges are straight in the coordinates, as RFC 7946 has them. Anything but polygons is an error.
-std::vector<bool> inside_areas(const Text& geojson, Space space, const std::vector<Point>& points);
+/// Whether a file's name is that of areas: GeoJSON, a shapefile or a GeoPackage, packed or not.
+bool names_areas(std::string_view name);
+
+/// For each point, whether it lies in or on a polygon of the members, and not inside a hole. Edges
+/// are straight in the polygons' own coordinates. Does not communicate.
+std::vector<bool> inside_areas(const InputContext& context, std::vector<Member> members,
+                               Space space, const std::vector<Point>& points);
 
 }  // namespace vantage

@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/tables/station_key.hpp"
+#include "vantage/sim/input/tables/station_rows.hpp"
 
 namespace vantage {
 
-#define VANTAGE_FORMAT(name, ...) EdgeFile read_##name(const ReadContext& context);
+#define VANTAGE_FORMAT(name, ...) EdgeFile read_##name(GraphSource& source);
 #include "vantage/sim/input/graphs/formats.def"
 #undef VANTAGE_FORMAT
 
@@ -48,12 +50,37 @@ NodeList numbered_nodes(const Communicator& comm, Index count, std::string_view 
   return NodeList({Layout::even(comm, count), Space::none, {}});
 }
 
-Text read_text_on_root(const ReadContext& context) {
-  Text text{context.path.string(), {}, {}, 1, false};
+NodeList nodes_of_graph(const GraphSource& source, std::optional<Table> table) {
+  const InputContext& context = source.context;
+  StationRows rows{share_header(context.comm, std::move(table)), {}, {}};
+  const Table& nodes = rows.table;
+  Index id = 0;
+  Index name = -1;
+  if (!source.has_points()) {  // otherwise the user's names are for the points
+    const Columns columns(context, nodes);
+    rows.where = find_coordinates(context, columns, kUsualHeader);
+    if (columns.has_named("id")) id = std::max<Index>(0, columns.find("id"));
+    name = find_name_column(columns, {{id}});
+    if (rows.where.space != Space::none)
+      context.log.note(fmt::format("{}: {}", nodes.source(), coordinates_text(nodes, rows.where)));
+  }
   context.comm.agree([&] {
-    if (context.comm.is_root()) text = read_text({}, context.path, context.options.encoding);
+    rows.positions = read_positions(context, nodes, rows.where);
+    for (Index r = 0; r < nodes.rows(); ++r) {
+      if (nodes.cell(r, id).empty())
+        throw nodes.error(r, "this node has no " + nodes.column_key(id));
+      rows.ids.emplace_back(nodes.cell(r, id));
+      if (name >= 0) rows.names.emplace_back(nodes.cell(r, name));
+    }
   });
-  return text;
+  return nodes_of_rows(context, std::move(rows), RowOrigin::graph, true);
+}
+
+std::vector<std::string> edge_value_names(const InputOptions& options) {
+  if (const auto named = options.columns.find("weight"); named != options.columns.end())
+    return named->second == "none" ? std::vector<std::string>() : std::vector{named->second};
+  if (options.edge_values == "distance") return {"distance", "length", "weight"};
+  return {"weight"};
 }
 
 }  // namespace vantage

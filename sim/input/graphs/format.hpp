@@ -1,6 +1,7 @@
 #pragma once
 
 #include "vantage/core/graph/neighbors.hpp"
+#include "vantage/sim/input/graphs/graph_source.hpp"
 #include "vantage/sim/input/tables/node_list.hpp"
 
 namespace vantage {
@@ -13,6 +14,7 @@ struct EdgeFile {
   std::vector<std::string> ends;
   /// For a format that lists or counts its nodes.
   std::optional<NodeList> nodes;
+  bool valued = false;  ///< the file gives the edges values; otherwise all are 1
 
   void add(Index from, Index to, double weight, Index line) {
     edges.push_back({from, to, weight});
@@ -25,18 +27,11 @@ struct EdgeFile {
   }
 };
 
-struct ReadContext {
-  Communicator comm;
-  Path path;
-  const InputOptions& options;
-  Log& log;
-};
-
 /// A graph file format. Reading is collective.
 struct GraphFormat {
   std::string_view name;
   std::vector<std::string_view> extensions;
-  EdgeFile (*read)(const ReadContext&);
+  EdgeFile (*read)(GraphSource&);
 };
 
 /// The first is for files with any other extension.
@@ -53,8 +48,11 @@ Index checked_position(std::string_view text, Index nodes, std::string_view sour
 /// Nodes that are known only by their count.
 NodeList numbered_nodes(const Communicator& comm, Index count, std::string_view source, Index line);
 
-/// The whole text on the first rank and none on the others, for a format that cannot be cut.
-/// Collective.
-Text read_text_on_root(const ReadContext& context);
+/// The nodes of a table that the first rank has made of a graph file, with the ids in its first
+/// column. Collective.
+NodeList nodes_of_graph(const GraphSource& source, std::optional<Table> table);
+
+/// The names that an edge's value may have among its attributes, the likeliest first.
+std::vector<std::string> edge_value_names(const InputOptions& options);
 
 }  // namespace vantage

@@ -3,16 +3,17 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 
+#include "vantage/core/base/random.hpp"
+#include "vantage/core/parallel/routing.hpp"
 #include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
 
 namespace {
 
-const GraphFormat& format_of(const Path& path, const std::string& name) {
-  const std::string extension = lowered(path.extension().string());
+const GraphFormat& graph_format_of(const std::string& extension, const std::string& name) {
   for (const auto& format : graph_formats()) {
     const bool fits = std::ranges::find(format.extensions, extension) != format.extensions.end();
     if (name.empty() ? fits : format.name == name) return format;
@@ -21,16 +22,19 @@ const GraphFormat& format_of(const Path& path, const std::string& name) {
 }
 
 /// The ids at the ends of the edges, in the order in which they first appear.
-NodeList nodes_by_appearance(const Communicator& comm, const std::vector<std::string>& ends) {
-  std::vector<Index> appearances(ends.size());
-  std::iota(appearances.begin(), appearances.end(), comm.sum_before(count_of(ends)));
-  const auto first = IdDirectory(comm).enter(ends, appearances);
+NodeList nodes_by_appearance(const InputContext& context, std::string_view source,
+                             const std::vector<std::string>& ends) {
+  const auto first = IdDirectory(context).enter(ends);
+  const Index before = context.comm.sum_before(count_of(ends));
   std::vector<std::string> ids;
-  for (std::size_t k = 0; k < ends.size(); ++k) {
-    if (first[k] == appearances[k]) ids.push_back(ends[k]);
+  for (Index k = 0; k < count_of(ends); ++k) {
+    if (first[k] == before + k) ids.push_back(ends[k]);
   }
-  PointSet points{Layout(comm, count_of(ids)), Space::none, {}};
-  return {std::move(points), std::move(ids), std::nullopt};
+  warn_of_similar_ids(context, source, ids);
+  IdDirectory directory(context);
+  directory.enter(ids);
+  PointSet points{Layout(context.comm, count_of(ids)), Space::none, {}};
+  return {std::move(points), std::move(ids), std::move(directory), std::nullopt};
 }
 
 }  // namespace
@@ -50,12 +54,18 @@ std::vector<Index> known_positions(const NodeList& nodes, const std::vector<std:
   return positions;
 }
 
-GraphFile read_graph_file(const ReadContext& context, const std::string& format,
+GraphFile read_graph_file(const InputContext& context, const Path& path, const std::string& format,
                           std::optional<NodeList> points) {
-  EdgeFile file = format_of(context.path, format).read(context);
-  const std::string source = context.path.string();
+  GraphSource opened(context, path, points.has_value());
+  EdgeFile file = graph_format_of(opened.extension(), format).read(opened);
+  const std::string& source = opened.source();
+  context.mark_applied("edge_values");
+  if (context.options.edge_values == "distance" && !file.valued)
+    throw error_in(
+        source,
+        "--edge-values is distance, but the edges have no values; --column weight=NAME names them");
   const bool numbered = file.nodes && file.nodes->is_numbered();
-  if (!points && numbered) return {*std::move(file.nodes), std::move(file.edges)};
+  if (!points && numbered) return {*std::move(file.nodes), std::move(file.edges), file.valued};
   if (points && file.nodes && file.nodes->layout().total() != points->layout().total()) {
     context.log.warn(fmt::format("{} has {} nodes and the points file {}; the points are the nodes",
                                  source, file.nodes->layout().total(), points->layout().total()));
@@ -67,13 +77,56 @@ GraphFile read_graph_file(const ReadContext& context, const std::string& format,
     }
   }
   if (!points)
-    points = file.nodes ? *std::move(file.nodes) : nodes_by_appearance(context.comm, file.ends);
+    points = file.nodes ? *std::move(file.nodes) : nodes_by_appearance(context, source, file.ends);
   const auto positions = known_positions(*points, file.ends, source, file.lines, 2);
   for (std::size_t e = 0; e < file.edges.size(); ++e) {
     file.edges[e].from = positions[2 * e];
     file.edges[e].to = positions[2 * e + 1];
   }
-  return {*std::move(points), std::move(file.edges)};
+  return {*std::move(points), std::move(file.edges), file.valued};
+}
+
+void warn_of_distances(const InputContext& context, const Path& path, const GraphFile& file) {
+  // Distances along roads or pipes correlate with straight ones far more than this.
+  constexpr double kLeastCorrelation = 0.6;
+  constexpr double kLeastEdges = 5;
+  const PointSet& points = file.nodes.points();
+  if (!file.valued || points.space == Space::none || !context.options.edge_values.empty()) return;
+  // Some thousands of edges tell as much as all do. They are picked by their ends, not by their
+  // rank.
+  const auto stride =
+      static_cast<std::uint64_t>(context.comm.sum(count_of(file.edges)) / 20'000 + 1);
+  std::vector<Index> ends;
+  std::vector<double> values;
+  for (const auto& [from, to, value] : file.edges) {
+    if (from == to || value <= 0 || scramble(scramble(from) + to) % stride != 0) continue;
+    ends.insert(ends.end(), {from, to});
+    values.push_back(value);
+  }
+  const auto places = Routing(points.layout, ends).fetch<Point>(points.coordinates);
+  std::array<double, 6>
+      sums{};  // of 1, a, b, a², b² and ab, for the logarithms of length and value
+  for (std::size_t e = 0; e < values.size(); ++e) {
+    const double length = squared_distance(embed(points.space, places[2 * e]),
+                                           embed(points.space, places[2 * e + 1]));
+    if (length == 0) continue;
+    const double a = std::log(length);
+    const double b = std::log(values[e]);
+    std::ranges::transform(sums, std::array{1.0, a, b, a * a, b * b, a * b}, sums.begin(),
+                           std::plus());
+  }
+  context.comm.sum_each(sums);
+  const auto [n, a, b, aa, bb, ab] = sums;
+  constexpr double kNoSpread = 1e-9;  // a variance of logarithms that only rounding gives
+  const double of_lengths = aa / n - square(a / n);
+  const double of_values = bb / n - square(b / n);
+  if (n < kLeastEdges || std::min(of_lengths, of_values) < kNoSpread ||
+      ab / n - a / n * b / n < kLeastCorrelation * std::sqrt(of_lengths * of_values))
+    return;
+  context.log.warn(
+      path.string() +
+      ": the weights grow with the distance between the nodes, but a larger weight means "
+      "a closer tie; --edge-values distance reads them as distances, and weight confirms this");
 }
 
 }  // namespace vantage

@@ -8,12 +8,17 @@ namespace vantage {
 struct GraphFile {
   NodeList nodes;
   Buffer<Edge> edges;
+  bool valued = false;  ///< the file gives the edges values; otherwise all are 1
 };
 
 /// Reads a graph in the named format, or the one that its extension suggests if the name is empty.
 /// With `points`, those are the nodes, and the file's ids must be among them. Collective.
-GraphFile read_graph_file(const ReadContext& context, const std::string& format,
+GraphFile read_graph_file(const InputContext& context, const Path& path, const std::string& format,
                           std::optional<NodeList> points);
+
+/// Warns if the edges' values grow with their lengths, as distances do and weights do not.
+/// Collective.
+void warn_of_distances(const InputContext& context, const Path& path, const GraphFile& file);
 
 /// The positions of ids from a file, in which ids_per_line follow one another for each of `lines`.
 /// An unknown id is an error. Collective.

@@ -5,12 +5,17 @@
 #include <set>
 
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/tables/columns.hpp"
+#include "vantage/sim/input/tables/sources.hpp"
+#include "vantage/sim/input/text/cells.hpp"
 
 namespace vantage {
 
-std::vector<Index> read_id_file(const ReadContext& context, const NodeList& nodes) {
+std::vector<Index> read_id_file(const InputContext& context, const Path& path,
+                                const NodeList& nodes) {
   constexpr Index kMostReadings = 10'000'000;
-  InputOptions options;  // the scenario's column names are for its other tables
+  InputContext alone = context.alone();
+  InputOptions& options = alone.options = {};  // the scenario's settings are for its other tables
   options.encoding = context.options.encoding;
   const auto is_header = [&](const std::vector<std::string>& fields) {
     return has_role(fields, "id", options);
@@ -18,10 +23,12 @@ std::vector<Index> read_id_file(const ReadContext& context, const NodeList& node
   std::vector<std::string> ids;
   std::vector<Index> lines;
   context.comm.agree([&] {
-    const Text text = read_text({}, context.path, options.encoding);
-    if (const Dialect dialect = sniff_dialect(text.head, options, is_header); !dialect.recognised) {
-      for (Records records(text.part, 1, dialect.delimiter == ' ' ? ',' : dialect.delimiter);
-           records.next();) {
+    Member member = choose_member(open_members(path, context.room()), path, context.options.sheet);
+    const Text text = decode_text(member.source, std::move(member.bytes), {options.encoding});
+    if (const Dialect dialect = sniff_dialect(text.head, options, {is_header});
+        !dialect.recognised) {
+      const char delimiter = dialect.splitting.delimiter;
+      for (Records records(text.part, 1, {delimiter == ' ' ? ',' : delimiter}); records.next();) {
         for (const auto& field : records.fields()) {
           if (records.is_comment() || field.empty()) continue;
           ids.push_back(unguarded(field));
@@ -30,8 +37,8 @@ std::vector<Index> read_id_file(const ReadContext& context, const NodeList& node
       }
       return;
     }
-    const Table table = parse_table(text, options, {is_header, {}}, context.log);
-    const Index id = table.column_for("id", options);
+    const Table table = parse_table(alone, text, {is_header});
+    const Index id = Columns(alone, table).find("id");
     const Index readings = table.find_column("readings");
     const Index which_case = table.find_column("case");
     for (Index r = 0; r < table.rows(); ++r) {
@@ -48,18 +55,20 @@ std::vector<Index> read_id_file(const ReadContext& context, const NodeList& node
       lines.insert(lines.end(), count, table.line(r));
     }
   });
-  return known_positions(nodes, ids, context.path.string(), lines, 1);
+  return known_positions(nodes, ids, path.string(), lines, 1);
 }
 
-std::vector<MeasuredLink> read_link_file(const ReadContext& context, const NodeList& nodes) {
+std::vector<MeasuredLink> read_link_file(const InputContext& context, const Path& path,
+                                         const NodeList& nodes) {
   const auto& options = context.options;
   const auto is_header = [&](const std::vector<std::string>& fields) {
     return has_role(fields, "delivery", options);
   };
-  const Table table = read_table(context.comm, context.path, options, {is_header, {}}, context.log);
-  const Index from = table.column_for("from", options);
-  const Index to = table.column_for("to", options);
-  const Index delivery = table.column_for("delivery", options);
+  const Table table = read_table(context, path, {{is_header}});
+  const Columns columns(context, table);
+  const Index from = columns.find("from");
+  const Index to = columns.find("to");
+  const Index delivery = columns.find("delivery");
   if (from < 0 || to < 0 || delivery < 0)
     throw table.header_error("a table of links needs the columns from, to and delivery");
   std::vector<MeasuredLink> links;

@@ -6,7 +6,8 @@ namespace vantage {
 
 /// The positions that a file of ids lists, on every rank. It has an id on each line, or is a table
 /// with an id column. A `readings` column, as in designs.csv, repeats each id. Collective.
-std::vector<Index> read_id_file(const ReadContext& context, const NodeList& nodes);
+std::vector<Index> read_id_file(const InputContext& context, const Path& path,
+                                const NodeList& nodes);
 
 /// A directed radio link between positions.
 struct MeasuredLink {
@@ -16,6 +17,7 @@ struct MeasuredLink {
 };
 
 /// A table of from, to and delivery, on every rank. Collective.
-std::vector<MeasuredLink> read_link_file(const ReadContext& context, const NodeList& nodes);
+std::vector<MeasuredLink> read_link_file(const InputContext& context, const Path& path,
+                                         const NodeList& nodes);
 
 }  // namespace vantage

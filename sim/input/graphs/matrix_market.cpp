@@ -35,7 +35,7 @@ MatrixHeader read_matrix_header(const Text& text) {
     throw fail("a Matrix Market file starts like: %%MatrixMarket matrix coordinate real symmetric");
   }
   MatrixHeader header{kind[2] == "coordinate", kind[3] == "pattern", kind[4] == "symmetric"};
-  if (kind[3] != "real" && kind[3] != "integer" && kind[3] != "double" &&
+  if (!is_among(kind[3], "real integer unsigned-integer double") &&
       !(header.pattern && header.coordinate)) {
     throw fail(fmt::format("{} entries cannot be edge weights", in_quotes(kind[3])));
   }
@@ -76,7 +76,7 @@ void place_array_entries(const MatrixHeader& header, Index first, EdgeFile& file
       ++column;
       row -= header.nodes - (header.symmetric ? column : 0);
     }
-    if (file.edges[e].weight > 0) placed.add(row, column, file.edges[e].weight, file.lines[e]);
+    if (file.edges[e].weight != 0) placed.add(row, column, file.edges[e].weight, file.lines[e]);
   }
   file.edges = std::move(placed.edges);
   file.lines = std::move(placed.lines);
@@ -85,9 +85,9 @@ void place_array_entries(const MatrixHeader& header, Index first, EdgeFile& file
 }  // namespace
 
 /// The Matrix Market exchange format of NIST: coordinate or array; real, integer or pattern.
-EdgeFile read_matrix_market(const ReadContext& context) {
-  const auto& comm = context.comm;
-  const Text text = read_text(comm, context.path, context.options.encoding);
+EdgeFile read_matrix_market(GraphSource& source) {
+  const auto& comm = source.context.comm;
+  const Text text = source.take_text();
   const MatrixHeader header = read_matrix_header(text);
   EdgeFile file;
   file.nodes = numbered_nodes(comm, header.nodes, text.source, header.line);
@@ -104,11 +104,9 @@ EdgeFile read_matrix_market(const ReadContext& context) {
       const auto end = [&](int k) {
         return header.coordinate ? checked_position(words[k], header.nodes, text.source, line) : 0;
       };
+      const auto value = header.pattern ? 1.0 : parse_number(words.back());
       file.add(end(0), end(1),
-               header.pattern
-                   ? 1
-                   : checked_weight(parse_number(words.back()), words.back(), text.source, line),
-               line);
+               value ? *value : checked_weight(value, words.back(), text.source, line), line);
     }
   });
   if (const Index found = comm.sum(count_of(file.edges)); found != header.entries) {
@@ -117,6 +115,14 @@ EdgeFile read_matrix_market(const ReadContext& context) {
         fmt::format("{} entries are announced, and the file has {}", header.entries, found));
   }
   if (!header.coordinate) place_array_entries(header, comm.sum_before(count_of(file.edges)), file);
+  comm.agree([&] {  // the diagonal is dropped, whatever it holds
+    for (std::size_t e = 0; e < file.edges.size(); ++e) {
+      const auto [from, to, weight] = file.edges[e];
+      if (from != to && (weight < 0 || weight > 1e100))
+        checked_weight(weight, fmt::format("{}", weight), text.source, file.lines[e]);
+    }
+  });
+  file.valued = !header.pattern;
   return file;
 }
 

@@ -18,11 +18,20 @@ struct MetisHeader {
 
 bool is_metis_comment(std::string_view line) { return trimmed(line).starts_with('%'); }
 
+/// METIS reads numbers as long as there are any, and ignores the rest of the line.
+std::vector<std::string_view> leading_numbers(std::string_view line) {
+  auto words = words_of(line.substr(0, line.find('%')));
+  words.erase(std::ranges::find_if(
+                  words, [](auto word) { return !is_digit(word[0]) && !parse_number(word); }),
+              words.end());
+  return words;
+}
+
 MetisHeader read_metis_header(const Text& text) {
   Lines lines(text.head, 1);
   while (lines.next() && (is_metis_comment(lines.line()) || trimmed(lines.line()).empty())) {
   }
-  const auto words = words_of(lines.line());
+  const auto words = leading_numbers(lines.line());
   const auto number = [&](std::size_t k, Index absent) {
     return k < words.size() ? parse_whole(words[k]).value_or(-1) : absent;
   };
@@ -42,12 +51,13 @@ MetisHeader read_metis_header(const Text& text) {
 }  // namespace
 
 /// The graph files of METIS: a header, then each vertex's neighbours on a line of its own.
-EdgeFile read_metis(const ReadContext& context) {
-  const auto& comm = context.comm;
-  const Text text = read_text(comm, context.path, context.options.encoding);
+EdgeFile read_metis(GraphSource& source) {
+  const auto& comm = source.context.comm;
+  const Text text = source.take_text();
   const MetisHeader header = read_metis_header(text);
   EdgeFile file;
   file.nodes = numbered_nodes(comm, header.nodes, text.source, header.line);
+  file.valued = header.weighted;
   const auto for_each_vertex = [&](const auto& visit) {
     for (Lines lines(text.part, text.first_line); lines.next();) {
       if (lines.number() > header.line && !is_metis_comment(lines.line())) visit(lines);
@@ -60,7 +70,7 @@ EdgeFile read_metis(const ReadContext& context) {
   std::uint64_t balance = 0;  // each edge adds its hash at one end and takes it away at the other
   comm.agree([&] {
     for_each_vertex([&](const Lines& lines) {
-      const auto words = words_of(lines.line());
+      const auto words = leading_numbers(lines.line());
       const Index line = lines.number();
       const Index from = vertex++;
       if (from >= header.nodes) {

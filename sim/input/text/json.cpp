@@ -4,13 +4,41 @@
 
 namespace vantage {
 
+namespace {
+
+/// Checks the limits before any parsing. The parser's own hook for that takes time in the square of
+/// a list's length, and so does an ordered object in that of its keys.
+void require_modest_nesting(const Text& text) {
+  constexpr std::size_t kMostDepth = 64;
+  constexpr Index kMostKeys = 20'000;
+  std::vector<Index> keys{0};
+  Index line = 1;
+  bool quoted = false;
+  for (std::size_t i = 0; i < text.part.size(); ++i) {
+    const char c = text.part[i];
+    if (c == '\n') ++line;
+    if (c == '"') quoted = !quoted;
+    if (quoted) {
+      i += c == '\\' ? 1 : 0;
+    } else if (c == '[' || c == '{') {
+      if (keys.size() > kMostDepth)
+        throw error_at(text.source, line, "the JSON is nested over 64 deep");
+      keys.push_back(0);
+    } else if ((c == ']' || c == '}') && keys.size() > 1) {
+      keys.pop_back();
+      if (keys.size() == 1) return;  // the parser refuses whatever follows
+    } else if (c == ':' && ++keys.back() > kMostKeys) {
+      throw error_at(text.source, line, "an object of the JSON has over 20,000 keys");
+    }
+  }
+}
+
+}  // namespace
+
 Json parse_json(const Text& text) {
-  constexpr int kMostDepth = 64;
+  require_modest_nesting(text);
   try {
-    return Json::parse(text.part, [&](int depth, Json::parse_event_t, const Json&) {
-      if (depth > kMostDepth) throw error_at(text.source, 1, "the JSON is nested over 64 deep");
-      return true;
-    });
+    return Json::parse(text.part);
   } catch (const Json::parse_error& error) {
     const Index line =
         1 + std::ranges::count(std::string_view(text.part).substr(0, error.byte - 1), '\n');

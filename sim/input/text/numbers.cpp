@@ -55,11 +55,15 @@ std::optional<double> parse_with_marks(std::string text, char decimal) {
 }  // namespace
 
 void DecimalEvidence::take(std::string_view cell) {
-  if (cell.find_first_of(".,") == std::string_view::npos) return;
+  cell = without_limit_sign(cell).text;
+  if (cell.empty() || is_letter(cell.front()) || is_letter(cell.back()) ||
+      std::ranges::none_of(cell, [](char c) { return c == '.' || c == ','; }))
+    return;
   const std::string text = plain_spelling(cell);
   const bool as_point = parse_with_marks(text, '.').has_value();
   const bool as_comma = parse_with_marks(text, ',').has_value();
   point |= as_point && (!as_comma || text.find(',') == std::string::npos);
+  only_point |= as_point && !as_comma;
   comma |= as_comma && !as_point;
 }
 
@@ -122,6 +126,24 @@ bool is_missing_code(std::string_view text) {
       "na", "nan", "n/a", "#n/a", "<na>", "null", "none", "missing",
       "-",  "--",  "?",   ".",    "–",    "—",    "\\n",  "-nan"};
   return std::ranges::find(kCodes, lowered(text)) != kCodes.end();
+}
+
+bool is_missing_reading(std::string_view text) {
+  if (is_missing_code(text)) return true;
+  if (text.size() > 8 || is_digit(text.back())) return false;
+  return text.find_first_not_of('*') == std::string_view::npos ||
+         text.find_first_not_of('-') == std::string_view::npos ||
+         is_among(header_key(text), "m mm nil na nodata");
+}
+
+Censored without_limit_sign(std::string_view text) {
+  using enum Censored::Side;
+  for (const auto& [sign, side] :
+       std::initializer_list<std::pair<std::string_view, Censored::Side>>{
+           {"<=", below}, {"<", below}, {"≤", below}, {">=", above}, {">", above}, {"≥", above}}) {
+    if (text.starts_with(sign)) return {trimmed(text.substr(sign.size())), side};
+  }
+  return {text, neither};
 }
 
 }  // namespace vantage

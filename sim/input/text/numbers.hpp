@@ -7,9 +7,9 @@ namespace vantage {
 
 /// What a table's cells show of how it writes numbers.
 struct DecimalEvidence {
-  bool point =
-      false;  ///< a number that can only have a decimal point, or just has one and no comma
-  bool comma = false;  ///< a number that can only have a decimal comma
+  bool only_point = false;  ///< a number that can only have a decimal point
+  bool point = false;       ///< that, or one that has a point and no comma
+  bool comma = false;       ///< a number that can only have a decimal comma
 
   void take(std::string_view cell);
 };
@@ -30,5 +30,15 @@ std::optional<double> parse_angle(std::string_view text, std::string_view hemisp
 
 /// Whether a cell is one of the usual ways to write "no value".
 bool is_missing_code(std::string_view text);
+/// The same, or one of the marks that agencies use in a column of readings, such as M.
+bool is_missing_reading(std::string_view text);
+
+/// A reading beyond an instrument's range, such as <0.5, without its sign.
+struct Censored {
+  enum class Side { neither, below, above };
+  std::string_view text;
+  Side side = Side::neither;
+};
+Censored without_limit_sign(std::string_view text);
 
 }  // namespace vantage

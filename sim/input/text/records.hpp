@@ -1,25 +1,39 @@
 #pragma once
 
-#include <functional>
+#include <deque>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "vantage/sim/input/input_options.hpp"
-#include "vantage/sim/input/text/text.hpp"
+#include "vantage/core/base/types.hpp"
 
 namespace vantage {
 
-/// Splits delimited text into records, as RFC 4180 does, and skips blank ones. A space as the
-/// delimiter stands for any run of spaces and tabs.
+using Fields = std::span<const std::string_view>;
+
+/// The characters of a line, counted from 0, that a fixed column takes.
+struct ColumnSpan {
+  Index begin;
+  Index end;
+};
+
+/// How a line falls into fields.
+struct Splitting {
+  char delimiter = ',';     ///< a space stands for any run of spaces and tabs
+  bool join_clock = false;  ///< between spaces, a date and the time after it are one field
+  std::vector<ColumnSpan> spans = {};  ///< fixed columns, in place of the delimiter
+};
+
+/// Splits text into records, as RFC 4180 does, and skips blank ones.
 class Records {
  public:
-  Records(std::string_view text, Index first_line, char delimiter)
-      : rest_(text), next_line_(first_line), delimiter_(delimiter) {}
+  Records(std::string_view text, Index first_line, Splitting splitting)
+      : rest_(text), next_line_(first_line), splitting_(std::move(splitting)) {}
 
   bool next();
-  /// Trimmed, and without the empty ones at the end.
-  const std::vector<std::string>& fields() const { return fields_; }
+  /// Trimmed, and without the empty ones at the end. They last until the next record.
+  Fields fields() const { return fields_; }
   /// With the empty ones at the end.
   Index width() const { return width_; }
   Index line() const { return line_; }
@@ -27,33 +41,33 @@ class Records {
   bool is_comment() const { return comment_; }
   /// The text ended inside this record's quotes.
   bool is_unclosed() const { return unclosed_; }
+  /// A word lies across two fixed columns.
+  bool is_misaligned() const { return misaligned_; }
 
  private:
   void split(std::string_view& text);
-  void read_quoted(std::string_view& text, std::string& field);
+  void split_delimited(std::string_view& text);
+  void split_fixed(std::string_view& text);
+  std::string_view read_quoted(std::string_view& text);
+  std::string_view joined(std::string_view a, std::string_view b, std::string_view c = {});
 
   std::string_view rest_;
   Index next_line_;
-  char delimiter_;
-  std::vector<std::string> fields_;
+  Splitting splitting_;
+  std::vector<std::string_view> fields_;
+  std::deque<std::string> pieced_;  ///< the fields that do not stand in the text as they are
   Index width_ = 0;
   Index line_ = 0;
   bool comment_ = false;
   bool unclosed_ = false;
+  bool misaligned_ = false;
 };
 
-/// Whether a record is the header that a reader is looking for.
-using HeaderTest = std::function<bool(const std::vector<std::string>&)>;
-
-/// The shape of a table, as its first lines show it.
-struct Dialect {
-  char delimiter = ',';
-  std::vector<std::string> first_row;  ///< the header, or the first row of a table that has none
-  Index first_line = 0;
-  bool recognised = false;  ///< the first row passed the header test
+/// A word of a line, with the characters that it takes.
+struct PlacedWord {
+  std::string_view text;
+  ColumnSpan span;
 };
-
-Dialect sniff_dialect(std::string_view head, const InputOptions& options,
-                      const HeaderTest& is_header);
+std::vector<PlacedWord> placed_words(std::string_view line);
 
 }  // namespace vantage

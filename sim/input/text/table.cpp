@@ -3,149 +3,59 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cstring>
 
+#include "vantage/core/base/random.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/text/cells.hpp"
 
 namespace vantage {
 
-namespace {
-
-const std::map<std::string_view, std::vector<std::string_view>>& usual_headers() {
-  static const std::map<std::string_view, std::vector<std::string_view>> kHeaders{
-      {"id",
-       {"id", "node", "nodeid", "stationid", "sensorid", "siteid", "station", "sensor", "site"}},
-      {"x", {"x", "xcoord", "easting"}},
-      {"y", {"y", "ycoord", "northing"}},
-      {"z", {"z", "zcoord"}},
-      {"lon", {"lon", "longitude", "lng", "long", "londeg", "longitudedeg", "decimallongitude"}},
-      {"lat", {"lat", "latitude", "latdeg", "latitudedeg", "decimallatitude"}},
-      {"from",
-       {"from", "source", "src", "fromnode", "fromnodeid", "fromid", "node1", "u", "i", "start"}},
-      {"to",
-       {"to", "target", "dst", "dest", "destination", "tonode", "tonodeid", "toid", "node2", "v",
-        "j", "end"}},
-      {"weight", {"weight", "w", "value"}},
-      {"delivery", {"delivery", "pdr", "prr"}},
-      {"time", {"datetime", "timestamp", "date", "time", "day", "month", "step", "t"}},
-      {"station",
-       {"station", "stationid", "sensor", "sensorid", "node", "nodeid", "site", "siteid", "id"}},
-      {"value", {"value", "reading", "measurement", "observation"}}};
-  return kHeaders;
-}
-
-/// Text that starts, after any apostrophes, as a formula does. A plain number is harmless.
-bool needs_guard(std::string_view text) {
-  const auto first = text.find_first_not_of('\'');
-  if (first == std::string_view::npos || parse_number(text)) return false;
-  return std::string_view("=+-@\t\r").find(text[first]) != std::string_view::npos;
-}
-
-DecimalMark decimal_mark(const Communicator& comm, const Table& table, char delimiter,
-                         const InputOptions& options) {
-  if (!options.decimal.empty())
-    return options.decimal == "comma" ? DecimalMark::comma : DecimalMark::point;
-  DecimalEvidence evidence;
-  bool any_comma = false;
-  for (Index r = 0; r < table.rows(); ++r) {
-    for (Index c = 0; c < table.columns(); ++c) {
-      const auto cell = table.cell(r, c);
-      const bool has_comma = cell.find(',') != std::string_view::npos;
-      any_comma |= has_comma;
-      if (has_comma ? !evidence.comma : !evidence.point) evidence.take(cell);
-    }
-  }
-  const bool point = comm.any(evidence.point);
-  const bool comma = comm.any(evidence.comma);
-  if (!comm.any(any_comma) || (point && !comma)) return DecimalMark::point;
-  return !point && (comma || delimiter == ';') ? DecimalMark::comma : DecimalMark::unknown;
-}
-
-/// Warns once of something that ranks found at some lines.
-void warn_of_lines(const Communicator& comm, const Table& table, const std::vector<Index>& lines,
-                   std::string_view what, Log& log) {
-  const Index count = comm.sum(count_of(lines));
-  const double first = comm.min(lines.empty() ? 1e18 : static_cast<double>(lines.front()));
-  if (count > 0) log.warn(fmt::format("{}:{:.0f}: {} {}", table.source(), first, count, what));
-}
-
-/// Empty if a quoted field runs past the end of some rank's part, so that the cut was wrong.
-std::optional<Table> parse_parts(const Communicator& comm, const Text& text,
-                                 const InputOptions& options, const TableRules& rules, bool whole,
-                                 Log& log) {
-  const Dialect dialect = sniff_dialect(text.head, options, rules.is_header);
-  if (dialect.first_row.empty()) throw error_at(text.source, 1, "the file has no rows");
-  const bool headed = dialect.recognised || !rules.is_data || !rules.is_data(dialect.first_row);
-  std::vector<std::string> header(dialect.first_row.size());
-  if (headed) std::ranges::transform(dialect.first_row, header.begin(), unguarded);
-  Table table(text.source, std::move(header), dialect.first_line);
-
-  std::vector<Index> short_rows;
-  std::vector<Index> commented_rows;
-  std::optional<InputError> problem;
-  bool unclosed = false;
-  for (Records records(text.part, text.first_line, dialect.delimiter);
-       !problem && records.next();) {
-    const auto& fields = records.fields();
-    unclosed = records.is_unclosed();
-    if (unclosed)
-      problem = error_at(text.source, records.line(), "a quote opens here and is never closed");
-    if (unclosed || records.line() < dialect.first_line + (headed ? 1 : 0)) continue;
-    if (records.is_comment()) {
-      if (records.width() == table.columns() && parse_number(fields.back()))
-        commented_rows.push_back(records.line());
-    } else if (count_of(fields) > table.columns() ||
-               (dialect.delimiter == ' ' && records.width() < table.columns())) {
-      problem = error_at(text.source, records.line(),
-                         fmt::format("this row has {} fields, and line {} has {}", fields.size(),
-                                     dialect.first_line, table.columns()));
-    } else if (!headed || fields != dialect.first_row) {  // joined files repeat their header
-      if (records.width() < table.columns()) short_rows.push_back(records.line());
-      table.add_row(fields, records.line());
-    }
-  }
-  if (!whole && comm.any(unclosed)) return std::nullopt;
-  comm.agree([&] {
-    if (problem) throw InputError(*problem);
-  });
-  if (comm.sum(table.rows()) == 0) throw table.header_error("the table has a header and no rows");
-  if (text.guessed_encoding)
-    log.warn(text.source + ": not UTF-8, so read as Windows-1252; input.encoding names another");
-  warn_of_lines(comm, table, short_rows,
-                "row(s) from here on are short of fields, which count as empty", log);
-  warn_of_lines(comm, table, commented_rows,
-                "row(s) from here on start with # or % and are skipped as comments; quote an id "
-                "that starts so",
-                log);
-  table.set_decimal_mark(decimal_mark(comm, table, dialect.delimiter, options));
-  return table;
-}
-
-}  // namespace
-
-std::string csv_text(std::string_view text) {
-  std::string field = needs_guard(text) ? "'" + std::string(text) : std::string(text);
-  if (field.find_first_of(",;\"\n\r\t#%/") == std::string::npos) return field;
-  for (auto at = field.find('"'); at != std::string::npos; at = field.find('"', at + 2))
-    field.insert(at, 1, '"');
-  return '"' + field + '"';
-}
-
-std::string unguarded(std::string_view text) {
-  return std::string(text.starts_with('\'') && needs_guard(text.substr(1)) ? text.substr(1) : text);
+void Table::add_row(Fields fields, Index line) {
+  fields = fields.first(std::min(fields.size(), header_.size()));
+  rows_.push_back({count_of(text_), count_of(ends_), count_of(fields), line});
+  std::size_t bytes = 0;
+  for (const auto field : fields) ends_.push_back(bytes += field.size());
+  if (bytes > std::numeric_limits<std::uint32_t>::max())
+    throw error(rows() - 1, "this row is over the limit of 4 GiB");
+  text_.resize(text_.size() + bytes);
+  char* out = text_.data() + rows_.back().first_byte;
+  for (const auto field : fields) out = std::copy(field.begin(), field.end(), out);
 }
 
 void Table::add_row(const std::vector<std::string>& fields, Index line) {
-  for (Index c = 0; c < columns(); ++c) {
-    if (c < count_of(fields)) cells_ += fields[c];
-    cell_ends_.push_back(count_of(cells_));
-  }
-  lines_.push_back(line);
+  add_row(std::vector<std::string_view>(fields.begin(), fields.end()), line);
 }
 
-std::string_view Table::cell(Index row, Index column) const {
-  const Index at = row * columns() + column;
-  const Index begin = at == 0 ? 0 : cell_ends_[at - 1];
-  return std::string_view(cells_).substr(begin, cell_ends_[at] - begin);
+void Table::reserve(Index bytes, Index rows) {
+  text_.reserve(bytes);
+  ends_.reserve(std::min(bytes, rows * columns()));
+  rows_.reserve(rows);
+}
+
+void Table::keep_rows(const std::vector<bool>& keep) {
+  Index kept = 0;
+  for (Index r = 0; r < rows(); ++r) {
+    if (keep[r]) rows_[kept++] = rows_[r];
+  }
+  rows_.resize(kept);
+}
+
+Table Table::without_rows() const {
+  Table empty(source_, header_, header_line_);
+  empty.facts = facts;
+  empty.mark_ = mark_;
+  return empty;
+}
+
+bool Table::has_header() const {
+  return std::ranges::any_of(header_, [](const std::string& name) { return !name.empty(); });
+}
+
+std::vector<std::string_view> Table::cells(Index row) const {
+  std::vector<std::string_view> all(rows_[row].cells);
+  for (Index c = 0; c < count_of(all); ++c) all[c] = cell(row, c);
+  return all;
 }
 
 std::string Table::id(Index row, Index column) const {
@@ -154,13 +64,12 @@ std::string Table::id(Index row, Index column) const {
   return unguarded(cell(row, column));
 }
 
-std::optional<double> Table::try_number(Index row, Index column) const {
-  const auto parsed = parse_table_number(cell(row, column), mark_);
+std::optional<double> Table::try_number(Index row, Index column, std::string_view text) const {
+  const auto parsed = parse_table_number(text, mark_);
   if (parsed.ambiguous) {
-    throw error(
-        row,
-        fmt::format("{} in {} may be a decimal or thousands; set input.decimal to point or comma",
-                    in_quotes(cell(row, column)), column_name(column)));
+    throw error(row, fmt::format("{} in {} may be a decimal or thousands; set input.decimal "
+                                 "(--decimal) to point or comma",
+                                 in_quotes(cell(row, column)), column_name(column)));
   }
   return parsed.value;
 }
@@ -173,74 +82,99 @@ double Table::number(Index row, Index column) const {
                                column_name(column)));
 }
 
+std::string Table::place(Index line) const {
+  if (facts.row_name.empty()) return fmt::format("{}:{}", source_, line);
+  return line == 0 ? source_ : fmt::format("{}: {} {}", source_, facts.row_name, line);
+}
+
+InputError Table::error(Index row, std::string_view message) const {
+  return error_in(place(line(row)), message);
+}
+
+InputError Table::header_error(std::string_view message) const {
+  return error_in(place(header_line_), message);
+}
+
 std::string Table::column_name(Index column) const {
   return header_[column].empty() ? fmt::format("column {}", column + 1)
                                  : "column " + in_quotes(header_[column]);
 }
 
+std::string Table::column_key(Index column) const {
+  return header_[column].empty() ? fmt::format("#{}", column + 1) : header_[column];
+}
+
 Index Table::find_column(std::string_view name) const {
   auto found = std::ranges::find(header_, name);
-  if (found == header_.end()) found = std::ranges::find(header_, lowered(name), lowered);
-  if (found == header_.end()) return -1;
-  if (std::ranges::count(header_, *found) > 1)
-    throw header_error(fmt::format("two columns are named {}", in_quotes(*found)));
+  if (found == header_.end()) found = std::ranges::find(header_, folded(name), folded);
+  if (found == header_.end()) {
+    const Index number = name.starts_with('#') ? parse_whole(name.substr(1)).value_or(0) : 0;
+    return number >= 1 && number <= columns() ? number - 1 : -1;
+  }
+  if (std::ranges::count(header_, *found) > 1) {
+    throw header_error(fmt::format("two columns are named {}; name one by its position, as #{}",
+                                   in_quotes(*found), 1 + (found - header_.begin())));
+  }
   return found - header_.begin();
 }
 
 Index Table::column_named(std::string_view name) const {
   const Index column = find_column(name);
-  if (column < 0)
-    throw header_error(
-        fmt::format("there is no column {}{}", in_quotes(name), suggestion(name, header_)));
-  return column;
-}
-
-Index Table::column_for(std::string_view role, const InputOptions& options) const {
-  if (const auto named = options.columns.find(std::string(role)); named != options.columns.end()) {
-    return column_named(named->second);
+  if (column >= 0) return column;
+  if (name.starts_with('#') || !has_header()) {
+    throw header_error(fmt::format("there is no column {}; the columns are #1 to #{}",
+                                   in_quotes(name), columns()));
   }
-  for (const auto key : usual_headers().at(role)) {
-    const auto found = std::ranges::find(header_, key, header_key);
-    if (found == header_.end()) continue;
-    if (std::ranges::count(header_, key, header_key) > 1) {
-      throw header_error(
-          fmt::format("two columns could be {0}; name one with input.columns.{0}", role));
-    }
-    return found - header_.begin();
+  throw header_error(
+      fmt::format("there is no column {}{}", in_quotes(name), suggestion(name, header_)));
+}
+
+Table sample_rows(const Communicator& comm, const Table& table) {
+  constexpr Index kCells = 60'000;
+  const Index wanted = std::clamp<Index>(kCells / table.columns(), 8, 3000);
+  const Index before = comm.sum_before(table.rows());
+  const auto stride = static_cast<std::uint64_t>(comm.sum(table.rows()) / wanted + 1);
+  std::vector<std::string> cells;
+  std::vector<Index> lines;
+  for (Index r = 0; r < table.rows(); ++r) {
+    if (before + r >= wanted / 8 && scramble(before + r) % stride != 0) continue;
+    for (Index c = 0; c < table.columns(); ++c) cells.emplace_back(table.cell(r, c));
+    lines.push_back(table.line(r));
   }
-  return -1;
+  if (comm.size() > 1) cells = comm.gather_texts(cells);
+  const std::vector<std::string_view> views(cells.begin(), cells.end());
+  Table sample = table.without_rows();
+  for (const Index line : comm.gather(lines))
+    sample.add_row(Fields(views).subspan(sample.rows() * table.columns(), table.columns()), line);
+  return sample;
 }
 
-std::vector<std::string> column_roles() {
-  std::vector<std::string> roles;
-  for (const auto& [role, headers] : usual_headers()) roles.emplace_back(role);
-  return roles;
-}
-
-bool has_role(const std::vector<std::string>& fields, std::string_view role,
-              const InputOptions& options) {
-  const auto named = options.columns.find(std::string(role));
-  const auto& keys = usual_headers().at(role);
-  return std::ranges::any_of(fields, [&](const std::string& field) {
-    if (named != options.columns.end()) return lowered(field) == lowered(named->second);
-    return std::ranges::find(keys, header_key(field)) != keys.end();
-  });
-}
-
-Table parse_table(const Text& text, const InputOptions& options, const TableRules& rules,
-                  Log& log) {
-  return parse_parts({}, text, options, rules, true, log).value();
-}
-
-Table read_table(const Communicator& comm, const Path& path, const InputOptions& options,
-                 const TableRules& rules, Log& log) {
-  Text text = read_text(comm, path, options.encoding);
-  if (auto table = parse_parts(comm, text, options, rules, comm.size() == 1, log))
-    return *std::move(table);
-  text.part = comm.gather(text.part);
-  text.first_line = 1;
-  if (!comm.is_root()) text.part.clear();
-  return parse_parts(comm, text, options, rules, true, log).value();
+Table share_header(const Communicator& comm, std::optional<Table> table) {
+  if (!table) table.emplace("", std::vector<std::string>(), 0);
+  if (comm.size() == 1) return *std::move(table);
+  const auto texts = [&](const std::vector<std::string>& mine) {
+    return comm.gather_texts(comm.is_root() ? mine : std::vector<std::string>());
+  };
+  const TableFacts& facts = table->facts;
+  std::vector<std::string> words{table->source(), facts.crs, facts.variable, facts.unit,
+                                 facts.row_name};
+  std::vector<Index> numbers{table->header_line(), static_cast<Index>(table->decimal_mark()),
+                             facts.first_time.value_or(-1)};
+  const std::size_t fixed_words = words.size();
+  const std::size_t fixed_numbers = numbers.size();
+  for (const auto& [role, column] : facts.roles) {
+    words.push_back(role);
+    numbers.push_back(column);
+  }
+  words = texts(words);
+  numbers = comm.copy_from(0, numbers);
+  Table copy(words[0], texts(table->header()), numbers[0]);
+  copy.set_decimal_mark(static_cast<DecimalMark>(numbers[1]));
+  copy.facts = {{}, words[1], texts(facts.units), std::nullopt, words[2], words[3], words[4]};
+  if (numbers[2] >= 0) copy.facts.first_time = numbers[2];
+  for (std::size_t k = 0; fixed_words + k < words.size(); ++k)
+    copy.facts.roles[words[fixed_words + k]] = numbers[fixed_numbers + k];
+  return comm.is_root() ? *std::move(table) : std::move(copy);
 }
 
 }  // namespace vantage

@@ -1,86 +1,109 @@
 #pragma once
 
+#include <map>
 #include <optional>
 
-#include "vantage/sim/common/log.hpp"
+#include "vantage/core/parallel/communicator.hpp"
+#include "vantage/sim/input/bytes/files.hpp"
 #include "vantage/sim/input/text/numbers.hpp"
 #include "vantage/sim/input/text/records.hpp"
 
 namespace vantage {
 
-/// The rows of a table that this rank has read.
+/// What a file says of its table, besides the cells.
+struct TableFacts {
+  std::map<std::string, Index, std::less<>> roles;  ///< the columns whose roles the format fixes
+  std::string crs;                                  ///< of x and y
+  std::vector<std::string> units;                   ///< of each column, or none
+  /// For a table with a station in each row: this column and those after it are times.
+  std::optional<Index> first_time;
+  std::string variable;  ///< what those columns hold
+  std::string unit;
+  std::string row_name;  ///< what to call a row, such as "feature", if rows are not lines
+};
+
+/// The rows of a table that this rank has, as text. Every source of a table gives one of these.
 class Table {
  public:
   Table(std::string source, std::vector<std::string> header, Index header_line)
       : source_(std::move(source)), header_(std::move(header)), header_line_(header_line) {}
 
-  /// Cells that the row lacks are empty.
+  /// Cells that the row lacks are empty, and those beyond the header are dropped.
+  void add_row(Fields fields, Index line);
   void add_row(const std::vector<std::string>& fields, Index line);
+  void reserve(Index bytes, Index rows);
+  void keep_rows(const std::vector<bool>& keep);
+  /// With this table's header, facts and decimal mark.
+  Table without_rows() const;
+  DecimalMark decimal_mark() const { return mark_; }
   void set_decimal_mark(DecimalMark mark) { mark_ = mark; }
 
   const std::string& source() const { return source_; }
   /// The names are empty if the table has no header.
   const std::vector<std::string>& header() const { return header_; }
+  bool has_header() const;
   Index header_line() const { return header_line_; }
-  Index rows() const { return count_of(lines_); }
+  Index rows() const { return count_of(rows_); }
   Index columns() const { return count_of(header_); }
-  Index line(Index row) const { return lines_[row]; }
-  std::string_view cell(Index row, Index column) const;
+  Index line(Index row) const { return rows_[row].line; }
+  std::string_view cell(Index row, Index column) const {
+    const Row& at = rows_[row];
+    if (column >= at.cells) return {};
+    const std::uint32_t begin = column == 0 ? 0 : ends_[at.first_cell + column - 1];
+    return {text_.data() + at.first_byte + begin, ends_[at.first_cell + column] - begin};
+  }
+  bool has_comma() const { return text_.find(',') != std::string::npos; }
+  /// A row's cells, without the empty ones at its end.
+  std::vector<std::string_view> cells(Index row) const;
   /// A cell as a node id, without the apostrophe that keeps a spreadsheet from running it.
   std::string id(Index row, Index column) const;
 
   /// These throw InputError for a cell that is not a finite number.
   double number(Index row, Index column) const;
-  std::optional<double> try_number(Index row, Index column) const;
+  std::optional<double> try_number(Index row, Index column) const {
+    return try_number(row, column, cell(row, column));
+  }
+  /// For a part of the cell's text.
+  std::optional<double> try_number(Index row, Index column, std::string_view text) const;
 
-  InputError error(Index row, std::string_view message) const {
-    return error_at(source_, line(row), message);
-  }
-  InputError header_error(std::string_view message) const {
-    return error_at(source_, header_line_, message);
-  }
+  /// "source:line".
+  std::string place(Index line) const;
+  InputError error(Index row, std::string_view message) const;
+  InputError header_error(std::string_view message) const;
   /// The header's name, or the column's number.
   std::string column_name(Index column) const;
+  /// What names the column in a flag: its header, or #3.
+  std::string column_key(Index column) const;
 
-  /// The column of that name, in any case, or -1.
+  /// The column of that name in any case, or at a position such as #3; or -1.
   Index find_column(std::string_view name) const;
   /// The same, but an error that suggests the nearest if there is none.
   Index column_named(std::string_view name) const;
-  /// The column that the options give for a role, or else the one with the first of its usual
-  /// headers that occurs; -1 if there is none.
-  Index column_for(std::string_view role, const InputOptions& options) const;
+
+  TableFacts facts;
 
  private:
+  struct Row {
+    Index first_byte;
+    Index first_cell;
+    Index cells;
+    Index line;
+  };
+
   std::string source_;
   std::vector<std::string> header_;
   Index header_line_;
-  std::string cells_;
-  std::vector<Index> cell_ends_;
-  std::vector<Index> lines_;
+  std::string text_;
+  std::vector<std::uint32_t> ends_;  ///< of each cell, from its row's first byte
+  std::vector<Row> rows_;
   DecimalMark mark_ = DecimalMark::point;
 };
 
-/// The roles that InputOptions::columns can name.
-std::vector<std::string> column_roles();
-/// Whether some field is a header for the role.
-bool has_role(const std::vector<std::string>& fields, std::string_view role,
-              const InputOptions& options);
+/// Some of every rank's rows, on every rank: the first ones, and others from all over. They are the
+/// same at any number of ranks. Collective.
+Table sample_rows(const Communicator& comm, const Table& table);
 
-struct TableRules {
-  HeaderTest is_header;
-  /// Whether a first row that did not pass the test is data. If null, it is the header.
-  HeaderTest is_data;
-};
-
-/// Collective.
-Table read_table(const Communicator& comm, const Path& path, const InputOptions& options,
-                 const TableRules& rules, Log& log);
-/// The same for a text that this rank has whole.
-Table parse_table(const Text& text, const InputOptions& options, const TableRules& rules, Log& log);
-
-/// An id as a CSV field that no spreadsheet takes for a formula, and its inverse for a field's
-/// text.
-std::string csv_text(std::string_view text);
-std::string unguarded(std::string_view text);
+/// The first rank's table on that rank, and its header with no rows on the others. Collective.
+Table share_header(const Communicator& comm, std::optional<Table> table);
 
 }  // namespace vantage

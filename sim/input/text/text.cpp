@@ -1,13 +1,12 @@
 #include "vantage/sim/input/text/text.hpp"
 
 #include <fmt/core.h>
-#include <iconv.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <cstring>
-#include <fstream>
-#include <memory>
+
+#include "vantage/sim/input/bytes/signatures.hpp"
+#include "vantage/sim/input/text/encoding.hpp"
 
 namespace vantage {
 
@@ -15,67 +14,17 @@ namespace {
 
 constexpr Index kHeadBytes = Index{4} << 20;
 
-std::string read_range(const Path& path, Index begin, Index end) {
-  if (end - begin > kMostTextBytes) {
-    throw InputError(fmt::format("{}: the file is too large: one rank reads at most {} GiB",
-                                 path.string(), kMostTextBytes >> 30));
-  }
-  std::string bytes(end - begin, '\0');
-  read_bytes(path, begin, std::as_writable_bytes(std::span(bytes)));
-  return bytes;
-}
-
-/// The encoding that a byte-order mark or a pattern of zero bytes shows; empty if there is neither.
-std::string marked_encoding(std::string_view start) {
-  using namespace std::string_view_literals;
-  if (start.starts_with("\xFF\xFE\0\0"sv) || start.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
-  if (start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF")) return "UTF-16";
-  if (start.starts_with("\xEF\xBB\xBF")) return "UTF-8";
-  start = start.substr(0, 200);
-  std::array<std::size_t, 2> zeros{};
-  for (std::size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == 0 ? 1 : 0;
-  if (zeros[0] == 0 && zeros[1] > start.size() / 4) return "UTF-16LE";
-  if (zeros[1] == 0 && zeros[0] > start.size() / 4) return "UTF-16BE";
-  return "";
-}
-
-/// Converts as far as the bytes are valid, and says whether that was all of them.
-bool convert_to_utf8(std::string& bytes, const std::string& encoding) {
-  iconv_t handle = iconv_open("UTF-8", encoding.c_str());
-  if (reinterpret_cast<std::intptr_t>(handle) == -1) {
-    throw InputError(fmt::format("'{}' is not an encoding that iconv knows", encoding));
-  }
-  const std::unique_ptr<void, int (*)(iconv_t)> closer(handle, iconv_close);
-  std::string converted;
-  std::array<char, 1 << 16> chunk{};
-  char* in = bytes.data();
-  std::size_t left = bytes.size();
-  while (left > 0) {
-    char* out = chunk.data();
-    std::size_t room = chunk.size();
-    const bool stopped =
-        iconv(handle, &in, &left, &out, &room) == static_cast<std::size_t>(-1) && errno != E2BIG;
-    converted.append(chunk.data(), out);
-    if (stopped) break;
-  }
-  bytes = std::move(converted);
-  return left == 0;
-}
-
-bool is_ascii(std::string_view bytes) {
-  return std::ranges::all_of(bytes, [](char c) { return static_cast<unsigned char>(c) < 128; });
-}
-
-bool is_utf8(std::string bytes) { return is_ascii(bytes) || convert_to_utf8(bytes, "UTF-8"); }
-
 /// Turns \r\n, \r\r\n and a lone \r into \n.
 void unify_line_ends(std::string& text) {
-  if (text.find('\r') == std::string::npos) return;
-  std::size_t out = 0;
-  for (std::size_t in = 0; in < text.size(); ++in) {
+  std::size_t out = text.find('\r');
+  if (out == std::string::npos) return;
+  for (std::size_t in = out; in < text.size();) {
     const std::string_view rest = std::string_view(text).substr(in);
-    if (rest.starts_with("\r\n") || rest.starts_with("\r\r\n")) continue;
-    text[out++] = text[in] == '\r' ? '\n' : text[in];
+    if (!rest.starts_with("\r\n") && !rest.starts_with("\r\r\n")) text[out++] = '\n';
+    const std::size_t next = std::min(text.size(), text.find('\r', ++in));
+    std::memmove(&text[out], &text[in], next - in);
+    out += next - in;
+    in = next;
   }
   text.resize(out);
 }
@@ -83,15 +32,8 @@ void unify_line_ends(std::string& text) {
 /// Decodes in place. Returns what is wrong, if anything, with the text cut off where it begins.
 std::string decode_in_place(std::string& text, const std::string& encoding, bool at_start) {
   std::string problem;
-  if (text.starts_with("PK\x03\x04") || text.starts_with("\x1F\x8B") ||
-      text.starts_with("\xD0\xCF\x11\xE0")) {
-    text.clear();
-    return "this is a workbook or a compressed file; save it as plain text, such as CSV";
-  }
-  if ((encoding != "UTF-8" || !is_ascii(text)) && !convert_to_utf8(text, encoding)) {
-    problem =
-        fmt::format("the text is not valid {}; name its encoding with input.encoding", encoding);
-  }
+  if (!convert_to_utf8(text, encoding))
+    problem = fmt::format("the text is not valid {}; name its encoding with --encoding", encoding);
   while (at_start && text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
   if (text.ends_with('\x1A')) text.pop_back();
   if (const auto zero = text.find('\0'); zero != std::string::npos) {
@@ -100,6 +42,17 @@ std::string decode_in_place(std::string& text, const std::string& encoding, bool
   }
   unify_line_ends(text);
   return problem;
+}
+
+void require_text(std::string_view source, std::string_view start) {
+  if (const Format format = format_of(start); format != Format::text && format != Format::json)
+    throw error_in(source, refusal_of(start));
+}
+
+/// The encoding of a text that is not UTF-8 and has no mark.
+std::string legacy_encoding(Text& text, const std::string& evidence, const Encoding& hint) {
+  if (!hint.name.empty() && is_encoded_as(evidence, hint.name)) return hint.name;
+  return text.guessed_encoding = guess_encoding(evidence);
 }
 
 /// The first place from `offset` on that follows a \n, or the end of the file.
@@ -113,86 +66,106 @@ Index next_line_start(const Path& path, Index offset, Index size) {
   return size;
 }
 
+/// Where a rank's part of a whole text begins.
+std::size_t part_start(std::string_view text, int rank, int ranks) {
+  const Index at = count_of(text) * rank / ranks;
+  return at == 0 ? 0 : std::min(text.find('\n', at - 1), text.size() - 1) + 1;
+}
+
 bool is_blank(std::string_view text) {
   return text.find_first_not_of(" \t\n") == std::string_view::npos;
 }
 
-}  // namespace
-
-InputError error_at(std::string_view source, Index line, std::string_view message) {
-  return InputError{fmt::format("{}:{}: {}", source, line, message)};
-}
-
-Index size_of_file(const Path& path) {
-  std::error_code error;
-  const auto status = std::filesystem::status(path, error);
-  if (status.type() == std::filesystem::file_type::not_found)
-    throw InputError(path.string() + ": no such file");
-  if (error) throw InputError(fmt::format("{}: {}", path.string(), error.message()));
-  if (!is_regular_file(status)) throw InputError(path.string() + ": this is not a regular file");
-  return static_cast<Index>(file_size(path));
-}
-
-void read_bytes(const Path& path, Index offset, std::span<std::byte> bytes) {
-  std::ifstream file(path, std::ios::binary);
-  if (!file) throw InputError(fmt::format("{}: {}", path.string(), std::strerror(errno)));
-  if (!file.seekg(offset).read(reinterpret_cast<char*>(bytes.data()), count_of(bytes))) {
-    throw InputError(path.string() + ": the file ends too soon");
-  }
-}
-
-Text decode_text(std::string source, std::string bytes, const std::string& encoding) {
-  Text text{std::move(source), {}, std::move(bytes), 1, false};
-  std::string used = marked_encoding(text.part);
-  if (used.empty()) used = encoding;
-  text.guessed_encoding = used.empty() && !is_utf8(text.part);
-  if (used.empty()) used = text.guessed_encoding ? "WINDOWS-1252" : "UTF-8";
-  const auto problem = decode_in_place(text.part, used, true);
-  if (!problem.empty())
-    throw error_at(text.source, 1 + std::ranges::count(text.part, '\n'), problem);
-  if (is_blank(text.part)) throw error_at(text.source, 1, "the file is empty");
-  text.head = text.part.substr(0, text.part.find('\n', kHeadBytes));
-  return text;
-}
-
-Text read_text(const Communicator& comm, const Path& path, const std::string& encoding) {
-  Index size = 0;
-  std::string marked;
-  comm.agree([&] {
-    size = size_of_file(path);
-    marked = marked_encoding(read_range(path, 0, std::min<Index>(size, 200)));
-  });
-  const auto share_start = [&](Index total, int rank) { return total * rank / comm.size(); };
-  Text text{path.string(), {}, {}, 1, false};
-
-  // Only bytes in which \n is always a line end can be cut before they are decoded.
-  if (size <= kHeadBytes || !encoding.empty() || !(marked.empty() || marked == "UTF-8")) {
-    comm.agree([&] { text = decode_text(path.string(), read_range(path, 0, size), encoding); });
-    const auto cut = [&](int rank) {
-      const Index at = share_start(count_of(text.part), rank);
-      return at == 0 ? 0 : std::min(text.part.find('\n', at - 1), text.part.size() - 1) + 1;
-    };
-    text.part = text.part.substr(cut(comm.rank()), cut(comm.rank() + 1) - cut(comm.rank()));
-    text.first_line = 1 + comm.sum_before(std::ranges::count(text.part, '\n'));
-    return text;
-  }
-
+Text read_in_parts(const Communicator& comm, const Path& path, Index size, bool marked,
+                   const Encoding& hint) {
+  Text text{path.string()};
+  const auto start = [&](int rank) {
+    return next_line_start(path, size * rank / comm.size(), size);
+  };
   comm.agree([&] {
     text.head = read_range(path, 0, next_line_start(path, kHeadBytes, size));
-    text.part = read_range(path, next_line_start(path, share_start(size, comm.rank()), size),
-                           next_line_start(path, share_start(size, comm.rank() + 1), size));
+    text.part = read_range(path, start(comm.rank()), start(comm.rank() + 1));
   });
-  text.guessed_encoding = comm.any(marked.empty() && !is_utf8(text.part));
-  const std::string used = text.guessed_encoding ? "WINDOWS-1252" : "UTF-8";
+  const std::string used =
+      comm.any(!marked && !is_utf8(text.part))
+          ? legacy_encoding(text, comm.gather(encoding_evidence(text.part)), hint)
+          : "UTF-8";
   decode_in_place(text.head, used, true);
   const auto problem = decode_in_place(text.part, used, comm.is_root());
-  const Index lines = std::ranges::count(text.part, '\n');
+  const Index lines = count_lines(text.part);
   text.first_line = 1 + comm.sum_before(lines);
   comm.agree([&] {
     if (!problem.empty()) throw error_at(text.source, text.first_line + lines, problem);
   });
   if (!comm.any(!is_blank(text.part))) throw error_at(text.source, 1, "the file is empty");
   return text;
+}
+
+}  // namespace
+
+Encoding encoding_of(const InputOptions& options) {
+  return {options.encoding, !options.inherited.contains("encoding")};
+}
+
+Index count_lines(std::string_view text) {
+  Index lines = 0;
+  for (auto at = text.find('\n'); at != std::string::npos; at = text.find('\n', at + 1)) ++lines;
+  return lines;
+}
+
+std::string encoding_doubt(const Text& text) {
+  return fmt::format(
+      "{}: not UTF-8, so read as {}; --encoding (input.encoding) names another", text.source,
+      text.guessed_encoding == "WINDOWS-1252" ? "Windows-1252" : text.guessed_encoding);
+}
+
+Text decode_text(std::string source, std::string bytes, const Encoding& encoding) {
+  require_text(source, bytes);
+  Text text{std::move(source), {}, std::move(bytes)};
+  std::string used = marked_encoding(text.part);
+  if (used.empty() && encoding.binding) used = encoding.name;
+  if (used.empty())
+    used = is_utf8(text.part) ? "UTF-8"
+                              : legacy_encoding(text, encoding_evidence(text.part), encoding);
+  const auto problem = decode_in_place(text.part, used, true);
+  if (!problem.empty()) throw error_at(text.source, 1 + count_lines(text.part), problem);
+  if (is_blank(text.part)) throw error_at(text.source, 1, "the file is empty");
+  text.head = text.part.substr(0, text.part.find('\n', kHeadBytes));
+  return text;
+}
+
+Text share_text(const Communicator& comm, Text whole) {
+  if (comm.size() == 1) return whole;
+  std::vector<std::string> parts(comm.size());
+  for (int r = 0; r < comm.size() && comm.is_root(); ++r) {
+    const std::size_t start = part_start(whole.part, r, comm.size());
+    parts[r] = whole.part.substr(start, part_start(whole.part, r + 1, comm.size()) - start);
+  }
+  Text text{comm.copy_from(0, whole.source), comm.copy_from(0, whole.head),
+            std::move(comm.exchange(std::move(parts)).front())};
+  text.first_line = 1 + comm.sum_before(count_lines(text.part));
+  text.guessed_encoding = comm.copy_from(0, whole.guessed_encoding);
+  return text;
+}
+
+Text read_text(const Communicator& comm, const Path& path, const Encoding& encoding) {
+  Index size = 0;
+  std::string marked;
+  comm.agree([&] {
+    size = size_of_file(path);
+    const std::string start = read_range(path, 0, std::min<Index>(size, kSignatureBytes));
+    require_text(path.string(), start);
+    marked = marked_encoding(start);
+  });
+  // Only bytes in which \n is always a line end can be cut before they are decoded.
+  if (size > kHeadBytes && comm.size() > 1 && (encoding.name.empty() || !encoding.binding) &&
+      (marked.empty() || marked == "UTF-8"))
+    return read_in_parts(comm, path, size, !marked.empty(), encoding);
+  Text whole;
+  comm.agree([&] {
+    if (comm.is_root()) whole = decode_text(path.string(), read_range(path, 0, size), encoding);
+  });
+  return share_text(comm, std::move(whole));
 }
 
 }  // namespace vantage

@@ -1,42 +1,44 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <string_view>
 
-#include "vantage/core/base/error.hpp"
 #include "vantage/core/parallel/communicator.hpp"
+#include "vantage/sim/input/bytes/files.hpp"
+#include "vantage/sim/input/options.hpp"
 
 namespace vantage {
-
-using Path = std::filesystem::path;
-
-/// The most bytes of one file that a rank takes in.
-constexpr Index kMostTextBytes = Index{8} << 30;
-
-/// "source:line: message".
-InputError error_at(std::string_view source, Index line, std::string_view message);
-
-/// The size of a file. Throws InputError if it is missing or is not a regular file.
-Index size_of_file(const Path& path);
-/// Throws InputError if the bytes cannot all be read.
-void read_bytes(const Path& path, Index offset, std::span<std::byte> bytes);
 
 /// A text file as UTF-8 with \n line ends, cut between lines into one part for each rank.
 struct Text {
   std::string source;
-  std::string head;  ///< the first lines, on every rank
-  std::string part;
-  Index first_line = 1;           ///< the number of the part's first line
-  bool guessed_encoding = false;  ///< it was not UTF-8 or UTF-16, and was taken as Windows-1252
+  std::string head = {};  ///< the first lines, on every rank
+  std::string part = {};
+  Index first_line = 1;               ///< the number of the part's first line
+  std::string guessed_encoding = {};  ///< what it was taken for, if nothing said
 };
 
-/// Each rank reads its own part. `encoding` is a name that iconv knows, or empty to detect it. A
-/// file with nothing but white space is an error. Collective.
-Text read_text(const Communicator& comm, const Path& path, const std::string& encoding = "");
+/// What the user says of a text's encoding. A byte-order mark overrules it.
+struct Encoding {
+  std::string name;     ///< one that iconv knows, or empty to detect it
+  bool binding = true;  ///< otherwise it serves only for text that is not UTF-8
+};
+Encoding encoding_of(const InputOptions& options);
+
+/// Each rank reads its own part of a plain text file. One with nothing but white space is an error.
+/// Collective.
+Text read_text(const Communicator& comm, const Path& path, const Encoding& encoding = {});
 
 /// The same for bytes that are in memory, as one part.
-Text decode_text(std::string source, std::string bytes, const std::string& encoding = "");
+Text decode_text(std::string source, std::string bytes, const Encoding& encoding = {});
+
+/// Cuts a text that the first rank has whole into parts. Collective.
+Text share_text(const Communicator& comm, Text whole);
+
+/// The warning for a text whose encoding was guessed.
+std::string encoding_doubt(const Text& text);
+
+Index count_lines(std::string_view text);
 
 /// Walks through the lines of some text.
 class Lines {

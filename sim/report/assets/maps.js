@@ -1,6 +1,8 @@
 // Maps of the nodes that pan, zoom and name the node under the pointer.
 
 const indexOfPosition = new Map(data.positions.map((position, i) => [position, i]));
+const nodeTitle = (id, name) => (name ? `${id}: ${name}` : id);
+const titleAt = (i) => nodeTitle(data.ids[i], data.names && data.names[i]);
 
 // Longitudes are cut where no node is, so that a network across the date line stays in one piece.
 function longitudeUnwrapper() {
@@ -88,7 +90,7 @@ function nodeMap(parent, { title, caption = "", values, valueName, colour, links
   };
   const dots = area.append("g").selectAll("circle").data(d3.range(places.length)).join("circle").attr("r", radius).attr("fill", fill)
     .attr("stroke", (i) => (places.length < 600 || barred(i) ? "#6b7585" : null)).attr("stroke-width", 0.5)
-    .call(withTip, (i) => [data.ids[i], values && `${valueName}: ${short(values[i])}`, barred(i) && "forbidden"].filter(Boolean).join("\n"));
+    .call(withTip, (i) => [titleAt(i), values && `${valueName}: ${short(values[i])}`, barred(i) && "forbidden"].filter(Boolean).join("\n"));
   const symbols = area.append("g").selectAll("path").data(shown).join("path")
     .attr("d", (mark) => d3.symbol().type(mark.symbol).size(mark.size)()).attr("fill", (mark) => mark.fill)
     .attr("stroke", (mark) => mark.stroke).attr("stroke-width", 1.3).attr("pointer-events", "all").call(withTip, (mark) => mark.tip);

@@ -10,6 +10,7 @@ const squared = `${unit}², summed over nodes`;
 const part = (name, field) => (result) => result[name] && result[name][field];
 const caseName = (r) => `${r.case}: ${r.method}, budget ${short(r.budget)}, noise ${exists(r.noise_variance) ? short(r.noise_variance) : "per node"}`;
 const peersOf = (chosen) => results.filter((r) => r.budget === chosen.budget && r.noise_variance === chosen.noise_variance);
+const nameColumn = ["name", (site) => site.name || null, true];
 
 function siteMarks(detail, hollow) {
   const most = d3.max(detail.sites, (site) => site.readings);
@@ -20,7 +21,7 @@ function siteMarks(detail, hollow) {
     size: (hollow ? 2 : 1) * size * (1 + (most > 1 ? (3 * (site.readings - 1)) / Math.max(4, most - 1) : 0)),
     fill: hollow ? "none" : palette[site.existing ? 0 : 1],
     stroke: hollow ? palette[1] : "#fff",
-    tip: `${site.id}\n${site.readings} reading(s)${site.existing ? ", existing" : ""}\nerror added if lost: ${short(site.loss)}`,
+    tip: `${nodeTitle(site.id, site.name)}\n${site.readings} reading(s)${site.existing ? ", existing" : ""}\nerror added if lost: ${short(site.loss)}`,
   }));
 }
 
@@ -45,20 +46,27 @@ function drawAnswer(parent, result, detail) {
   drawCards(parent, result);
   const row = parent.append("div").attr("class", "row");
   const next = detail.next.map((site, k) => ({ place: placeOf(site), symbol: d3.symbolCross, size: 55, fill: palette[2], stroke: "none",
-    tip: `${site.id}\nnext site ${k + 1}\nerror removed: ${short(site.gain)}` }));
+    tip: `${nodeTitle(site.id, site.name)}\nnext site ${k + 1}\nerror removed: ${short(site.gain)}` }));
   const keys = ["Orange: chosen, sized by readings.", detail.sites.some((s) => s.existing) && "Blue squares: existing.",
     next.length > 0 && "Green crosses: next to add.", data.forbidden && "Hollow: forbidden.", "Drag to pan, scroll to zoom."];
   nodeMap(row, { title: "Where the sensors go", caption: keys.filter(Boolean).join(" "), links: data.edges, marks: next.concat(siteMarks(detail)) });
   const tables = row.append("div");
   tables.append("h3").text(detail.sites.length < result.sites ? `The first ${detail.sites.length} sites; designs.csv has all` : "Chosen sites");
   const cost = ["cost", (site) => (data.priced ? site.cost : null)];
-  table(tables, [["node", (site) => site.id + (site.existing ? " (existing)" : ""), true], ["readings", (site) => site.readings], cost,
-    ["error added if lost", (site) => site.loss]], detail.sites);
+  table(tables, [["node", (site) => site.id + (site.existing ? " (existing)" : ""), true], nameColumn,
+    ["readings", (site) => site.readings], cost, ["error added if lost", (site) => site.loss]], detail.sites);
   if (next.length > 0) {
     tables.append("h3").text("Next to add, in turn");
-    table(tables, [["node", (site) => site.id, true], cost, ["error removed", (site) => site.gain]], detail.next);
+    table(tables, [["node", (site) => site.id, true], nameColumn, cost, ["error removed", (site) => site.gain]], detail.next);
   }
   tables.append("p").attr("class", "note").text(`Errors here are in ${squared}${exists(result.target_rmse) ? ", weighted by the targets" : ""}.`);
+}
+
+function drawReading(parent) {
+  const { notes } = data.read;
+  if (notes.length === 0) return;
+  parent.append("h2").text("What was read");
+  parent.append("ul").attr("class", "account").selectAll("li").data(notes).join("li").text((text) => text);
 }
 
 function drawAccuracy(parent, detail) {
@@ -85,7 +93,7 @@ function drawNetwork(parent, result, detail) {
     const { parents, deliveries, sinks } = data.network;
     const links = data.positions.map((position, i) => [position, parents[i]]).filter(([, to]) => to >= 0);
     const marks = siteMarks(detail, true).concat(d3.range(sinks.length).filter((i) => sinks[i]).map((i) => (
-      { place: geometry.places[i], symbol: d3.symbolStar, size: 130, fill: "#000", stroke: "#fff", tip: `${data.ids[i]}\nsink` })));
+      { place: geometry.places[i], symbol: d3.symbolStar, size: 130, fill: "#000", stroke: "#fff", tip: `${titleAt(i)}\nsink` })));
     nodeMap(row, { title: "Routing tree", caption: "Before any node dies. Stars are sinks; rings are sites.", links, linkColour: "#6b7585", marks,
       values: deliveries, valueName: "share of readings delivered", colour: colourScale([0, 1]) });
     const death = result.network.first_death_round;
@@ -168,6 +176,7 @@ function show(result) {
   body.selectAll("*").remove();
   drawAnswer(body, result, detailOf(result));
   body.append("div").selectAll("p").data(summary.warnings).join("p").attr("class", "warning").text((text) => text);
+  drawReading(body);
   drawAccuracy(body, detailOf(result));
   drawNetwork(body, result, detailOf(result));
   drawCases(body, result, show);

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace vantage {
+
+/// COLUMN=VALUE or COLUMN!=VALUE.
+struct RowCondition {
+  std::string column;
+  std::string value;
+  bool equal = true;
+
+  std::string text() const { return column + (equal ? "=" : "!=") + value; }
+};
+
+/// A length of time: a number of seconds, or of calendar months.
+struct Step {
+  double seconds = 0;
+  int months = 0;
+
+  bool is_none() const { return seconds == 0 && months == 0; }
+  bool operator==(const Step&) const = default;
+};
+
+/// How to read files where a guess is wrong or impossible. An empty value means: detect it.
+struct InputOptions {
+  std::string encoding;
+  std::string delimiter;             ///< comma, semicolon, tab, bar or space
+  std::string decimal;               ///< point or comma
+  std::string date_order;            ///< dmy, mdy or ymd
+  std::vector<std::string> missing;  ///< codes for a missing reading, besides the usual ones
+  /// By role: a header, a position such as #3, several of those joined by +, or none.
+  std::map<std::string, std::string> columns;
+  std::vector<RowCondition> where;
+  std::optional<Step> step;
+  std::string sheet;
+  std::string crs;           ///< or planar
+  std::string edge_values;   ///< weight or distance
+  std::string time_zone;     ///< of the times that have no offset
+  std::string null_island;   ///< keep or drop
+  std::string id_case;       ///< exact or ignore
+  std::string closed_links;  ///< keep or drop
+  std::string variable;      ///< signal.variables
+
+  /// The keys, such as decimal and columns.time, whose values come from the run that made a model.
+  /// They were meant for other files, so they give way where a file plainly differs.
+  std::set<std::string> inherited;
+};
+
+/// The given options, with those of an earlier run for its readings wherever they are silent.
+InputOptions inherit_options(InputOptions given, const InputOptions& earlier);
+
+}  // namespace vantage

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "vantage/sim/input/readings/observations.hpp"
+
+namespace vantage {
+
+/// Warns of a value that lies far from all others, and is repeated or looks like a code for a gap.
+/// Those of a negative station are left out.
+void warn_of_far_values(const InputContext& context, const RawReadings& observations);
+
+/// Warns of each column that grades the readings, varies, and is not used by input.where.
+void warn_of_quality_columns(const InputContext& context, const RawReadings& observations);
+
+/// Spellings of one unit, such as µg/m³ and UG/M3, have one key.
+std::string unit_key(std::string_view unit);
+
+/// The commonest unit that the tables give. Warns if they give several.
+std::string find_unit(const InputContext& context, const RawReadings& observations);
+
+}  // namespace vantage

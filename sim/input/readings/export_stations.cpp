@@ -1,0 +1,209 @@
+#include "vantage/sim/input/readings/export_stations.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/tables/station_rows.hpp"
+#include "vantage/sim/input/text/cells.hpp"
+
+namespace vantage {
+
+namespace {
+
+/// Makes one station of those that separate tables spell with and without leading zeros, where no
+/// table has both.
+void unite_padded_ids(const InputContext& context, RawReadings& all) {
+  std::vector<std::set<Local>> tables_of(all.stations.size());
+  for (Index t = 0; t < count_of(all.tables) && all.tables.size() > 1; ++t) {
+    const Index end =
+        t + 1 < count_of(all.tables) ? all.tables[t + 1].first_value : count_of(all.values);
+    std::vector<bool> met(all.stations.size());
+    for (Index v = all.tables[t].first_value; v < end; ++v) met[all.values[v].station] = true;
+    for (std::size_t s = 0; s < met.size(); ++s) {
+      if (met[s]) tables_of[s].insert(static_cast<Local>(t));
+    }
+  }
+  std::map<std::string, std::vector<Local>> spellings;
+  for (Local s = 0; s < count_of(all.stations); ++s) {
+    if (!tables_of[s].empty() && is_digit(all.stations[s].front()))
+      spellings[unpadded_id(all.stations[s])].push_back(s);
+  }
+  std::vector<Local> united(all.stations.size());
+  std::iota(united.begin(), united.end(), 0);
+  Index count = 0;
+  for (const auto& [key, stations] : spellings) {
+    std::set<Local> tables;
+    std::size_t uses = 0;
+    for (const Local s : stations) {
+      tables.insert(tables_of[s].begin(), tables_of[s].end());
+      uses += tables_of[s].size();
+    }
+    if (stations.size() < 2 || tables.size() < uses) continue;
+    const Local longest =
+        std::ranges::max(stations, {}, [&](Local s) { return all.stations[s].size(); });
+    for (const Local s : stations) united[s] = longest;
+    ++count;
+  }
+  if (count == 0) return;
+  for (Observation& value : all.values) value.station = united[value.station];
+  for (ReadingsTable& source : all.tables) {
+    for (auto& [row, station] : source.station_rows) station = united[station];
+  }
+  context.log.note(fmt::format("{}: {} matched across files, with and without leading zeros",
+                               all.source(), counted(count, "id")));
+}
+
+/// The stations that have a reading, in the order of the nodes.
+std::vector<Local> reporting_stations(const InputContext& context, const RawReadings& all) {
+  std::vector<bool> reports(all.stations.size());
+  for (const Observation& value : all.values) reports[value.station] = true;
+  std::vector<Local> stations;
+  std::vector<std::string> silent;
+  std::set<std::string> heard;
+  for (Local s = 0; s < count_of(reports); ++s) {
+    if (reports[s]) stations.push_back(s);
+    if (reports[s] && all.tables.size() > 1) heard.insert(unpadded_id(all.stations[s]));
+  }
+  for (Local s = 0; s < count_of(reports); ++s) {
+    if (!reports[s] && !heard.contains(unpadded_id(all.stations[s])))
+      silent.push_back(all.stations[s]);
+  }
+  if (stations.empty()) throw error_in(all.source(), "there are no readings");
+  if (!silent.empty()) {
+    context.log.note(fmt::format("{}: left out {} with no readings: {}", all.source(),
+                                 counted(count_of(silent), "station"), listed_in_quotes(silent)));
+  }
+  if (all.tables.front().layout.shape != ReadingsLayout::Shape::tall) return stations;
+  std::ranges::sort(stations, {}, [&](Local s) {
+    const std::string& id = all.stations[s];
+    return std::pair(parse_whole(id).value_or(std::numeric_limits<Index>::max()),
+                     std::string_view(id));
+  });
+  return stations;
+}
+
+/// A row that describes a station.
+struct Description {
+  const ReadingsTable* source = nullptr;
+  Index row = 0;
+  std::optional<Point> point = {};
+};
+
+/// For each station, its rows; and the space of their points.
+Space describe_stations(const InputContext& context, const RawReadings& all,
+                        std::vector<std::vector<Description>>& descriptions) {
+  Space space = Space::none;
+  for (const ReadingsTable& source : all.tables) {
+    Table rows = source.table.without_rows();
+    const Index attributes = source.table.facts.first_time.value_or(rows.columns());
+    for (const auto& [row, station] : source.station_rows) {
+      auto cells = source.table.cells(row);
+      cells.resize(std::min(count_of(cells), attributes));
+      rows.add_row(cells, source.table.line(row));
+    }
+    const Positions positions = read_positions(context, rows, source.layout.coordinates);
+    if (space != Space::none && positions.space != Space::none && positions.space != space)
+      throw rows.header_error(
+          "its coordinates are not of the kind that the earlier files have; --crs names a "
+          "reference system");
+    if (positions.space != Space::none) space = positions.space;
+    for (std::size_t k = 0; k < source.station_rows.size(); ++k) {
+      const auto& [row, station] = source.station_rows[k];
+      descriptions[station].push_back(
+          {&source, row, positions.points.empty() ? std::nullopt : positions.points[k]});
+    }
+  }
+  return space;
+}
+
+/// The columns that are not readings, in a table that has stations in its rows.
+std::vector<Index> attribute_columns(const ReadingsTable& source) {
+  std::vector<bool> series(source.table.columns());
+  for (const Series& one : source.layout.series) series[one.column] = true;
+  std::vector<Index> columns;
+  for (Index c = 0; c < count_of(series) && source.layout.shape != ReadingsLayout::Shape::wide;
+       ++c) {
+    if (!series[c]) columns.push_back(c);
+  }
+  return columns;
+}
+
+StationRows station_rows_of(const InputContext& context, const RawReadings& all) {
+  const auto stations = reporting_stations(context, all);
+  std::vector<std::vector<Description>> descriptions(all.stations.size());
+  const Space space = describe_stations(context, all, descriptions);
+  const auto placed = std::ranges::find_if(all.tables, [](const ReadingsTable& source) {
+    return source.layout.coordinates.space != Space::none;
+  });
+  const ReadingsTable& model = placed == all.tables.end() ? all.tables.front() : *placed;
+  const auto columns = attribute_columns(model);
+  std::vector<std::string> header;
+  CoordinateColumns where = model.layout.coordinates;
+  for (const Index c : columns) header.push_back(model.table.header()[c]);
+  for (Index& c : where.columns) c = std::ranges::find(columns, c) - columns.begin();
+  if (header.empty()) header.emplace_back("id");
+
+  StationRows rows{
+      Table(model.table.source(), header, model.table.header_line()), where, {space, {}}};
+  rows.table.set_decimal_mark(model.table.decimal_mark());
+  rows.table.facts.row_name = model.table.facts.row_name;
+  for (const Local station : stations) {
+    if (descriptions[station].empty()) descriptions[station].emplace_back();
+    for (const auto& [source, row, point] : descriptions[station]) {
+      std::vector<std::string_view> cells;
+      for (const Index c : source != nullptr ? columns : std::vector<Index>()) {
+        const auto& own = source->table.header();
+        const Index at =
+            source == &model ? c : std::ranges::find(own, model.table.header()[c]) - own.begin();
+        cells.push_back(source->table.cell(row, at));
+      }
+      rows.table.add_row(cells,
+                         source != nullptr ? source->table.line(row) : model.table.header_line());
+      rows.ids.push_back(all.stations[station]);
+      rows.names.push_back(source != nullptr && source->layout.name >= 0
+                               ? unguarded(source->table.cell(row, source->layout.name))
+                               : "");
+      if (space != Space::none) rows.positions.points.push_back(point);
+    }
+  }
+  return rows;
+}
+
+}  // namespace
+
+NodeList stations_of_observations(const InputContext& context, RawReadings& observations) {
+  std::optional<StationRows> rows;
+  context.comm.agree([&] {
+    unite_padded_ids(context, observations);
+    rows = station_rows_of(context.alone(), observations);
+  });
+  const Layout share = Layout::even(context.comm, rows.value().table.rows());
+  std::vector<bool> mine(share.total());
+  std::fill(mine.begin() + share.begin(), mine.begin() + share.end(), true);
+  rows.value().keep(mine);
+  return nodes_of_rows(context, std::move(rows).value(), RowOrigin::exported, false);
+}
+
+void borrow_names(NodeList& list, const RawReadings& observations) {
+  std::vector<std::string> ids;
+  std::vector<std::string> names;
+  for (const ReadingsTable& source : observations.tables) {
+    for (const auto& [row, station] : source.station_rows) {
+      if (source.layout.name < 0) break;
+      ids.push_back(observations.stations[station]);
+      names.push_back(unguarded(source.table.cell(row, source.layout.name)));
+    }
+  }
+  if (list.has_names() || ids.empty()) return;
+  const IdMatcher matcher(ids);
+  std::vector<std::string> own(list.layout().owned());
+  for (Index r = 0; r < count_of(own); ++r) {
+    if (const Index k = matcher.match(list.id(r)).index; k >= 0) own[r] = names[k];
+  }
+  list.set_names(std::move(own));
+}
+
+}  // namespace vantage

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "vantage/sim/input/readings/observations.hpp"
+#include "vantage/sim/input/tables/node_list.hpp"
+
+namespace vantage {
+
+/// The stations that have readings, with any coordinates, names and other columns that their rows
+/// give. Those of a long table are sorted by id, so that the order of its rows does not matter.
+/// Every rank has the observations. Collective.
+NodeList stations_of_observations(const InputContext& context, RawReadings& observations);
+
+/// Gives nodes that have no names those of the observations' stations. Collective.
+void borrow_names(NodeList& list, const RawReadings& observations);
+
+}  // namespace vantage

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "vantage/sim/input/bytes/members.hpp"
+#include "vantage/sim/input/readings/observations.hpp"
+
+namespace vantage {
+
+/// The readings of one variable in some files of any format and shape. `known` are the nodes' ids,
+/// unless the stations are to come from the readings. Does not communicate.
+RawReadings read_observations(const InputContext& context, const std::vector<Path>& paths,
+                              const IdMatcher* known, std::optional<TimeKind> expected = {});
+
+/// The same for one file in memory.
+RawReadings read_observations(const InputContext& context, std::vector<Member> members,
+                              const IdMatcher* known);
+
+}  // namespace vantage

@@ -1,0 +1,139 @@
+#include "vantage/sim/input/readings/overview.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/readings/steps.hpp"
+
+namespace vantage {
+
+namespace {
+
+struct NodeRange {
+  Index readings = 0;
+  double least = HUGE_VAL;
+  double most = -HUGE_VAL;
+  double sum = 0;
+};
+
+std::vector<NodeRange> node_ranges(const RowMatrix& values) {
+  std::vector<NodeRange> ranges(values.cols());
+  for (Index t = 0; t < values.rows(); ++t) {
+    for (Index i = 0; i < values.cols(); ++i) {
+      const double value = values(t, i);
+      if (std::isnan(value)) continue;
+      NodeRange& range = ranges[i];
+      range = {range.readings + 1, std::min(range.least, value), std::max(range.most, value),
+               range.sum + value};
+    }
+  }
+  return ranges;
+}
+
+void describe_dates(const Readings& readings, ReadingsOverview& overview) {
+  const Timeline& timeline = readings.record.timeline;
+  std::vector<double> seconds(readings.history.times.size());
+  std::ranges::transform(readings.history.times, seconds.begin(), [](double days) {
+    return std::round(days * kSecondsPerDay * 1000) / 1000;
+  });
+  std::ranges::sort(seconds);
+  overview.step_seconds = usual_seconds(seconds);
+  if (const auto& grid = timeline.grid)
+    overview.step_seconds = grid->step.seconds + grid->step.months * kSecondsPerMonth;
+  const auto is_midnight = [&](double time) {
+    return std::fmod(time + timeline.offset, kSecondsPerDay) == 0;
+  };
+  const bool clock = !std::ranges::all_of(seconds, is_midnight);
+  const auto text = [&](double time) {
+    return clock ? iso_text(time, true) + (timeline.zone == Timeline::Zone::offsets ? "Z" : "")
+                 : iso_text(time + timeline.offset, false);
+  };
+  overview.first = text(seconds.front());
+  overview.last = text(seconds.back());
+}
+
+}  // namespace
+
+ReadingsOverview overview_of(const Readings& readings) {
+  const History& history = readings.history;
+  ReadingsOverview overview;
+  overview.name = readings.variable.empty() ? "value" : readings.variable;
+  overview.unit = readings.record.unit;
+  overview.rows = history.values.rows();
+  NodeRange all;
+  for (const NodeRange& range : node_ranges(history.values)) {
+    overview.stations += range.readings > 0 ? 1 : 0;
+    all = {all.readings + range.readings, std::min(all.least, range.least),
+           std::max(all.most, range.most), all.sum + range.sum};
+  }
+  overview.readings = all.readings;
+  overview.least = all.least;
+  overview.most = all.most;
+  overview.mean = all.sum / static_cast<double>(all.readings);
+  if (history.times.empty()) return overview;
+  const auto [first, last] = std::ranges::minmax_element(history.times);
+  overview.first = readings.time_labels[first - history.times.begin()];
+  overview.last = readings.time_labels[last - history.times.begin()];
+  if (readings.record.timeline.kind == TimeKind::date) describe_dates(readings, overview);
+  return overview;
+}
+
+std::string overview_text(const Readings& readings) {
+  const ReadingsOverview overview = overview_of(readings);
+  std::string text = fmt::format("{}: {}, {} from {} to {}", readings.source,
+                                 counted(overview.stations, "station"),
+                                 counted(overview.rows, "time"), overview.first, overview.last);
+  if (const auto seconds = overview.step_seconds) {
+    const bool months = std::fmod(*seconds, kSecondsPerMonth) == 0;
+    text += ", step " + step_text(months ? Step{0, static_cast<int>(*seconds / kSecondsPerMonth)}
+                                         : Step{*seconds});
+  }
+  if (overview.readings == 0) return text + "; no readings";
+  return text + fmt::format("; {}{} from {:.6g} to {:.6g}, mean {:.6g}{}",
+                            counted(overview.readings, "reading"),
+                            readings.variable.empty() ? "" : " of " + in_quotes(readings.variable),
+                            overview.least, overview.most, overview.mean,
+                            overview.unit.empty() ? "" : ", in " + overview.unit);
+}
+
+void warn_of_thin_history(const Readings& readings, const std::vector<std::string>& ids, Log& log) {
+  const std::string& source = readings.source;
+  const auto ranges = node_ranges(readings.history.values);
+  std::vector<std::string> absent;
+  std::vector<std::string> constant;
+  Index total = 0;
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    total += ranges[i].readings;
+    if (ranges[i].readings < kLeastReadings) {
+      absent.push_back(ids[i]);
+    } else if (ranges[i].least == ranges[i].most) {
+      constant.push_back(ids[i]);
+    }
+  }
+  if (absent.size() == ids.size())
+    throw error_at(source, 1,
+                   fmt::format("no node has the {} readings that learning needs", kLeastReadings));
+  if (!absent.empty()) {
+    log.warn(fmt::format(
+        "{}: no history (under {} readings), so estimated from neighbours in the graph: {}", source,
+        kLeastReadings, listed_in_quotes(absent)));
+  }
+  if (!constant.empty())
+    log.warn(fmt::format("{}: constant readings, as from a stuck sensor: {}", source,
+                         listed_in_quotes(constant)));
+  // A row that holds under a fifth of the stations shows few of their pairs.
+  const double together =
+      static_cast<double>(total) / static_cast<double>(readings.history.values.rows());
+  const auto stations = static_cast<double>(ids.size() - absent.size());
+  if (stations >= 2 && together < std::max(1.3, std::min(5.0, stations / 5))) {
+    log.warn(fmt::format(
+        "{}: the stations are seldom read together, {:.2g} of {} at a time, so little shows how "
+        "they vary together; --step averages the readings into common steps",
+        source, together, stations));
+  }
+}
+
+}  // namespace vantage

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "vantage/sim/input/readings/observations.hpp"
+#include "vantage/sim/input/readings/timeline.hpp"
+
+namespace vantage {
+
+/// A table of readings over time, with a column for each node in the order of position.
+struct Readings {
+  History history;
+  ReadingsRecord record;
+  std::string time_header = "time";
+  std::vector<std::string> time_labels = {};  ///< as the file spells them
+  std::vector<bool> present = {};             ///< for each node, whether the file names it
+  std::string source = {};
+  std::string variable = {};
+  std::optional<DateOrder> date_order = {};  ///< if the dates depend on it
+};
+
+/// What the readings are for, which decides the rows.
+enum class ReadingsUse {
+  history,     ///< in order of time, without those that hold no reading
+  replay,      ///< in order of time
+  estimation,  ///< those of a wide table stay as they are, repeated times and all
+};
+
+/// Matches the stations to the nodes, whose ids are given in the order of position; puts the times
+/// on one clock and step, which are those of the `earlier` history if there is one; and averages
+/// what a station reports for one time. Does not communicate.
+Readings arrange_readings(const InputContext& context, RawReadings observations,
+                          const std::vector<std::string>& ids, ReadingsUse use,
+                          const Timeline* earlier = nullptr);
+
+}  // namespace vantage

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "vantage/sim/input/readings/observations.hpp"
+
+namespace vantage {
+
+/// Reads all stamps as dates in one order of day and month, or else as numbers, or else as labels,
+/// and sets their times and the kind. `expected` settles numbers that could be months.
+void interpret_stamps(const InputContext& context, RawReadings& observations,
+                      std::optional<TimeKind> expected);
+
+}  // namespace vantage

@@ -1,0 +1,50 @@
+#include "vantage/sim/input/text/cells.hpp"
+
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/text/dates.hpp"
+#include "vantage/sim/input/text/numbers.hpp"
+
+namespace vantage {
+
+namespace {
+
+/// Text that starts, after any apostrophes, as a formula does. A plain number is harmless.
+bool needs_guard(std::string_view text) {
+  const auto first = text.find_first_not_of('\'');
+  if (first == std::string_view::npos || parse_number(text)) return false;
+  return std::string_view("=+-@\t\r").find(text[first]) != std::string_view::npos;
+}
+
+}  // namespace
+
+bool is_date(std::string_view cell) {
+  return parse_date(cell, DateOrder::dmy) || parse_date(cell, DateOrder::mdy) ||
+         parse_date(cell, DateOrder::ymd);
+}
+
+CellKind kind_of_cell(std::string_view cell) {
+  if (parse_number(cell)) return CellKind::number;
+  if (is_missing_reading(cell)) return CellKind::missing;
+  const auto number = parse_table_number(without_limit_sign(cell).text, DecimalMark::unknown);
+  if (number.value || number.ambiguous) return CellKind::number;
+  if (is_date(cell)) return CellKind::date;
+  // S01 is more often an id than one degree south, and 12:30 a time.
+  const bool angle =
+      (!is_letter(cell.front()) || cell.find_first_of(" .\xC2") != std::string::npos) &&
+      (parse_angle(cell, "NS") || parse_angle(cell, "EW")) && !parse_clock(cell);
+  return angle ? CellKind::number : CellKind::text;
+}
+
+std::string csv_text(std::string_view text) {
+  std::string field = needs_guard(text) ? "'" + std::string(text) : std::string(text);
+  if (field.find_first_of(",;\"\n\r\t#%/") == std::string::npos) return field;
+  for (auto at = field.find('"'); at != std::string::npos; at = field.find('"', at + 2))
+    field.insert(at, 1, '"');
+  return '"' + field + '"';
+}
+
+std::string unguarded(std::string_view text) {
+  return std::string(text.starts_with('\'') && needs_guard(text.substr(1)) ? text.substr(1) : text);
+}
+
+}  // namespace vantage

@@ -1,0 +1,135 @@
+#include "vantage/sim/input/text/dialect.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/text/fixed_columns.hpp"
+
+namespace vantage {
+
+namespace {
+
+struct Sample {
+  std::vector<std::string> fields;
+  Index width;
+  Index line;
+  bool comment;
+};
+
+std::vector<Sample> sample_records(std::string_view head, const Splitting& splitting) {
+  constexpr Index kRecords = 200;
+  constexpr Index kFields = 100'000;  // a few rows show as much of a very wide table
+  std::vector<Sample> samples;
+  Index rows = 0;
+  Index fields = 0;
+  for (Records records(head, 1, splitting); rows < kRecords && (fields < kFields || rows < 8) &&
+                                            samples.size() < 20 * kRecords && records.next();) {
+    samples.push_back({{records.fields().begin(), records.fields().end()},
+                       records.width(),
+                       records.line(),
+                       records.is_comment()});
+    rows += records.is_comment() ? 0 : 1;
+    fields += records.width();
+  }
+  return samples;
+}
+
+/// The most common value of a measure over the rows, the larger in a tie, and the share that have
+/// it.
+template <class Measure>
+std::pair<Index, double> most_common(const std::vector<Sample>& samples, const Measure& measure) {
+  std::map<Index, double> counts;
+  double total = 0;
+  for (const Sample& sample : samples) {
+    if (sample.comment) continue;
+    ++counts[measure(sample)];
+    ++total;
+  }
+  std::pair<Index, double> best{0, 0};
+  for (const auto& [value, count] : counts) {
+    if (count / total >= best.second) best = {value, count / total};
+  }
+  return best;
+}
+
+/// The header is the first row that passes the test, or else one of the last comments before the
+/// data that does.
+Dialect find_header(const Splitting& splitting, const std::vector<Sample>& samples,
+                    const TableRules& rules) {
+  const Index usual =
+      most_common(samples, [](const Sample& s) { return count_of(s.fields); }).first;
+  const auto is_number = [](const std::string& field) { return parse_number(field).has_value(); };
+  const auto starts_table = [&](const Sample& s) {
+    const Index filled =
+        std::ranges::count_if(s.fields, [](const std::string& f) { return !f.empty(); });
+    return !s.comment && ((count_of(s.fields) >= usual && filled >= usual - 1) ||
+                          std::ranges::all_of(s.fields, is_number));
+  };
+  const auto passes = [&](const Sample& s) {
+    return rules.is_header && 2 * count_of(s.fields) > usual && rules.is_header(s.fields);
+  };
+  const auto start = std::ranges::find_if(samples, starts_table);
+  const auto is_data = [&](const Sample& s) {
+    return starts_table(s) && std::ranges::any_of(s.fields, is_number);
+  };
+  for (const Sample& sample : samples) {
+    if (!sample.comment && passes(sample)) return {splitting, sample.fields, sample.line, true};
+    if (is_data(sample) && &sample > &*start + 2) break;
+  }
+  if (start == samples.end()) return {splitting, {}};
+  // A published table may have its units in a comment under the header.
+  const Index comments = rules.content == TableRules::Content::plain ? 1 : 3;
+  auto above = start;
+  while (above != samples.begin() && start - above < comments && above[-1].comment) --above;
+  for (; above != start; ++above) {
+    if (count_of(above->fields) >= count_of(start->fields) &&
+        count_of(above->fields) <= start->width && passes(*above))
+      return {splitting, above->fields, above->line, true};
+  }
+  Dialect dialect{splitting, start->fields, start->line, false,
+                  !rules.is_data || !rules.is_data(start->fields)};
+  if (dialect.headed || rules.content == TableRules::Content::plain) return dialect;
+  // With no header, rows with empty cells may come before the first full one.
+  for (auto row = start; row != samples.begin() && !row[-1].comment &&
+                         row[-1].width == start->width && rules.is_data(row[-1].fields);
+       --row)
+    dialect.first_line = row[-1].line;
+  dialect.first_row.resize(start->width);
+  return dialect;
+}
+
+}  // namespace
+
+Dialect sniff_dialect(std::string_view head, const InputOptions& options, const TableRules& rules) {
+  const std::vector<std::pair<std::string_view, char>> delimiters{
+      {"tab", '\t'}, {"semicolon", ';'}, {"comma", ','}, {"bar", '|'}, {"space", ' '}};
+  const bool published = rules.content != TableRules::Content::plain;
+  const bool binding = !options.delimiter.empty() && !options.inherited.contains("delimiter");
+  Dialect best;
+  double best_score = -1;
+  for (const auto& [name, delimiter] : delimiters) {
+    if (binding && options.delimiter != name) continue;
+    const Splitting splitting{delimiter, published && delimiter == ' '};
+    auto samples = sample_records(head, splitting);
+    const Dialect dialect = find_header(splitting, samples, rules);
+    std::erase_if(samples, [&](const Sample& s) { return s.line < dialect.first_line; });
+    // A delimiter is right if it finds the header, splits most rows, and splits them alike.
+    const auto splits = most_common(samples, [](const Sample& s) { return s.width > 1 ? 1 : 0; });
+    double score = dialect.recognised && dialect.first_row.size() > 1 ? 2 : 0;
+    if (splits.first == 1) {
+      score += splits.second + most_common(samples, [](const Sample& s) { return s.width; }).second;
+      if (delimiter == ' ') score -= 0.5;
+      if (options.delimiter == name) score += 1;
+    } else if (dialect.recognised) {
+      score = 0.25;  // a table of one column, unless some delimiter splits its rows
+    }
+    if (score <= best_score) continue;
+    best_score = score;
+    best = dialect;
+  }
+  if (published && best.splitting.delimiter == ' ') find_fixed_columns(head, best);
+  return best;
+}
+
+}  // namespace vantage

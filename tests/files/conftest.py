@@ -1,0 +1,8 @@
+import pytest
+
+pytest.register_assert_rewrite("running", "survey")
+
+
+@pytest.fixture(autouse=True)
+def own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <deque>
+
+#include "vantage/sim/scenario/document.hpp"
+
+namespace CLI {
+class App;
+class Option;
+}  // namespace CLI
+
+namespace vantage {
+
+/// Flags that stand for scenario keys.
+class KeyFlags {
+ public:
+  enum class Kind {
+    yaml,
+    text,
+    nodes,    ///< a file, or ids with commas between
+    texts,    ///< the flag may be repeated
+    files,    ///< and may take several values at once
+    entries,  ///< repeated, each time with KEY=VALUE for the map at the key
+  };
+
+  CLI::Option* add(CLI::App& command, const std::string& flag, const std::string& key, Kind kind,
+                   const std::string& type, const std::string& help);
+  void add_place_flags(CLI::App& place);
+  /// Those for tables of readings, which place has too.
+  void add_readings_flags(CLI::App& command);
+
+  void apply(Setting& document) const;
+
+ private:
+  struct Entry {
+    std::string flag;
+    std::string key;
+    Kind kind;
+    std::vector<std::string> values;
+  };
+
+  void add_station_flags(CLI::App& command);
+
+  std::deque<Entry> entries_;
+};
+
+}  // namespace vantage

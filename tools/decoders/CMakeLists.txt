@@ -1,0 +1,26 @@
+# Each decoder is a program of its own, so that vantage does not load its library unless a file needs
+# it. One whose library is missing is left out, and vantage then names the package.
+add_library(vantage_serve STATIC serve.cpp ${PROJECT_SOURCE_DIR}/sim/input/bytes/message.cpp)
+target_include_directories(vantage_serve PUBLIC ${VANTAGE_INCLUDE})
+target_compile_definitions(vantage_serve PRIVATE $<$<BOOL:${VANTAGE_SANITIZE}>:VANTAGE_SANITIZED>)
+add_custom_target(vantage-decoders)
+
+function(vantage_decoder name header library package)
+  find_path(${name}_INCLUDE ${header} PATH_SUFFIXES ${name})
+  find_library(${name}_LIBRARY ${library})
+  if(NOT ${name}_INCLUDE OR NOT ${name}_LIBRARY)
+    message(WARNING "Without ${package}, vantage-${name} is not built, and its formats are not read.")
+    return()
+  endif()
+  file(GLOB sources CONFIGURE_DEPENDS ${name}.cpp ${name}/*.cpp)
+  add_executable(vantage-${name} ${sources})
+  vantage_group_by_folder(vantage-${name} ${sources})
+  target_include_directories(vantage-${name} SYSTEM PRIVATE ${${name}_INCLUDE})
+  target_link_libraries(vantage-${name} PRIVATE vantage_serve ${${name}_LIBRARY} ${ARGN})
+  add_dependencies(vantage-decoders vantage-${name})
+  install(TARGETS vantage-${name} DESTINATION ${CMAKE_INSTALL_LIBEXECDIR}/vantage)
+endfunction()
+
+vantage_decoder(archive archive.h archive libarchive-dev ZLIB::ZLIB)
+vantage_decoder(gdal ogrsf_frmts.h gdal libgdal-dev)
+vantage_decoder(netcdf netcdf_mem.h netcdf libnetcdf-dev nlohmann_json::nlohmann_json)

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <ogrsf_frmts.h>
+
+#include "vantage/tools/decoders/serve.hpp"
+
+namespace vantage {
+
+/// Where a request's files lie in GDAL's memory, without their extensions.
+constexpr const char* kMemoryFile = "/vsimem/input";
+
+/// GDAL reports damage and then goes on with what it has. From here on its first report is kept.
+void watch_for_failures();
+/// Refuses the file if GDAL has reported a failure, or if it did not open.
+void require_sound(const std::string& kind, bool opened = true);
+
+/// Puts each extension's bytes of a request into memory, and returns the first one's path.
+std::string mount_files(Message& request);
+GDALDatasetUniquePtr open_dataset(const std::string& path, const std::string& kind);
+
+/// Each sheet's name and its cells as CSV.
+Message read_sheets(Message& request);
+/// Each layer's name and its features as GeoJSON with a crs member.
+Message read_layers(Message& request);
+
+}  // namespace vantage

@@ -1,0 +1,85 @@
+// Reads workbooks and vector layers, and converts coordinates, with GDAL and PROJ.
+//   sheets, then each file's extension and bytes: each sheet's name and its cells as CSV.
+//   layers, then the same: each layer's name and its features as GeoJSON with a crs member.
+//   transform, two reference systems, all x and then all y as doubles: the same doubles, converted.
+#include <iconv.h>
+
+#include <cmath>
+#include <cstring>
+#include <memory>
+
+#include "vantage/tools/decoders/gdal/dataset.hpp"
+
+namespace vantage {
+namespace {
+
+OGRSpatialReference reference_system(const std::string& name) {
+  OGRSpatialReference crs;
+  if (crs.SetFromUserInput(name.c_str(),
+                           OGRSpatialReference::SET_FROM_USER_INPUT_LIMITATIONS_get()) !=
+      OGRERR_NONE) {
+    throw Refusal("'" + name.substr(0, 60) +
+                  "' is not a reference system that PROJ knows; give one such as EPSG:25832");
+  }
+  crs.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
+  return crs;
+}
+
+Message transform(Message& request) {
+  const OGRSpatialReference from = reference_system(request.at(1));
+  const OGRSpatialReference to = reference_system(request.at(2));
+  const std::unique_ptr<OGRCoordinateTransformation> operation(
+      OGRCreateCoordinateTransformation(&from, &to));
+  if (!operation) {
+    throw Refusal("PROJ cannot convert between '" + request[1].substr(0, 60) + "' and '" +
+                  request[2].substr(0, 60) + "'");
+  }
+  std::string& bytes = request.at(3);
+  std::vector<double> values(bytes.size() / sizeof(double));
+  std::memcpy(values.data(), bytes.data(), bytes.size());
+  const std::size_t count = values.size() / 2;
+  std::vector<int> done(count);
+  operation->Transform(static_cast<int>(count), values.data(), values.data() + count, nullptr,
+                       done.data());
+  for (std::size_t i = 0; i < count; ++i) values[i] = done[i] != 0 ? values[i] : HUGE_VAL;
+  std::memcpy(bytes.data(), values.data(), bytes.size());
+  return {std::move(bytes)};
+}
+
+Message answer(Message& request) {
+  watch_for_failures();
+  if (request.at(0) == "sheets") return read_sheets(request);
+  return request.at(0) == "layers" ? read_layers(request) : transform(request);
+}
+
+/// Opens what GDAL would otherwise open when it first needs it.
+void prepare() {
+  for (const auto& [key, value] :
+       {std::pair("OGR_XLSX_HEADERS", "DISABLE"), std::pair("OGR_XLSX_FIELD_TYPES", "STRING"),
+        std::pair("OGR_ODS_HEADERS", "DISABLE"), std::pair("OGR_ODS_FIELD_TYPES", "STRING"),
+        std::pair("OGR_XLSX_MAX_FIELD_COUNT", "16384"),
+        std::pair("OGR_ODS_MAX_FIELD_COUNT", "16384"), std::pair("SQLITE_LIST_ALL_TABLES", "NO"),
+        std::pair("SPATIALITE_LOAD", "NO")})
+    CPLSetConfigOption(key, value);
+  RegisterOGRXLSX();
+  RegisterOGRODS();
+  RegisterOGRShape();
+  RegisterOGRGeoPackage();
+  OSRSetPROJEnableNetwork(FALSE);
+  OGRSpatialReference().importFromEPSG(4326);  // PROJ's database
+  // The code pages that a shapefile may declare.
+  for (const int page : {437, 737,  850,  852,  857,  866,  874,  932,  936,  949,
+                         950, 1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 1258})
+    iconv_open("UTF-8", CPLSPrintf("CP%d", page));
+  for (int part = 2; part <= 16; ++part) iconv_open("UTF-8", CPLSPrintf("ISO-8859-%d", part));
+  for (const char* name : {"SHIFT_JIS", "EUC-JP", "EUC-KR", "GB2312", "GB18030", "KOI8-R"})
+    iconv_open("UTF-8", name);
+}
+
+}  // namespace
+}  // namespace vantage
+
+int main(int argc, char** argv) {
+  vantage::prepare();
+  return vantage::serve({argv, argv + argc}, vantage::answer);
+}
