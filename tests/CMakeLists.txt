@@ -32,7 +32,7 @@ vantage_test(large-messages 2 [large])
 vantage_test(real-data 2 [data])
 set_tests_properties(real-data PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED)
 
-foreach(name command faults docs browser install)
+foreach(name command faults files docs browser install)
   add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/scripts/${name}.sh ${PROJECT_BINARY_DIR})
   set_tests_properties(${name} PROPERTIES PROCESSORS 2 TIMEOUT 900 LABELS script)
 endforeach()

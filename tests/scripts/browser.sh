@@ -30,6 +30,11 @@ printf 'from,to\n<img src=x onerror=console.error(1)>,</script>\n</script>,<!--\
 vantage place --edges hostile.csv --budget 4 --out hostile >/dev/null
 open hostile/report.html 'Where the sensors go'
 grep -q '&lt;img src=x' dom.html || fail "an id did not stay text"
+printf 'id,name,x,<b>y\na,<img src=a onerror=console.error(2)>,0,0\nb,<i>,1,0\n' >named.csv
+vantage place --points named.csv --column 'y=<b>y' --budget 2 --out named >/dev/null
+open named/report.html 'Where the sensors go'
+grep -q '<td[^>]*>&lt;img src=a' dom.html || fail "a name did not stay text"
+grep -q "<li>named.csv: 2 rows.*&lt;b&gt;y" dom.html || fail "the page does not say what was read"
 vantage place --set 'graph.generate={nodes: 1}' --budget 0 --out single >/dev/null
 open single/report.html 'Where the sensors go'
 vantage scale scenarios/paper.yaml --ranks 1,2 --out scaling --quiet >/dev/null

@@ -6,6 +6,10 @@ source "$(dirname "$0")/common.sh"
 cmake --install "$build" --prefix "$work/prefix" >/dev/null
 expect 0 '^28 +best' prefix/bin/vantage run prefix/share/vantage/scenarios/paper.yaml
 [[ -s prefix/share/man/man1/vantage.1 && -s prefix/share/doc/vantage/NOTICE.md ]] || fail "the manual page or the notices are missing"
+gzip -c scenarios/data/town/sites.csv >sites.gz
+expect 0 '^nodes +200' prefix/bin/vantage place --points sites.gz --crs EPSG:3857 --check
+rm prefix/libexec/vantage/vantage-archive
+expect 2 'sites.gz: .*install libarchive-dev' prefix/bin/vantage place --points sites.gz --check
 
 cmake -S prefix/share/vantage/example -B example -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null
 ninja -C example >printed || fail "$(cat printed)"
@@ -15,3 +19,4 @@ cpack --config "$build/CPackConfig.cmake" -B package >printed || fail "$(cat pri
 expect 0 'libboost-mpi.*openmpi-bin|openmpi-bin.*libboost-mpi' dpkg-deb --field package/vantage_*.deb Depends
 dpkg-deb --extract package/vantage_*.deb unpacked
 expect 0 '^nodes +147' unpacked/usr/bin/vantage check unpacked/usr/share/vantage/scenarios/ozone.yaml
+expect 0 '^nodes +200' unpacked/usr/bin/vantage place --points sites.gz --check
