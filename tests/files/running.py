@@ -47,9 +47,9 @@ class Placed(Run):
 
 def refusal(words, ranks=1, before=()):
     """The one line of error with which place ends."""
-    run = Run(f"place {'' if '--budget' in words else '--budget 1'} --out out --quiet {words}", ranks, 2, before)
+    run = Run(f"place {'' if '--budget' in words else '--budget 1'} --out refused --quiet {words}", ranks, 2, before)
     errors = [line for line in run.err.splitlines() if line not in run.warnings]
-    assert len(errors) == 1 and not run.out and not Path("out").exists(), run.err
+    assert len(errors) == 1 and not run.out and not Path("refused").exists(), run.err
     return errors[0]
 
 

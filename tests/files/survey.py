@@ -23,7 +23,8 @@ class Survey:
             a, b, c = (draw.gauss(0, 2) for _ in range(3))
             for name, (lon, lat) in self.places.items():
                 if draw.random() > 0.03 or time == start:
-                    self.values[time, name] = round(20 + a + b * math.sin(2 * lon) + c * math.cos(2 * lat) + draw.gauss(0, 0.4), 2)
+                    field = 20 + a + b * math.sin(2 * lon) + c * math.cos(2 * lat)
+                    self.values[time, name] = round(field + draw.gauss(0, 0.4), 2)
 
     def points(self):
         return [["id", "lon", "lat"], *([name, *self.places[name]] for name in self.ids)]

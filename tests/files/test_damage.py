@@ -107,7 +107,8 @@ def test_a_bomb_is_refused_under_a_cap_on_memory(ranks):
 def test_small_files_that_declare_vast_tables_are_refused():
     write_file("h.ods")
     members = members_of("h.ods")
-    members["content.xml"] = members["content.xml"].replace(b"<table:table-row>", b'<table:table-row table:number-rows-repeated="999999">')
+    members["content.xml"] = members["content.xml"].replace(b"<table:table-row>",
+                                                            b'<table:table-row table:number-rows-repeated="999999">')
     Path("h.ods").write_bytes(zipped(members))
     assert "limit" in refusal("--history h.ods", before=CAPPED)
     with netCDF4.Dataset("vast.nc", "w") as file:
@@ -151,7 +152,8 @@ def test_no_file_leads_to_another_or_to_a_server():
                 feature = {"type": "Feature", "properties": {}, "geometry": {"type": "Point", "coordinates": [1, 2]}}
                 Path("p.geojson").write_text(json.dumps({"type": "FeatureCollection", "crs": crs, "features": [feature]}))
                 assert Run("place --points p.geojson --check", status=None).status in (0, 2)
-            Path("p.vrt").write_text(f'<OGRVRTDataSource><OGRVRTLayer name="a"><SrcDataSource>{target}</SrcDataSource></OGRVRTLayer>'
+            Path("p.vrt").write_text(f'<OGRVRTDataSource><OGRVRTLayer name="a">'
+                                     f'<SrcDataSource>{target}</SrcDataSource></OGRVRTLayer>'
                                      "</OGRVRTDataSource>")
             assert refusal("--points p.vrt").startswith("p.vrt")
         assert "no such file" in refusal("--history " + url)
@@ -173,7 +175,8 @@ def test_nothing_is_extracted():
     assert set(Path(".").iterdir()) == before | {Path("out")} and not Path("../escaped.csv").exists()
 
 
-@pytest.mark.parametrize("name, package", [("h.gz", "libarchive-dev"), ("p.gpkg", "libgdal-dev"), ("NETCDF4.nc", "libnetcdf-dev")])
+@pytest.mark.parametrize("name, package", [("h.gz", "libarchive-dev"), ("p.gpkg", "libgdal-dev"),
+                                           ("NETCDF4.nc", "libnetcdf-dev")])
 def test_a_build_without_a_decoder_names_its_package(name, package):
     flags = write_file(name)
     os.mkdir("alone")

@@ -29,13 +29,16 @@ LONG_FORMS = {
         HOUR, "", "station,longitude,latitude,time,wtmp\n,degrees_east,degrees_north,UTC,degree_C",
         "{id},{lon},{lat},{t:%Y-%m-%dT%H:%M:%SZ},{value}"),
     "a row of widths and a zone column": (
-        HOUR, "--points points.csv", "# Provisional data\nagency_cd\tsite_no\tdatetime\ttz_cd\t69_00060\t69_00060_cd\n5s\t15s\t20d\t6s\t14n\t10s",
+        HOUR, "--points points.csv",
+        "# Provisional data\nagency_cd\tsite_no\tdatetime\ttz_cd\t69_00060\t69_00060_cd\n5s\t15s\t20d\t6s\t14n\t10s",
         "USGS\t{id}\t{local:%Y-%m-%d %H:%M}\tCET\t{value}\tA"),
     "no header": (DAY, "--points points.csv", "", "{id},{t:%Y-%m-%d},{value}"),
     "no header, and a parameter": (
-        DAY, "--points points.csv --column value=#4 --where #3=TMAX", "", "{id},{t:%Y%m%d},TMAX,{value},,,W,\n{id},{t:%Y%m%d},TMIN,{other},,,W,"),
+        DAY, "--points points.csv --column value=#4 --where #3=TMAX", "",
+        "{id},{t:%Y%m%d},TMAX,{value},,,W,\n{id},{t:%Y%m%d},TMIN,{other},,,W,"),
     "a date and its parts": (
-        DAY, '--variables "Mean Temp"', '"Longitude (x)","Latitude (y)","Station Name","Climate ID","Date/Time","Year","Month","Day",'
+        DAY, '--variables "Mean Temp"',
+        '"Longitude (x)","Latitude (y)","Station Name","Climate ID","Date/Time","Year","Month","Day",'
         '"Mean Temp (°C)","Mean Temp Flag","Total Rain (mm)"',
         '"{lon}","{lat}","{name}","{id}","{t:%Y-%m-%d}","{t:%Y}","{t:%m}","{t:%d}","{value}","","{other}"'),
     "fixed columns": (
@@ -72,12 +75,13 @@ def test_a_long_export_is_read_by_its_content(form):
 def test_a_site_number_that_counts_within_a_county_is_joined_to_it():
     survey = Survey(step=HOUR)
     twin = survey.twin()
-    rows = [["State Code", "County Code", "Site Num", "Parameter Code", "POC", "Latitude", "Longitude", "Parameter Name", "Date Local",
-             "Time Local", "Date GMT", "Time GMT", "Sample Measurement", "Units of Measure", "MDL", "Date of Last Change"]]
+    rows = [["State Code", "County Code", "Site Num", "Parameter Code", "POC", "Latitude", "Longitude", "Parameter Name",
+             "Date Local", "Time Local", "Date GMT", "Time GMT", "Sample Measurement", "Units of Measure", "MDL",
+             "Date of Last Change"]]
     for t, name, value in survey.readings():
         k, local = survey.ids.index(name), t - 6 * HOUR
-        rows.append(["48", f"{k // 3:03}", f"{k % 3:04}", 44201, 1, *survey.places[name][::-1], "Ozone", local.date(), f"{local:%H:%M}",
-                     t.date(), f"{t:%H:%M}", value, "Parts per billion", 0.005, "2020-03-01"])
+        rows.append(["48", f"{k // 3:03}", f"{k % 3:04}", 44201, 1, *survey.places[name][::-1], "Ozone", local.date(),
+                     f"{local:%H:%M}", t.date(), f"{t:%H:%M}", value, "Parts per billion", 0.005, "2020-03-01"])
     write_rows("hourly.csv", rows)
     run = Placed("--history hourly.csv")
     assert run.figures() == pytest.approx(twin.figures()) and run.warnings == []
@@ -86,7 +90,8 @@ def test_a_site_number_that_counts_within_a_county_is_joined_to_it():
 
 @pytest.mark.parametrize("above, row, flags", [
     ("#YY  MM DD hh mm WSPD  WTMP\n#yr  mo dy hr mn  m/s  degC", "{t:%Y %m %d %H %M} {other:4} {value:5}", "--variables WTMP"),
-    ('"TOA5","logger","CR1000","1","Std.32","CPU:a.CR1","7","Hourly"\n"TIMESTAMP","RECORD","AirTC_Avg"\n"TS","RN","Deg C"\n"","","Avg"',
+    ('"TOA5","logger","CR1000","1","Std.32","CPU:a.CR1","7","Hourly"\n'
+     '"TIMESTAMP","RECORD","AirTC_Avg"\n"TS","RN","Deg C"\n"","","Avg"',
      '"{t:%Y-%m-%d %H:%M:%S}",{row},{value}', ""),
 ])
 def test_loggers_write_a_file_for_each_station(above, row, flags):
@@ -119,7 +124,8 @@ def test_names_are_kept_and_the_account_is_given_once(ranks):
 def test_without_coordinates_the_graph_joins_stations_that_correlate(ranks):
     draw = random.Random(1)
     groups = [[draw.gauss(0, 1), draw.gauss(0, 1)] for _ in range(80)]
-    write_rows("h.csv", [["time", *"abcdef"], *([k, *(row[i % 2] + draw.gauss(0, 0.2) for i in range(6))] for k, row in enumerate(groups))])
+    write_rows("h.csv", [["time", *"abcdef"],
+                         *([k, *(row[i % 2] + draw.gauss(0, 0.2) for i in range(6))] for k, row in enumerate(groups))])
     run = Placed("--history h.csv --budget 2 --set graph.connect.neighbors=2", ranks)
     assert run.summary["graph"] == {"nodes": 6, "edges": 6, "components": 2}
     assert sorted(site["node"] in "ace" for site in run.sites) == [False, True]
@@ -138,7 +144,8 @@ def test_readings_that_nearly_share_a_step_are_put_on_it(minutes):
     assert apart.variable["rows"] == 180
 
 
-@pytest.mark.parametrize("step, label", [("6h", lambda t: (t.date(), t.hour // 6)), ("1d", datetime.date), ("month", lambda t: t.month)])
+@pytest.mark.parametrize("step, label", [("6h", lambda t: (t.date(), t.hour // 6)), ("1d", datetime.date),
+                                         ("month", lambda t: t.month)])
 def test_a_step_averages_into_bins(step, label):
     survey = Survey(step=DAY if step == "month" else HOUR, rows=150)
     survey.twin()
@@ -147,7 +154,8 @@ def test_a_step_averages_into_bins(step, label):
         bins.setdefault((label(t), name), []).append(value)
     means = [sum(values) / len(values) for values in bins.values()]
     variable = Placed("--history twin.csv --step " + step).variable
-    assert (variable["readings"], variable["max"], variable["mean"]) == pytest.approx((len(means), max(means), sum(means) / len(means)))
+    expected = len(means), max(means), sum(means) / len(means)
+    assert (variable["readings"], variable["max"], variable["mean"]) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("label, flags", [("%Y-%m-%d %H:%M %Z", ""), ("%Y-%m-%d %H:%M America/New_York", ""),

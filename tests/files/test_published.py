@@ -37,7 +37,8 @@ def test_airports_that_report_at_different_minutes_share_their_rows(ranks):
     ("--edges osmnx-streets.graphml", 84, ["undirected"]),
     ("--edges PES.inp", 71, ["undirected"]),
     # One row lacks only its longitude.
-    ("--column id=USAF+WBAN --points noaa-isd-stations.csv", 29605 - 1187 - 379, ["379 stations at 0,0", "1187 stations", "components"]),
+    ("--column id=USAF+WBAN --points noaa-isd-stations.csv", 29605 - 1187 - 379,
+     ["379 stations at 0,0", "1187 stations", "components"]),
 ])
 def test_a_list_runs_as_downloaded(flags, nodes, warnings):
     flags, file = flags.rsplit(" ", 1)

@@ -45,7 +45,8 @@ def tall_tables(draw, survey, placed):
                 lambda t, name, value: [name if padded else int(name)]),
                ([draw.choice(["value", "Daily Mean Concentration", "ozone"])], lambda t, name, value: [value])]
     if placed:
-        columns.append((draw.choice([["lon", "lat"], ["SITE_LONGITUDE", "SITE_LATITUDE"]]), lambda t, name, value: survey.places[name]))
+        columns.append((draw.choice([["lon", "lat"], ["SITE_LONGITUDE", "SITE_LATITUDE"]]),
+                        lambda t, name, value: survey.places[name]))
     if draw.random() < 0.5:
         columns.append((["Site Name"], lambda t, name, value: [survey.names[name]]))
     if draw.random() < 0.5:
@@ -62,7 +63,8 @@ def tall_tables(draw, survey, placed):
     if draw.random() < 0.7:
         return header, rows, ""
     others = [[cell for _, make in columns for cell in make(t, name, 3.5 * value)] + ["no2"] for t, name, value in readings[::2]]
-    return header + ["parameter"], [row + ["o3"] for row in rows] + others, draw.choice(["--variables o3", "--where parameter!=no2"])
+    flags = draw.choice(["--variables o3", "--where parameter!=no2"])
+    return header + ["parameter"], [row + ["o3"] for row in rows] + others, flags
 
 
 def wide_table(draw, survey):
@@ -73,7 +75,8 @@ def wide_table(draw, survey):
 
 
 def table_across(survey, placed):
-    rows = [[name, *survey.places[name][:2 * placed], *(survey.values.get((t, name)) for t in survey.times)] for name in survey.ids]
+    rows = [[name, *survey.places[name][:2 * placed], *(survey.values.get((t, name)) for t in survey.times)]
+            for name in survey.ids]
     return ["station", "lon", "lat"][:1 + 2 * placed] + [t.isoformat() for t in survey.times], rows, ""
 
 

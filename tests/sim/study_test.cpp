@@ -174,7 +174,8 @@ TEST_CASE("ids stay text in every file, and our own files read back") {
   const Table nodes = scratch.table("out/nodes.csv");
   for (Index r = 0; r < 6; ++r) CHECK(nodes.id(r, 0) == ids[r]);
   CHECK(nodes.cell(0, 0) == "'=1+1");
-  CHECK_THAT(read_text({}, scratch / "out/report.html").part, !Contains("</script><b>"));
+  const Path page = scratch / "out/report.html";
+  CHECK_THAT(read_range(page, 0, size_of_file(page)), !Contains("</script><b>"));
   const Json again = scratch.run(
       scenario,
       {"graph.points=out/nodes.csv", "design.given=out/designs.csv", "design.methods=[given]"});

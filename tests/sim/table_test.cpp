@@ -144,7 +144,7 @@ TEST_CASE("what a history leaves open is refused or warned of") {
   CHECK_THAT(warnings.at(0), Contains("'zz'"));
   CHECK_THAT(warnings.at(1), Contains("-999 occurs 1 time"));
   options.missing = {"-999"};
-  CHECK(std::isnan(readings_of(coded, options).history.values(1, 1)));
+  CHECK(readings_of(coded, options).history.times == std::vector<double>{1, 3});
 }
 
 TEST_CASE("each graph format gives its edges") {

@@ -103,9 +103,10 @@ class TimeFinder {
     std::tuple<bool, Index> best{false, 0};
     for (Index c = 0; c < columns_.count(); ++c) {
       const bool named = columns_.header(c).rank("time") <= kWordedHeader;
-      // Eight digits are a date only where a header or the first place says so.
+      // Eight digits are a date only where a header or the place says so.
+      const bool leading = c == 0 || (c == 1 && !sample().has_header());
       const auto is_day = [&](std::string_view cell) {
-        return (named || c == 0 || !parse_number(cell)) && is_date(cell);
+        return (named || leading || !parse_number(cell)) && is_date(cell);
       };
       if (is_station(c) || columns_.header(c).rank("station") <= kWordedHeader ||
           !columns_.mostly(c, is_day))

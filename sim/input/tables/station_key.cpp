@@ -99,7 +99,10 @@ Index find_distinguishing_column(const Columns& columns, const std::vector<Index
   if (time.empty() ||
       static_cast<double>(rows - most) <= static_cast<double>(rows) * columns.sampled_share() / 5)
     return -1;
-  const bool narrow = columns.count() - count_of(taken) <= kMostColumnsWithNumbers;
+  Index varying = 0;
+  for (Index c = 0; c < columns.count() && varying <= kMostColumnsWithNumbers; ++c)
+    varying += std::ranges::count(taken, c) == 0 && columns.distinct({c}) > 1 ? 1 : 0;
+  const bool narrow = varying <= kMostColumnsWithNumbers;
   const auto is_whole = [](std::string_view cell) { return parse_whole(cell).has_value(); };
   Index best = -1;
   for (Index c = 0; c < columns.count(); ++c) {

@@ -31,6 +31,10 @@ class DateScanner {
     rest_.remove_prefix(word.size());
     return true;
   }
+  /// The same, unless more letters follow.
+  bool take_whole(std::string_view word) {
+    return (rest_.size() <= word.size() || !is_letter(rest_[word.size()])) && take(word);
+  }
   template <class Test>
   std::string_view run(const Test& test, std::size_t most = 64) {
     std::size_t length = 0;
@@ -182,8 +186,8 @@ std::optional<double> scan_clock(DateScanner& scanner) {
   auto seconds = scan_hours(scanner);
   if (!seconds) return std::nullopt;
   scanner.run_of(" \xE2\x80\xAF");
-  const bool late = scanner.take("pm") || scanner.take("p.m.");
-  if (!late && !scanner.take("am") && !scanner.take("a.m.")) return seconds;
+  const bool late = scanner.take_whole("pm") || scanner.take("p.m.");
+  if (!late && !scanner.take_whole("am") && !scanner.take("a.m.")) return seconds;
   if (*seconds >= kNoon + 3600) return std::nullopt;
   return std::fmod(*seconds, kNoon) + (late ? kNoon : 0);
 }

@@ -60,11 +60,17 @@ Dialect find_header(const Splitting& splitting, const std::vector<Sample>& sampl
   const Index usual =
       most_common(samples, [](const Sample& s) { return count_of(s.fields); }).first;
   const auto is_number = [](const std::string& field) { return parse_number(field).has_value(); };
+  const auto filled = [](const Sample& s) {
+    return count_of(s.fields) - std::ranges::count_if(s.fields, &std::string::empty);
+  };
+  Index fullest = 0;  // some columns may be empty throughout
+  for (const Sample& s : samples) {
+    if (!s.comment && count_of(s.fields) >= usual) fullest = std::max(fullest, filled(s));
+  }
   const auto starts_table = [&](const Sample& s) {
-    const Index filled =
-        std::ranges::count_if(s.fields, [](const std::string& f) { return !f.empty(); });
-    return !s.comment && ((count_of(s.fields) >= usual && filled >= usual - 1) ||
-                          std::ranges::all_of(s.fields, is_number));
+    return !s.comment &&
+           ((count_of(s.fields) >= usual && filled(s) >= std::min(fullest, usual - 1)) ||
+            std::ranges::all_of(s.fields, is_number));
   };
   const auto passes = [&](const Sample& s) {
     return rules.is_header && 2 * count_of(s.fields) > usual && rules.is_header(s.fields);
