@@ -77,7 +77,20 @@ def rowsums(path: Path, tile: int) -> dict[str, Any]:
     return {"seconds": time.perf_counter() - start, "total": float(sums.sum())}
 
 
+def read_csv(path: Path, rows: int) -> dict[str, Any]:
+    """The call alone, with its defaults: neither the import nor any parsing of dates is timed."""
+    import pandas
+
+    start = time.perf_counter()
+    frame = pandas.read_csv(path)
+    seconds = time.perf_counter() - start
+    if len(frame) != rows:
+        sys.exit(f"pandas read {len(frame)} rows")
+    return {"seconds": seconds}
+
+
 if __name__ == "__main__":
-    result = {"slepc": slepc, "eigsh": eigsh, "rowsums": rowsums}[sys.argv[1]](Path(sys.argv[2]), int(sys.argv[3]))
+    peers = {"slepc": slepc, "eigsh": eigsh, "rowsums": rowsums, "read_csv": read_csv}
+    result = peers[sys.argv[1]](Path(sys.argv[2]), int(sys.argv[3]))
     result["memory"] = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(json.dumps(result))
