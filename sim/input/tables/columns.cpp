@@ -105,6 +105,8 @@ Index Columns::distinct(const std::vector<Index>& columns) const {
 
 bool has_role(const std::vector<std::string>& fields, std::string_view role,
               const InputOptions& options, int rank) {
+  constexpr std::size_t kLongestHeader =
+      120;  // a longer field is prose, or a row that is not split
   const auto named = options.columns.find(std::string(role));
   const bool by_name =
       named != options.columns.end() && !named->second.starts_with('#') && named->second != "none";
@@ -113,7 +115,8 @@ bool has_role(const std::vector<std::string>& fields, std::string_view role,
   return std::ranges::any_of(fields, [&](const std::string& field) {
     if (by_name && (folded(field) == whole || folded(field) == names_between_pluses(whole).front()))
       return true;
-    return by_header && !parse_number(field) && Header(field).rank(role) <= rank;
+    return by_header && field.size() <= kLongestHeader && !parse_number(field) &&
+           Header(field).rank(role) <= rank;
   });
 }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/text/fixed_columns.hpp"
@@ -114,8 +115,12 @@ Dialect sniff_dialect(std::string_view head, const InputOptions& options, const 
   const bool binding = !options.delimiter.empty() && !options.inherited.contains("delimiter");
   Dialect best;
   double best_score = -1;
+  bool tried_unsplit = false;  // all delimiters that the text lacks fare alike
   for (const auto& [name, delimiter] : delimiters) {
     if (binding && options.delimiter != name) continue;
+    const bool absent = head.find(delimiter) == std::string_view::npos &&
+                        (delimiter != ' ' || head.find('\t') == std::string_view::npos);
+    if (absent && std::exchange(tried_unsplit, true)) continue;
     const Splitting splitting{delimiter, published && delimiter == ' '};
     auto samples = sample_records(head, splitting);
     const Dialect dialect = find_header(splitting, samples, rules);
