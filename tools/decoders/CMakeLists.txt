@@ -2,7 +2,9 @@
 # it. One whose library is missing is left out, and vantage then names the package.
 add_library(vantage_serve STATIC serve.cpp ${PROJECT_SOURCE_DIR}/sim/input/bytes/message.cpp)
 target_include_directories(vantage_serve PUBLIC ${VANTAGE_INCLUDE})
-target_compile_definitions(vantage_serve PRIVATE $<$<BOOL:${VANTAGE_SANITIZE}>:VANTAGE_SANITIZED>)
+if(VANTAGE_SANITIZE)
+  target_compile_definitions(vantage_serve PRIVATE VANTAGE_SANITIZED)
+endif()
 add_custom_target(vantage-decoders)
 
 function(vantage_decoder name header library package)

@@ -53,6 +53,10 @@ class GeoJson {
       const std::function<void(const std::string& type, const Json& coordinates)>& visit) const {
     if (geometry.is_null()) return;
     const std::string type = type_of(geometry);
+    if (!is_among(
+            type,
+            "Point LineString Polygon MultiPoint MultiLineString MultiPolygon GeometryCollection"))
+      throw fail(in_quotes(type) + " is not a type of feature or geometry in GeoJSON");
     if (type == "GeometryCollection") {
       for (const Json& part : list_at(geometry, "geometries")) for_each_shape(part, visit);
     } else if (type.starts_with("Multi")) {
