@@ -69,6 +69,7 @@ constexpr Signature kMatpower{0,
                               "a MATPOWER case",
                               "save the first two columns of mpc.branch as CSV, and give that to "
                               "--edges"};
+constexpr Signature kKml{0, {}, Format::unread, "a KML file", "convert it to GeoJSON"};
 constexpr Signature kJson{0, {}, Format::json, "JSON"};
 constexpr Signature kText{0, {}, Format::text, "plain text"};
 
@@ -96,6 +97,7 @@ const Signature& signature_of(std::string_view bytes) {
   std::string opening = lowered(start.substr(0, 256));
   std::erase_if(opening, [](unsigned char c) { return c <= ' ' || c >= 128; });
   if (opening.starts_with("<!doctypehtml") || opening.starts_with("<html")) return kWebPage;
+  if (opening.starts_with('<') && opening.find("<kml") != std::string::npos) return kKml;
   if (opening.starts_with("{\"") || opening.starts_with("[{")) return kJson;
   return is_matpower(start) ? kMatpower : kText;
 }

@@ -20,7 +20,7 @@ std::string_view first_edge_line(std::string_view head) {
 }
 
 /// Formats that would otherwise pass for a list of edges between strange ids.
-void refuse_other_formats(const Text& text) {
+void refuse_other_formats(const Text& text, std::string_view extension) {
   const std::string line = lowered(first_edge_line(text.head));
   const auto words = words_of(line);
   const auto opens = [&](char bracket) {
@@ -33,6 +33,12 @@ void refuse_other_formats(const Text& text) {
   if (!words.empty() && is_among(words[0], "graph graph[ creator") && opens('['))
     name = "a GML file";
   if (line.starts_with("<?xml") || line.starts_with("<gexf")) name = "XML";
+  if (extension == ".sif") name = "a SIF file";
+  for (const std::string problem : {"p sp ", "p edge ", "p col "}) {
+    if (line.starts_with(problem) ||
+        (line.starts_with('c') && text.head.find("\n" + problem) != std::string::npos))
+      name = "a DIMACS file";
+  }
   if (name.empty()) return;
   throw error_at(
       text.source, 1,
@@ -125,6 +131,22 @@ void require_no_stray_header(const Communicator& comm, const Table& table, Index
   }
 }
 
+/// pandas and R put the rows' numbers or names first, under no header.
+Index index_columns(const Table& table) {
+  return table.has_header() && table.header()[0].empty() && table.columns() > 2 ? 1 : 0;
+}
+
+void refuse_square_table(const Communicator& comm, const Table& table) {
+  constexpr Index kLeastNodes = 5;  // fewer columns may be an edge and its attributes
+  const Index nodes = table.columns() - index_columns(table);
+  if (nodes < kLeastNodes || comm.sum(table.rows()) != nodes ||
+      (table.has_header() && index_columns(table) == 0))
+    return;
+  throw table.header_error(
+      "this looks like an adjacency matrix, which is not read as a list of edges; save it in "
+      "Matrix Market's format, or give --column 'from=#1' --column 'to=#2' if it is a list");
+}
+
 Index find_value_column(const InputContext& context, const Columns& columns) {
   const Table& sample = columns.sample();
   if (context.options.edge_values == "distance" && !columns.given("weight")) {
@@ -133,7 +155,8 @@ Index find_value_column(const InputContext& context, const Columns& columns) {
     }
   }
   const Index weight = columns.find("weight");
-  if (weight >= 0 || columns.count() < 3 || columns.has_named("weight")) return weight;
+  if (weight >= 0 || columns.count() < 3 + index_columns(sample) || columns.has_named("weight"))
+    return weight;
   if (!sample.has_header()) return 2;
   if (context.options.edge_values == "distance") return columns.count() == 3 ? 2 : -1;
   context.log.warn(sample.source() +
@@ -150,8 +173,9 @@ EdgeFile edges_of_table(const InputContext& context, const Table& table) {
   Index to = columns.find("to");
   if (from < 0 || to < 0) {
     if (!table.has_header() && from < 0) require_no_stray_header(context.comm, table, 0, 1);
-    from = 0;
-    to = 1;
+    if (from < 0) refuse_square_table(context.comm, table);
+    from = index_columns(table);
+    to = from + 1;
   }
   const Index weight = find_value_column(context, columns);
   context.log.note(fmt::format(
@@ -189,7 +213,7 @@ EdgeFile read_edge_list(GraphSource& source) {
     return edges_of_table(context, read_table(context, source.path(), {rules, fits}));
   }
   Text text = source.take_text();
-  refuse_other_formats(text);
+  refuse_other_formats(text, source.extension());
   if (has_dictionaries(text.head)) return read_with_dictionaries(context, text);
   return edges_of_table(context, parse_table(context, std::move(text), rules));
 }

@@ -43,7 +43,8 @@ bool is_usual_code(double value) {
 /// where PRCP is read.
 std::vector<Index> describing_columns(const InputContext& context, const ReadingsTable& source,
                                       std::string_view role) {
-  const auto& [table, layout, first, rows, station_rows] = source;
+  const Table& table = source.table;
+  const ReadingsLayout& layout = source.layout;
   const Columns columns(context, table.without_rows());
   if (columns.has_named(role)) return columns.given(role).value_or(std::vector<Index>());
   auto taken = layout.taken();
@@ -76,6 +77,33 @@ std::map<std::string_view, Index> counts_in(const ReadingsTable& source, Index c
     if (counts.size() > kMostValues) break;
   }
   return counts;
+}
+
+/// Visits the cells of readings in a table's first rows for as long as `visit` returns true.
+template <class Visit>
+bool all_leading_cells(const ReadingsTable& source, const Visit& visit) {
+  constexpr Index kCells = 20'000;
+  for (Index r = 0; r < source.table.rows() && r * count_of(source.layout.series) < kCells; ++r) {
+    for (const Series& series : source.layout.series) {
+      const auto cell = source.table.cell(r, series.column);
+      if (!is_missing_reading(cell) && !visit(cell)) return false;
+    }
+  }
+  return true;
+}
+
+/// As in 980 beside 1.055: every point has three digits after it, and hundreds have none.
+std::string_view grouped_example(const ReadingsTable& source) {
+  std::string_view example;
+  bool hundreds = false;
+  const bool all_fit = all_leading_cells(source, [&](std::string_view cell) {
+    const auto point = cell.find('.');
+    hundreds |= point == std::string_view::npos && cell.size() == 3 && is_digit(cell.front());
+    if (point == std::string_view::npos) return cell.size() <= 4;
+    if (example.empty()) example = cell;
+    return point <= 3 && point + 4 == cell.size() && cell.front() != '0';
+  });
+  return all_fit && hundreds ? example : "";
 }
 
 }  // namespace
@@ -162,6 +190,31 @@ void warn_of_quality_columns(const InputContext& context, const RawReadings& all
   }
 }
 
+void warn_of_number_forms(const InputContext& context, const RawReadings& all) {
+  if (!context.options.decimal.empty()) return;
+  for (const ReadingsTable& source : all.tables) {
+    const bool comma = source.table.decimal_mark() == DecimalMark::comma;
+    if (const auto example = comma ? "" : grouped_example(source); !example.empty()) {
+      return context.log.warn(
+          fmt::format("{}: {} is read with a decimal point, but the points may group thousands; "
+                      "--decimal comma reads them so, and point confirms this",
+                      source.table.source(), in_quotes(example)));
+    }
+    std::string_view padded;
+    all_leading_cells(source, [&](std::string_view cell) {
+      if (cell.starts_with("+0") && cell.size() > 4 && is_digit(cell[2]) &&
+          cell[cell.size() - 2] == ',')
+        padded = cell;
+      return comma && padded.empty();
+    });
+    if (padded.empty()) continue;
+    return context.log.warn(
+        fmt::format("{}: {} is read with a decimal comma, but may be a value and a quality code; "
+                    "split them, or confirm with --decimal comma",
+                    source.table.source(), in_quotes(padded)));
+  }
+}
+
 std::string find_unit(const InputContext& context, const RawReadings& all) {
   struct Use {
     std::string unit;
@@ -170,7 +223,8 @@ std::string find_unit(const InputContext& context, const RawReadings& all) {
   };
   std::map<std::string, Use> uses;
   const auto add = [&](std::string_view unit, Index count, const std::string& remedy) {
-    if (is_missing_code(unit)) return;
+    if (is_missing_code(unit) || unit.find(':') != std::string_view::npos)
+      return;  // a serial number
     uses.try_emplace(unit_key(unit), Use{std::string(unit), 0, remedy}).first->second.count +=
         count;
   };

@@ -17,4 +17,7 @@ std::string unit_key(std::string_view unit);
 /// The commonest unit that the tables give. Warns if they give several.
 std::string find_unit(const InputContext& context, const RawReadings& observations);
 
+/// Points that may group thousands, and commas that may set off a code.
+void warn_of_number_forms(const InputContext& context, const RawReadings& all);
+
 }  // namespace vantage

@@ -76,7 +76,7 @@ std::vector<Local> reporting_stations(const InputContext& context, const RawRead
     context.log.note(fmt::format("{}: left out {} with no readings: {}", all.source(),
                                  counted(count_of(silent), "station"), listed_in_quotes(silent)));
   }
-  if (all.tables.front().layout.shape != ReadingsLayout::Shape::tall) return stations;
+  // By id, so that the order of a file's rows and columns cannot change a design.
   std::ranges::sort(stations, {}, [&](Local s) {
     const std::string& id = all.stations[s];
     return std::pair(parse_whole(id).value_or(std::numeric_limits<Index>::max()),

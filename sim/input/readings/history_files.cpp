@@ -50,7 +50,10 @@ TableRequest readings_request(const InputOptions& options, const IdMatcher* know
     const bool fraction = std::ranges::any_of(fields, [&](const std::string& f) {
       return is_number_cell(f) && !parse_whole(f) && !is_id(f);
     });
-    return dates == 1 || (fraction && is_number_cell(fields.front())) ||
+    const bool packed_date = fields.size() > 2 && parse_whole(fields[1]) && is_date(fields[1]) &&
+                             !is_id(fields[1]) && !is_date(fields[2]) &&
+                             !has_role(fields, "time", {}, kWordedHeader);
+    return dates == 1 || packed_date || (fraction && is_number_cell(fields.front())) ||
            (fraction && fields.size() == 3 && is_number_cell(fields[1]) && is_id(fields.front()));
   };
   // A list of stations may have dates too, but has each station once.
@@ -106,6 +109,8 @@ std::string layout_text(const Table& table, const ReadingsLayout& layout, bool w
   }
   if (layout.name >= 0) parts.push_back(role_text(table, "name", {layout.name}));
   if (with_coordinates) parts.push_back(coordinates_text(table, layout.coordinates));
+  if (!layout.bookkeeping.empty())
+    parts.push_back("nothing from " + listed_in_quotes(layout.bookkeeping));
   std::string text;
   for (const auto& part : parts) text += (text.empty() ? "" : ", ") + part;
   return text;
@@ -134,7 +139,8 @@ class TableSorter {
           layout.strangers.empty()
               ? "the table has times and no column of readings"
               : fmt::format("no column holds readings among {}; name the columns with --column "
-                            "station=NAME and --variables NAME",
+                            "station=NAME and --variables NAME; a reading is a number with no unit "
+                            "after it",
                             listed_in_quotes(layout.strangers, 8)));
     }
     if (choice.name.empty())
@@ -205,6 +211,7 @@ RawReadings observations_of(const InputContext& context, const TableLoader& load
   interpret_stamps(context, all, expected);
   all.unit = find_unit(context, all);
   warn_of_quality_columns(context, all);
+  warn_of_number_forms(context, all);
   return all;
 }
 

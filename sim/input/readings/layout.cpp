@@ -53,6 +53,8 @@ Index number_of_header(std::string_view header) {
              : parse_whole(header.substr(std::min(digit, header.size()))).value_or(-1);
 }
 
+bool is_day_cell(std::string_view cell) { return kind_of_cell(cell) == CellKind::date; }
+
 class LayoutFinder {
  public:
   LayoutFinder(const InputContext& context, const Columns& columns, const LayoutHints& hints)
@@ -267,19 +269,44 @@ class LayoutFinder {
                  : !id.empty() && !is_taken(c) && holds_numbers(c) && !describes_rows(c)) {
         layout_.series.push_back({c, id});
       } else if (!header.empty() || columns_.distinct({c}) > 1) {
-        layout_.strangers.push_back(sample_.column_key(c));
+        const bool expected = (header.empty() && c == 0) || columns_.mostly(c, is_day_cell) ||
+                              (!by_ids && (describes_rows(c) || columns_.distinct({c}) == 1));
+        (expected && columns_.header(c).rank("quality") > kWordedHeader ? layout_.bookkeeping
+                                                                        : layout_.strangers)
+            .push_back(sample_.column_key(c));
       }
     }
     return std::move(layout_);
   }
 
-  /// A header that is no station's: a part of the date, a flag, or a sum over the stations.
+  /// Whole numbers that go up, or down, by one amount from row to row.
+  bool counts_rows(Index c) const {
+    constexpr Index kRows = 8;  // a sample always starts with some rows in turn
+    std::vector<double> values;
+    for (Index r = 0; r < sample_.rows(); ++r) {
+      const auto value = parse_whole(sample_.cell(r, c));
+      if (!value) return false;
+      values.push_back(static_cast<double>(*value));
+    }
+    if (count_of(values) < kRows || values[1] == values[0]) return false;
+    for (Index r = 2; r < kRows; ++r) {
+      if (values[r] - values[r - 1] != values[1] - values[0]) return false;
+    }
+    return std::ranges::is_sorted(values) || std::ranges::is_sorted(values, std::greater());
+  }
+
+  /// A column that is no station's: a counter, a part of the date, a flag, or a sum over the
+  /// stations.
   bool describes_rows(Index c) const {
     const Header& header = columns_.header(c);
+    const auto is_whole = [](std::string_view cell) { return parse_whole(cell).has_value(); };
     return header.rank("quality") <= kWordedHeader || header.rank("time") <= kUsualHeader ||
-           is_among(
-               header.key(),
-               "year hour minute second weekday week doy index total sum mean average unnamed0");
+           is_among(header.key(),
+                    "year quarter hour minute second weekday week doy index all total sum mean "
+                    "average unnamed0") ||
+           (header.has_word("date time timestamp unix epoch elapsed record entry scan") &&
+            columns_.mostly(c, is_whole)) ||
+           counts_rows(c);
   }
 
   const InputContext& context_;

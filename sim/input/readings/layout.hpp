@@ -27,7 +27,10 @@ struct ReadingsLayout {
   Index name = -1;
   /// For a tall table with one column of values, empty until that is chosen.
   std::vector<Series> series;
-  std::vector<std::string> strangers;  ///< the headers of a wide table's other columns
+  /// The headers of a wide table's other columns: those that count, time or sum up its rows, and
+  /// the rest.
+  std::vector<std::string> bookkeeping;
+  std::vector<std::string> strangers;
 
   /// The columns of the time, the station and its place.
   std::vector<Index> taken() const;

@@ -163,7 +163,9 @@ class CellGatherer {
       stations.push_back(station_named(series.station));
       if (!distinct.insert(stations.back()).second)
         throw table.header_error(
-            fmt::format("two columns are for node {}", in_quotes(series.station)));
+            fmt::format("two columns are for node {}; of a header in several rows, keep only the "
+                        "row that names the stations, and one column for each",
+                        in_quotes(series.station)));
     }
     for (Index r = 0; r < table.rows(); ++r) {
       const Local stamp = new_stamp(source, row_label(source, r), table.line(r));

@@ -115,7 +115,13 @@ void warn_of_thin_history(const Readings& readings, const std::vector<std::strin
   }
   if (absent.size() == ids.size())
     throw error_at(source, 1,
-                   fmt::format("no node has the {} readings that learning needs", kLeastReadings));
+                   fmt::format("no node has the {} readings that learning needs; --check shows "
+                               "which columns were taken, and --column names others",
+                               kLeastReadings));
+  if (ids.size() == 1)
+    log.warn(source +
+             ": there is one station, so there is nothing to choose; --column station=NAME names "
+             "the stations' column");
   if (!absent.empty()) {
     log.warn(fmt::format(
         "{}: no history (under {} readings), so estimated from neighbours in the graph: {}", source,

@@ -149,8 +149,11 @@ std::string difference_between(const RawReadings& all, Index first, Index second
   const auto [source, row] = all.origin(second);
   const auto [other, earlier] = all.origin(first);
   const Table& table = source->table;
+  const bool one_file = all.tables.size() == 1 && table.facts.row_name.empty();
   std::string text =
-      fmt::format("as at {} and {}", other->table.place(other->table.line(earlier)),
+      fmt::format("as at {} and {}",
+                  one_file ? fmt::format("lines {}", table.line(earlier))
+                           : other->table.place(other->table.line(earlier)),
                   other == source ? std::to_string(table.line(row)) : table.place(table.line(row)));
   std::vector<bool> taken(table.columns());
   for (const Index c : source->layout.taken()) taken[c] = true;

@@ -64,6 +64,22 @@ void settle_centuries(std::vector<WrittenTime>& dates) {
   }
 }
 
+/// In 06:00-07:00, 07:00-08:00 and so on, what passes for an offset keeps step with the clock.
+bool are_ranges_of_hours(const std::vector<WrittenTime>& dates) {
+  const auto length = [](const WrittenTime& date) {
+    return std::fmod(2 * kSecondsPerDay - date.offset.value_or(0) - date.seconds, kSecondsPerDay);
+  };
+  const WrittenTime& first = dates.front();
+  return std::ranges::all_of(dates,
+                             [&](const auto& date) {
+                               return date.offset && *date.offset <= 0 &&
+                                      length(date) == length(first);
+                             }) &&
+         std::ranges::any_of(dates, [&](const auto& date) {
+           return std::abs(date.seconds - first.seconds) > 3600;
+         });
+}
+
 class StampInterpreter {
  public:
   StampInterpreter(const InputContext& context, RawReadings& observations,
@@ -152,9 +168,11 @@ class StampInterpreter {
     } else if (reading.dates.front().short_year) {
       context_.log.note(about(0, fmt::format("is taken to be in {}", reading.dates.front().year)));
     }
+    const bool ranges = are_ranges_of_hours(reading.dates);
+    if (ranges) context_.log.note(about(0, "is a range, and its start is taken"));
     for (std::size_t k = 0; k < stamps_.size(); ++k) {
       stamps_[k].time = reading.seconds[k];
-      stamps_[k].offset = reading.dates[k].offset;
+      if (!ranges) stamps_[k].offset = reading.dates[k].offset;
       stamps_[k].zone = std::move(reading.dates[k].zone);
     }
   }

@@ -52,6 +52,15 @@ class TimeFinder {
     }
     if (time_.clock < 0 && lacks_clock()) take_clock();
     if (time_.clock >= 0) measure_clock();
+    if (const Index c = after(time_.minute);
+        c >= 0 && is_among(columns_.header(c).key(), "second seconds sec ss"))
+      time_.second = c;
+    const auto is_meridiem = [](std::string_view cell) {
+      return is_among(header_key(cell), "am pm");
+    };
+    if (const Index c = after(std::max({time_.clock, time_.minute, time_.second}));
+        c >= 0 && columns_.mostly(c, is_meridiem))
+      time_.meridiem = c;
     if (time_.year >= 0 || (time_.whole >= 0 && has_dates(time_.whole))) {
       time_.zone = part("zone", [](std::string_view cell) {
         return offset_at_instant(std::string(cell), 0).has_value();
@@ -67,6 +76,10 @@ class TimeFinder {
     return known_ != nullptr && known_->match(sample().header()[c]).index >= 0;
   }
   bool is_free(Index c) const { return !is_station(c) && std::ranges::count(time_.all(), c) == 0; }
+  /// The free column next to one that is present, or -1.
+  Index after(Index c) const {
+    return c >= 0 && c + 1 < columns_.count() && is_free(c + 1) ? c + 1 : -1;
+  }
   bool says_utc(Index c) const { return columns_.header(c).has_word("utc gmt"); }
   bool has_dates(Index c) const { return columns_.mostly(c, is_date); }
 
@@ -141,13 +154,34 @@ class TimeFinder {
     return time_.year >= 0;
   }
 
+  /// T heads temperatures too, which unlike times go up and down.
+  bool is_temperature(Index c) const {
+    if (columns_.header(c).key() != "t" || columns_.has_named("time")) return false;
+    std::array<Index, 2> moves{};
+    for (Index r = 1; r < sample().rows(); ++r) {
+      const auto now = parse_number(sample().cell(r, c));
+      const auto before = parse_number(sample().cell(r - 1, c));
+      if (now && before && now != before) ++moves[now > before ? 1 : 0];
+    }
+    const auto is_fraction = [](std::string_view cell) {
+      return parse_number(cell) && !whole_number(cell);
+    };
+    return 3 * std::min(moves[0], moves[1]) > std::max(moves[0], moves[1]) + 3 &&
+           (columns_.mostly(c, is_fraction) || columns_.suggested("time", kKnownHeader).size() > 1);
+  }
+
   void take_header() {
-    const Index usual = columns_.find("time");
-    if (usual >= 0 && !is_station(usual)) time_.whole = usual;
-    for (const auto* role : {"time", "year", "hour"}) {
-      for (const Index c : columns_.suggested(role, kKnownHeader)) {
-        if (time_.whole < 0 && !is_station(c)) time_.whole = c;
-      }
+    const auto offer = [&](Index c) {
+      if (time_.whole < 0 && c >= 0 && !is_station(c) && !is_temperature(c)) time_.whole = c;
+    };
+    offer(columns_.find("time"));
+    for (const auto* role : {"time", "year", "hour"})
+      std::ranges::for_each(columns_.suggested(role, kKnownHeader), offer);
+    // Under any header, digits that are dates throughout are no readings.
+    for (Index c = 0; c < columns_.count() && time_.whole < 0; ++c) {
+      if (columns_.header(c).rank("station") > kWordedHeader && has_dates(c) &&
+          columns_.distinct({c}) > 1)
+        offer(c);
     }
   }
 
@@ -216,7 +250,8 @@ std::string clock_text(const TimeColumns& time, const Table& table, Index row) {
 }  // namespace
 
 std::vector<Index> TimeColumns::all() const {
-  std::vector<Index> columns{whole, year, month, day, day_of_year, clock, minute, zone};
+  std::vector<Index> columns{whole, year,   month,  day,      day_of_year,
+                             clock, minute, second, meridiem, zone};
   std::erase(columns, -1);
   return columns;
 }
@@ -236,6 +271,8 @@ std::string TimeColumns::label(const Table& table, Index row) const {
     if (const auto colon = text.find("0:00"); whole >= 0 && colon != std::string::npos)
       text.resize(std::min(text.size(), text.find_last_of(" T", colon)));
     text += " " + clock_text(*this, table, row);
+    if (second >= 0) text += ":" + padded(cell(second), 2);
+    if (meridiem >= 0) text += " " + std::string(cell(meridiem));
   }
   if (zone < 0 || cell(zone).empty()) return text;
   for (const DateOrder order : {DateOrder::dmy, DateOrder::mdy, DateOrder::ymd}) {

@@ -14,6 +14,8 @@ struct TimeColumns {
   Index day_of_year = -1;
   Index clock = -1;  ///< a time of day, or an hour
   Index minute = -1;
+  Index second = -1;
+  Index meridiem = -1;  ///< AM or PM
   Index zone = -1;
   int clock_digits = 2;  ///< of a clock without colons: 2 for hours, 4 for 1330, 6 for 133000
   bool utc = false;      ///< the header says so

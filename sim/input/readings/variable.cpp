@@ -91,6 +91,17 @@ Index plain_among(const Columns& columns, std::vector<Index> candidates) {
   return candidates.size() == 1 ? candidates.front() : -1;
 }
 
+/// A column that tells rows of one time apart, under no header of stations, may name variables.
+std::string wide_remedy(const Columns& columns, const StationKey& key) {
+  if (key.columns.size() != 1) return "";
+  const Header& header = columns.header(key.columns[0]);
+  if (header.speaks_of_stations() || header.rank("station") <= kWordedHeader ||
+      header.rank("name") <= kWordedHeader)
+    return "";
+  return "; or if those are stations, keep one kind of row, as with " +
+         where_flag(columns.sample(), key.columns[0], columns.sample().cell(0, key.columns[0]));
+}
+
 void warn_of_other_variable(const InputContext& context, const Table& table,
                             const std::string& found) {
   context.log.warn(
@@ -165,8 +176,9 @@ VariableChoice choose_value_column(const InputContext& context, const Columns& c
     throw sample.header_error(
         choices.empty()
             ? "no column holds readings; name it with --variables"
-            : fmt::format("several columns may hold the readings: {}; name one with --variables",
-                          listed_in_quotes(choices, kMostChoices)));
+            : fmt::format("several columns may hold the readings: {}; name one with --variables{}",
+                          listed_in_quotes(choices, kMostChoices),
+                          wide_remedy(columns, layout.key)));
   }
   if (lacks_wanted) warn_of_other_variable(context, sample, sample.column_name(column));
   layout.series = {{column}};

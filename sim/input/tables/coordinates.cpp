@@ -65,6 +65,24 @@ CoordinateColumns find_horizontal(const InputOptions& options, const Columns& co
   return {};
 }
 
+/// Degrees with no sign may have their hemisphere in the header, or in the next column.
+void find_hemispheres(const Columns& columns, CoordinateColumns& where) {
+  for (std::size_t d = 0; d < 2 && where.columns.size() > 1; ++d) {
+    const Index column = where.columns[d];
+    const auto is_side = [d](std::string_view cell) {
+      return is_among(lowered(cell), d == 0 ? "e w east west" : "n s north south");
+    };
+    std::string header = columns.sample().header()[column];
+    std::ranges::replace_if(
+        header, [](char c) { return (c & 0x80) != 0; }, ' ');
+    const Header words(header);
+    where.negated[d] = words.has_word(d == 0 ? "w west degw" : "s south degs") &&
+                       !words.has_word(d == 0 ? "e east" : "n north") && !words.has_word("m min d");
+    if (column + 1 < columns.count() && columns.mostly(column + 1, is_side))
+      where.hemispheres[d] = column + 1;
+  }
+}
+
 /// Such as -99.999 or 9999, which is no latitude.
 bool is_all_nines(double value) {
   return fmt::format("{}", value).find_first_not_of("-.9") == std::string::npos;
@@ -107,6 +125,7 @@ CoordinateColumns find_coordinates(const InputContext& context, const Columns& c
   if (is_lon_lat(found.crs)) found.space = Space::globe;
   if (is_lon_lat(found.crs) || found.crs == kPlanar) found.crs.clear();
   if (!found.crs.empty()) found.space = Space::plane;
+  if (found.space == Space::globe) find_hemispheres(columns, found);
   if (found.space != Space::plane || !found.crs.empty() || found.columns.size() < 2) return found;
   if (const Index z = columns.find("z"); z >= 0) {
     found.space = Space::volume;
@@ -124,6 +143,8 @@ std::string coordinates_text(const Table& table, const CoordinateColumns& where)
     text = role_text(table, globe ? "lon" : "x", {where.columns[0]}) + ", " +
            role_text(table, globe ? "lat" : "y", {where.columns[1]});
   }
+  if (where.negated[0]) text += ", in degrees west";
+  if (where.negated[1]) text += ", in degrees south";
   if (where.space == Space::volume)
     text += ", " + role_text(table, "z", {where.columns[2]}) + " as a third coordinate";
   return where.crs.empty() ? text : text + " in " + crs_title(where.crs);
@@ -151,6 +172,10 @@ std::optional<Point> written_point(const InputContext& context, const Table& tab
       point = *parsed;
     } else {
       point[d] = value ? *value : table.number(row, column);
+      if (globe && (where.negated[d] ||
+                    (where.hemispheres[d] >= 0 &&
+                     is_among(lowered(table.cell(row, where.hemispheres[d])), "w s west south"))))
+        point[d] = -std::abs(point[d]);
     }
   }
   if (absent) return std::nullopt;

@@ -11,7 +11,9 @@ struct CoordinateColumns {
   std::string crs;             ///< the system to convert them from, if any
   bool surely_planar = false;  ///< the user or the file has said what x and y are
   bool surely_3d = false;
-  bool declined = false;  ///< the user wants no coordinates
+  bool declined = false;                     ///< the user wants no coordinates
+  std::array<Index, 2> hemispheres{-1, -1};  ///< columns of E or W, and of N or S
+  std::array<bool, 2> negated{};             ///< the header says west, or south
 };
 
 /// `rank` is the least plain header that counts.

@@ -25,7 +25,7 @@ constexpr std::string_view kStationHeaders =
     "location";
 constexpr std::string_view kStationWords =
     "station stations stn site sensor location node monitor device logger mote gauge gage well "
-    "detector buoy estacion estación";
+    "detector buoy poste estacion estación";
 constexpr std::string_view kIdWords = "id no nr num number code identifier codigo código";
 
 const std::vector<Vocabulary>& vocabularies() {
@@ -44,7 +44,8 @@ const std::vector<Vocabulary>& vocabularies() {
       {"weight", "weight w value"},
       {"delivery", "delivery pdr prr"},
       {"time", "datetime timestamp date time day month step t",
-       "utc valid datum fecha epoch yearmonth yyyymm yyyymmdd",
+       "utc valid datum fecha epoch yearmonth yyyymm yyyymmdd yyyymmddhh aaaamm aaaammjj "
+       "aaaammjjhh",
        "date datetime timestamp time datum fecha zeit"},
       {"station", "station stationid sensor sensorid node nodeid site siteid id", kStationHeaders,
        kStationWords, kIdWords},
@@ -56,8 +57,8 @@ const std::vector<Vocabulary>& vocabularies() {
       {"month", "month", "mo mon mm monat mois mes"},
       {"day", "day", "dy dd da tag jour día dia"},
       {"day_of_year", "doy", "dayofyear yday jday julianday"},
-      {"hour", "time hour", "hr hh hhmm hrmn clock timeofday stunde uhrzeit zeit heure hora",
-       "time hour"},
+      {"hour", "time hour",
+       "hr hh he hourending hhmm hrmn clock timeofday stunde uhrzeit zeit heure hora", "time hour"},
       {"minute", "minute", "min mn mi mm minuto"},
       {"zone", "timezone", "tz tzcd tzname utcoffset"},
       {"parameter", "parameter",

@@ -109,7 +109,8 @@ Index find_distinguishing_column(const Columns& columns, const std::vector<Index
     if (std::ranges::count(taken, c) > 0) continue;
     const bool text = columns.mostly(c, is_text_cell);
     const bool headed = columns.header(c).speaks_of_stations();
-    if (!text && !((narrow || headed) && columns.mostly(c, is_whole))) continue;
+    const bool leading = c == 0 && 2 * most <= rows && 8 * columns.distinct({c}) <= rows;
+    if (!text && !((narrow || headed || leading) && columns.mostly(c, is_whole))) continue;
     auto together = time;
     together.push_back(c);
     const Index apart = columns.distinct(together);

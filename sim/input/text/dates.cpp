@@ -211,6 +211,7 @@ bool scan_zone(DateScanner& scanner, WrittenTime& time) {
     if (!time.offset && !is_zone_name(time.zone)) return false;
   }
   if (const bool east = scanner.take("+"); east || scanner.take("-") || scanner.take("−")) {
+    scanner.run_of(" ");
     const auto offset = scan_hours(scanner);
     if (!offset) return false;
     time.offset = east ? *offset : -*offset;

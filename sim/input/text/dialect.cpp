@@ -106,6 +106,36 @@ Dialect find_header(const Splitting& splitting, const std::vector<Sample>& sampl
   return dialect;
 }
 
+/// Readings may follow small tables of another width about their stations, after a blank line.
+void drop_leading_tables(std::vector<Sample>& samples) {
+  constexpr Index kLeastRows = 5;
+  const Index usual = most_common(samples, [](const Sample& s) { return s.width; }).first;
+  const auto has_value = [](const Sample& s) {
+    return std::ranges::any_of(s.fields,
+                               [](const std::string& f) { return parse_number(f).has_value(); });
+  };
+  for (Index k = count_of(samples) - kLeastRows; k > 1; --k) {
+    const Sample& above = samples[k - 1];
+    if (samples[k].line == above.line + 1 || samples[k].comment || above.comment ||
+        above.width == usual || !has_value(above) || has_value(samples[k]) ||
+        !has_value(samples[k + 1]) || 2 * k > count_of(samples))
+      continue;
+    samples.erase(samples.begin(), samples.begin() + k);
+    return;
+  }
+}
+
+/// R numbers its rows in a column that has no place in the header.
+void add_row_names(const std::vector<Sample>& samples, Dialect& dialect) {
+  if (!dialect.headed || samples.size() < 3 || samples[0].line != dialect.first_line) return;
+  for (std::size_t k = 1; k < samples.size(); ++k) {
+    if (samples[k].fields.size() != dialect.first_row.size() + 1 ||
+        samples[k].fields[0] != std::to_string(k))
+      return;
+  }
+  dialect.first_row.insert(dialect.first_row.begin(), "");
+}
+
 }  // namespace
 
 Dialect sniff_dialect(std::string_view head, const InputOptions& options, const TableRules& rules) {
@@ -118,13 +148,16 @@ Dialect sniff_dialect(std::string_view head, const InputOptions& options, const 
   bool tried_unsplit = false;  // all delimiters that the text lacks fare alike
   for (const auto& [name, delimiter] : delimiters) {
     if (binding && options.delimiter != name) continue;
+    if (!binding && delimiter == ' ' && head.find("\",\"") != std::string_view::npos) continue;
     const bool absent = head.find(delimiter) == std::string_view::npos &&
                         (delimiter != ' ' || head.find('\t') == std::string_view::npos);
     if (absent && std::exchange(tried_unsplit, true)) continue;
     const Splitting splitting{delimiter, published && delimiter == ' '};
     auto samples = sample_records(head, splitting);
-    const Dialect dialect = find_header(splitting, samples, rules);
+    if (rules.content == TableRules::Content::readings) drop_leading_tables(samples);
+    Dialect dialect = find_header(splitting, samples, rules);
     std::erase_if(samples, [&](const Sample& s) { return s.line < dialect.first_line; });
+    if (published && head.starts_with('"')) add_row_names(samples, dialect);
     // A delimiter is right if it finds the header, splits most rows, and splits them alike.
     const auto splits = most_common(samples, [](const Sample& s) { return s.width > 1 ? 1 : 0; });
     double score = dialect.recognised && dialect.first_row.size() > 1 ? 2 : 0;

@@ -95,7 +95,14 @@ class PartParser {
   }
 
   bool repeats_the_top(Fields fields) const {
-    return std::ranges::equal(fields, dialect_.first_row) ||
+    // The blocks of one download may differ in a serial number, as 69928_00060 and 69929_00060 do.
+    const auto alike = [](std::string_view cell, std::string_view header) {
+      const auto rest = [](std::string_view text) {
+        return text.substr(std::min(text.size(), text.find_first_not_of("0123456789")));
+      };
+      return cell == header || (rest(header).starts_with('_') && rest(cell) == rest(header));
+    };
+    return std::ranges::equal(fields, dialect_.first_row, alike) ||
            std::ranges::any_of(margins_.subheaders(), [&](const Margins::Subheader& row) {
              return std::ranges::equal(fields, row.fields);
            });
