@@ -123,8 +123,9 @@ def start(options: argparse.Namespace) -> None:
         print("skipped: --against names no other build")
         return
     data = ROOT / "scenarios" / "data"
-    runs = {"--version": ["--version"], "check, a generated graph": ["check", ROOT / "scenarios" / "paper.yaml"],
-            "check, 147 stations with a history": ["check", data.parent / "ozone.yaml"]}
+    runs: dict[str, list[str | Path]] = {
+        "--version": ["--version"], "check, a generated graph": ["check", ROOT / "scenarios" / "paper.yaml"],
+        "check, 147 stations with a history": ["check", data.parent / "ozone.yaml"]}
     show("", "this (ms)", "other (ms)", "ratio")
     for name, words in runs.items():
         pairs = [[quickest(program, *words, runs=1) for program in (VANTAGE, options.against)] for _ in range(100)]
