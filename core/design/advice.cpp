@@ -2,60 +2,58 @@
 
 #include <algorithm>
 
-#include "vantage/core/design/draft.hpp"
-#include "vantage/core/design/score.hpp"
-#include "vantage/core/parallel/tasks.hpp"
+#include "vantage/core/design/methods/incremental_design.hpp"
+#include "vantage/core/design/objective/regularized.hpp"
 
 namespace vantage {
 
-namespace {
+Advisor::Advisor(const Problem& problem, Problem searched)
+    : problem_(problem),
+      searched_(
+          regularized(with_budget(with_criterion(std::move(searched), Criterion::A), kAnyBudget))
+              .problem) {}
 
-std::vector<double> site_losses(const Problem& problem, const Design& design) {
-  const double error = exact_cost(problem, design);
-  std::vector<double> losses;
-  const RowMatrix none(0, problem.precision.size());
-  const Gains alone(problem, none, design);
-  for (const auto& loss : share_tasks(problem.comm, design.nodes.size(), [&](Index k) {
-         const Site& site = design.nodes.sites[k];
-         const Effect change = site.effect(0) - site.effect(design.readings[k]);
-         const auto pivot = alone.pivot(design.nodes.rows->row(k));
-         // The update is accurate unless this site alone holds up some direction.
-         if (1 + change.weight * pivot.variance > 1e-4)
-           return std::vector{-alone.update(pivot, change).gain};
-         Design without = design;
-         without.readings[k] = 0;
-         return std::vector{exact_cost(problem, without) - error};
-       })) {
-    losses.push_back(std::max(0.0, loss.front()));
-  }
-  return losses;
+double Advisor::error_of(const Design& design) const {
+  const auto score = score_design(problem_, design, problem_.precision);
+  return score ? score->weighted_error : kInfinity;
 }
 
-}  // namespace
-
-Advice advise(const Problem& original, const Design& design, Index additions) {
-  Problem problem = original;
-  problem.criterion = Criterion::A;
-  Advice advice{site_losses(problem, design), {}};
-
-  problem.limits.budget = std::numeric_limits<double>::max() / 2;
-  apply_limits(problem);
-  const Problem searched = conditioned(std::move(problem)).problem;
-  Draft draft(searched, design);
-  std::vector<char> barred(draft.counts().size());
-  for (Index j = 0; j < count_of(barred); ++j) {
-    barred[j] = static_cast<char>(draft.counts()[j] + draft.site(j).existing > 0);
+std::vector<double> Advisor::errors_if_lost(const Design& design) const {
+  // Below this growth the site alone holds up some direction, and a downdate loses its digits.
+  constexpr double kLeastSafeGrowth = 1e-4;
+  const double error = error_of(design);
+  const RowMatrix no_candidates(0, problem_.width());
+  const OwnedGains gains = a_optimality().gains(problem_, no_candidates, design);
+  const auto& comm = problem_.comm;
+  std::vector<double> added(design.nodes.size(), 0.0);
+  for (Index k = comm.rank(); k < design.nodes.size(); k += comm.size()) {
+    const Site& site = design.nodes.sites[k];
+    const SiteTerms change = site.terms(0) - site.terms(design.readings[k]);
+    const auto pivot = gains->pivot(design.nodes.rows->row(k));
+    if (1 + change.weight * pivot.variance > kLeastSafeGrowth) {
+      added[k] = std::max(0.0, -gains->gain(pivot, change));
+      continue;
+    }
+    Design without = design;
+    without.readings[k] = 0;
+    added[k] = std::max(0.0, error_of(without) - error);
   }
-  const auto error_of = [&](const Design& extended) {
-    const auto score = score_design(original, extended, original.precision);
-    return score ? score->weighted_error : kInfinity;
-  };
+  comm.sum_each(added);
+  return added;
+}
+
+Advice Advisor::advise(const Design& design, Index additions) const {
+  Advice advice{errors_if_lost(design), {}};
+  IncrementalDesign grown(searched_, transferred(searched_, design));
+  std::vector<char> barred(grown.counts().size());
+  for (Index j = 0; j < count_of(barred); ++j)
+    barred[j] = static_cast<char>(grown.counts()[j] + grown.site(j).existing > 0);
   for (double error = error_of(design); count_of(advice.additions) < additions;) {
-    const Ranked choice = draft.best_addition(1, barred);
+    const Ranked choice = grown.best_addition(1, barred);
     if (!choice.found()) break;
-    draft.add(choice);
+    grown.add(choice);
     if (choice.index >= 0) barred[choice.index] = 1;
-    const Design extended = draft.design();
+    const Design extended = design_of_counts(problem_, grown.counts());
     const Site& site = extended.nodes.sites[extended.nodes.find(choice.position)];
     const double lower = error_of(extended);
     advice.additions.push_back(
@@ -63,6 +61,10 @@ Advice advise(const Problem& original, const Design& design, Index additions) {
     error = lower;
   }
   return advice;
+}
+
+Advice advise(const Problem& problem, const Design& design, Index additions) {
+  return Advisor(problem, problem).advise(design, additions);
 }
 
 }  // namespace vantage

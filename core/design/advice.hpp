@@ -21,7 +21,25 @@ struct Advice {
   std::vector<Addition> additions;
 };
 
-/// The design must determine the field. Collective.
+/// Advises on any number of designs for one problem. All calls are collective.
+class Advisor {
+ public:
+  /// Errors are those of `problem`, which must outlive this. New sites are ranked on `searched`,
+  /// which has the same nodes.
+  Advisor(const Problem& problem, Problem searched);
+
+  /// The design must determine the field.
+  Advice advise(const Design& design, Index additions) const;
+
+ private:
+  double error_of(const Design& design) const;
+  std::vector<double> errors_if_lost(const Design& design) const;
+
+  const Problem& problem_;
+  Problem searched_;  ///< for the error, without a budget, and regularized
+};
+
+/// The same for one design. Collective.
 Advice advise(const Problem& problem, const Design& design, Index additions);
 
 }  // namespace vantage

@@ -11,6 +11,9 @@ namespace vantage {
 
 namespace {
 
+/// Wider than the searches' own slack, since sums are taken here in another order.
+constexpr double kCheckSlack = 1e-9;
+
 void check_spacing(const Limits& limits, const Design& design, std::vector<Violation>& found) {
   if (limits.spacing <= 0) return;
   const auto& sites = design.nodes.sites;
@@ -25,7 +28,7 @@ void check_spacing(const Limits& limits, const Design& design, std::vector<Viola
     index.search(item.point, kInfinity, 2, nearest);
     for (const Neighbor& other : nearest) {
       const double distance = distance_of_chord(limits.space, std::sqrt(other.squared_chord));
-      if (other.index == item.index || distance >= limits.spacing * (1 - 1e-9)) continue;
+      if (other.index == item.index || distance >= limits.spacing * (1 - kCheckSlack)) continue;
       found.push_back(
           {"spacing",
            fmt::format("two sites are {:.6g} apart, under {:.6g}", distance, limits.spacing),
@@ -64,7 +67,8 @@ void check_loads(const Limits& limits, const Design& design, std::vector<Violati
     }
   }
   for (const auto& [resource, share] : used) {
-    if (share > 1 + 1e-9) found.push_back({"lifetime", "a node runs flat too soon", {resource}});
+    if (share > 1 + kCheckSlack)
+      found.push_back({"lifetime", "a node runs flat too soon", {resource}});
   }
 }
 
@@ -92,7 +96,7 @@ std::vector<Violation> check_design(const Problem& problem, const Design& design
     }
   }
   const double spent = design.cost();
-  if (spent > limits.budget * (1 + 1e-9) || (!limits.priced && spent < limits.budget)) {
+  if (spent > limits.budget * (1 + kCheckSlack) || (!limits.priced && spent < limits.budget)) {
     found.push_back(
         {"budget",
          fmt::format("the design uses {:.10g} of a budget of {:.10g}", spent, limits.budget),

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 
-#include "vantage/core/design/conflict.hpp"
-#include "vantage/core/design/draft.hpp"
-#include "vantage/core/design/rounding.hpp"
-#include "vantage/core/design/score.hpp"
-#include "vantage/core/design/spectral_bound.hpp"
+#include "vantage/core/design/bounds/spectral_bound.hpp"
+#include "vantage/core/design/constraints/counting.hpp"
+#include "vantage/core/design/methods/incremental_design.hpp"
+#include "vantage/core/design/methods/loss_search.hpp"
+#include "vantage/core/design/methods/rounding.hpp"
+#include "vantage/core/design/objective/packet_loss.hpp"
+#include "vantage/core/design/objective/regularized.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
@@ -23,29 +25,30 @@ Vector coherence_shares(DesignContext& context) {
 
 Vector bayes_coherence_shares(DesignContext& context) {
   const Problem& problem = context.problem();
-  if (problem.precision.minCoeff() == 0) return coherence_shares(context);
+  if (problem.is_flat()) return coherence_shares(context);
   return weighted_squares(*problem.candidates.rows, problem.precision.cwiseInverse());
 }
 
 Vector relaxed_shares(DesignContext& context) {
-  Problem without_prior = context.problem();
-  without_prior.precision.setZero();
-  return solve_relaxation(without_prior).readings;
+  const Problem& problem = context.problem();
+  return solve_relaxation(with_precision(problem, Vector::Zero(problem.width()))).readings;
 }
 
 Vector bayes_relaxed_shares(DesignContext& context) { return context.relaxation().readings; }
 
 std::optional<Design> choose_greedily(DesignContext& context) {
-  Problem problem = conditioned(context.problem()).problem;
-  problem.limits.repeats = 1;
-  apply_limits(problem);
-  const Draft draft = greedy_draft(problem);
-  if (draft.standing().shortfall > 0) return std::nullopt;
-  return design_of_counts(context.problem(), draft.counts());
+  Problem problem = regularized(context.problem()).problem;
+  Limits once = problem.limits;
+  once.repeats = 1;
+  problem = with_limits(std::move(problem), std::move(once));
+  const IncrementalDesign design = greedy_design(problem);
+  if (design.standing().shortfall > 0) return std::nullopt;
+  return design_of_counts(context.problem(), design.counts());
 }
 
 std::optional<Design> choose_best(DesignContext& context) {
-  auto result = search_best(context.problem(), context.relaxation(), context.options());
+  const auto search = has_packet_loss(context.problem()) ? search_under_loss : search_best;
+  auto result = search(context.problem(), context.relaxation(), context.options());
   if (!result.feasible) return std::nullopt;
   context.record_bound(result.bound);
   return std::move(result.design);
@@ -54,14 +57,31 @@ std::optional<Design> choose_best(DesignContext& context) {
 std::optional<Design> choose_given(DesignContext& context) { return context.given(); }
 
 constexpr std::array kMethods{
-    Method{"uniform", false, false, equal_shares, nullptr},
-    Method{"coherence", false, false, coherence_shares, nullptr},
-    Method{"bayes_coherence", true, false, bayes_coherence_shares, nullptr},
-    Method{"relaxation", false, true, relaxed_shares, nullptr},
-    Method{"bayes_relaxation", true, true, bayes_relaxed_shares, nullptr},
-    Method{"bayes_greedy", true, false, nullptr, choose_greedily},
-    Method{"best", true, true, nullptr, choose_best},
-    Method{"given", true, false, nullptr, choose_given},
+    Method{.name = "uniform", .shares = equal_shares},
+    Method{.name = "coherence", .shares = coherence_shares},
+    Method{.name = "bayes_coherence", .bayesian = true, .shares = bayes_coherence_shares},
+    Method{.name = "relaxation", .relaxes = true, .shares = relaxed_shares},
+    Method{.name = "bayes_relaxation",
+           .bayesian = true,
+           .relaxes = true,
+           .shares = bayes_relaxed_shares},
+    Method{.name = "bayes_greedy",
+           .bayesian = true,
+           .choose = choose_greedily,
+           .abilities = {.honours_constraints = true, .meets_target = true}},
+    Method{.name = "best",
+           .bayesian = true,
+           .relaxes = true,
+           .choose = choose_best,
+           .abilities = {.honours_constraints = true,
+                         .meets_target = true,
+                         .aware_of_loss = true,
+                         .uses_effort = true,
+                         .recommended = true}},
+    Method{.name = "given",
+           .bayesian = true,
+           .choose = choose_given,
+           .abilities = {.honours_constraints = true, .takes_given = true}},
 };
 
 }  // namespace
@@ -73,7 +93,7 @@ const Relaxation& DesignContext::relaxation() {
 
 std::optional<double> DesignContext::relaxation_efficiency() const {
   if (!relaxation_) return std::nullopt;
-  return efficiency(problem_, relaxation_->cost, relaxation_->bound);
+  return efficiency(problem_, relaxation_->objective(), relaxation_->bound);
 }
 
 double DesignContext::bound(bool tight) {
@@ -81,8 +101,8 @@ double DesignContext::bound(bool tight) {
     cheap_bound_ =
         std::max(spectral_bound(problem_), tight ? -kInfinity : one_pass_bound(problem_));
   }
-  const double least = problem_.criterion == Criterion::A ? 0 : -kInfinity;
-  return std::max({least, proven_, *cheap_bound_, tight ? relaxation().bound : -kInfinity});
+  return std::max({problem_.objective().least(), proven_, *cheap_bound_,
+                   tight ? relaxation().bound : -kInfinity});
 }
 
 std::span<const Method> design_methods() { return kMethods; }
@@ -94,8 +114,8 @@ const Method* find_method(std::string_view name) {
 
 Proposal propose(const Method& method, DesignContext& context) {
   const Problem& problem = context.problem();
-  if (method.choose != choose_given && plainly_infeasible(problem)) return {};
-  if (method.choose != nullptr) return {method.choose(context), std::nullopt};
+  if (!method.abilities.takes_given && plainly_infeasible(problem)) return {};
+  if (!method.rounds()) return {method.choose(context), std::nullopt};
   Vector expected = capped_readings(problem, method.shares(context));
   return {design_of(problem, Rounding(problem, expected).draw(context.options().seed, 0)),
           std::move(expected)};

@@ -4,7 +4,7 @@
 #include <span>
 #include <string_view>
 
-#include "vantage/core/design/best.hpp"
+#include "vantage/core/design/methods/best.hpp"
 
 namespace vantage {
 
@@ -21,7 +21,7 @@ class DesignContext {
 
   /// The relaxation with the prior, solved once. Collective.
   const Relaxation& relaxation();
-  /// The best lower bound on the cost that is known. It solves the relaxation only if `tight`.
+  /// The best lower bound on the objective that is known. It solves the relaxation only if `tight`.
   /// Collective.
   double bound(bool tight);
   /// The proven efficiency of the relaxation's own fractional design, if it was solved.
@@ -37,16 +37,29 @@ class DesignContext {
   double proven_ = -kInfinity;
 };
 
+/// What a method can do. Callers ask these, and never the method's name.
+struct Abilities {
+  bool honours_constraints = false;  ///< costs, spacing, regions and loads
+  bool meets_target = false;         ///< a search over its budget can reach a target error
+  bool aware_of_loss = false;        ///< it designs for the sites' deliveries, if they are given
+  bool uses_effort = false;
+  bool takes_given = false;  ///< it returns the user's design, which may spend less than the budget
+  bool recommended = false;  ///< its design is the one to show first
+};
+
 /// A way to choose a design. It has one of the two functions. Both are collective.
 struct Method {
   std::string_view name;
-  bool bayesian;  ///< its discs are those of G_B rather than G_nB
-  bool relaxes;
+  bool bayesian = false;  ///< its discs are those of G_B rather than G_nB
+  bool relaxes = false;   ///< it solves the relaxation
   /// A weight for each of this rank's candidates. Readings in proportion to them are rounded at
   /// random, which cannot honour costs, spacing, regions or loads.
-  Vector (*shares)(DesignContext&);
+  Vector (*shares)(DesignContext&) = nullptr;
   /// A design within the limits, or nothing if none was found.
-  std::optional<Design> (*choose)(DesignContext&);
+  std::optional<Design> (*choose)(DesignContext&) = nullptr;
+  Abilities abilities = {};
+
+  bool rounds() const { return shares != nullptr; }
 };
 
 std::span<const Method> design_methods();

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/graph/point_index.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
@@ -28,17 +29,56 @@ void clear_around_existing(Problem& problem) {
   }
 }
 
+/// The most new readings that a site can take.
+Index cap_of(const Limits& limits, const Site& site) {
+  constexpr double kLargestCount = 1e15;  // doubles still count exactly
+  if (site.forbidden) return 0;
+  Index cap = std::clamp<Index>(limits.repeats - site.existing, 0, limits.most_new_readings);
+  if (site.cost > 0) {
+    cap =
+        std::min(cap, static_cast<Index>(std::min(limits.spendable() / site.cost, kLargestCount)));
+  } else if (limits.repeats == kNoLimit) {
+    cap = 1;  // nothing else would end the readings at a free site
+  }
+  // Repeating an exact reading tells nothing, so a budget that need not be spent is not spent so.
+  if (limits.priced && site.noise == 0 && site.delivery == 1)
+    cap = std::min<Index>(cap, site.existing > 0 ? 0 : 1);
+  return cap;
+}
+
+std::vector<double> cheapest_by_region(const Problem& problem) {
+  std::vector<double> negated(problem.limits.regions, -kInfinity);  // to be reduced by its maximum
+  for (const Site& site : problem.candidates.sites) {
+    if (site.region < 0 || site.cap == 0 || site.existing > 0) continue;
+    negated[site.region] = std::max(negated[site.region], -site.cost);
+  }
+  problem.comm.max_each(negated);
+  for (double& cost : negated) cost = -cost;
+  return negated;
+}
+
+/// A problem whose prior's terms are still to be filled in.
+Problem problem_on(const Communicator& comm, Candidates candidates, const Limits& limits) {
+  Problem problem;
+  problem.comm = comm;
+  problem.nodes = comm.sum(candidates.size());
+  problem.candidates = std::move(candidates);
+  return with_limits(std::move(problem), limits);
+}
+
 }  // namespace
 
-Effect Site::lossy_effect(Index readings) const {
+SiteTerms Site::terms_under_loss(Index readings) const {
   const auto m = static_cast<double>(readings);
   const double reached = 1 - std::pow(1 - delivery, m);
-  const Effect none = effect_of_arrived(0);
-  const Effect all = effect_of_arrived(m);
-  return {std::min(reached * all.weight, effect_of_arrived(delivery * m).weight),
-          std::lerp(none.exposure, all.exposure, reached),
-          std::lerp(none.leftover, all.leftover, reached)};
+  const SiteTerms none = terms_of_arrived(0);
+  const SiteTerms all = terms_of_arrived(m);
+  return {std::min(reached * all.weight, terms_of_arrived(delivery * m).weight),
+          std::lerp(none.error_weight, all.error_weight, reached),
+          std::lerp(none.residual_error, all.residual_error, reached)};
 }
+
+const Objective& Problem::objective() const { return objective_of(criterion); }
 
 Candidates Candidates::gather(const Communicator& comm, std::vector<Index> indices) const {
   std::ranges::sort(indices);
@@ -59,7 +99,7 @@ Candidates Candidates::gather(const Communicator& comm, std::vector<Index> indic
   auto sorted_rows = std::make_shared<RowMatrix>(count_of(order), width);
   Candidates gathered{sorted_rows, {}};
   for (const Index k : order) {
-    std::copy_n(&values[k * width], width, sorted_rows->row(gathered.size()).data());
+    std::copy_n(values.data() + k * width, width, sorted_rows->row(gathered.size()).data());
     gathered.sites.push_back(listed[k]);
   }
   return gathered;
@@ -99,50 +139,79 @@ Problem pose_problem(const Communicator& comm, const Prior& prior, std::vector<S
     sites[i].residual = prior.residual[i];
     targets[i] = sites[i].target;
   }
-  Problem problem;
-  problem.comm = comm;
-  problem.candidates = {prior.factor, std::move(sites)};
+  Problem problem = problem_on(comm, {prior.factor, std::move(sites)}, limits);
   problem.criterion = criterion;
-  problem.limits = limits;
   problem.precision = prior.variance.cwiseInverse();
   problem.emphasis = comm.any((targets.array() != 1).any())
                          ? weighted_gram(comm, *prior.factor, targets)
                          : Matrix::Identity(prior.width(), prior.width());
   problem.leftover = comm.sum(targets.dot(prior.residual));
   problem.plain_leftover = comm.sum(prior.residual.sum());
-  problem.nodes = comm.sum(prior.nodes());
+  return problem;
+}
+
+Problem pose_constraints(const Communicator& comm, std::vector<Site> sites, const Limits& limits) {
+  auto rows = std::make_shared<RowMatrix>(count_of(sites), 0);
+  return problem_on(comm, {std::move(rows), std::move(sites)}, limits);
+}
+
+Problem with_limits(Problem problem, Limits limits) {
+  problem.limits = std::move(limits);
   apply_limits(problem);
   return problem;
 }
 
+Problem with_budget(Problem problem, double budget) {
+  problem.limits.budget = budget;
+  apply_limits(problem);
+  return problem;
+}
+
+Problem with_sites(Problem problem, const std::function<void(Index, Site&)>& change) {
+  for (Index i = 0; i < problem.candidates.size(); ++i) change(i, problem.candidates.sites[i]);
+  apply_limits(problem);
+  return problem;
+}
+
+Problem with_criterion(Problem problem, Criterion criterion) {
+  problem.criterion = criterion;
+  return problem;
+}
+
+Problem with_precision(Problem problem, Vector precision) {
+  problem.precision = std::move(precision);
+  return problem;
+}
+
 void apply_limits(Problem& problem) {
-  const Limits& limits = problem.limits;
+  // Free sites rank first, unless they gain under this share of what the cheapest other one does.
+  constexpr double kFreePriceShare = 1e-6;
   auto& sites = problem.candidates.sites;
   std::vector<Index> existing;
   for (Index i = 0; i < count_of(sites); ++i) {
-    Site& site = sites[i];
-    const auto affordable = static_cast<Index>(std::min(limits.spendable() / site.cost, 1e15));
-    site.cap =
-        site.forbidden ? 0 : std::clamp<Index>(limits.repeats - site.existing, 0, affordable);
-    // Repeating an exact reading tells nothing, so a budget that need not be spent is not spent so.
-    if (limits.priced && site.noise == 0 && site.delivery == 1)
-      site.cap = std::min<Index>(site.cap, site.existing > 0 ? 0 : 1);
-    if (site.existing > 0) existing.push_back(i);
+    sites[i].cap = cap_of(problem.limits, sites[i]);
+    if (sites[i].existing > 0) existing.push_back(i);
   }
   problem.existing = {problem.candidates.gather(problem.comm, existing), {}};
   for (const Site& site : problem.existing.nodes.sites) {
     problem.existing.readings.push_back(site.existing);
   }
   clear_around_existing(problem);
+  problem.cheapest_in_region = cheapest_by_region(problem);
+  const double cheapest = open_costs(problem).cheapest;
+  problem.free_price = std::isfinite(cheapest) ? kFreePriceShare * cheapest : 1;
+}
 
-  auto& cheapest = problem.cheapest_in_region;
-  cheapest.assign(limits.regions, -kInfinity);  // negated, to be reduced by its maximum
-  for (const Site& site : sites) {
-    if (site.region < 0 || site.cap == 0 || site.existing > 0) continue;
-    cheapest[site.region] = std::max(cheapest[site.region], -site.cost);
+OpenCosts open_costs(const Problem& problem) {
+  OpenCosts costs;
+  for (const Site& site : problem.candidates.sites) {
+    if (site.cap == 0) continue;
+    if (site.cost == 0) costs.free_readings += static_cast<double>(site.cap);
+    if (site.cost > 0) costs.cheapest = std::min(costs.cheapest, site.cost);
+    costs.dearest = std::max(costs.dearest, site.cost);
   }
-  problem.comm.max_each(cheapest);
-  for (double& cost : cheapest) cost = -cost;
+  const auto& comm = problem.comm;
+  return {comm.min(costs.cheapest), comm.max(costs.dearest), comm.sum(costs.free_readings)};
 }
 
 Problem narrowed(const Problem& problem, std::vector<Index> indices) {
@@ -159,7 +228,8 @@ Problem narrowed(const Problem& problem, std::vector<Index> indices) {
           problem.plain_leftover,
           problem.nodes,
           problem.existing,
-          problem.cheapest_in_region};
+          problem.cheapest_in_region,
+          problem.free_price};
 }
 
 Design design_of(const Problem& problem, const std::vector<Pick>& picks) {
@@ -206,6 +276,10 @@ Design design_of_counts(const Problem& problem, const std::vector<Index>& counts
     if (counts[i] > 0) picks.push_back({i, counts[i]});
   }
   return design_of(problem, picks);
+}
+
+Design transferred(const Problem& problem, const Design& design) {
+  return design_of_counts(problem, new_readings(problem, design));
 }
 
 }  // namespace vantage

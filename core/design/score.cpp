@@ -1,54 +1,49 @@
 #include "vantage/core/design/score.hpp"
 
 #include <algorithm>
-#include <cmath>
 
+#include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
 
-std::optional<Cholesky> factor_posterior(const Vector& prior_precision, const RowMatrix& rows,
-                                         const Vector& weights) {
-  const Index width = prior_precision.size();
-  const bool flat = prior_precision.minCoeff() == 0;
-  Matrix stacked(rows.rows() + width, width);
-  stacked << weights.cwiseSqrt().asDiagonal() * rows,
-      Matrix(prior_precision.cwiseSqrt().asDiagonal());
-  if (flat) {
-    // Whether the rows span the band is a question of their directions, not of their noise.
-    constexpr double kLargestCondition = 1e14;
-    const Vector used = (weights.array() > 0).cast<double>();
-    const auto plain = Cholesky::of_gram(used.asDiagonal() * rows);
-    if (!plain || !(plain->inverse().trace() * plain->lower().squaredNorm() < kLargestCondition)) {
-      return std::nullopt;
-    }
-  }
-  return Cholesky::of_gram(std::move(stacked));
+namespace {
+
+/// The terms of a design's k-th node with a target weight of 1.
+SiteTerms unweighted_terms(const Design& design, Index k, Index readings) {
+  Site site = design.nodes.sites[k];
+  site.target = 1;
+  return site.terms_of_arrived(static_cast<double>(readings));
+}
+
+}  // namespace
+
+double Score::cost(Criterion criterion) const { return objective_of(criterion).value(*this); }
+
+std::optional<Cholesky> posterior_of(const Design& design, const Vector& prior_precision) {
+  Vector weights(design.nodes.size());
+  for (Index k = 0; k < weights.size(); ++k)
+    weights[k] = unweighted_terms(design, k, design.readings[k]).weight;
+  return factor_posterior(prior_precision, *design.nodes.rows, weights);
 }
 
 std::optional<Score> score_design(const Problem& problem, const Design& design,
                                   const Vector& prior_precision) {
-  const auto& sites = design.nodes.sites;
-  Vector weights(count_of(sites));
-  for (Index k = 0; k < weights.size(); ++k) {
-    weights[k] = sites[k].effect_of_arrived(static_cast<double>(design.readings[k])).weight;
-  }
-  const auto factor = factor_posterior(prior_precision, *design.nodes.rows, weights);
+  const auto factor = posterior_of(design, prior_precision);
   if (!factor) return std::nullopt;
   Score score{0, 0, factor->log_determinant(), factor->inverse()};
-  score.error = score.covariance.trace() + problem.plain_leftover;
-  score.weighted_error = score.covariance.cwiseProduct(problem.emphasis).sum() + problem.leftover;
-  if (problem.plain_leftover > 0) {  // a reading also tells of its own node's residual
+  score.error = score.covariance.trace() + problem.residual_variance();
+  score.weighted_error =
+      score.covariance.cwiseProduct(problem.target_gram()).sum() + problem.residual_error();
+  if (problem.residual_variance() > 0) {  // a reading also tells of its own node's residual
     const Vector variances =
         factor->solve_lower(design.nodes.rows->transpose()).colwise().squaredNorm();
-    for (Index k = 0; k < weights.size(); ++k) {
-      Site plain = sites[k];
-      plain.target = 1;
-      const Effect change = plain.effect_of_arrived(static_cast<double>(design.readings[k])) -
-                            plain.effect_of_arrived(0);
-      const double gain = -change.exposure * variances[k] - change.leftover;
+    for (Index k = 0; k < design.nodes.size(); ++k) {
+      const SiteTerms change =
+          unweighted_terms(design, k, design.readings[k]) - unweighted_terms(design, k, 0);
+      const double gain = -change.error_weight * variances[k] - change.residual_error;
       score.error -= gain;
-      score.weighted_error -= sites[k].target * gain;
+      score.weighted_error -= design.nodes.sites[k].target * gain;
     }
   }
   score.error = std::max(score.error, 0.0);
@@ -56,16 +51,13 @@ std::optional<Score> score_design(const Problem& problem, const Design& design,
   return score;
 }
 
-double exact_cost(const Problem& problem, const Design& design) {
+double exact_objective(const Problem& problem, const Design& design) {
   const auto score = score_design(problem, design, problem.precision);
-  return score ? score->cost(problem.criterion) : kInfinity;
+  return score ? problem.objective().value(*score) : kInfinity;
 }
 
-double efficiency(const Problem& problem, double cost, double bound) {
-  if (problem.criterion == Criterion::D) {
-    return std::min(1.0, std::exp((bound - cost) / static_cast<double>(problem.precision.size())));
-  }
-  return cost > 0 ? std::clamp(bound / cost, 0.0, 1.0) : 1;
+double efficiency(const Problem& problem, double objective, double bound) {
+  return problem.objective().efficiency(objective, bound, problem.width());
 }
 
 Vector node_variances(const Prior& prior, const Design& design, const std::vector<Index>& indices,
@@ -74,10 +66,8 @@ Vector node_variances(const Prior& prior, const Design& design, const std::vecto
   Vector variances = shared + prior.residual;
   for (Index k = 0; k < count_of(indices); ++k) {
     if (indices[k] < 0) continue;
-    Site site = design.nodes.sites[k];
-    site.target = 1;
-    const Effect effect = site.effect_of_arrived(static_cast<double>(design.readings[k]));
-    variances[indices[k]] = effect.exposure * shared[indices[k]] + effect.leftover;
+    const SiteTerms terms = unweighted_terms(design, k, design.readings[k]);
+    variances[indices[k]] = terms.error_weight * shared[indices[k]] + terms.residual_error;
   }
   return variances;
 }

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "vantage/core/design/problem.hpp"
-#include "vantage/core/linalg/dense.hpp"
+#include "vantage/core/model/posterior.hpp"
 
 namespace vantage {
 
@@ -14,27 +14,29 @@ struct Score {
   double logdet = 0;          ///< of the coefficients' posterior precision
   Matrix covariance;          ///< the coefficients' posterior covariance
 
-  double cost(Criterion criterion) const {
-    return criterion == Criterion::A ? weighted_error : -logdet;
-  }
+  /// The criterion's objective.
+  double cost(Criterion criterion) const;
 };
 
-/// Factorises the posterior precision by QR, which stays accurate at any noise. Empty when the
-/// prior is flat and the readings do not determine the coefficients.
-std::optional<Cholesky> factor_posterior(const Vector& prior_precision, const RowMatrix& rows,
-                                         const Vector& weights);
+/// The coefficients' posterior precision, factorised, when every reading arrives. Empty if a flat
+/// prior leaves them undetermined.
+std::optional<Cholesky> posterior_of(const Design& design, const Vector& prior_precision);
 
 /// The score when every reading arrives, for an estimator with the given prior precision: the
 /// problem's for the MMSE estimate, zero for least squares. Empty if that leaves it undetermined.
 std::optional<Score> score_design(const Problem& problem, const Design& design,
                                   const Vector& prior_precision);
 
-/// The problem's cost when every reading arrives; infinite if it is undetermined.
-double exact_cost(const Problem& problem, const Design& design);
+/// The problem's objective when every reading arrives; infinite if it is undetermined.
+double exact_objective(const Problem& problem, const Design& design);
+/// The same under the name of release 0.1.
+inline double exact_cost(const Problem& problem, const Design& design) {
+  return exact_objective(problem, design);
+}
 
-/// How near a cost is to a lower bound on it: bound / cost for A, and for D the ratio of the
-/// determinants to the power 1 / K.
-double efficiency(const Problem& problem, double cost, double bound);
+/// How near an objective is to a lower bound on it: bound / objective for A, and for D the ratio of
+/// the determinants to the power 1 / K. It passes 1 if the bound is false.
+double efficiency(const Problem& problem, double objective, double bound);
 
 /// A design is reported as optimal when its efficiency is proven to be within this of 1.
 constexpr double kOptimalityGap = 1e-6;

@@ -1,22 +1,37 @@
 #include "vantage/core/estimate/kalman.hpp"
 
-#include <algorithm>
-
-#include "vantage/core/design/score.hpp"
+#include "vantage/core/base/numbers.hpp"
+#include "vantage/core/model/posterior.hpp"
 
 namespace vantage {
 
-KalmanFilter::KalmanFilter(const Prior& sensors) : sensors_(sensors) {
+namespace {
+
+/// Whether no covariance differs by more than a ten-millionth of the two deviations' product.
+bool has_settled(const Matrix& now, const Matrix& before) {
+  constexpr double kSteady = 1e-7;
+  const Vector scale =
+      now.diagonal().unaryExpr([](double v) { return 1 / std::sqrt(positive_or(v)); });
+  return (scale.asDiagonal() * (now - before) * scale.asDiagonal()).cwiseAbs().maxCoeff() < kSteady;
+}
+
+}  // namespace
+
+KalmanFilter::KalmanFilter(const Prior& sensors)
+    : sensors_(sensors), prior_(share(sensors.variance.asDiagonal())) {
   const Vector deviations = sensors.variance.head(sensors.dynamics.coupling.rows()).cwiseSqrt();
   coupling_ =
       deviations.asDiagonal() * sensors.dynamics.coupling * deviations.cwiseInverse().asDiagonal();
   reset();
 }
 
+KalmanFilter::Shared KalmanFilter::share(Matrix covariance) {
+  return std::make_shared<Covariance>(Covariance{std::move(covariance), versions_++});
+}
+
 void KalmanFilter::reset() {
   mean_ = sensors_.coefficient_mean;
-  fresh_ = true;
-  before_.reset();
+  current_ = prior_;
 }
 
 Matrix KalmanFilter::carried(const Matrix& columns) const {
@@ -39,76 +54,82 @@ void KalmanFilter::advance(Index steps) {
   constexpr Index kLongestMemory = 200;
   if (!sensors_.dynamics.remembers() || sensors_.is_flat() || steps < 1 || steps > kLongestMemory)
     return reset();
-  if (fresh_) return;
-  for (Index step = 0; step < steps; ++step) {
+  for (Index step = 0; step < steps; ++step)
     mean_ = sensors_.coefficient_mean + carried(mean_ - sensors_.coefficient_mean);
+  if (current_ == prior_) return;
+  const bool follows_update = steps == 1 && current_ == last_.after;
+  if (!follows_update || !last_.steady) {
+    Matrix covariance = current_->matrix;
+    for (Index step = 0; step < steps; ++step) covariance = predicted(covariance);
+    if (!follows_update || !has_settled(covariance, last_.before->matrix)) {
+      current_ = share(std::move(covariance));
+      return;
+    }
   }
-  if (steps == 1 && last_.steady && !before_) return;
-  Matrix covariance = before_.value_or(last_.after);
-  for (Index step = 0; step < steps; ++step) covariance = predicted(covariance);
-  const Vector scale = covariance.diagonal().cwiseMax(1e-300).cwiseSqrt().cwiseInverse();
-  last_.steady = steps == 1 && !before_ &&
-                 (scale.asDiagonal() * (covariance - last_.before) * scale.asDiagonal())
-                         .cwiseAbs()
-                         .maxCoeff() < 1e-7;
-  if (!last_.steady) before_ = std::move(covariance);
+  last_.steady = true;
+  current_ = last_.before;
 }
 
-std::optional<KalmanFilter::Update> KalmanFilter::compute_update(
-    const Observations& observations) const {
-  Update update{observations.rows,
-                observations.weights,
-                {},
-                {},
-                {},
-                (*sensors_.factor)(observations.rows, Eigen::all)};
-  update.before = fresh_ ? Matrix(sensors_.variance.asDiagonal()) : before_.value_or(last_.before);
-  const RowMatrix& u = update.design;
-  const Vector weights = Vector::Map(observations.weights.data(), u.rows());
-  if (u.rows() == 0 && !sensors_.is_flat()) {
-    update.gain.resize(u.cols(), 0);
-    update.after = update.before;
-    return update;
-  }
-  const double strongest =
-      u.rows() > 0 ? weights.maxCoeff() * update.before.diagonal().maxCoeff() : 0;
-  if (u.rows() < u.cols() && strongest < 1e9) {  // few sensors: invert among them
-    const Matrix cross =
-        fresh_ ? Matrix(u * sensors_.variance.asDiagonal()) : Matrix(u * update.before);
-    Matrix among = cross * u.transpose();
-    among.diagonal() += weights.cwiseInverse();
-    update.gain = Cholesky::of_nearly_definite(among).solve(cross).transpose();
-    update.after = update.before - update.gain * cross;
-    return update;
-  }
-  // Otherwise factor by QR, in coordinates z with c = S z in which the prior precision is diagonal.
-  const Matrix s = fresh_ ? Matrix::Identity(u.cols(), u.cols())
-                          : Cholesky::of_nearly_definite(update.before).lower();
-  const RowMatrix rows = fresh_ ? u : RowMatrix(u * s);
+/// The covariance form, which inverts among the sensors.
+KalmanFilter::Gain KalmanFilter::gain_among_sensors(const RowMatrix& design,
+                                                    const Vector& weights) const {
+  const Matrix cross = current_ == prior_ ? Matrix(design * sensors_.variance.asDiagonal())
+                                          : Matrix(design * covariance());
+  Matrix among = cross * design.transpose();
+  among.diagonal() += weights.cwiseInverse();
+  Matrix gain = Cholesky::of_nearly_definite(among).solve(cross).transpose();
+  Matrix posterior = covariance() - gain * cross;
+  return {std::move(gain), std::move(posterior)};
+}
+
+/// The square-root information form: QR in coordinates z, with c = S z, in which the precision so
+/// far is diagonal.
+std::optional<KalmanFilter::Gain> KalmanFilter::gain_by_square_root(const RowMatrix& design,
+                                                                    const Vector& weights) const {
+  const bool fresh = current_ == prior_;
+  const Index width = design.cols();
+  const Matrix s =
+      fresh ? Matrix::Identity(width, width) : Cholesky::of_nearly_definite(covariance()).lower();
+  const RowMatrix rows = fresh ? design : RowMatrix(design * s);
   const auto factor = factor_posterior(
-      fresh_ ? Vector(sensors_.variance.cwiseInverse()) : Vector::Ones(u.cols()), rows, weights);
+      fresh ? Vector(sensors_.variance.cwiseInverse()) : Vector::Ones(width), rows, weights);
   if (!factor) return std::nullopt;
   const Matrix half = factor->solve_lower(s.transpose());
-  update.after = half.transpose() * half;
-  update.gain = half.transpose() * factor->solve_lower(rows.transpose() * weights.asDiagonal());
-  return update;
+  return Gain{half.transpose() * factor->solve_lower(rows.transpose() * weights.asDiagonal()),
+              half.transpose() * half};
+}
+
+std::optional<KalmanFilter::Gain> KalmanFilter::kalman_gain(const RowMatrix& design,
+                                                            const Vector& weights) const {
+  // The covariance form subtracts, and loses a digit for each factor of ten by which a reading
+  // outweighs what is known.
+  constexpr double kStrongestReading = 1e9;
+  const double variance = covariance().diagonal().maxCoeff();
+  if (design.rows() == 0) {
+    if (std::isinf(variance)) return std::nullopt;
+    return Gain{Matrix(design.cols(), 0), covariance()};
+  }
+  if (design.rows() < design.cols() && weights.maxCoeff() * variance < kStrongestReading)
+    return gain_among_sensors(design, weights);
+  return gain_by_square_root(design, weights);
 }
 
 bool KalmanFilter::observe(const Observations& observations) {
-  const bool same_start = version_ > 0 && (fresh_ ? last_fresh_ : !before_);
-  if (!same_start || observations.rows != last_.rows || observations.weights != last_.weights) {
-    auto update = compute_update(observations);
-    if (!update) return false;
-    last_ = *std::move(update);
-    last_fresh_ = fresh_;
-    ++version_;
+  const auto& [rows, weights, values] = observations;
+  if (current_ != last_.before || rows != last_.rows || weights != last_.weights) {
+    RowMatrix design = (*sensors_.factor)(rows, Eigen::all);
+    auto found = kalman_gain(design, Vector::Map(weights.data(), design.rows()));
+    if (!found) return false;
+    last_ = {rows,
+             weights,
+             std::move(design),
+             std::move(found->gain),
+             current_,
+             share(std::move(found->posterior))};
   }
-  if (!observations.rows.empty()) {
-    mean_ += last_.gain *
-             (Vector::Map(observations.values.data(), last_.design.rows()) - last_.design * mean_);
-  }
-  fresh_ = false;
-  before_.reset();
+  if (!rows.empty())
+    mean_ += last_.gain * (Vector::Map(values.data(), count_of(rows)) - last_.design * mean_);
+  current_ = last_.after;
   return true;
 }
 

@@ -24,40 +24,53 @@ class KalmanFilter {
   void reset();
   /// Lets time steps pass. Without dynamics, or for no steps, this resets.
   void advance(Index steps);
-  /// Returns false, and changes nothing, if the prior is flat and the readings do not determine it.
+  /// Conditions on more readings, whose errors are independent of any before. Returns false, and
+  /// changes nothing, if the prior is flat and the readings do not determine it.
   bool observe(const Observations& observations);
 
   const Vector& mean() const { return mean_; }
-  const Matrix& covariance() const { return last_.after; }
+  const Matrix& covariance() const { return current_->matrix; }
   /// Changes whenever the covariance does.
-  Index version() const { return version_; }
+  Index version() const { return current_->version; }
 
  private:
+  /// Covariances are shared and never changed, so that their identity says when an update repeats.
+  struct Covariance {
+    Matrix matrix;
+    Index version;
+  };
+  using Shared = std::shared_ptr<const Covariance>;
+
+  struct Gain {
+    Matrix gain;
+    Matrix posterior;
+  };
   /// The last update, which serves again while the same sensors report and the covariance is
   /// steady.
   struct Update {
     std::vector<Index> rows;
     std::vector<double> weights;
-    Matrix before;
-    Matrix gain;
-    Matrix after;
     RowMatrix design;
-    bool steady = false;  ///< the next step starts from `before` again
+    Matrix gain;
+    Shared before;
+    Shared after;
+    bool steady = false;  ///< one step leads from `after` to `before` again
   };
 
+  Shared share(Matrix covariance);
   Matrix carried(const Matrix& columns) const;
   Matrix predicted(const Matrix& covariance) const;
-  std::optional<Update> compute_update(const Observations& observations) const;
+  Gain gain_among_sensors(const RowMatrix& design, const Vector& weights) const;
+  std::optional<Gain> gain_by_square_root(const RowMatrix& design, const Vector& weights) const;
+  std::optional<Gain> kalman_gain(const RowMatrix& design, const Vector& weights) const;
 
   const Prior& sensors_;
   Matrix coupling_;  ///< in the coefficients' own units
   Vector mean_;
-  std::optional<Matrix>
-      before_;         ///< the covariance before the next readings, unless it is last_.before
-  bool fresh_ = true;  ///< that covariance is the prior's
-  bool last_fresh_ = false;
+  Index versions_ = 0;
+  Shared prior_;
+  Shared current_;
   Update last_;
-  Index version_ = 0;
 };
 
 }  // namespace vantage

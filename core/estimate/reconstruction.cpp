@@ -14,7 +14,8 @@ bool Reconstructor::step(double time, const Vector& readings) {
   const double elapsed = time - std::exchange(time_, time);
   const double steps =
       prior.dynamics.step > 0 ? elapsed / prior.dynamics.step : std::min(elapsed, 1.0);
-  filter_.advance(steps > 0 && steps < 1e9 ? std::max<Index>(1, std::llround(steps)) : 0);
+  constexpr double kMostSteps = 1e9;  // beyond any memory, and still a count
+  filter_.advance(steps > 0 && steps < kMostSteps ? std::max<Index>(1, std::llround(steps)) : 0);
   const Vector sensor_means = prior.mean_at(time);
   observations_ = {};
   for (Index s = 0; s < readings.size(); ++s) {
@@ -31,6 +32,7 @@ bool Reconstructor::step(double time, const Vector& readings) {
     const double unknown = sensors_.noise[s] / (sensors_.noise[s] + prior.residual[s]);
     if (i >= 0) estimates_[i] = readings[s] + unknown * (estimates_[i] - readings[s]);
   }
+  estimates_ = estimates_.cwiseMax(nodes_.limits.least).cwiseMin(nodes_.limits.most);
   return true;
 }
 
@@ -59,7 +61,7 @@ void ReplayScore::add(const ReplayScore& other) {
 
 ReplayScore replay(const Communicator& comm, const Prior& nodes, const Sensors& sensors,
                    const History& truth, const ReplayOptions& options) {
-  constexpr double kQuantile = 1.959963984540054;
+  constexpr double kQuantile = 1.959963984540054;  // of the standard normal, at 97.5%
   RowMatrix sent = RowMatrix::Zero(truth.values.rows(), count_of(sensors.indices));
   for (Index s = 0; s < sent.cols(); ++s) {
     if (sensors.indices[s] >= 0) sent.col(s) = truth.values.col(sensors.indices[s]);

@@ -17,7 +17,8 @@ struct Sensors {
   std::vector<Index> indices;  ///< where each is among the nodes to estimate, or -1
 };
 
-/// Estimates a field row by row. A row's estimate uses that row and earlier ones.
+/// Estimates a field row by row. A row's estimate uses that row and earlier ones, and lies
+/// within the prior's limits.
 class Reconstructor {
  public:
   /// `nodes` holds the rows to estimate. Both arguments must outlive this.

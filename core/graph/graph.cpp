@@ -209,6 +209,20 @@ std::vector<Edge> gather_edges(const Graph& graph) {
   return edges;
 }
 
+std::optional<Graph> gather_graph(const Graph& graph) {
+  const Nodes& nodes = graph.nodes;
+  const auto edges = gather_edges(graph);
+  const auto positions = nodes.comm().gather(nodes.positions);
+  const auto coordinates = nodes.comm().gather(nodes.coordinates);
+  if (!nodes.comm().is_root()) return std::nullopt;
+  PointSet points{Layout::even({}, nodes.total()), nodes.space, coordinates};
+  for (std::size_t k = 0; k < coordinates.size(); ++k)
+    points.coordinates[positions[k]] = coordinates[k];
+  Buffer<Edge> copied(edges.size());
+  std::ranges::copy(edges, copied.begin());
+  return graph_from_edges(points, std::move(copied));
+}
+
 std::uint64_t fingerprint(const Graph& graph) {
   const Nodes& nodes = graph.nodes;
   std::uint64_t sum = 0;

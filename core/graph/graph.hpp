@@ -41,6 +41,9 @@ Graph graph_from_distances(const PointSet& points, Buffer<Edge> edges, Index nei
 /// Every edge once, between positions and in their order, on every rank. Collective.
 std::vector<Edge> gather_edges(const Graph& graph);
 
+/// The whole graph on the first rank, just as a run on one rank would hold it. Collective.
+std::optional<Graph> gather_graph(const Graph& graph);
+
 /// A digest of the edges, their weights and the nodes' sequence, whatever the partition.
 /// Collective.
 std::uint64_t fingerprint(const Graph& graph);

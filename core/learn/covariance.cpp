@@ -12,6 +12,12 @@ namespace {
 /// Every station keeps this share of its variance to itself.
 constexpr double kNugget = 1e-4;
 constexpr Index kMostComponents = 150;
+/// The fitted kernel's greatest correlation between two stations.
+constexpr double kLargestCorrelation = 0.99;
+/// A kernel that varies less over the pairs, in squared correlation, has no slope to fit.
+constexpr double kLeastKernelSpread = 1e-12;
+/// With low rank, every station's residual is at least this share of the mean one.
+constexpr double kLeastResidualShare = 0.2;
 
 /// near exp(-distance / range) + far off the diagonal, fitted with more weight on the near pairs,
 /// which matter most for estimation.
@@ -46,12 +52,12 @@ Matrix fitted_kernel(const Matrix& correlation, const Matrix& distances) {
     const Eigen::ArrayXd k = (-d / range).exp();
     const double centre = (weights * k).sum();
     const double slope = (weights * (k - centre) * r).sum() /
-                         std::max(1e-12, (weights * (k - centre).square()).sum());
+                         std::max(kLeastKernelSpread, (weights * (k - centre).square()).sum());
     double far = mean - slope * centre;
     double near = std::clamp(
         far < 0 ? (weights * k * r).sum() / (weights * k.square()).sum() : slope, 0.0, 1.0);
     far = std::clamp(far, 0.0, 1.0);
-    const double excess = std::max(1.0, (near + far) / 0.99);
+    const double excess = std::max(1.0, (near + far) / kLargestCorrelation);
     near /= excess;
     far /= excess;
     const double misfit = (weights * (near * k + far - r).square()).sum();
@@ -67,10 +73,11 @@ Matrix fitted_kernel(const Matrix& correlation, const Matrix& distances) {
 }  // namespace
 
 CorrelationModel::CorrelationModel(const Completed& history, const StationGeometry& geometry)
-    : dense_(history.full_doubt.has_value()) {
+    : dense_(history.imputation_covariance.has_value()) {
   const Index rows = history.anomalies.rows();
-  deviations_ =
-      safe_deviations(history.anomalies.colwise().squaredNorm().transpose() + history.doubt, rows);
+  deviations_ = safe_deviations(
+      history.anomalies.colwise().squaredNorm().transpose() + history.imputation_variance, rows,
+      history.least_variance);
   const Vector scale = deviations_.cwiseInverse();
   const RowMatrix standard = history.anomalies * scale.asDiagonal();
   const Matrix& modes = geometry.modes;
@@ -80,7 +87,7 @@ CorrelationModel::CorrelationModel(const Completed& history, const StationGeomet
     return;
   }
   sample_ = (standard.transpose() * standard +
-             scale.asDiagonal() * *history.full_doubt * scale.asDiagonal()) /
+             scale.asDiagonal() * *history.imputation_covariance * scale.asDiagonal()) /
             static_cast<double>(rows);
   const Vector spectrum = modes.cwiseProduct(sample_ * modes).colwise().sum();
   stationary_ = modes * spectrum.asDiagonal() * modes.transpose();
@@ -102,7 +109,8 @@ FactoredCovariance CorrelationModel::covariance(const Shrinkage& shrinkage) cons
     result.loadings.resize(sample_.rows(), sample_.cols() + stationary_.cols());
     result.loadings << std::sqrt(own) * sample_, std::sqrt(1 - own) * stationary_;
     const Vector explained = result.loadings.rowwise().squaredNorm();
-    result.residual = (1 - explained.array()).max(std::max(kNugget, 0.2 * (1 - explained.mean())));
+    result.residual = (1 - explained.array())
+                          .max(std::max(kNugget, kLeastResidualShare * (1 - explained.mean())));
   }
   result.loadings = deviations_.asDiagonal() * result.loadings;
   result.residual = result.residual.cwiseProduct(deviations_.cwiseAbs2());

@@ -47,7 +47,8 @@ HarmonicExtension::HarmonicExtension(Index nodes, const std::vector<Edge>& edges
       if (is_known[b]) coupling.emplace_back(slot[a], slot[b], edge.weight);
     }
   }
-  s.leak = (degrees.array() > 0).select(1e-9 * degrees, 1);
+  constexpr double kLeakShare = 1e-9;  // enough to make the system definite, too little to be seen
+  s.leak = (degrees.array() > 0).select(kLeakShare * degrees, 1);
   for (Index u = 0; u < s.leak.size(); ++u) among_unknown.emplace_back(u, u, s.leak[u]);
   const auto assemble = [](std::size_t rows, std::size_t columns, const Triplets& triplets) {
     Sparse matrix(static_cast<Index>(rows), static_cast<Index>(columns));
@@ -61,6 +62,10 @@ HarmonicExtension::HarmonicExtension(Index nodes, const std::vector<Edge>& edges
 }
 
 HarmonicExtension::~HarmonicExtension() = default;
+
+Index HarmonicExtension::nodes() const {
+  return count_of(system_->known) + count_of(system_->unknown);
+}
 
 Matrix HarmonicExtension::extend(const Matrix& known_rows) const {
   const System& s = *system_;

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "vantage/core/learn/covariance.hpp"
 #include "vantage/core/learn/extension.hpp"
 #include "vantage/core/learn/temporal.hpp"
@@ -9,31 +7,34 @@
 namespace vantage {
 
 /// The choices that cross-validation makes.
-struct Recipe {
+struct Hyperparameters {
   Shrinkage shrinkage;
   Seasons seasons;
-  Memory memory;
+  Autoregression memory;
+  /// How much a station's chance of not reporting counts against it; see dropout_variances.
+  double dropout_weight = 0;
 };
+using Recipe = Hyperparameters;  ///< its name in release 0.1
 
 /// The graph as every fit sees it. Stations are the nodes that have a history.
 struct StationLayout {
   StationGeometry geometry;
   const HarmonicExtension& extension;
   const std::vector<Index>& positions;
-  double stranger_variance;  ///< the residual of a node without history
+  double unobserved_variance;  ///< the residual of a node without history
   bool dense;
   /// If not null, the factor is these orthonormal columns over all nodes, as in the paper's model.
   std::shared_ptr<const RowMatrix> band;
 };
 
-/// Fits priors over all nodes to one history of the stations, keeping what recipes have in common.
+/// Fits priors over all nodes to one history of the stations, keeping what the fits have in common.
 class PriorFitter {
  public:
   /// The layout must outlive this.
   PriorFitter(const StationLayout& layout, const History& history);
 
   const Completed& completed() const { return completed_; }
-  Prior fit(const Recipe& recipe);
+  Prior fit(const Hyperparameters& chosen);
 
  private:
   struct Deseasoned {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/linalg/dense.hpp"
 
@@ -11,6 +12,9 @@ namespace vantage {
 namespace {
 
 constexpr int kRounds = 8;
+/// Shares of the typical variance: for one that must not be 0, and for a constant station's.
+constexpr double kLeastVarianceShare = 1e-12;
+constexpr double kConstantStationShare = 1e-6;
 
 using Gaps = std::vector<std::vector<Index>>;
 
@@ -18,27 +22,32 @@ using Gaps = std::vector<std::vector<Index>>;
 void fill_densely(Completed& completed, const Gaps& gaps) {
   RowMatrix& a = completed.anomalies;
   const auto rows = static_cast<double>(a.rows());
-  Matrix covariance = (a.transpose() * a + *completed.full_doubt) / rows;
+  Matrix covariance = (a.transpose() * a + *completed.imputation_covariance) / rows;
   // With few rows the sample would explain every gap exactly, so it is shrunk toward its diagonal.
-  const Vector variances = safe_deviations(covariance.diagonal(), 1).cwiseAbs2();
-  covariance *= 1 - std::clamp(0.1 * static_cast<double>(a.cols()) / rows, 1e-3, 0.5);
+  const Vector variances =
+      safe_deviations(covariance.diagonal(), 1, completed.least_variance).cwiseAbs2();
+  constexpr double kShrinkagePerStation = 0.1;  // over the rows
+  constexpr double kLeastShrinkage = 1e-3;
+  constexpr double kMostShrinkage = 0.5;
+  covariance *= 1 - std::clamp(kShrinkagePerStation * static_cast<double>(a.cols()) / rows,
+                               kLeastShrinkage, kMostShrinkage);
   covariance.diagonal() = variances;
   const Matrix precision = Cholesky::of_nearly_definite(covariance).inverse();
   for (Index t = 0; t < a.rows(); ++t) a.row(t)(gaps[t]).setZero();
   const RowMatrix pulls = a * precision;
 
-  completed.full_doubt->setZero();
-  Matrix doubt;
+  completed.imputation_covariance->setZero();
+  Matrix among_gaps;
   for (Index t = 0; t < a.rows(); ++t) {
     const auto& missing = gaps[t];
     if (missing.empty()) continue;
     if (t == 0 || missing != gaps[t - 1])
-      doubt = Cholesky::of_nearly_definite(precision(missing, missing)).inverse();
-    const Vector filled = -doubt * Vector(pulls.row(t)(missing));
+      among_gaps = Cholesky::of_nearly_definite(precision(missing, missing)).inverse();
+    const Vector filled = -among_gaps * Vector(pulls.row(t)(missing));
     a.row(t)(missing) = filled;
-    (*completed.full_doubt)(missing, missing) += doubt;
+    (*completed.imputation_covariance)(missing, missing) += among_gaps;
   }
-  completed.doubt = completed.full_doubt->diagonal();
+  completed.imputation_variance = completed.imputation_covariance->diagonal();
 }
 
 void fill_by_components(Completed& completed, const Gaps& gaps) {
@@ -55,15 +64,16 @@ void fill_by_components(Completed& completed, const Gaps& gaps) {
       ++missing[i];
     }
   }
-  completed.doubt = squares.array().max(0) * missing.array() /
-                    (static_cast<double>(a.rows()) - missing.array()).max(1);
+  completed.imputation_variance = squares.array().max(0) * missing.array() /
+                                  (static_cast<double>(a.rows()) - missing.array()).max(1);
 }
 
 }  // namespace
 
-Vector safe_deviations(const Vector& squares, Index rows) {
+Vector safe_deviations(const Vector& squares, Index rows, double least_variance) {
   const Vector variances = squares / static_cast<double>(rows);
-  return variances.cwiseMax(variances.mean() > 0 ? 1e-6 * variances.mean() : 1e-12).cwiseSqrt();
+  return variances.cwiseMax(std::max(kConstantStationShare * variances.mean(), least_variance))
+      .cwiseSqrt();
 }
 
 Matrix principal_loadings(const RowMatrix& rows, Index count) {
@@ -103,9 +113,12 @@ Completed complete(const RowMatrix& values, bool dense) {
   // A gap starts out as uncertain as its station's other readings vary, or as all stations' do.
   const Vector squares = a.colwise().squaredNorm();
   const double typical = squares.sum() / std::max(1.0, present.sum());
-  completed.doubt = (static_cast<double>(a.rows()) - present.array()) *
-                    (squares.array() + typical) / (present.array() + 1);
-  if (dense) completed.full_doubt = completed.doubt.asDiagonal();
+  // Readings that never change have only their level to give a scale.
+  completed.least_variance =
+      kLeastVarianceShare * positive_or(typical, positive_or(completed.mean.cwiseAbs2().mean(), 1));
+  completed.imputation_variance = (static_cast<double>(a.rows()) - present.array()) *
+                                  (squares.array() + typical) / (present.array() + 1);
+  if (dense) completed.imputation_covariance = completed.imputation_variance.asDiagonal();
   if (present.minCoeff() == static_cast<double>(a.rows())) return completed;
 
   for (int round = 0; round < kRounds; ++round) {

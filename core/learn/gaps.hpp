@@ -12,8 +12,10 @@ struct Completed {
   RowMatrix anomalies;  ///< the values less the mean
   /// What the uncertainty of the filled values adds to Σ_t a_t a_tᵀ: its diagonal, and, for a few
   /// stations, all of it.
-  Vector doubt;
-  std::optional<Matrix> full_doubt;
+  Vector imputation_variance;
+  std::optional<Matrix> imputation_covariance;
+  /// Far below any variance that the readings have, in their units, and above 0.
+  double least_variance = 0;
 };
 
 /// Estimates mean and covariance across the gaps by expectation-maximisation: with a full
@@ -26,6 +28,6 @@ Matrix principal_loadings(const RowMatrix& rows, Index count);
 
 /// Standard deviations from sums of squares, kept above a small share of the typical one so that a
 /// constant station can be divided by.
-Vector safe_deviations(const Vector& squares, Index rows);
+Vector safe_deviations(const Vector& squares, Index rows, double least_variance);
 
 }  // namespace vantage

@@ -38,15 +38,19 @@ Matrix station_distances(const Nodes& nodes, const std::vector<Index>& stations)
 
 StationGeometry station_geometry(const Graph& graph, const Components& components,
                                  const HarmonicExtension& extension,
-                                 const std::vector<Index>& stations) {
+                                 const std::vector<Index>& stations, Laplacian kind) {
   if (count_of(stations) > kDenseStations) {
-    const auto basis =
-        band_basis(graph, components, Laplacian::combinatorial, lowest_band(kLowRankModes));
+    const auto basis = band_basis(graph, components, kind, lowest_band(kLowRankModes));
     return {orthonormal_columns(gather_by_position(graph.nodes, *basis.rows)(stations, Eigen::all)),
             std::nullopt};
   }
-  StationGeometry geometry{symmetric_eigenpairs(extension.reduced_laplacian()).vectors,
-                           std::nullopt};
+  Matrix laplacian = extension.reduced_laplacian();
+  if (kind == Laplacian::normalized) {
+    const Vector scale =
+        (laplacian.diagonal().array() > 0).select(laplacian.diagonal().array().rsqrt(), 0);
+    laplacian = scale.asDiagonal() * laplacian * scale.asDiagonal();
+  }
+  StationGeometry geometry{symmetric_eigenpairs(std::move(laplacian)).vectors, std::nullopt};
   if (graph.nodes.space != Space::none)
     geometry.distances = station_distances(graph.nodes, stations);
   return geometry;
@@ -54,8 +58,8 @@ StationGeometry station_geometry(const Graph& graph, const Components& component
 
 /// How far a node's readings are from what its neighbours suggest, found by hiding stations in
 /// turn.
-double stranger_variance(Index nodes, const std::vector<Edge>& edges,
-                         const std::vector<Index>& stations, const History& history) {
+double unobserved_variance(Index nodes, const std::vector<Edge>& edges,
+                           const std::vector<Index>& stations, const History& history) {
   constexpr Index kGroups = 5;
   constexpr Index kMostRows = 200;
   if (count_of(stations) == nodes) return 0;
@@ -65,7 +69,8 @@ double stranger_variance(Index nodes, const std::vector<Edge>& edges,
       (completed.anomalies(Eigen::seq(0, Eigen::last, stride), Eigen::all).rowwise() +
        completed.mean.transpose())
           .transpose();
-  if (stations.size() == 1) return completed.anomalies.cwiseAbs2().mean() + 1e-12;
+  if (stations.size() == 1)
+    return completed.anomalies.cwiseAbs2().mean() + completed.least_variance;
   double squares = 0;
   for (Index group = 0; group < std::min(kGroups, count_of(stations)); ++group) {
     std::vector<Index> kept;
@@ -79,7 +84,7 @@ double stranger_variance(Index nodes, const std::vector<Edge>& edges,
         HarmonicExtension(nodes, edges, positions).extend(values(kept, Eigen::all));
     squares += (guessed(stations, Eigen::all) - values).squaredNorm();
   }
-  return squares / static_cast<double>(values.size()) + 1e-12;
+  return squares / static_cast<double>(values.size()) + completed.least_variance;
 }
 
 }  // namespace
@@ -104,20 +109,23 @@ Learned learn_prior(const Graph& graph, const Components& components, const Hist
   StationLayout layout{{},
                        extension,
                        stations,
-                       stranger_variance(nodes.total(), edges, stations, known),
+                       unobserved_variance(nodes.total(), edges, stations, known),
                        count_of(stations) <= kDenseStations,
                        nullptr};
   if (options.band != nullptr) {
     layout.band = std::make_shared<RowMatrix>(gather_by_position(nodes, *options.band->rows));
   } else {
-    layout.geometry = station_geometry(graph, components, extension, stations);
+    layout.geometry = station_geometry(graph, components, extension, stations, options.laplacian);
   }
 
   Learned learned = select_prior(nodes.comm(), layout, known, options);
-  const auto own_rows = [&](Prior& prior) { prior = gather_prior({}, prior, nodes.positions); };
-  own_rows(learned.prior);
+  const auto own_rows = [&](Prior& prior, Vector& dropout_variance) {
+    prior = gather_prior({}, prior, nodes.positions);
+    dropout_variance = Vector(dropout_variance(nodes.positions));
+  };
+  own_rows(learned.prior, learned.dropout_variance);
   for (Fold& fold : learned.folds) {
-    own_rows(fold.prior);
+    own_rows(fold.prior, fold.dropout_variance);
     RowMatrix all = RowMatrix::Constant(fold.held_out.values.rows(), nodes.total(), std::nan(""));
     all(Eigen::all, stations) = fold.held_out.values;
     fold.held_out = own_columns(nodes, {fold.held_out.times, std::move(all)});

@@ -15,13 +15,18 @@ enum class TimeKind {
 struct Fold {
   Prior prior;
   History held_out;
+  Vector dropout_variance = {};  ///< as in Learned, from the other rows
 };
 
 struct Learned {
   Prior prior;
-  Recipe recipe;
+  Hyperparameters recipe;   ///< see hyperparameters()
   std::vector<Fold> folds;  ///< none if the history is too short to spare rows
   Index stations = 0;       ///< nodes with a history
+  /// The common_noise by which a design should count each node's gaps; 0 unless that has won.
+  Vector dropout_variance = {};
+
+  const Hyperparameters& hyperparameters() const { return recipe; }
 };
 
 struct LearningOptions {
@@ -29,6 +34,12 @@ struct LearningOptions {
   Index sites = 10;  ///< about how many the design will have
   /// The band for the paper's model, over this rank's nodes. Without one the factor is free.
   const Basis* band = nullptr;
+  Laplacian laplacian =
+      Laplacian::combinatorial;            ///< whose eigenvectors a free factor is shrunk to
+  std::optional<double> persistence = {};  ///< replaces the learned dynamics
+  ValueRange limits = {};
+  bool counts_dropouts = false;    ///< the caller will use dropout_variance, so it may be tried
+  std::vector<Index> closed = {};  ///< positions that are known to take no sensor
 };
 
 /// A node needs this many readings to count as having a history.

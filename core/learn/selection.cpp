@@ -3,226 +3,231 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/design/draft.hpp"
-#include "vantage/core/parallel/tasks.hpp"
+#include "vantage/core/base/numbers.hpp"
+#include "vantage/core/learn/fold_fit.hpp"
 
 namespace vantage {
 
 namespace {
 
-constexpr Index kFolds = 5;
 constexpr Index kLeastRows = 2 * kFolds;
 /// Seasons and dynamics must lower the cross-validated squared error by this share to be kept.
 constexpr double kLeastGain = 0.005;
+/// Counting dropouts moves the sites, which alone changes the error by a few percent.
+constexpr double kLeastDropoutGain = 0.04;
+/// It is tried only if a site that would otherwise be chosen reports less often than this.
+constexpr double kReliableChance = 0.75;
 
-/// One block of rows held out, and a fitter on the rest.
-class Trial {
+/// What is tried before cross-validation has chosen, and what serves a history too short for it.
+constexpr Shrinkage kFirstShrinkage{.graph = 0.1, .kernel = 0.1};
+constexpr Shrinkage kFirstShrinkageWithoutKernel{.graph = 0.2};
+constexpr Shrinkage kUntestedShrinkage{.graph = 0.4, .kernel = 0.4};
+
+/// From each coefficient on its own to the leading ones nearly freely coupled.
+constexpr std::array kAutoregressions{
+    Autoregression{.strength = 0.8}, Autoregression{.strength = 0.85, .ridge = 300},
+    Autoregression{.strength = 1, .ridge = 300}, Autoregression{.strength = 1, .ridge = 30}};
+
+/// The prior as it will be used, with what the caller has set.
+Prior in_use(Prior prior, const LearningOptions& options) {
+  if (options.persistence)
+    prior.dynamics = constant_persistence(prior.width(), *options.persistence);
+  prior.limits = options.limits;
+  return prior;
+}
+
+/// Compares hyperparameters by how well greedy designs of some sizes rebuild the held-out rows.
+class ModelSelector {
  public:
-  Trial(const StationLayout& layout, const History& history, Index fold) : layout_(layout) {
-    History training;
-    std::vector<Index> kept;
-    std::vector<Index> held;
-    const Index rows = count_of(history.times);
-    for (Index t = 0; t < rows; ++t) {
-      const bool out = t * kFolds / rows == fold;
-      (out ? held : kept).push_back(t);
-      (out ? held_out_ : training).times.push_back(history.times[t]);
-    }
-    training.values = history.values(kept, Eigen::all);
-    held_out_.values = history.values(held, Eigen::all);
-    fitter_.emplace(layout, training);
+  /// The arguments must outlive this.
+  ModelSelector(const Communicator& comm, const StationLayout& layout, const History& history,
+                const LearningOptions& options)
+      : comm_(comm), layout_(layout), history_(history), options_(options) {}
+
+  FoldFit& fold_fit(Index fold) {
+    if (!fits_[fold])
+      fits_[fold].emplace(layout_, options_, history_,
+                          held_out_rows(fold, count_of(history_.times)));
+    return *fits_[fold];
   }
 
-  Fold fold(const Recipe& recipe) { return {fitter_.value().fit(recipe), held_out_}; }
+  /// The mean over the sizes of the log of the squared error. The sites are placed anew, unless the
+  /// last ones are to be kept.
+  double validation_error(const Hyperparameters& tried, const std::vector<Index>& sizes,
+                          bool keeps_sites) {
+    double sum = 0;
+    for (const Validation& validation :
+         validate([&](Index fold) { return test_of(fold, tried, sizes, keeps_sites); }))
+      sum += std::log(positive_or(validation.pooled().squares));
+    return sum / static_cast<double>(sizes.size());
+  }
 
-  /// The squared error on the held-out rows for each number of sites. New sites are placed unless
-  /// the last ones are to be kept.
-  std::vector<double> errors(const Recipe& recipe, const std::vector<Index>& sizes, bool keep_sites,
-                             std::vector<double>* misses = nullptr) {
-    const Prior whole = fitter_.value().fit(recipe);
-    const Prior prior = gather_prior({}, whole, layout_.positions);
-    if (!keep_sites) place(whole, std::ranges::max(sizes));
-    const Vector exact = Vector::Zero(prior.nodes());
-    std::vector<double> squares;
+  /// The first of the options, unless another beats it by `margin`. With `keeps_sites` all are
+  /// judged on the sites of the first.
+  Hyperparameters challenge(const std::vector<Hyperparameters>& options,
+                            const std::vector<Index>& sizes, bool keeps_sites, double margin) {
+    if (options.size() == 1) return options.front();
+    std::vector<double> errors{validation_error(options.front(), sizes, false) - margin};
+    for (std::size_t k = 1; k < options.size(); ++k)
+      errors.push_back(validation_error(options[k], sizes, keeps_sites));
+    return options[std::ranges::min_element(errors) - errors.begin()];
+  }
+
+  /// Tests the intervals of the prior as it will be used.
+  Validation calibration(const Hyperparameters& chosen, Index size) {
+    const auto with_intervals = [&](Index fold) {
+      FoldTest test = test_of(fold, chosen, {size}, false);
+      test.prior = in_use(std::move(test.prior), options_);
+      Prior& sensors = test.placements.front().sensors.prior;
+      sensors = in_use(std::move(sensors), options_);
+      test.noise = Vector::Zero(test.prior.nodes());
+      return test;
+    };
+    return std::move(validate(with_intervals).front());
+  }
+
+ private:
+  std::vector<Validation> validate(const std::function<FoldTest(Index)>& test) const {
+    return CrossValidator(comm_, CrossValidator::Sharing::folds).validate(test);
+  }
+
+  FoldTest test_of(Index fold, const Hyperparameters& tried, const std::vector<Index>& sizes,
+                   bool keeps_sites) {
+    FoldFit& fit = fold_fit(fold);
+    const Fold fitted = fit.fit(tried);
+    std::vector<Index>& sites = sites_[fold];
+    if (!keeps_sites) sites = fit.place(fitted, std::ranges::max(sizes));
+    FoldTest test{gather_prior({}, fitted.prior, layout_.positions), &fit.held_out(), {}};
     for (const Index size : sizes) {
-      const std::vector<Index> chosen(sites_.begin(), sites_.begin() + size);
-      const Sensors sensors{gather_prior({}, prior, chosen), Vector::Zero(size), chosen};
-      squares.push_back(replay({}, prior, sensors, held_out_,
-                               {misses != nullptr ? &exact : nullptr, {}, {}, misses})
-                            .squares);
+      const std::vector<Index> chosen(sites.begin(), sites.begin() + size);
+      test.placements.push_back(
+          {{gather_prior({}, test.prior, chosen), Vector::Zero(size), chosen}});
     }
-    return squares;
+    return test;
   }
 
- private:
-  /// Greedy placement among the stations: its first sites serve every smaller size.
-  void place(const Prior& prior, Index count) {
-    std::vector<Site> sites(prior.nodes(), Site{.noise = 0, .forbidden = true});
-    for (Index i = 0; i < count_of(sites); ++i) sites[i].position = sites[i].sequence = i;
-    for (const Index i : layout_.positions) sites[i].forbidden = false;
-    Limits limits;
-    limits.budget = static_cast<double>(count);
-    limits.repeats = 1;
-    const Problem problem =
-        conditioned(pose_problem({}, prior, std::move(sites), Criterion::A, limits)).problem;
-    Draft draft(problem, problem.existing);
-    std::vector<char> barred(prior.nodes(), 0);
-    sites_.clear();
-    while (count_of(sites_) < count) {
-      const Ranked choice = draft.best_addition(1, barred);
-      draft.add(choice);
-      sites_.push_back(std::ranges::lower_bound(layout_.positions, choice.position) -
-                       layout_.positions.begin());
-    }
-  }
-
-  const StationLayout& layout_;
-  History held_out_;
-  std::optional<PriorFitter> fitter_;
-  std::vector<Index> sites_;
-};
-
-/// Compares recipes over all folds. Each fold stays on the rank that share_tasks gives it.
-class Judge {
- public:
-  Judge(Communicator comm, const StationLayout& layout, const History& history)
-      : comm_(std::move(comm)), layout_(layout), history_(history), trials_(kFolds) {}
-
-  Trial& trial(Index fold) {
-    if (!trials_[fold]) trials_[fold] = std::make_unique<Trial>(layout_, history_, fold);
-    return *trials_[fold];
-  }
-
-  /// For each recipe, the mean over the sizes of the log of its squared error.
-  Vector losses(const std::vector<Recipe>& recipes, const std::vector<Index>& sizes,
-                bool keep_sites) {
-    Matrix sums = Matrix::Zero(count_of(sizes), count_of(recipes));
-    for (const auto& errors : share_tasks(comm_, kFolds, [&](Index fold) {
-           std::vector<double> all;
-           for (const Recipe& recipe : recipes) {
-             for (const double error : trial(fold).errors(recipe, sizes, keep_sites))
-               all.push_back(error);
-           }
-           return all;
-         })) {
-      sums += Matrix::Map(errors.data(), sums.rows(), sums.cols());
-    }
-    return (sums.array() + 1e-300).log().colwise().mean();
-  }
-
-  /// The first recipe, unless another beats it by kLeastGain with the sites that it places.
-  Recipe challenge(const std::vector<Recipe>& recipes, const std::vector<Index>& sizes) {
-    if (recipes.size() == 1) return recipes.front();
-    losses({recipes.front()}, sizes, false);
-    Vector loss = losses(recipes, sizes, true);
-    loss[0] -= kLeastGain;
-    return recipes[std::min_element(loss.begin(), loss.end()) - loss.begin()];
-  }
-
-  /// The factor on standard deviations that makes 95% intervals hold 95% of the held-out readings.
-  double deviation_scale(const Recipe& recipe, Index size) {
-    std::vector<double> all;
-    for (const auto& misses : share_tasks(comm_, kFolds, [&](Index fold) {
-           std::vector<double> found;
-           trial(fold).errors(recipe, {size}, false, &found);
-           return found;
-         })) {
-      all.insert(all.end(), misses.begin(), misses.end());
-    }
-    if (all.empty()) return 1;
-    const auto quantile = all.begin() + count_of(all) * 95 / 100;
-    std::nth_element(all.begin(), quantile, all.end());
-    return std::max(*quantile, 0.1);
-  }
-
- private:
-  Communicator comm_;
+  const Communicator& comm_;
   const StationLayout& layout_;
   const History& history_;
-  std::vector<std::unique_ptr<Trial>> trials_;
+  const LearningOptions& options_;
+  std::array<std::optional<FoldFit>, kFolds> fits_;
+  std::array<std::vector<Index>, kFolds> sites_;
 };
 
-/// Placement makes the loss jump from one shrinkage to the next, so the choice averages the
+/// Placement makes the error jump from one shrinkage to the next, so the choice averages the
 /// shrinkages, each weighted by how near it comes to the best.
-Shrinkage choose_shrinkage(Judge& judge, Recipe recipe, const std::vector<Index>& sizes,
-                           bool has_kernel) {
-  constexpr double kSoftness = 0.01;
-  std::vector<Recipe> recipes;
+Shrinkage choose_shrinkage(ModelSelector& selector, Hyperparameters tried,
+                           const std::vector<Index>& sizes, bool has_kernel) {
+  constexpr double kSoftness = 0.01;  // the excess in log error that weighs 1 / e
+  std::vector<Shrinkage> shrinkages;
+  std::vector<double> errors;
   for (const double total : {0.02, 0.06, 0.15, 0.3, 0.5, 0.75}) {
     for (const double kernel_share : {0.0, 0.5, 1.0}) {
-      recipe.shrinkage = {total * (1 - kernel_share), total * kernel_share};
-      if (has_kernel || kernel_share == 0) recipes.push_back(recipe);
+      if (!has_kernel && kernel_share > 0) continue;
+      tried.shrinkage = {total * (1 - kernel_share), total * kernel_share};
+      shrinkages.push_back(tried.shrinkage);
+      errors.push_back(selector.validation_error(tried, sizes, false));
     }
   }
-  const Vector loss = judge.losses(recipes, sizes, false);
-  Vector weights = (-(loss.array() - loss.minCoeff()) / kSoftness).exp();
+  const Eigen::ArrayXd excess =
+      Eigen::ArrayXd::Map(errors.data(), count_of(errors)) - std::ranges::min(errors);
+  Vector weights = (-excess / kSoftness).exp();
   weights /= weights.sum();
   Shrinkage mean;
-  for (Index r = 0; r < weights.size(); ++r) {
-    mean.graph += weights[r] * recipes[r].shrinkage.graph;
-    mean.kernel += weights[r] * recipes[r].shrinkage.kernel;
+  for (Index k = 0; k < weights.size(); ++k) {
+    mean.graph += weights[k] * shrinkages[k].graph;
+    mean.kernel += weights[k] * shrinkages[k].kernel;
   }
   return mean;
 }
 
-std::vector<Recipe> season_options(Recipe recipe, const std::vector<double>& periods, double step) {
-  std::vector<Recipe> recipes{recipe};
+std::vector<Hyperparameters> dropout_options(Hyperparameters tried) {
+  std::vector<Hyperparameters> options{tried};
+  for (const double weight : {0.2, 1.0}) {
+    tried.dropout_weight = weight;
+    options.push_back(tried);
+  }
+  return options;
+}
+
+std::vector<Hyperparameters> season_options(Hyperparameters tried,
+                                            const std::vector<double>& periods, double step) {
+  std::vector<Hyperparameters> options{tried};
   for (const double period : periods) {
     const auto most = static_cast<Index>((period / step - 0.5) / 2);
     for (const Index harmonics : {2, 6}) {
       for (const double ridge : {0.0, 0.5}) {
-        recipe.seasons = {period, std::min(harmonics, most), ridge};
-        if (harmonics == 2 || most > 2) recipes.push_back(recipe);
+        tried.seasons = {period, std::min(harmonics, most), ridge};
+        if (harmonics == 2 || most > 2) options.push_back(tried);
       }
     }
   }
-  return recipes;
+  return options;
 }
 
-std::vector<Recipe> memory_options(Recipe recipe) {
-  std::vector<Recipe> recipes{recipe};
-  for (const Memory memory : {Memory{0.8, 0}, Memory{0.85, 300}, Memory{1, 300}, Memory{1, 30}}) {
-    recipe.memory = memory;
-    recipes.push_back(recipe);
+std::vector<Hyperparameters> autoregression_options(Hyperparameters tried) {
+  std::vector<Hyperparameters> options{tried};
+  for (const Autoregression& memory : kAutoregressions) {
+    tried.memory = memory;
+    options.push_back(tried);
   }
-  return recipes;
+  return options;
+}
+
+/// Makes one choice after another. Several sizes around the design's own steady the comparisons.
+Hyperparameters choose_hyperparameters(ModelSelector& selector, FoldFit& whole,
+                                       const StationLayout& layout, const History& history,
+                                       const LearningOptions& options,
+                                       const std::vector<Index>& sizes) {
+  const bool has_kernel = layout.geometry.distances.has_value();
+  Hyperparameters chosen;
+  chosen.shrinkage = has_kernel ? kFirstShrinkage : kFirstShrinkageWithoutKernel;
+  if (options.counts_dropouts && history.values.hasNaN() &&
+      whole.least_chance(whole.place(whole.fit(chosen), sizes.back())) < kReliableChance)
+    chosen = selector.challenge(dropout_options(chosen), sizes, false, kLeastDropoutGain);
+  if (options.time_kind != TimeKind::label) {
+    const auto periods = likely_periods(history.times, whole.completed().anomalies,
+                                        options.time_kind == TimeKind::date);
+    chosen = selector.challenge(season_options(chosen, periods, usual_step(history.times)), sizes,
+                                true, kLeastGain);
+  }
+  if (!layout.band) chosen.shrinkage = choose_shrinkage(selector, chosen, sizes, has_kernel);
+  if (options.persistence) return chosen;
+  return selector.challenge(autoregression_options(chosen), {sizes[1]}, true, kLeastGain);
+}
+
+Learned fitted(FoldFit& whole, const Hyperparameters& chosen, const LearningOptions& options) {
+  Fold fit = whole.fit(chosen);
+  return {in_use(std::move(fit.prior), options), chosen, {}, 0, std::move(fit.dropout_variance)};
 }
 
 }  // namespace
 
 Learned select_prior(const Communicator& comm, const StationLayout& layout, const History& history,
                      const LearningOptions& options) {
-  const Index stations = count_of(layout.positions);
-  PriorFitter fitter(layout, history);
-  Learned learned;
-  Recipe& recipe = learned.recipe;
-  const bool has_kernel = layout.geometry.distances.has_value();
-  recipe.shrinkage = has_kernel ? Shrinkage{0.1, 0.1} : Shrinkage{0.2, 0};
-  if (count_of(history.times) < kLeastRows || stations < 2) {
-    recipe.shrinkage = {0.4, 0.4};
-    learned.prior = fitter.fit(recipe);
-    return learned;
-  }
+  const Index rows = count_of(history.times);
+  FoldFit whole(layout, options, history, {rows, rows});
+  if (rows < kLeastRows || layout.positions.size() < 2)
+    return fitted(whole, {kUntestedShrinkage, {}, {}}, options);
 
-  // Several sizes around the design's own make the comparison steadier.
   constexpr Index kMostSites = 200;
-  const Index most = std::clamp<Index>(3 * stations / 4, 1, kMostSites);
+  const Index most =
+      std::clamp<Index>(3 * count_of(open_stations(layout, options)) / 4, 1, kMostSites);
   const Index size = std::clamp<Index>(options.sites, 1, most);
-  const std::vector<Index> sizes{(size + 1) / 2, size, std::min(most, 3 * size / 2 + 1)};
-  Judge judge(comm, layout, history);
-  if (options.time_kind != TimeKind::label) {
-    const auto periods = likely_periods(history.times, fitter.completed().anomalies,
-                                        options.time_kind == TimeKind::date);
-    recipe = judge.challenge(season_options(recipe, periods, usual_step(history.times)), sizes);
-  }
-  if (!layout.band) recipe.shrinkage = choose_shrinkage(judge, recipe, sizes, has_kernel);
-  recipe = judge.challenge(memory_options(recipe), {size});
+  ModelSelector selector(comm, layout, history, options);
+  const Hyperparameters chosen =
+      choose_hyperparameters(selector, whole, layout, history, options,
+                             {(size + 1) / 2, size, std::min(most, 3 * size / 2 + 1)});
 
-  learned.prior = fitter.fit(recipe);
-  learned.prior.deviation_scale = judge.deviation_scale(recipe, size);
-  for (Index fold = 0; fold < kFolds; ++fold) {
-    learned.folds.push_back(judge.trial(fold).fold(recipe));
-    learned.folds.back().prior.deviation_scale = learned.prior.deviation_scale;
+  Learned learned = fitted(whole, chosen, options);
+  const Validation calibration = selector.calibration(chosen, size);
+  learned.prior.deviation_scale = calibration.interval_scale();
+  for (Index k = 0; k < kFolds; ++k) {
+    Fold& fold = learned.folds.emplace_back(selector.fold_fit(k).fit(chosen));
+    fold.prior = in_use(std::move(fold.prior), options);
+    // A fold's intervals are tested on its own rows, so those must not have set their width.
+    fold.prior.deviation_scale = calibration.interval_scale(k);
+    fold.held_out = selector.fold_fit(k).held_out();
   }
   return learned;
 }

@@ -4,9 +4,9 @@
 
 namespace vantage {
 
-/// Chooses the recipe by cross-validation, and fits it to the whole history and to each fold. The
-/// history and the held-out rows have a column for each station; the priors have a row for every
-/// node. The ranks share the folds. Collective.
+/// Chooses the hyperparameters by cross-validation, and fits them to the whole history and to each
+/// fold. The history and the held-out rows have a column for each station; the priors have a row
+/// for every node. The ranks share the folds. Collective.
 Learned select_prior(const Communicator& comm, const StationLayout& layout, const History& history,
                      const LearningOptions& options);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/linalg/dense.hpp"
 
 namespace vantage {
@@ -44,6 +45,8 @@ double usual_step(const std::vector<double>& times) {
 std::vector<double> likely_periods(const std::vector<double>& times, const RowMatrix& anomalies,
                                    bool calendar) {
   constexpr double kLeastCycles = 2.5;
+  constexpr double kLeastStepsPerPeriod = 2.5;  // a little above the Nyquist limit
+  constexpr double kLeastPowerShare = 0.05;     // of the strongest peak
   constexpr std::size_t kMostPeriods = 2;
   constexpr std::size_t kLeastSeasonalRows = 36;  // fewer show a period by chance too often
   if (times.size() < kLeastSeasonalRows) return {};
@@ -54,7 +57,7 @@ std::vector<double> likely_periods(const std::vector<double>& times, const RowMa
   };
   std::vector<std::pair<double, double>> peaks;
   for (const double period : candidate_periods(step, calendar)) {
-    if (period < 2.5 * step || span < kLeastCycles * period) continue;
+    if (period < kLeastStepsPerPeriod * step || span < kLeastCycles * period) continue;
     const double cycles = span / period;
     const double aside = std::max(1.0, 0.1 * cycles);
     const double around = (power(span / (cycles + aside)) + power(span / (cycles - aside))) / 2;
@@ -64,7 +67,7 @@ std::vector<double> likely_periods(const std::vector<double>& times, const RowMa
   std::ranges::sort(peaks);
   std::vector<double> periods;
   for (const auto& [strength, period] : peaks) {
-    if (periods.size() < kMostPeriods && strength < 0.05 * peaks.front().first)
+    if (periods.size() < kMostPeriods && strength < kLeastPowerShare * peaks.front().first)
       periods.push_back(period);
   }
   return periods;
@@ -75,7 +78,9 @@ RowMatrix remove_seasons(const std::vector<double>& times, const Seasons& season
   if (seasons.harmonics == 0) return {anomalies.cols(), 0};
   const Matrix columns = harmonic_columns(times, seasons.period, 2 * seasons.harmonics);
   Matrix gram = columns.transpose() * columns;
-  gram.diagonal().array() += (seasons.ridge + 1e-3) * static_cast<double>(columns.rows()) / 2;
+  constexpr double kLeastRidge = 1e-3;  // for times that do not cover the whole cycle
+  gram.diagonal().array() +=
+      (seasons.ridge + kLeastRidge) * static_cast<double>(columns.rows()) / 2;
   const Matrix coefficients =
       Cholesky::of_nearly_definite(gram).solve(columns.transpose() * anomalies);
   anomalies -= columns * coefficients;
@@ -83,15 +88,17 @@ RowMatrix remove_seasons(const std::vector<double>& times, const Seasons& season
 }
 
 Dynamics fit_dynamics(const std::vector<double>& times, const Matrix& scores,
-                      const Memory& memory) {
+                      const Autoregression& memory) {
   constexpr Index kMostCoupled = 40;
-  constexpr double kLargestGain = 0.999;
+  constexpr double kLargestGain = 0.999;  // below 1, so that the process is stationary
+  constexpr double kStepTolerance = 0.2;  // rows this near to one step apart follow each other
   Dynamics dynamics;
   dynamics.step = usual_step(times);
   std::vector<Index> earlier;
   std::vector<Index> later;
   for (Index t = 1; t < count_of(times); ++t) {
-    if (std::abs(times[t] - times[t - 1] - dynamics.step) > 0.2 * dynamics.step) continue;
+    if (std::abs(times[t] - times[t - 1] - dynamics.step) > kStepTolerance * dynamics.step)
+      continue;
     earlier.push_back(t - 1);
     later.push_back(t);
   }
@@ -100,7 +107,7 @@ Dynamics fit_dynamics(const std::vector<double>& times, const Matrix& scores,
   const Matrix after = scores(later, Eigen::all);
   const Vector correlations =
       before.cwiseProduct(after).colwise().sum().array() /
-      (before.colwise().norm().array() * after.colwise().norm().array()).max(1e-300);
+      (before.colwise().norm().array() * after.colwise().norm().array()).max(kLeastPositive);
   dynamics.persistence =
       memory.strength * correlations.cwiseMin(kLargestGain).cwiseMax(-kLargestGain);
   if (memory.ridge == 0) return dynamics;
@@ -117,7 +124,7 @@ Dynamics fit_dynamics(const std::vector<double>& times, const Matrix& scores,
   transition.diagonal() += correlations.head(coupled);
   // No direction may grow, or the innovation's covariance I - Φ Φᵀ would not be positive.
   const auto pairs = symmetric_eigenpairs(transition.transpose() * transition);
-  const Vector limit = (kLargestGain / pairs.values.array().max(1e-300).sqrt()).min(1);
+  const Vector limit = (kLargestGain / pairs.values.array().max(kLeastPositive).sqrt()).min(1);
   dynamics.coupling =
       memory.strength * transition * pairs.vectors * limit.asDiagonal() * pairs.vectors.transpose();
   return dynamics;

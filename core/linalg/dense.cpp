@@ -1,8 +1,12 @@
 #include "vantage/core/linalg/dense.hpp"
 
+#include <fmt/core.h>
+
 #include <cmath>
 #include <complex>
 #include <stdexcept>
+
+#include "vantage/core/base/numbers.hpp"
 
 // NOLINTBEGIN: the names are LAPACK's.
 #define lapack_complex_float std::complex<float>
@@ -15,39 +19,57 @@ namespace vantage {
 
 namespace {
 
+/// A size as LAPACK takes it.
+int lapack_size(Index size) {
+  if (size > std::numeric_limits<int>::max())
+    throw std::length_error(
+        fmt::format("a dense matrix needs {} entries of LAPACK's, over its limit of 2^31", size));
+  return static_cast<int>(size);
+}
+
+void require_success(std::string_view routine, int info) {
+  if (info != 0)
+    throw std::runtime_error(fmt::format("LAPACK's {} failed with status {}", routine, info));
+}
+
 /// Householder QR in place; returns the reflectors' scales.
 Vector factor_qr(Matrix& a) {
-  const int rows = static_cast<int>(a.rows());
-  const int columns = static_cast<int>(a.cols());
-  const int length = 64 * std::max(columns, 1);
+  const int rows = lapack_size(a.rows());
+  const int columns = lapack_size(a.cols());
+  const int length = lapack_size(64 * std::max<Index>(columns, 1));
   Vector scales(columns);
   Vector work(length);
   int info = 0;
-  LAPACK_dgeqrf(&rows, &columns, a.data(), &rows, scales.data(), work.data(), &length, &info);
+  if (a.size() > 0)
+    LAPACK_dgeqrf(&rows, &columns, a.data(), &rows, scales.data(), work.data(), &length, &info);
+  require_success("dgeqrf", info);
   return scales;
 }
 
 }  // namespace
 
+int eigenpairs_workspace(Index order) { return lapack_size(1 + 70 * order + 2 * order * order); }
+
 Eigenpairs symmetric_eigenpairs(Matrix matrix) {
-  const int n = static_cast<int>(matrix.rows());
+  const int n = lapack_size(matrix.rows());
   Vector values(n);
   if (n == 0) return {values, matrix};
-  const int length = 1 + 70 * n + 2 * n * n;
+  const int length = eigenpairs_workspace(n);
   const int integer_length = 3 + 5 * n;
   Vector work(length);
   std::vector<int> integer_work(integer_length);
   int info = 0;
   LAPACK_dsyevd("V", "L", &n, matrix.data(), &n, values.data(), work.data(), &length,
                 integer_work.data(), &integer_length, &info);
-  if (info != 0) throw std::runtime_error("a dense eigenproblem did not converge");
+  require_success("dsyevd", info);
   return {std::move(values), std::move(matrix)};
 }
 
 std::optional<Cholesky> Cholesky::of(Matrix matrix) {
-  const int n = static_cast<int>(matrix.rows());
+  const int n = lapack_size(matrix.rows());
   int info = 0;
   if (n > 0) LAPACK_dpotrf("L", &n, matrix.data(), &n, &info);
+  require_success("dpotrf", std::min(info, 0));
   if (info != 0 || !matrix.diagonal().allFinite()) return std::nullopt;
   matrix.triangularView<Eigen::StrictlyUpper>().setZero();
   return Cholesky(std::move(matrix));
@@ -55,7 +77,7 @@ std::optional<Cholesky> Cholesky::of(Matrix matrix) {
 
 Cholesky Cholesky::of_nearly_definite(const Matrix& matrix) {
   if (auto factor = of(matrix)) return *std::move(factor);
-  const double scale = std::max(matrix.diagonal().maxCoeff(), 1e-290);
+  const double scale = positive_or(matrix.diagonal().maxCoeff());
   for (int exponent = -15; exponent <= 0; ++exponent) {
     Matrix raised = matrix;
     raised.diagonal().array() += scale * std::pow(10.0, exponent);
@@ -79,10 +101,11 @@ std::optional<Cholesky> Cholesky::of_gram(Matrix a) {
 double Cholesky::log_determinant() const { return 2 * lower_.diagonal().array().log().sum(); }
 
 Matrix Cholesky::inverse() const {
-  const int n = static_cast<int>(lower_.rows());
+  const int n = lapack_size(lower_.rows());
   Matrix result = lower_;
   int info = 0;
   if (n > 0) LAPACK_dpotri("L", &n, result.data(), &n, &info);
+  require_success("dpotri", info);
   return result.selfadjointView<Eigen::Lower>();
 }
 
@@ -98,14 +121,16 @@ Matrix Cholesky::solve(Matrix right) const {
 }
 
 Matrix orthonormalizer(Matrix gram, double threshold) {
-  const int n = static_cast<int>(gram.rows());
+  const int n = lapack_size(gram.rows());
   if (n == 0 || !(gram.diagonal().maxCoeff() > threshold)) return {n, 0};
   std::vector<int> pivots(n);
   Vector work(2 * n);
   int rank = 0;
   int info = 0;
   LAPACK_dpstrf("U", &n, gram.data(), &n, pivots.data(), &rank, &threshold, work.data(), &info);
+  require_success("dpstrf", std::min(info, 0));  // above 0 it only says that the rank is not full
   LAPACK_dtrtri("U", "N", &rank, gram.data(), &n, &info);
+  require_success("dtrtri", info);
   Matrix transform = Matrix::Zero(n, rank);
   for (int i = 0; i < rank; ++i) {
     transform.row(pivots[i] - 1).tail(rank - i) = gram.row(i).segment(i, rank - i);
@@ -114,15 +139,19 @@ Matrix orthonormalizer(Matrix gram, double threshold) {
 }
 
 Matrix orthonormal_columns(Matrix matrix) {
-  const int rows = static_cast<int>(matrix.rows());
-  const int columns = static_cast<int>(matrix.cols());
+  if (matrix.cols() > matrix.rows())
+    throw std::invalid_argument("more orthonormal columns than rows");
+  if (matrix.size() == 0) return matrix;
+  const int rows = lapack_size(matrix.rows());
+  const int columns = lapack_size(matrix.cols());
   const Vector scales = factor_qr(matrix);
   const Vector diagonal = matrix.diagonal();
-  const int length = 64 * std::max(columns, 1);
+  const int length = lapack_size(64 * std::max<Index>(columns, 1));
   Vector work(length);
   int info = 0;
   LAPACK_dorgqr(&rows, &columns, &columns, matrix.data(), &rows, scales.data(), work.data(),
                 &length, &info);
+  require_success("dorgqr", info);
   for (Index k = 0; k < columns; ++k) {
     if (diagonal[k] < 0) matrix.col(k) *= -1;
   }

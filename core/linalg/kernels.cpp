@@ -316,5 +316,15 @@ const Table& chosen() {
   return *kChosen;
 }
 
+std::vector<const Table*> all_supported() {
+  std::vector<const Table*> tables;
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::GetChosenTarget().Update(target);
+    tables.push_back(HWY_DYNAMIC_DISPATCH(table)());
+  }
+  hwy::GetChosenTarget().Update(hwy::SupportedTargets());
+  return tables;
+}
+
 }  // namespace vantage::kernels
 #endif

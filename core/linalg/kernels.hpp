@@ -59,6 +59,8 @@ struct Table {
 };
 
 const Table& chosen();
+/// One for each instruction set that was compiled and that the processor has.
+std::vector<const Table*> all_supported();
 
 template <class T>
 const Precision<T>& in() {

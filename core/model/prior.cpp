@@ -12,6 +12,20 @@ Vector Prior::mean_at(double time) const {
   return mean + row_products(seasonal, harmonics(time, period, seasonal.cols()));
 }
 
+Dynamics constant_persistence(Index width, double correlation) {
+  return {Vector::Constant(width, correlation), {}, 0};
+}
+
+Prior flattened(Prior prior) {
+  prior.variance.setConstant(std::numeric_limits<double>::infinity());
+  prior.dynamics = {};
+  return prior;
+}
+
+Vector prior_variances(const Prior& prior) {
+  return weighted_squares(*prior.factor, prior.variance) + prior.residual;
+}
+
 Vector harmonics(double time, double period, Index count) {
   Vector values(count);
   const double phase = 2 * std::numbers::pi * std::fmod(time, period) / period;
@@ -59,7 +73,8 @@ Prior gather_prior(const Communicator& comm, const Prior& prior, const std::vect
           gather(prior.seasonal),
           prior.period,
           prior.dynamics,
-          prior.deviation_scale};
+          prior.deviation_scale,
+          prior.limits};
 }
 
 double expected_energy(const Communicator& comm, const Prior& prior) {

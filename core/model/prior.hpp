@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 
 #include "vantage/core/parallel/communicator.hpp"
@@ -17,6 +18,14 @@ struct Dynamics {
   bool remembers() const { return persistence.size() > 0; }
 };
 
+/// The values that a field can take. Estimates are cut to them.
+struct ValueRange {
+  double least = -std::numeric_limits<double>::infinity();
+  double most = std::numeric_limits<double>::infinity();
+
+  bool operator==(const ValueRange&) const = default;
+};
+
 /// What is believed of the field before any reading:
 ///   f_i = mean_i + seasonal_i · harmonics(time) + factor_i · c + e_i,
 /// with independent Gaussian coefficients c and residuals e. Over all nodes, the factor's columns
@@ -31,6 +40,7 @@ struct Prior {
   double period = 0;
   Dynamics dynamics;
   double deviation_scale = 1;  ///< makes reported standard deviations hold on unseen data
+  ValueRange limits = {};
 
   Index nodes() const { return factor->rows(); }
   Index width() const { return factor->cols(); }
@@ -39,6 +49,16 @@ struct Prior {
   Vector coherence_weights() const { return is_flat() ? Vector::Ones(width()) : variance; }
   Vector mean_at(double time) const;
 };
+
+/// Every one of `width` coefficients keeps that correlation from one row to the next.
+Dynamics constant_persistence(Index width, double correlation);
+
+/// The prior with no knowledge of the coefficients, under which the posterior mean is least
+/// squares.
+Prior flattened(Prior prior);
+
+/// The variance at each of the prior's nodes.
+Vector prior_variances(const Prior& prior);
 
 /// sin and cos of the first `count` / 2 multiples of 2π time / period, in turn.
 Vector harmonics(double time, double period, Index count);

@@ -1,5 +1,7 @@
 #include "vantage/core/parallel/communicator.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <boost/mpi/collectives.hpp>
 #include <boost/mpi/communicator.hpp>
@@ -8,9 +10,11 @@
 #include <cstdlib>
 #include <cstring>
 #include <numeric>
+#include <thread>
 
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/parallel/group.hpp"
+#include "vantage/core/parallel/launcher.hpp"
 
 namespace vantage {
 
@@ -87,13 +91,6 @@ std::vector<std::string> unpack_texts(const std::string& packed) {
     at += sizeof length + length;
   }
   return texts;
-}
-
-bool started_by_launcher() {
-  constexpr std::array kSigns{"VANTAGE_MPI",  "OMPI_COMM_WORLD_SIZE", "PMIX_RANK",   "PMI_RANK",
-                              "PMI_ID",       "MV2_COMM_WORLD_SIZE",  "PALS_RANKID", "ALPS_APP_PE",
-                              "SLURM_STEP_ID"};
-  return std::ranges::any_of(kSigns, [](const char* name) { return std::getenv(name) != nullptr; });
 }
 
 }  // namespace
@@ -240,9 +237,22 @@ void Communicator::agree(const std::function<void()>& work) const {
 }
 
 Environment::Environment() {
-  if (!started_by_launcher()) return;
+  const auto launch = detect_launch();
+  if (!launch) return;
   runtime_ = std::make_unique<Runtime>();
   world_ = Communicator(std::make_shared<Communicator::Group>());
+  if (world_.size() > 1 || launch->size <= 1) return;
+  // Each process would do the whole run. They cannot talk, so the first reports, and the others
+  // give it time before the launcher ends them all.
+  if (launch->rank != 0) {
+    std::this_thread::sleep_for(std::chrono::seconds(2));
+    std::_Exit(2);
+  }
+  throw InputError(fmt::format(
+      "the launcher started {} processes ({}), but MPI sees 1: it does not match the library that "
+      "vantage was built with. Use that library's mpirun, or srun with --mpi=pmix or --mpi=pmi2; "
+      "VANTAGE_MPI=0 runs each process alone",
+      launch->size, launch->evidence));
 }
 
 Environment::~Environment() = default;

@@ -159,7 +159,8 @@ class Communicator {
 };
 
 /// Keeps MPI running for its lifetime. A process that no launcher started runs as one rank without
-/// MPI; the variable VANTAGE_MPI forces MPI under a launcher that is not recognised.
+/// MPI; VANTAGE_MPI=1 forces MPI, and VANTAGE_MPI=0 turns it off. Throws InputError if the launcher
+/// is that of another MPI library, under which every process would believe itself alone.
 class Environment {
  public:
   Environment();

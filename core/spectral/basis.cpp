@@ -8,7 +8,9 @@
 
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/base/random.hpp"
+#include "vantage/core/graph/symmetry.hpp"
 #include "vantage/core/linalg/tall.hpp"
+#include "vantage/core/parallel/routing.hpp"
 #include "vantage/core/parallel/select.hpp"
 #include "vantage/core/spectral/lobpcg.hpp"
 
@@ -107,16 +109,8 @@ bool band_cuts(const std::vector<Index>& band, Index first, Index end) {
   return inside > 0 && inside < end - first;
 }
 
-}  // namespace
-
-std::vector<Index> lowest_band(Index count) {
-  std::vector<Index> band(count);
-  std::iota(band.begin(), band.end(), 1);
-  return band;
-}
-
-Basis band_basis(const Graph& graph, const Components& components, Laplacian kind,
-                 const std::vector<Index>& band, const SolverProgress& progress) {
+Basis solve_basis(const Graph& graph, const Components& components, Laplacian kind,
+                  const std::vector<Index>& band, const SolverProgress& progress) {
   const Index highest = std::ranges::max(band);
   const Index width = count_of(band);
   auto [op, scale] = laplacian_of(graph, kind);
@@ -162,6 +156,52 @@ Basis band_basis(const Graph& graph, const Components& components, Laplacian kin
     std::copy_n(vectors.view().row(i), width, rows.row(i).data());
   basis.rows = std::make_shared<RowMatrix>(std::move(rows));
   return basis;
+}
+
+/// On a symmetric graph many designs tie, and the solver's error, whose last digits depend on the
+/// partition, would choose among them. So one rank solves such a graph if it can in a few seconds.
+bool solves_on_one_rank(const Graph& graph, Index highest) {
+  constexpr Index kMostEntries = 100'000 * 64;
+  const Index nodes = graph.nodes.total();
+  return graph.nodes.comm().size() > 1 && nodes * block_width(highest) <= kMostEntries &&
+         looks_symmetric(graph);
+}
+
+Basis solve_on_one_rank(const Graph& graph, Laplacian kind, const std::vector<Index>& band,
+                        const SolverProgress& progress) {
+  const auto& comm = graph.nodes.comm();
+  const Index width = count_of(band);
+  const std::optional<Graph> whole = gather_graph(graph);
+  Basis basis{band, Vector(width), nullptr};
+  RowMatrix by_position(whole ? graph.nodes.total() : 0, width);
+  comm.agree([&] {
+    if (!whole) return;
+    basis = solve_basis(*whole, find_components(*whole), kind, band, progress);
+    by_position(whole->nodes.positions, Eigen::all) = *basis.rows;
+  });
+  comm.broadcast(entries(basis.eigenvalues));
+  comm.broadcast(std::span(&basis.max_residual, 1));
+  comm.broadcast(std::span(&basis.iterations, 1));
+  comm.broadcast(std::span(&basis.cuts_repeated, 1));
+  const auto rows = Routing(Layout(comm, by_position.rows()), graph.nodes.positions)
+                        .fetch<double>(entries(by_position), width);
+  basis.rows = std::make_shared<RowMatrix>(RowMatrix::Map(rows.data(), graph.nodes.owned(), width));
+  return basis;
+}
+
+}  // namespace
+
+std::vector<Index> lowest_band(Index count) {
+  std::vector<Index> band(count);
+  std::iota(band.begin(), band.end(), 1);
+  return band;
+}
+
+Basis band_basis(const Graph& graph, const Components& components, Laplacian kind,
+                 const std::vector<Index>& band, const SolverProgress& progress) {
+  return solves_on_one_rank(graph, std::ranges::max(band))
+             ? solve_on_one_rank(graph, kind, band, progress)
+             : solve_basis(graph, components, kind, band, progress);
 }
 
 double basis_memory(Index nodes, double edges, Index highest) {

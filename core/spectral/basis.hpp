@@ -17,10 +17,10 @@ struct Basis {
   bool cuts_repeated = false;  ///< the band has some copies of a repeated eigenvalue and not all
 };
 
-/// The band's eigenvectors. They do not depend on the ranks: the null vectors are the components'
-/// indicators, largest component first, and the signs of the others, like the basis of a repeated
-/// eigenvalue, are fixed by probe vectors keyed by position. Throws Failure if the solver does not
-/// converge. Collective.
+/// The band's eigenvectors. Up to the solver's error they do not depend on the ranks: the null
+/// vectors are the components' indicators, largest component first, and the signs of the others,
+/// like the basis of a repeated eigenvalue, are fixed by probe vectors keyed by position. Throws
+/// Failure if the solver does not converge. Collective.
 Basis band_basis(const Graph& graph, const Components& components, Laplacian kind,
                  const std::vector<Index>& band, const SolverProgress& progress = {});
 

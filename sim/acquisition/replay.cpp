@@ -4,27 +4,39 @@
 
 namespace vantage {
 
-ReplayScore replay_design(const Problem& problem, const Design& design, const Prior& prior,
-                          const History& truth, const TrialPlan& plan,
-                          const std::function<void(Index, const Vector&)>& on_row) {
+namespace {
+
+/// A deployment with the design that it refers to.
+struct OwnDeployment {
+  OwnDeployment(const Network& network, Design sites, std::uint64_t seed)
+      : design(std::move(sites)), deployment(network, design, seed) {}
+  Design design;
+  Deployment deployment;
+};
+
+}  // namespace
+
+Placement placement_of(const Problem& problem, const Design& design, const Prior& prior,
+                       const TrialPlan& plan, Index trial, Index rows) {
   Sensors sensors{{}, Vector(design.nodes.size()), locate(problem.candidates, design)};
   sensors.prior = gather_prior(problem.comm, prior, sensors.indices);
   if (plan.least_squares) sensors.prior = flattened(sensors.prior);
   for (Index k = 0; k < design.nodes.size(); ++k) sensors.noise[k] = design.nodes.sites[k].noise;
-  Vector noise(prior.nodes());
-  for (Index i = 0; i < noise.size(); ++i) noise[i] = problem.candidates.sites[i].noise;
+  if (plan.network == nullptr) return {std::move(sensors)};
 
-  ReplayOptions options{&noise, {}, on_row, nullptr};
-  std::optional<Deployment> deployment;
-  if (plan.network != nullptr) {
-    deployment.emplace(*plan.network, design, plan.seed).start(0, count_of(truth.times));
-    options.lose = [&](Index, Vector& readings) {
-      const auto& arrived = deployment->next_round();
-      for (Index k = 0; k < readings.size(); ++k)
-        readings[k] = arrived[k] > 0 ? readings[k] : std::nan("");
-    };
-  }
-  return replay(problem.comm, prior, sensors, truth, options);
+  const auto own = std::make_shared<OwnDeployment>(*plan.network, design, plan.seed);
+  own->deployment.start(trial, rows);
+  return {std::move(sensors), [own](Index, Vector& readings) {
+            const auto& arrived = own->deployment.next_round();
+            for (Index k = 0; k < readings.size(); ++k)
+              readings[k] = arrived[k] > 0 ? readings[k] : std::nan("");
+          }};
+}
+
+Vector reading_noise(const Problem& problem) {
+  Vector noise(problem.candidates.size());
+  for (Index i = 0; i < noise.size(); ++i) noise[i] = problem.candidates.sites[i].noise;
+  return noise;
 }
 
 }  // namespace vantage

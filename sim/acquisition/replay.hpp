@@ -1,15 +1,17 @@
 #pragma once
 
-#include "vantage/core/estimate/reconstruction.hpp"
+#include "vantage/core/learn/cross_validation.hpp"
 #include "vantage/sim/acquisition/trials.hpp"
 
 namespace vantage {
 
-/// Rebuilds real readings from a design's sites alone. `truth` has a column for each of this rank's
-/// nodes. With a network in the plan each row is a round, and a site's reading counts if any of its
-/// packets arrives. `on_row` sees each row's estimates at this rank's nodes. Collective.
-ReplayScore replay_design(const Problem& problem, const Design& design, const Prior& prior,
-                          const History& truth, const TrialPlan& plan,
-                          const std::function<void(Index, const Vector&)>& on_row = {});
+/// A design's sites as the sensors of a replay of that many rows. With a network in the plan, the
+/// rows are the rounds of one trial, and a site's reading counts if any of its packets arrives.
+/// Collective.
+Placement placement_of(const Problem& problem, const Design& design, const Prior& prior,
+                       const TrialPlan& plan, Index trial, Index rows);
+
+/// The variance of one reading at each of this rank's nodes.
+Vector reading_noise(const Problem& problem);
 
 }  // namespace vantage

@@ -29,7 +29,7 @@ class Acquisition {
         truth_(truth),
         believed_(plan.least_squares ? flattened(truth) : truth),
         plan_(plan),
-        residual_energy_(problem.plain_leftover),
+        residual_energy_(problem.residual_variance()),
         filter_(believed_) {}
 
   /// The squared error of one round, given how many readings arrive; NaN if it is undetermined.
@@ -44,8 +44,7 @@ class Acquisition {
       RandomStream random(plan_.seed, Purpose::noise, trial, site.position, round);
       residuals.push_back(site.residual > 0 ? std::sqrt(site.residual) * random.normal() : 0);
       observations.rows.push_back(k);
-      observations.weights.push_back(
-          site.effect_of_arrived(static_cast<double>(arrived[k])).weight);
+      observations.weights.push_back(site.terms_of_arrived(static_cast<double>(arrived[k])).weight);
       observations.values.push_back(field[k] + residuals.back() +
                                     mean_noise(random, site.noise, arrived[k]));
     }
@@ -105,12 +104,6 @@ Estimate Tally::estimate(const Communicator& comm) const {
   const double mean = comm.sum(count_ * mean_) / count;
   const double squares = comm.sum(squares_ + count_ * square(mean_ - mean));
   return {mean, std::sqrt(squares / (count - 1) / count)};
-}
-
-Prior flattened(Prior prior) {
-  prior.variance.setConstant(kInfinity);
-  prior.dynamics = {};
-  return prior;
 }
 
 TrialResults run_trials(const Problem& problem, const Design& design, Prior sensors,

@@ -51,8 +51,4 @@ struct TrialResults {
 TrialResults run_trials(const Problem& problem, const Design& design, Prior sensors,
                         const TrialPlan& plan);
 
-/// The prior with no knowledge of the coefficients, under which the posterior mean is least
-/// squares.
-Prior flattened(Prior prior);
-
 }  // namespace vantage

@@ -6,26 +6,55 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
+#include <csignal>
 #include <fstream>
+
+#include "vantage/core/base/random.hpp"
+#include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
 
 namespace {
 
+std::string first_line(const std::string& path) {
+  std::string line;
+  std::getline(std::ifstream(path), line);
+  return line;
+}
+
+std::array<char, 256> host_name() {
+  std::array<char, 256> name{};
+  gethostname(name.data(), name.size() - 1);
+  return name;
+}
+
+/// The fields of /proc/ID/stat from the state on; none if the process cannot be seen.
+std::vector<std::string> process_status(const std::string& id) {
+  const std::string line = first_line("/proc/" + id + "/stat");
+  const auto words = words_of(std::string_view(line).substr(line.rfind(')') + 1));
+  return {words.begin(), words.end()};
+}
+
+Index start_of(const std::vector<std::string>& status) {
+  constexpr std::size_t kStartField = 19;
+  return status.size() > kStartField ? parse_whole(status[kStartField]).value_or(0) : 0;
+}
+
+double least_limit(const std::filesystem::path& mount, std::filesystem::path group,
+                   const char* file) {
+  double least = HUGE_VAL;
+  for (;; group = group.parent_path()) {
+    if (double limit = 0; std::ifstream(mount / group / file) >> limit)
+      least = std::min(least, limit);
+    if (group.empty()) return least;
+  }
+}
+
 double host_memory() {
-  double bytes =
+  const double bytes =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  std::string group;
-  std::ifstream groups("/proc/self/cgroup");
-  for (std::string line; std::getline(groups, line);) {
-    if (line.starts_with("0::")) group = line.substr(3);
-  }
-  for (const auto& path :
-       {"/sys/fs/cgroup" + group + "/memory.max", std::string("/sys/fs/cgroup/memory.max"),
-        std::string("/sys/fs/cgroup/memory/memory.limit_in_bytes")}) {
-    if (double limit = 0; std::ifstream(path) >> limit) bytes = std::min(bytes, limit);
-  }
-  return bytes;
+  return std::min(bytes, control_group_memory("/"));
 }
 
 /// What the limits on this process leave after its libraries and their buffers.
@@ -42,6 +71,39 @@ double process_memory() {
 
 }  // namespace
 
+ProcessIdentity this_process() {
+  std::error_code ignored;
+  const std::string host = host_name().data() + first_line("/proc/sys/kernel/random/boot_id") +
+                           std::filesystem::read_symlink("/proc/self/ns/pid", ignored).string();
+  std::uint64_t digest = 0;
+  for (const char c : host) digest = scramble(digest + static_cast<unsigned char>(c));
+  return {static_cast<Index>(digest >> 16), getpid(), start_of(process_status("self"))};
+}
+
+bool is_running(const ProcessIdentity& process) {
+  if (process.id <= 0 || (kill(static_cast<pid_t>(process.id), 0) != 0 && errno == ESRCH))
+    return false;
+  const auto status = process_status(std::to_string(process.id));
+  return status.empty() || (status.front() != "Z" && start_of(status) == process.start);
+}
+
+double control_group_memory(const std::filesystem::path& root) {
+  std::filesystem::path unified;
+  std::filesystem::path memory;
+  std::ifstream groups(root / "proc/self/cgroup");
+  for (std::string line; std::getline(groups, line);) {  // number:controllers:/group
+    const auto first = line.find(':');
+    const auto second = line.find(':', first + 1);
+    if (second == std::string::npos) continue;
+    const std::string controllers = "," + line.substr(first + 1, second - first - 1) + ",";
+    const auto group = std::filesystem::path(line.substr(second + 1)).relative_path();
+    if (controllers == ",,") unified = group;
+    if (controllers.find(",memory,") != std::string::npos) memory = group;
+  }
+  return std::min(least_limit(root / "sys/fs/cgroup", unified, "memory.max"),
+                  least_limit(root / "sys/fs/cgroup/memory", memory, "memory.limit_in_bytes"));
+}
+
 Index peak_memory_bytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
@@ -55,8 +117,7 @@ Index usable_cores() {
 }
 
 double memory_per_rank(const Communicator& comm) {
-  std::array<char, 256> host{};
-  gethostname(host.data(), host.size() - 1);
+  const auto host = host_name();
   const auto sharing = static_cast<double>(std::ranges::count(comm.gather_one(host), host));
   return comm.min(std::min(host_memory() / sharing, process_memory()));
 }

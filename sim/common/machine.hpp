@@ -1,11 +1,26 @@
 #pragma once
 
+#include <filesystem>
 #include <optional>
 #include <string>
 
 #include "vantage/core/parallel/communicator.hpp"
 
 namespace vantage {
+
+/// A process, told apart from any other on any host at any time.
+struct ProcessIdentity {
+  Index host = 0;  ///< a digest of the host's name, its boot and its namespace of process ids
+  Index id = 0;
+  Index start = 0;  ///< in ticks since the boot
+};
+ProcessIdentity this_process();
+/// For a process of this host.
+bool is_running(const ProcessIdentity& process);
+
+/// The least limit on memory along this process's control groups, of version 1 or 2, from its own
+/// up to the root; infinite if there is none. `root` holds proc/ and sys/.
+double control_group_memory(const std::filesystem::path& root);
 
 /// The most memory that this process has held.
 Index peak_memory_bytes();

@@ -116,11 +116,15 @@ void store_basis(const Path& path, const Nodes& nodes, const Basis& basis, std::
   BasisHeader header{
       .key = key, .max_residual = basis.max_residual, .cuts_repeated = basis.cuts_repeated ? 1 : 0};
   header.checksum = checksum_of(nodes.layout, header, basis.eigenvalues, rows);
-  replace_file(nodes.comm(), path, [&](SharedFile& file) {
-    file.append_once(bytes_of(std::span(&header, 1)));
-    file.append_once(bytes_of(entries(basis.eigenvalues)));
-    file.append(bytes_of(rows));
-  });
+  try {
+    Replacement replacement(nodes.comm(), path);
+    replacement.file().append_once(bytes_of(std::span(&header, 1)));
+    replacement.file().append_once(bytes_of(entries(basis.eigenvalues)));
+    replacement.file().append(bytes_of(rows));
+    replacement.commit();
+  } catch (const Failure& failure) {
+    log.warn(fmt::format("{}; the basis is not stored", failure.what()));
+  }
 }
 
 }  // namespace vantage

@@ -16,7 +16,8 @@ std::uint64_t basis_key(const Graph& graph, Laplacian kind, const std::vector<In
 std::optional<Basis> load_basis(const Path& path, const Nodes& nodes,
                                 const std::vector<Index>& band, std::uint64_t key, Log& log);
 
-/// A file that is not recognisably a stored basis is left alone, with a warning. Collective.
+/// A file that is not recognisably a stored basis is left alone. That, and a failure to
+/// write, are warnings. Collective.
 void store_basis(const Path& path, const Nodes& nodes, const Basis& basis, std::uint64_t key,
                  Log& log);
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -16,6 +17,7 @@ class CsvWriter {
   CsvWriter& whole(Index value);
   /// A value that is not finite leaves its cell empty.
   CsvWriter& number(double value);
+  CsvWriter& number(const std::optional<double>& value) { return value ? number(*value) : raw(""); }
   CsvWriter& flag(bool value) { return raw(value ? "true" : "false"); }
   CsvWriter& coordinates(Space space, const Point& point);
   CsvWriter& coordinate_names(Space space);

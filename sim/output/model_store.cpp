@@ -16,6 +16,47 @@ constexpr std::array<std::string_view, 3> kTimeKinds{"label", "number", "date"};
 
 constexpr std::array<std::string_view, 4> kZones{"unknown", "local", "utc", "offsets"};
 
+/// In the Simple File Verification format: a name and a CRC-32 on each line.
+constexpr const char* kChecksums = "checksums.sfv";
+constexpr std::array kModelFiles{"factor.npy",
+                                 "mean.npy",
+                                 "residual.npy",
+                                 "noise.npy",
+                                 "seasonal.npy",
+                                 "variance.npy",
+                                 "coefficient_mean.npy",
+                                 "persistence.npy",
+                                 "coupling.npy",
+                                 "model.json",
+                                 "input.yaml"};
+
+std::string checksum_line(std::string_view name, std::uint32_t crc) {
+  return fmt::format("{} {:08X}\n", name, crc);
+}
+
+void verify_checksums(const Path& folder) {
+  const Path list = folder / kChecksums;
+  std::error_code ignored;
+  const std::string lines =
+      exists(list, ignored) ? "\n" + read_range(list, 0, size_of_file(list)) : "";
+  if (lines.empty())
+    throw InputError(list.string() + ": the model is damaged: this file is missing");
+  for (const char* name : kModelFiles) {
+    if (lines.find("\n" + checksum_line(name, crc_of_file(folder / name))) == std::string::npos) {
+      throw InputError(
+          fmt::format("{}: the model is damaged: this file does not have the checksum in {}",
+                      (folder / name).string(), kChecksums));
+    }
+  }
+}
+
+ValueRange limits_of(const Json& json) {
+  ValueRange limits;
+  if (!json.at("min").is_null()) limits.least = json["min"];
+  if (!json.at("max").is_null()) limits.most = json["max"];
+  return limits;
+}
+
 Json history_json(const ReadingsRecord& history) {
   const Timeline& timeline = history.timeline;
   Json json{{"zone", kZones[static_cast<int>(timeline.zone)]},
@@ -60,6 +101,8 @@ StoredModel read_model_files(const Path& folder, const Json& about) {
     throw fail(fmt::format("the model has format {}, and this vantage reads format {}",
                            about.at("format").dump(), kModelFormat));
   }
+  std::error_code ignored;
+  if (about.contains("checksums") || exists(folder / kChecksums, ignored)) verify_checksums(folder);
   StoredModel model;
   model.ids = about.at("ids").get<std::vector<std::string>>();
   const Index nodes = count_of(model.ids);
@@ -86,12 +129,14 @@ StoredModel read_model_files(const Path& folder, const Json& about) {
   prior.dynamics = {array("persistence.npy", about.at("dynamic").get<bool>() ? width : 0, -1),
                     array("coupling.npy", count("coupled"), count("coupled")), about.at("step")};
   prior.deviation_scale = about.at("deviation_scale");
+  if (about.contains("limits")) prior.limits = limits_of(about["limits"]);
   const auto* kind = std::ranges::find(kTimeKinds, about.at("time").get<std::string>());
   const auto history = about.contains("history") ? history_of(about["history"]) : ReadingsRecord();
   if (!history || nodes == 0 || width == 0 || kind == kTimeKinds.end() ||
       count("coupled") > width || prior.variance.minCoeff() <= 0 || prior.residual.minCoeff() < 0 ||
       model.noise.minCoeff() < 0 || (prior.residual + model.noise).minCoeff() <= 0 ||
-      (prior.seasonal.cols() > 0 && prior.period <= 0) || prior.deviation_scale <= 0) {
+      (prior.seasonal.cols() > 0 && prior.period <= 0) || prior.deviation_scale <= 0 ||
+      prior.limits.least > prior.limits.most) {
     throw fail("the model is damaged: a size or a variance is impossible");
   }
   model.history = *history;
@@ -99,31 +144,10 @@ StoredModel read_model_files(const Path& folder, const Json& about) {
   return model;
 }
 
-}  // namespace
-
-void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_listed,
-                 const StoredModel& model) {
-  const auto& comm = nodes.layout().comm();
+/// Writes model.json, to which each rank appends its own ids.
+void write_about(SharedFile& file, const NodeList& nodes, const StoredModel& model) {
   const Prior& prior = model.prior;
-  const auto per_node = [&](const std::string& name, const auto& values, Index columns) {
-    const auto rows = to_listed.deliver<double>(entries(values), values.cols());
-    write_npy(folder.create("model/" + name), nodes.layout().total(), columns, rows);
-  };
-  const auto shared = [&](const std::string& name, const RowMatrix& values, Index columns) {
-    write_npy(folder.create("model/" + name), values.rows(), columns,
-              comm.is_root() ? entries(values) : std::span<const double>());
-  };
-  per_node("factor.npy", *prior.factor, prior.width());
-  per_node("mean.npy", prior.mean, -1);
-  per_node("residual.npy", prior.residual, -1);
-  per_node("noise.npy", model.noise, -1);
-  per_node("seasonal.npy", prior.seasonal, prior.seasonal.cols());
-  shared("variance.npy", prior.variance, -1);
-  shared("coefficient_mean.npy", prior.coefficient_mean, -1);
-  shared("persistence.npy", prior.dynamics.persistence, -1);
-  shared("coupling.npy", prior.dynamics.coupling, prior.dynamics.coupling.cols());
 
-  // Each rank appends its own ids.
   std::string about =
       json_text({{"format", kModelFormat},
                  {"coefficients", prior.width()},
@@ -143,21 +167,69 @@ void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_
                ? '"' + nodes.id(r) + '"'
                : Json(nodes.id(r)).dump(-1, ' ', false, Json::error_handler_t::replace);
   }
-  auto file = folder.create("model/model.json");
+  const Json limits{{"min", prior.limits.least}, {"max", prior.limits.most}};
   file.append_once(about);
   file.append(ids);
-  file.append_once("],\n  \"history\": " + json_text(history_json(model.history), -1) + "}\n");
-  folder.create("model/input.yaml").append_once(model.settings);
+  file.append_once(
+      fmt::format("],\n  \"history\": {},\n  \"limits\": {},\n  \"checksums\": true\n}}\n",
+                  history_json(model.history).dump(-1, ' ', false, Json::error_handler_t::replace),
+                  limits.dump()));
+}
+
+}  // namespace
+
+void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_listed,
+                 const StoredModel& model) {
+  const auto& comm = nodes.layout().comm();
+  const Prior& prior = model.prior;
+  std::string checksums;
+  const auto store = [&](const std::string& name, const std::function<void(SharedFile&)>& write) {
+    SharedFile file = folder.create("model/" + name, Checksum::crc32);
+    write(file);
+    checksums += checksum_line(name, file.crc());
+  };
+  const auto per_node = [&](const std::string& name, const auto& values, Index columns) {
+    const auto rows = to_listed.deliver<double>(entries(values), values.cols());
+    store(name, [&](SharedFile& file) { write_npy(file, nodes.layout().total(), columns, rows); });
+  };
+  const auto shared = [&](const std::string& name, const RowMatrix& values, Index columns) {
+    const auto mine = comm.is_root() ? entries(values) : std::span<const double>();
+    store(name, [&](SharedFile& file) { write_npy(file, values.rows(), columns, mine); });
+  };
+  per_node("factor.npy", *prior.factor, prior.width());
+  per_node("mean.npy", prior.mean, -1);
+  per_node("residual.npy", prior.residual, -1);
+  per_node("noise.npy", model.noise, -1);
+  per_node("seasonal.npy", prior.seasonal, prior.seasonal.cols());
+  shared("variance.npy", prior.variance, -1);
+  shared("coefficient_mean.npy", prior.coefficient_mean, -1);
+  shared("persistence.npy", prior.dynamics.persistence, -1);
+  shared("coupling.npy", prior.dynamics.coupling, prior.dynamics.coupling.cols());
+
+  store("model.json", [&](SharedFile& file) { write_about(file, nodes, model); });
+  store("input.yaml", [&](SharedFile& file) { file.append_once(model.settings); });
+  folder.create(std::string("model/") + kChecksums).append_once(checksums);
+}
+
+std::vector<Path> files_of_model(const Path& folder) {
+  const Path inner = model_folder(folder);
+  std::vector<Path> files{inner / kChecksums};
+  for (const char* name : kModelFiles) files.push_back(inner / name);
+  return files;
+}
+
+std::optional<Path> scenario_of_model(const Path& folder) {
+  std::error_code ignored;
+  const Path results = weakly_canonical(model_folder(folder), ignored).parent_path();
+  const bool together =
+      exists(results / "scenario.yaml", ignored) && exists(results / "summary.json", ignored);
+  return together ? std::optional(results / "scenario.yaml") : std::nullopt;
 }
 
 std::optional<Path> settings_of_model(const Path& folder) {
   std::error_code ignored;
-  const Path inner = model_folder(folder);
-  if (exists(inner / "input.yaml", ignored)) return inner / "input.yaml";
-  const Path results = weakly_canonical(inner, ignored).parent_path();
-  const bool together =
-      exists(results / "scenario.yaml", ignored) && exists(results / "summary.json", ignored);
-  return together ? std::optional(results / "scenario.yaml") : std::nullopt;
+  const Path own = model_folder(folder) / "input.yaml";
+  return exists(own, ignored) ? own : scenario_of_model(folder);
 }
 
 StoredModel read_model(const Path& folder) {

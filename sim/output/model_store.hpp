@@ -30,6 +30,12 @@ void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_
 /// and gives the scenario beside it, if there is one.
 std::optional<Path> settings_of_model(const Path& folder);
 
+/// The files that a model is made of, whether or not they are there.
+std::vector<Path> files_of_model(const Path& folder);
+
+/// The scenario that made a model, if it still lies beside it.
+std::optional<Path> scenario_of_model(const Path& folder);
+
 /// Reads a model/ folder, or the one in a results folder, whole. Throws InputError.
 StoredModel read_model(const Path& folder);
 

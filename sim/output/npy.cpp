@@ -18,7 +18,7 @@ std::string shape_text(Index rows, Index columns) {
 
 }  // namespace
 
-void write_npy(SharedFile file, Index rows, Index columns, std::span<const double> mine) {
+void write_npy(SharedFile& file, Index rows, Index columns, std::span<const double> mine) {
   constexpr std::size_t kHeaderLength = 128 - kMagic.size() - 2;
   const auto description = fmt::format("{{'descr': '<f8', 'fortran_order': False, 'shape': {}, }}",
                                        shape_text(rows, columns));

@@ -2,15 +2,17 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
+#include <linux/limits.h>
 #include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <csignal>
 #include <cstdio>
 #include <fstream>
-#include <set>
+
+#include "vantage/sim/common/signals.hpp"
+#include "vantage/sim/output/staging.hpp"
 
 namespace vantage {
 
@@ -18,153 +20,160 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::string_view kManifest = ".vantage-files";
-constexpr std::string_view kStaging = ".vantage-partial";
+/// A bind mount has its parent's device, but nothing can be renamed into it. That is refused before
+/// the names are looked up, so a name that does not exist shows it.
+bool is_mount_point(const Path& folder) {
+  const std::string name = fmt::format(".vantage-probe-{}", getpid());
+  return std::rename((folder.parent_path() / name).c_str(), (folder / name).c_str()) != 0 &&
+         errno == EXDEV;
+}
 
-/// The files that the last run wrote in a folder.
-std::set<std::string> manifest_of(const Path& folder) {
-  std::set<std::string> names;
-  std::ifstream file(folder / kManifest);
-  for (std::string name; std::getline(file, name);) {
-    if (!name.empty() && name.front() != '/' && name.find("..") == std::string::npos)
-      names.insert(name);
+/// Access lists and the like, which a new folder would lack. Security labels are inherited.
+bool has_own_attributes(const Path& folder) {
+  std::string names(XATTR_LIST_MAX, '\0');
+  names.resize(std::max<Index>(0, listxattr(folder.c_str(), names.data(), names.size())));
+  for (std::size_t at = 0; at < names.size(); at = names.find('\0', at) + 1) {
+    if (!std::string_view(names).substr(at).starts_with("security.")) return true;
   }
-  return names;
+  return false;
 }
 
-/// Whether an entry of the folder holds anything that no run wrote.
-bool is_foreign(const Path& folder, const Path& name, const std::set<std::string>& ours) {
-  const auto status = fs::symlink_status(folder / name);
-  if (!exists(status) || name == kManifest) return false;
-  if (!is_directory(status)) return !ours.contains(name.string());
-  const fs::directory_iterator inside(folder / name);
-  return std::ranges::none_of(
-             ours,
-             [&](const std::string& file) { return file.starts_with(name.string() + "/"); }) ||
-         std::any_of(begin(inside), end(inside), [&](const auto& entry) {
-           return is_foreign(folder, name / entry.path().filename(), ours);
-         });
+/// Whether results that are staged beside the folder can get into it as they should be.
+bool can_stage_beside(const Path& folder) {
+  return !fs::exists(folder) ||
+         (folder.has_filename() && access(folder.parent_path().c_str(), W_OK) == 0 &&
+          !is_mount_point(folder) && !has_own_attributes(folder));
 }
 
-bool holds_only_results(const Path& folder) {
-  if (!fs::exists(folder)) return true;
-  const auto ours = manifest_of(folder);
-  const fs::directory_iterator inside(folder);
-  return std::none_of(begin(inside), end(inside), [&](const auto& entry) {
-    return is_foreign(folder, entry.path().filename(), ours);
-  });
-}
-
-/// Whether the folder as a whole can be exchanged for one beside it.
-bool is_replaceable(const Path& folder) {
-  struct stat own {};
-  struct stat parent {};
-  if (stat(folder.c_str(), &own) != 0) return true;
-  return stat(folder.parent_path().c_str(), &parent) == 0 && own.st_dev == parent.st_dev &&
-         access(folder.parent_path().c_str(), W_OK) == 0 &&
-         !fs::equivalent(folder, fs::current_path()) && holds_only_results(folder);
+/// Gives a folder the owner, group and mode of another, so that its files get the same group too.
+bool copy_ownership(const Path& from, const Path& to) {
+  struct stat wanted {};
+  struct stat got {};
+  return stat(from.c_str(), &wanted) == 0 && chown(to.c_str(), wanted.st_uid, wanted.st_gid) == 0 &&
+         chmod(to.c_str(), wanted.st_mode) == 0 && stat(to.c_str(), &got) == 0 &&
+         got.st_mode == wanted.st_mode;
 }
 
 }  // namespace
 
-OutputFolder::OutputFolder(Communicator comm, const Path& folder,
-                           const std::vector<std::string>& names)
-    : comm_(std::move(comm)), folder_(folder) {
+OutputFolder::OutputFolder(Communicator comm, const Path& folder, std::vector<std::string> names,
+                           const std::vector<Path>& inputs)
+    : comm_(std::move(comm)), shown_(folder.string()), names_(std::move(names)) {
   comm_.agree([&] {
+    if (!comm_.is_root()) return;
     try {
-      if (comm_.is_root()) prepare(names);
+      folder_ = fs::weakly_canonical(fs::absolute(folder));
+      if (!folder_.has_filename()) folder_ = folder_.parent_path();
+      if (fs::exists(folder_) && !fs::is_directory(folder_))
+        throw InputError(shown_ + ": the output folder's name is taken by a file");
+      claim();
+      require_replaceable(inputs);
     } catch (const fs::filesystem_error& error) {
-      throw Failure(fmt::format("cannot write to {}: {}", folder.string(), error.code().message()));
+      throw Failure(fmt::format("cannot write to {}: {}", shown_, error.code().message()));
     }
   });
-  staging_ = comm_.copy_from(0, staging_.string());
+  staging_path_ = comm_.copy_from(0, staging_ ? staging_->path().string() : "");
 }
 
-void OutputFolder::prepare(const std::vector<std::string>& names) {
-  const std::string shown = folder_.string();
-  folder_ = fs::weakly_canonical(fs::absolute(folder_));
-  if (!folder_.has_filename()) folder_ = folder_.parent_path();
-  if (fs::exists(folder_) && !fs::is_directory(folder_))
-    throw InputError(shown + ": the output folder's name is taken by a file");
-  const auto ours = manifest_of(folder_);
-  for (const auto& name : names) {
-    if (is_foreign(folder_, name, ours)) {
-      throw InputError(
-          fmt::format("{}: it holds a {} that vantage did not write, which results would replace; "
-                      "choose another --out",
-                      shown, name));
-    }
+OutputFolder::~OutputFolder() = default;
+
+FileNames OutputFolder::earlier_results() const {
+  FileNames names = read_manifest(folder_);
+  std::erase_if(names, [&](const std::string& name) {
+    return std::ranges::count(names_, name.substr(0, name.find('/'))) == 0;
+  });
+  return names;
+}
+
+void OutputFolder::require_replaceable(const std::vector<Path>& inputs) const {
+  const FileNames earlier = earlier_results();
+  for (const auto& name : names_) {
+    if (!is_foreign(folder_, name, earlier)) continue;
+    throw InputError(
+        fmt::format("{}: it holds a {} that vantage did not write, which results would replace; "
+                    "choose another --out",
+                    shown_, name));
   }
-  staging_ =
-      is_replaceable(folder_)
-          ? folder_.parent_path() / fmt::format(".{}{}", folder_.filename().string(), kStaging)
-          : folder_ / kStaging;
-  fs::create_directories(staging_);
-  const int lock = open(staging_.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-  if (lock < 0) throw Failure("cannot write to " + staging_.string());
-  if (flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
-    close(lock);
-    throw InputError(shown + ": another run is writing there");
+  for (const Path& input : inputs) {
+    const auto is_input = [&](const std::string& name) {
+      return is_same_entry(input, folder_ / name);
+    };
+    if (std::ranges::none_of(earlier, is_input) && std::ranges::none_of(names_, is_input)) continue;
+    throw InputError(
+        fmt::format("{}: this run needs it, and its results would replace it; choose another "
+                    "--out, or use a copy",
+                    input.string()));
   }
-  lock_ = lock;
-  for (const auto& left : fs::directory_iterator(staging_))
-    fs::remove_all(left);  // by a run that was killed
 }
 
-OutputFolder::~OutputFolder() {
-  if (lock_ < 0) return;
-  std::error_code ignored;
-  fs::remove_all(staging_, ignored);
-  close(lock_);
+void OutputFolder::claim() {
+  if (can_stage_beside(folder_)) {
+    staging_ = std::make_unique<Staging>(Staging::beside(folder_));
+    if (fs::exists(folder_) && !copy_ownership(folder_, staging_->path())) staging_.reset();
+  }
+  if (!staging_) staging_ = std::make_unique<Staging>(Staging::inside(folder_));
+  if (const auto rival = staging_->rival({Staging::beside(folder_), Staging::inside(folder_)})) {
+    throw InputError(fmt::format(
+        "{}: another run is writing there; if it has ended, wait two minutes or remove {}", shown_,
+        rival->string()));
+  }
 }
 
-SharedFile OutputFolder::create(const std::string& name) {
-  written_.push_back(name);
+SharedFile OutputFolder::create(const std::string& name, Checksum checksum) {
+  written_.insert(name);
   std::error_code reported_by_the_file;
-  if (comm_.is_root())
-    fs::create_directories((staging_ / name).parent_path(), reported_by_the_file);
-  return {comm_, staging_ / name};
+  if (comm_.is_root() && Path(name).has_parent_path())
+    fs::create_directory((staging_path_ / name).parent_path(), reported_by_the_file);
+  return {comm_, staging_path_ / name, checksum};
 }
 
-void OutputFolder::publish() const {
-  if (staging_.parent_path() != folder_) {
-    if (!fs::exists(folder_)) return fs::rename(staging_, folder_);
-    if (holds_only_results(folder_)) {
-      fs::permissions(staging_, fs::status(folder_).permissions());
-      if (renameat2(AT_FDCWD, staging_.c_str(), AT_FDCWD, folder_.c_str(), RENAME_EXCHANGE) == 0)
-        return;
-    }
+/// Puts the staging folder in the folder's place, if nothing but earlier results would be lost.
+bool OutputFolder::exchange() const {
+  if (staging_path_.parent_path() == folder_) return false;
+  if (!fs::exists(folder_)) {
+    fs::rename(staging_path_, folder_);
+    return true;
   }
+  const FileNames earlier = earlier_results();
+  const fs::directory_iterator entries(folder_);
+  const bool holds_more = std::any_of(begin(entries), end(entries), [&](const auto& entry) {
+    return is_foreign(folder_, entry.path().filename(), earlier);
+  });
+  return !holds_more && !fs::equivalent(folder_, ".") &&
+         renameat2(AT_FDCWD, staging_path_.c_str(), AT_FDCWD, folder_.c_str(), RENAME_EXCHANGE) ==
+             0;
+}
+
+void OutputFolder::move_in() const {
+  require_replaceable({});  // a file may have appeared during the run
+  const FileNames earlier = earlier_results();
+  FileNames listed = written_;
+  std::ranges::set_difference(read_manifest(folder_), earlier, std::inserter(listed, listed.end()));
   // Until the last move the manifest covers both runs' files, so that a kill orphans none.
-  const auto old = manifest_of(folder_);
+  std::ofstream final_manifest(staging_path_ / kManifest);
   std::ofstream manifest(folder_ / kManifest, std::ios::app);
-  for (const auto& name : written_) manifest << name << '\n';
-  if (!manifest.flush()) throw Failure("cannot write to " + folder_.string());
-  sigset_t all;
-  sigset_t before;
-  sigfillset(&all);
-  pthread_sigmask(SIG_BLOCK, &all, &before);
+  if (!(final_manifest << manifest_text(listed)).flush() ||
+      !(manifest << manifest_text(written_)).flush())
+    throw Failure("cannot write to " + shown_);
+  const BlockedSignals blocked;
   Index moved = 0;
-  for (const auto& name : old) {
+  for (const auto& name : earlier) {
     std::error_code absent;
     if (fs::is_regular_file(folder_ / name))
-      fs::rename(folder_ / name, staging_ / fmt::format(".old-{}", ++moved), absent);
+      fs::rename(folder_ / name, staging_path_ / fmt::format(".old-{}", ++moved), absent);
     if (name.find('/') != std::string::npos) rmdir((folder_ / name).parent_path().c_str());
   }
   for (const auto& name : written_) {
     fs::create_directories((folder_ / name).parent_path());
-    fs::rename(staging_ / name, folder_ / name);
+    fs::rename(staging_path_ / name, folder_ / name);
   }
-  fs::rename(staging_ / kManifest, folder_ / kManifest);
-  pthread_sigmask(SIG_SETMASK, &before, nullptr);
+  fs::rename(staging_path_ / kManifest, folder_ / kManifest);
 }
 
 void OutputFolder::commit() {
-  std::string manifest;
-  for (const auto& name : written_) manifest += name + "\n";
-  SharedFile(comm_, staging_ / kManifest).append_once(manifest);
+  SharedFile(comm_, staging_path_ / kManifest).append_once(manifest_text(written_));
   comm_.agree([&] {
-    if (comm_.is_root()) publish();
+    if (comm_.is_root() && !exchange()) move_in();
   });
 }
 

@@ -1,38 +1,51 @@
 #pragma once
 
+#include <memory>
+
+#include "vantage/sim/output/manifest.hpp"
 #include "vantage/sim/output/shared_file.hpp"
 
 namespace vantage {
 
+class Staging;
+
 /// A folder of results that appear whole or not at all. They are written to a hidden staging
-/// folder, which commit() exchanges with the old results in one step. If the folder also holds
-/// files of the user's, the results are moved in one by one instead. Only files that an earlier run
-/// listed in its manifest are ever replaced or removed.
+/// folder, which commit() exchanges with the old results in one step. If the folder holds anything
+/// else, or is more than a plain folder, the results are moved in one by one instead. Only this
+/// command's earlier results are ever replaced or removed.
 class OutputFolder {
  public:
-  /// `names` are all the top-level names that a run may write. Throws InputError at once if one of
-  /// them is taken by a file of the user's, or if another run is writing there. Collective.
-  OutputFolder(Communicator comm, const Path& folder, const std::vector<std::string>& names);
+  /// `names` are all the top-level names that the command may write. Throws InputError at once if
+  /// one of them is taken by a file of the user's or by one of the command's `inputs`, or if
+  /// another run is writing there. Collective.
+  OutputFolder(Communicator comm, const Path& folder, std::vector<std::string> names,
+               const std::vector<Path>& inputs);
   ~OutputFolder();
   OutputFolder(const OutputFolder&) = delete;
   OutputFolder& operator=(const OutputFolder&) = delete;
 
-  /// Starts a file, whose name may include a subfolder. Collective.
-  SharedFile create(const std::string& name);
+  /// Starts a file, whose name may include one subfolder. Collective.
+  SharedFile create(const std::string& name, Checksum checksum = Checksum::none);
   /// A free name for temporary work, which goes away with the staging folder.
-  Path scratch() const { return staging_ / "scratch"; }
+  Path scratch() const { return staging_path_ / "scratch"; }
   /// Collective.
   void commit();
 
  private:
-  void prepare(const std::vector<std::string>& names);
-  void publish() const;
+  /// The files in the manifest that this command replaces.
+  FileNames earlier_results() const;
+  void require_replaceable(const std::vector<Path>& inputs) const;
+  void claim();
+  bool exchange() const;
+  void move_in() const;
 
   Communicator comm_;
+  std::string shown_;
   Path folder_;
-  Path staging_;
-  std::vector<std::string> written_;
-  int lock_ = -1;
+  std::vector<std::string> names_;
+  std::unique_ptr<Staging> staging_;  ///< on the first rank
+  Path staging_path_;
+  FileNames written_;
 };
 
 }  // namespace vantage

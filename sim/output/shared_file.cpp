@@ -2,10 +2,14 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <cerrno>
 #include <cstring>
+
+#include "vantage/sim/output/staging.hpp"
 
 namespace vantage {
 
@@ -25,10 +29,16 @@ void write_at(const Path& path, int flags, Index offset, std::string_view bytes)
     throw Failure(fmt::format("cannot write {}: {}", path.string(), std::strerror(error)));
 }
 
+std::uint32_t crc_after(std::uint32_t crc, std::string_view bytes) {
+  return bytes.empty() ? crc
+                       : crc32_z(crc, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
+
 }  // namespace
 
-SharedFile::SharedFile(Communicator comm, Path path)
+SharedFile::SharedFile(Communicator comm, Path path, Checksum checksum)
     : comm_(std::move(comm)), path_(std::move(path)) {
+  if (checksum == Checksum::crc32) crc_ = 0;
   comm_.agree([&] {
     if (comm_.is_root()) write_at(path_, O_CREAT | O_EXCL, 0, {});
   });
@@ -40,29 +50,58 @@ void SharedFile::append(std::string_view mine) {
   comm_.agree([&] {
     if (!mine.empty()) write_at(path_, 0, offset, mine);
   });
+  if (!crc_) return;
+  for (const auto& [crc, length] :
+       comm_.gather_one(std::array<Index, 2>{crc_after(0, mine), count_of(mine)}))
+    crc_ = crc32_combine(crc_.value(), crc, length);
 }
 
-void replace_file(const Communicator& comm, const Path& path,
-                  const std::function<void(SharedFile&)>& write) {
-  const Path partial = comm.copy_from(0, fmt::format("{}.{}.partial", path.string(), getpid()));
-  comm.agree([&] {
-    if (!comm.is_root()) return;
-    std::error_code error;
-    if (exists(path, error) && !is_regular_file(path, error))
-      throw InputError(path.string() + ": this is not a regular file");
-    if (path.has_parent_path()) create_directories(path.parent_path(), error);
-  });
-  SharedFile file(comm, partial);
-  try {
-    write(file);
-    comm.agree([&] {
-      if (comm.is_root()) std::filesystem::rename(partial, path);
-    });
-  } catch (...) {
-    std::error_code ignored;
-    if (comm.is_root()) std::filesystem::remove(partial, ignored);
-    throw;
+std::uint32_t crc_of_file(const Path& path) {
+  constexpr Index kPiece = Index{1} << 22;
+  const Index size = size_of_file(path);
+  std::uint32_t crc = 0;
+  std::string piece;
+  for (Index at = 0; at < size; at += kPiece) {
+    piece.resize(std::min(kPiece, size - at));
+    read_bytes(path, at, std::as_writable_bytes(std::span(piece)));
+    crc = crc_after(crc, piece);
   }
+  return crc;
+}
+
+Replacement::Replacement(Communicator comm, Path path)
+    : comm_(std::move(comm)), path_(std::move(path)) {
+  comm_.agree([&] {
+    if (!comm_.is_root()) return;
+    std::error_code ignored;
+    if (!path_.has_filename() || (exists(path_, ignored) && !is_regular_file(path_, ignored)))
+      throw InputError(path_.string() + ": this is not a regular file");
+    try {
+      staging_ = std::make_unique<Staging>(Staging::beside(path_));
+    } catch (const std::filesystem::filesystem_error& error) {
+      throw Failure(fmt::format("cannot write {}: {}", path_.string(), error.code().message()));
+    }
+  });
+  folder_ = comm_.copy_from(0, staging_ ? staging_->path().string() : "");
+  file_.emplace(comm_, folder_ / path_.filename());
+}
+
+Replacement::~Replacement() = default;
+
+void Replacement::commit() {
+  comm_.agree([&] {
+    if (!comm_.is_root()) return;
+    const Path whole = folder_ / path_.filename();
+    if (struct stat old{};
+        stat(path_.c_str(), &old) == 0 && chown(whole.c_str(), -1, old.st_gid) == 0)
+      chmod(whole.c_str(), old.st_mode);
+    std::error_code error;
+    rename(whole, path_, error);
+    // A file that is mounted in its place can only be written over.
+    if (error == std::errc::device_or_resource_busy)
+      copy_file(whole, path_, std::filesystem::copy_options::overwrite_existing, error);
+    if (error) throw Failure(fmt::format("cannot write {}: {}", path_.string(), error.message()));
+  });
 }
 
 }  // namespace vantage

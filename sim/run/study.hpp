@@ -7,7 +7,7 @@ namespace vantage {
 
 /// Runs a scenario, writes its results to a folder, and returns the text for the terminal.
 /// Collective.
-std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& folder,
+std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& path,
                       Log& log);
 
 /// Reads and checks everything that a scenario names, and returns its sizes as text. Collective.

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "vantage/core/design/objective/objective.hpp"
+#include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/scenario/sections.hpp"
 
 namespace vantage {
@@ -34,6 +36,8 @@ void parse_constraints(const Section& section, const PathResolver& paths, Design
   if (const auto existing = section.find("existing")) spec.existing = paths.nodes(*existing);
   if (const auto forbidden = section.find("forbidden"))
     spec.forbidden = paths.nodes(*forbidden, true);
+  if (const auto stopped = section.find("stopped"))
+    spec.keeps_stopped = stopped->choice({"drop", "keep"}) == 1;
   if (const auto spacing = section.find("spacing")) spec.spacing = spacing->number(kNotNegative);
   if (const auto lifetime = section.find("lifetime")) spec.lifetime = lifetime->number(kPositive);
   if (const auto given = section.find("regions")) {
@@ -61,42 +65,65 @@ void parse_budget(const Section& section, DesignSpec& spec) {
   if (key.empty() && !spec.given) throw section.field().error("needs budget or target_rmse");
 }
 
+Criterion parse_criterion(const Field& field) {
+  std::vector<std::string> names;
+  for (const Objective* objective : objectives()) names.emplace_back(objective->name());
+  return objectives()[field.choice(names)]->criterion();
+}
+
 /// A method never ignores a constraint: one that it cannot honour is an error.
 void check_methods(const Section& section, const DesignSpec& spec) {
   for (const Method* method : spec.methods) {
-    const bool is_given = method->name == "given";
-    if (is_given && !spec.given)
-      throw section.need("methods").error("includes given, which needs design.given");
-    for (const auto* key : {"cost", "spacing", "regions", "lifetime", "target_rmse"}) {
+    if (method->abilities.takes_given && !spec.given)
+      throw section.need("methods").error(
+          fmt::format("includes {}, which needs design.given", method->name));
+    const auto require = [&](const char* key, bool Abilities::*ability) {
       const auto field = section.find(key);
-      const bool unable =
-          method->shares != nullptr || (is_given && key == std::string_view("target_rmse"));
-      if (!field || !unable || (key == std::string_view("spacing") && spec.spacing == 0)) continue;
-      throw field->error(fmt::format(
-          "cannot be honoured by the method {}; use best or bayes_greedy", method->name));
+      if (!field || method->abilities.*ability) return;
+      throw field->error(fmt::format("cannot be honoured by the method {}; use {}", method->name,
+                                     methods_with(ability)));
+    };
+    for (const auto* key : {"cost", "spacing", "regions", "lifetime"}) {
+      if (key != std::string_view("spacing") || spec.spacing > 0)
+        require(key, &Abilities::honours_constraints);
     }
+    require("target_rmse", &Abilities::meets_target);
   }
 }
 
 }  // namespace
 
+std::string methods_with(bool Abilities::*ability) {
+  std::vector<std::string> names;
+  for (const Method& method : design_methods()) {
+    if (method.abilities.*ability && !method.abilities.takes_given)
+      names.emplace(method.abilities.recommended ? names.begin() : names.end(), method.name);
+  }
+  return listed(names, count_of(names), "or");
+}
+
+bool DesignSpec::any_method(bool Abilities::*ability) const {
+  return std::ranges::any_of(methods,
+                             [&](const Method* method) { return method->abilities.*ability; });
+}
+
 DesignSpec parse_design(const Field& field, const PathResolver& paths, bool networked) {
   const Section section(
       field, {"budget", "target_rmse", "criterion", "methods", "repeats", "certify", "draws",
               "effort", "given", "cost", "existing", "forbidden", "spacing", "regions", "targets",
-              "delivery_aware", "lifetime"});
+              "delivery_aware", "lifetime", "stopped"});
   DesignSpec spec;
   parse_constraints(section, paths, spec);
   if (const auto given = section.find("given")) spec.given = paths.nodes(*given);
   parse_budget(section, spec);
-  spec.criterion = static_cast<Criterion>(section.get("criterion", "A").choice({"A", "D"}));
+  spec.criterion = parse_criterion(section.get("criterion", "A"));
   spec.methods = parse_methods(section.get("methods", spec.given ? "[given, best]" : "[best]"));
   if (const Field certify = section.get("certify", "auto"); !certify.is_word("auto"))
     spec.certify = certify.flag();
-  spec.draws = section.get("draws", "200").whole(0, 10'000'000);
+  spec.draws = section.get("draws", std::to_string(DesignSpec().draws)).whole(0, 10'000'000);
   spec.effort = section.get("effort", "1").number({0, 1e6});
   if (const auto targets = section.find("targets")) {
-    if (spec.criterion == Criterion::D)
+    if (!objective_of(spec.criterion).is_error())
       throw targets->error("weight the squared error, which needs criterion A");
     if (targets->is_list()) {
       spec.targets = paths.nodes(*targets);

@@ -58,6 +58,19 @@ VarianceSpec parse_variance(const Field& field, const SignalSpec& signal) {
   return spec;
 }
 
+std::optional<ValueRange> parse_limits(const Field& field) {
+  if (!field.is_map())
+    return field.choice({"auto", "none"}) == 0 ? std::nullopt : std::optional(ValueRange());
+  const Section section(field, {"min", "max"});
+  ValueRange range;
+  if (const auto least = section.find("min")) range.least = least->number(kAnyNumber);
+  if (const auto most = section.find("max")) {
+    range.most = most->number(kAnyNumber);
+    if (range.most <= range.least) throw most->error("must be above signal.limits.min");
+  }
+  return range;
+}
+
 }  // namespace
 
 GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_history,
@@ -98,11 +111,13 @@ GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_hi
 }
 
 SignalSpec parse_signal(const Field& field, const PathResolver& paths) {
-  const Section section(field, {"band", "mean", "variance", "history", "persistence", "variables"});
+  const Section section(
+      field, {"band", "mean", "variance", "history", "persistence", "variables", "limits"});
   SignalSpec spec;
   spec.history = paths.inputs(section, "history");
   if (const auto persistence = section.find("persistence"))
     spec.persistence = persistence->number({-1, 1});
+  if (const auto limits = section.find("limits")) spec.limits = parse_limits(*limits);
   const auto band = section.find("band");
   if (!band && spec.history.empty()) throw field.error("needs band or history");
   if (band && band->is_list()) {

@@ -17,11 +17,24 @@ SimulationSpec parse_simulation(const Field& field, const PathResolver& paths) {
           paths.inputs(section, "replay"), section.get("rounds", "1").whole(1, 10'000'000)};
 }
 
+/// The setting at the longest start of a dotted key that the document has, and whether that is all.
+std::pair<const Setting*, bool> nearest_setting(const Setting& document, std::string_view key) {
+  const Setting* at = &document;
+  while (!key.empty()) {
+    const auto part = key.substr(0, key.find('.'));
+    if (at->find(part) == nullptr) break;
+    at = at->find(part);
+    key.remove_prefix(std::min(key.size(), part.size() + 1));
+  }
+  return {at, key.empty()};
+}
+
 }  // namespace
 
 Path PathResolver::output(const Field& field) const {
   Path path = folder_ / field.text();
   field.replace_text(absolute(path).string());
+  resolved_.push_back(path);
   return path;
 }
 
@@ -30,7 +43,7 @@ Path PathResolver::input(const Field& field) const {
   // A path on the command line may also start from the working directory.
   if (field.where().starts_with("--") && !exists(folder_ / field.text(), ignored) &&
       exists(Path(field.text()), ignored)) {
-    return PathResolver({}).input(field);
+    return PathResolver({}, resolved_).input(field);
   }
   if (!exists(folder_ / field.text(), ignored)) {
     throw field.error(fmt::format("names {}: no such file", (folder_ / field.text()).string()));
@@ -77,22 +90,21 @@ Index Scenario::cases() const {
          std::max<Index>(1, count_of(noise.variances)) * count_of(design.methods);
 }
 
+const Setting* Scenario::find(std::string_view key) const {
+  const auto [setting, whole] = nearest_setting(document, key);
+  return whole ? setting : nullptr;
+}
+
 InputError Scenario::error(std::string_view key, std::string_view message) const {
-  const Setting* at = &document;
-  for (std::string_view rest = key; !rest.empty();) {
-    const auto part = rest.substr(0, rest.find('.'));
-    if (at->find(part) == nullptr) break;
-    at = at->find(part);
-    rest.remove_prefix(std::min(rest.size(), part.size() + 1));
-  }
-  return InputError{fmt::format("{}: {} {}", at->where, key, message)};
+  return InputError{
+      fmt::format("{}: {} {}", nearest_setting(document, key).first->where, key, message)};
 }
 
 Scenario parse_scenario(Setting document, const Path& folder, std::string name) {
   const Section top(Field(document, ""), {"seed", "graph", "signal", "noise", "design", "discs",
                                           "simulation", "network", "input", "output"});
-  const PathResolver paths(folder);
   Scenario scenario;
+  const PathResolver paths(folder, scenario.files);
   scenario.name = std::move(name);
   scenario.seed = top.get("seed", "1").whole(0, std::numeric_limits<Index>::max());
   scenario.input = parse_input_options(document);
@@ -139,6 +151,7 @@ Scenario load_scenario(const Communicator& comm, const Path& path,
     Setting document = parse_document(read_text({}, path).part, path.string());
     for (const auto& assignment : overrides) apply_override(document, assignment);
     scenario = parse_scenario(std::move(document), path.parent_path(), path.stem().string());
+    scenario.files.push_back(path);
   });
   return scenario;
 }

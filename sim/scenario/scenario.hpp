@@ -44,6 +44,7 @@ struct SignalSpec {
   VarianceSpec variance;
   std::vector<Path> history;
   std::optional<double> persistence;
+  std::optional<ValueRange> limits;  ///< absent: chosen from the history
 };
 
 struct NoiseSpec {
@@ -74,7 +75,7 @@ struct DesignSpec {
   std::vector<const Method*> methods;
   Index repeats = kNoLimit;
   std::optional<bool> certify;
-  Index draws = 0;
+  Index draws = 200;
   double effort = 1;
   std::optional<NodeChoice> given;
   std::string cost_column;
@@ -86,7 +87,15 @@ struct DesignSpec {
   std::optional<NodeChoice> targets;
   bool delivery_aware = true;
   double lifetime = 0;
+  bool keeps_stopped = false;
+
+  bool has_targets() const { return targets || !target_column.empty(); }
+  /// Whether any of the methods has an ability.
+  bool any_method(bool Abilities::*ability) const;
 };
+
+/// The methods that have an ability and choose a design, as "a or b".
+std::string methods_with(bool Abilities::*ability);
 
 enum class DiscMode { automatic, exact, off };
 
@@ -119,12 +128,18 @@ struct Scenario {
   std::optional<NetworkSpec> network;
   std::optional<Path> basis_file;
   bool store_model = true;
-  Setting document;  ///< with every default filled in, and absolute paths
+  Setting document;         ///< with every default filled in, and absolute paths
+  std::vector<Path> files;  ///< all that a run reads, the scenario's own included
 
   Index cases() const;
+  /// The setting at a dotted key; null if there is none.
+  const Setting* find(std::string_view key) const;
   /// "where: key message", for a fault that shows only once the inputs are read.
   InputError error(std::string_view key, std::string_view message) const;
 };
+
+/// The warnings for keys that were set, and that nothing in this scenario uses.
+std::vector<std::string> idle_settings(const Scenario& scenario);
 
 /// The most cases that a scenario may sweep.
 constexpr Index kMostCases = 10'000;

@@ -8,7 +8,9 @@ namespace vantage {
 /// Resolves the paths in a scenario, and writes them back as absolute ones.
 class PathResolver {
  public:
-  explicit PathResolver(Path folder) : folder_(std::move(folder)) {}
+  /// Each path is added to `resolved`, which must outlive this.
+  PathResolver(Path folder, std::vector<Path>& resolved)
+      : folder_(std::move(folder)), resolved_(resolved) {}
 
   /// A file that must exist.
   Path input(const Field& field) const;
@@ -21,6 +23,7 @@ class PathResolver {
 
  private:
   Path folder_;
+  std::vector<Path>& resolved_;
 };
 
 InputOptions parse_input(const Field& field);

@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/design/rounding.hpp"
-#include "vantage/sim/acquisition/replay.hpp"
+#include "vantage/core/design/objective/objective.hpp"
+#include "vantage/sim/study/caveats.hpp"
+#include "vantage/sim/study/scoring.hpp"
 
 namespace vantage {
 
@@ -16,254 +17,212 @@ namespace {
 constexpr Index kCertifyLimit = 50'000;
 constexpr Index kAdditions = 5;
 
+template <class Sites>
+NodeLabels labels_of(const NodeList& list, const Sites& sites) {
+  std::vector<Index> positions;
+  positions.reserve(sites.size());
+  for (const auto& site : sites) positions.push_back(site.position);
+  return {list.ids_at(positions), list.names_at(positions)};
+}
+
+/// Each of this rank's nodes' share of the readings before rounding, existing ones included.
+Vector shares_of(const Problem& problem, const Proposal& proposal) {
+  const Design& design = proposal.design.value();
+  Vector readings = proposal.expected.value_or(Vector::Zero(problem.candidates.size()));
+  const Design& fixed = proposal.expected ? problem.existing : design;
+  const auto indices = locate(problem.candidates, fixed);
+  for (Index k = 0; k < count_of(indices); ++k) {
+    if (indices[k] >= 0) readings[indices[k]] += static_cast<double>(fixed.readings[k]);
+  }
+  return readings / std::max(static_cast<double>(design.total_readings()), 1.0);
+}
+
+/// What the cases of one budget and one noise variance share, once their designs are chosen.
+struct Group {
+  const Problem& problem;
+  NoiseLevel noise;
+  double bound;
+  std::optional<double> relaxation_efficiency;
+  Advisor advisor;
+  std::optional<Problem> lossy = {};
+  double lossy_bound = 0;
+};
+
 class CaseRunner {
  public:
-  CaseRunner(const Scenario& scenario, const Inputs& inputs, const Belief& belief,
-             StageClock& clock, Log& log, const std::function<void(const CaseView&)>& on_case)
-      : scenario_(scenario),
+  CaseRunner(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
+             StageClock& clock, Log& log)
+      : spec_(scenario.design),
         inputs_(inputs),
-        belief_(belief),
+        model_(model),
         clock_(clock),
         log_(log),
-        on_case_(on_case),
         planner_(scenario, inputs),
-        tight_(scenario.design.certify.value_or(inputs.nodes().total() <= kCertifyLimit) ||
-               std::ranges::any_of(scenario.design.methods, &Method::relaxes)),
+        tight_(spec_.certify.value_or(inputs.nodes().total() <= kCertifyLimit) ||
+               std::ranges::any_of(spec_.methods, &Method::relaxes)),
         plan_{scenario.simulation.trials,
               scenario.simulation.rounds,
               scenario.signal.persistence.value_or(0),
               scenario.simulation.least_squares,
               scenario.seed,
-              inputs.network ? &*inputs.network : nullptr} {
-    if (inputs.replay) truth_ = own_columns(inputs.nodes(), inputs.replay->history);
+              inputs.network ? &*inputs.network : nullptr},
+        disc_maker_(inputs.comm(), model.prior, scenario.discs) {
+    if (!inputs.replay) return;
+    truth_ = own_columns(inputs.nodes(), inputs.replay->history);
+    results_.shown_row = shown_row(inputs.replay->history);
   }
 
-  std::vector<CaseResult> run() {
+  Results run() && {
+    clock_.enter("discs");
+    log_.progress("discs");
+    results_.nodes = inputs_.nodes().total();
+    results_.energy = model_.energy;
+    results_.coherence = coherence_discs(inputs_, model_.prior, planner_.scenario().discs);
     for (const double budget : planner_.budgets()) {
-      for (const double noise : noise_levels(scenario_, inputs_, belief_)) {
-        if (!std::isnan(budget)) {
-          run_group(scenario_.design.methods, budget, noise, std::nullopt);
-          continue;
-        }
-        for (const Method* method : scenario_.design.methods) {
-          clock_.enter("design");
-          const Design design =
-              planner_.reach_target(*method, planner_.pose(belief_.prior, budget, noise));
-          run_group({method}, design.cost(), noise, design);
-        }
-      }
+      for (const NoiseLevel& noise : model_.noise_levels)
+        run_group(spec_.methods, budget, noise, {});
     }
+    if (spec_.target_rmse) {
+      for (const NoiseLevel& noise : model_.noise_levels) run_to_target(noise);
+    }
+    warn_of_caveats(planner_, inputs_, model_, results_, log_);
     return std::move(results_);
   }
 
  private:
+  void run_to_target(NoiseLevel noise) {
+    for (const Method* method : spec_.methods) {
+      clock_.enter("design");
+      const Design design = reach_target(planner_, *method, model_, noise);
+      run_group({method}, design.cost(), noise, design);
+    }
+  }
+
   /// The methods of one problem, which share its bound. `found` is a design already in hand.
-  void run_group(const std::vector<const Method*>& methods, double budget, double noise,
+  void run_group(const std::vector<const Method*>& methods, double budget, NoiseLevel noise,
                  const std::optional<Design>& found) {
     clock_.enter("design");
-    const Problem problem = planner_.pose(belief_.prior, budget, noise);
-    DesignContext context = planner_.context_for(problem, scenario_.design.effort);
+    Placer placer(planner_, planner_.pose(model_.prior, budget, noise), model_.dropout_variance,
+                  spec_.effort);
     std::vector<Proposal> proposals;
     for (const Method* method : methods) {
       log_.progress(fmt::format("case {}: {} with a budget of {}",
-                                results_.size() + proposals.size() + 1, method->name, budget));
-      proposals.push_back(found ? propose(*method, context)
-                                : planner_.propose_checked(*method, context));
-      if (found)
-        proposals.back().design = found;  // the search at its budget has only added to the bound
+                                results_.cases.size() + proposals.size() + 1, method->name,
+                                budget));
+      proposals.push_back(choose(placer, *method, found));
     }
-    const double bound = context.bound(tight_);
-    std::optional<Problem> lossy;
-    double lossy_bound = bound;
-    if (inputs_.network) {
-      lossy = planner_.under_loss(problem);
-      lossy_bound = std::max(bound, planner_.context_for(*lossy, 0).bound(tight_));
-    }
-
-    for (std::size_t m = 0; m < methods.size(); ++m) {
-      clock_.enter("design");
-      CaseResult result = scored(problem, std::move(proposals[m].design).value(), bound);
-      result.method = methods[m];
-      result.budget = budget;
-      result.noise = noise;
-      result.relaxation_efficiency = context.relaxation_efficiency();
-      const auto& expected = proposals[m].expected;
-      if (expected && scenario_.design.draws > 0)
-        result.over_draws = over_draws(problem, *expected);
-      if (lossy) result.network = network_score(*lossy, result.design, lossy_bound);
-      cross_validate(result);
-      const Vector replayed = simulate(problem, result);
-
-      Vector readings = expected.value_or(Vector::Zero(problem.candidates.size()));
-      const Design& fixed = expected ? problem.existing : result.design;
-      const auto indices = locate(problem.candidates, fixed);
-      for (Index k = 0; k < count_of(indices); ++k) {
-        if (indices[k] >= 0) readings[indices[k]] += static_cast<double>(fixed.readings[k]);
-      }
-      on_case_({result, problem, readings, replayed});
-      if (result.score) result.score->covariance = Matrix();
-      results_.push_back(std::move(result));
-    }
+    const Group group = group_of(placer, noise);
+    for (std::size_t m = 0; m < methods.size(); ++m)
+      results_.cases.push_back(evaluate(group, *methods[m], proposals[m]));
   }
 
-  std::optional<Score> estimator_score(const Problem& problem, const Design& design) const {
-    return score_design(
-        problem, design,
-        plan_.least_squares ? Vector::Zero(problem.precision.size()) : problem.precision);
+  Proposal choose(Placer& placer, const Method& method, const std::optional<Design>& found) const {
+    Proposal proposal = placer.place(method);
+    if (found)
+      return {found, std::nullopt};  // the search at its budget has only added to the bound
+    if (!proposal.design) throw planner_.conflict(method, placer.problem());
+    planner_.verify(method, placer.problem(), *proposal.design);
+    return proposal;
   }
 
-  CaseResult scored(const Problem& problem, Design design, double bound) {
-    CaseResult result;
-    result.number = count_of(results_) + 1;
-    result.design = std::move(design);
-    result.score = estimator_score(problem, result.design);
-    const auto posterior = score_design(problem, result.design, problem.precision);
-    result.logdet = posterior ? posterior->logdet : std::nan("");
-    result.cost = posterior ? posterior->cost(problem.criterion) : kInfinity;
-    result.target_rmse =
-        posterior ? std::sqrt(posterior->weighted_error / planner_.target_total()) : kInfinity;
-    result.efficiency = posterior ? efficiency(problem, result.cost, bound) : std::nan("");
-    // A proof works on updated values, whose last digits may differ from this score's.
-    const bool touches = efficiency(problem, bound, result.cost) > 1 - kOptimalityGap ||
-                         bound - result.cost < 1e-12 * problem.leftover;
-    result.bound = touches ? std::min(bound, result.cost) : bound;
-    if (!posterior && result.design.total_readings() < problem.precision.size())
-      result.bound = std::nan("");
-    if (result.design.cost() == 0 && problem.limits.budget > 0 && !scenario_.design.given) {
-      log_.warn(fmt::format("a budget of {} buys no reading within the constraints",
-                            problem.limits.budget));
-    }
-    if (!result.score) {
-      log_.warn(
-          "some designs have too few sites, or too alike, to determine the field without a prior; "
-          "their errors are undetermined");
-    }
-    if (posterior) result.advice = advise(problem, result.design, kAdditions);
+  Group group_of(Placer& placer, NoiseLevel noise) const {
+    const Problem& problem = placer.problem();
+    Group group{problem, noise, placer.context().bound(tight_),
+                placer.context().relaxation_efficiency(), Advisor(problem, placer.searched())};
+    if (!inputs_.network) return group;
+    const Problem& lossy = group.lossy.emplace(planner_.under_loss(problem));
+    group.lossy_bound = std::max(group.bound, planner_.context_for(lossy, 0).bound(tight_));
+    return group;
+  }
 
-    std::vector<Index> positions;
-    for (const Site& site : result.design.nodes.sites) positions.push_back(site.position);
-    result.ids = inputs_.list.ids_at(positions);
-    result.names = inputs_.list.names_at(positions);
-    positions.clear();
-    for (const auto& addition : result.advice.additions) positions.push_back(addition.position);
-    result.addition_ids = inputs_.list.ids_at(positions);
-    result.addition_names = inputs_.list.names_at(positions);
+  CaseResult evaluate(const Group& group, const Method& method, const Proposal& proposal) {
+    const Problem& problem = group.problem;
+    clock_.enter("design");
+    CaseResult result = scored(group, method, proposal.design.value());
+    if (proposal.expected && spec_.draws > 0)
+      result.over_draws = error_over_draws(problem, *proposal.expected, spec_.draws, plan_);
+    if (!model_.folds.empty()) {
+      clock_.enter("learning");
+      result.cross_validated = cross_validate(planner_, model_.folds, result, plan_);
+    }
+    clock_.enter("simulation");
+    simulate(problem, result);
+    clock_.enter("design");
+    if (group.lossy)
+      result.network =
+          network_figures(*group.lossy, result.design, group.lossy_bound, plan_, result.trials);
+    clock_.enter("discs");
+    if (planner_.scenario().discs != DiscMode::off)
+      result.discs = disc_maker_.discs_of(method, shares_of(problem, proposal));
     return result;
   }
 
-  Estimate over_draws(const Problem& problem, const Vector& expected) const {
-    const Rounding rounding(problem, expected);
-    Tally tally;
-    // The ranks gather one design each, and then score them at the same time.
-    for (Index first = 0; first < scenario_.design.draws; first += problem.comm.size()) {
-      std::optional<Design> mine;
-      for (Index draw = first;
-           draw < std::min<Index>(first + problem.comm.size(), scenario_.design.draws); ++draw) {
-        Design design = design_of(problem, rounding.draw(scenario_.seed, draw));
-        if (draw - first == problem.comm.rank()) mine = std::move(design);
-      }
-      if (!mine) continue;
-      const auto score = estimator_score(problem, *mine);
-      tally.add(score ? score->error : std::nan(""));
+  /// The figures that have a closed form.
+  CaseResult scored(const Group& group, const Method& method, const Design& design) const {
+    const Problem& problem = group.problem;
+    CaseResult result;
+    result.number = count_of(results_.cases) + 1;
+    result.method = &method;
+    result.budget = problem.limits.budget;
+    result.noise = group.noise;
+    result.design = design;
+    result.labels = labels_of(inputs_.list, design.nodes.sites);
+    result.expected_error = expected_error(problem, design, plan_);
+    result.relaxation_efficiency = group.relaxation_efficiency;
+    const auto score = score_design(problem, design, problem.precision);
+    if (!score) {
+      if (design.total_readings() >= problem.width()) result.bound = group.bound;
+      return result;
     }
-    return tally.estimate(problem.comm);
+    const double objective = problem.objective().value(*score);
+    result.posterior = {score->logdet, objective,
+                        std::sqrt(score->weighted_error / planner_.target_total())};
+    if (const auto certificate = certificate_of(problem, objective, group.bound)) {
+      result.bound = certificate->bound;
+      result.efficiency = certificate->efficiency;
+    }
+    result.advice = group.advisor.advise(design, kAdditions);
+    result.addition_labels = labels_of(inputs_.list, result.advice.additions);
+    return result;
   }
 
-  NetworkScore network_score(const Problem& lossy, Design design, double bound) const {
-    const Network& network = inputs_.network.value();
-    design = design_of_counts(lossy, new_readings(lossy, design));
-    NetworkScore score{expected_cost(lossy, design, scenario_.seed), bound};
-    score.lifetime_rounds = network.lifetime(design);
-    for (const auto& [position, joules] : network.radio_joules(design))
-      score.radio_joules += joules;
-    for (Index k = 0; k < design.nodes.size(); ++k) {
-      const Site& site = design.nodes.sites[k];
-      const double delivered = static_cast<double>(design.readings[k]) * site.delivery;
-      score.delivered_share += delivered;
-      score.hops += delivered * static_cast<double>(network.tree->route(site.position).size());
-    }
-    score.hops /= score.delivered_share;
-    score.delivered_share /= static_cast<double>(design.total_readings());
-    return score;
-  }
-
-  /// Places sites anew on each fold's prior, and rebuilds the rows that the fold did not see.
-  void cross_validate(CaseResult& result) {
-    if (belief_.folds.empty()) return;
-    clock_.enter("learning");
-    TrialPlan lossless = plan_;
-    lossless.network = nullptr;
-    const bool depends_on_prior =
-        !(result.method->name == "best" && inputs_.network && scenario_.design.delivery_aware);
-    ReplayScore total;
-    for (const Fold& fold : belief_.folds) {
-      const Problem problem = planner_.pose(fold.prior, result.budget, result.noise);
-      DesignContext context = planner_.context_for(problem, 0);
-      auto design = depends_on_prior ? propose(*result.method, context).design : std::nullopt;
-      if (!design) design = design_of_counts(problem, new_readings(problem, result.design));
-      total.add(replay_design(problem, *design, fold.prior, fold.held_out, lossless));
-    }
-    result.cross_validated = total;
-    const auto& target = scenario_.design.target_rmse;
-    if (target && !scenario_.design.targets && scenario_.design.target_column.empty() &&
-        total.rmse() > *target) {
-      log_.warn(
-          fmt::format("design.target_rmse is met under the learned prior, but on unseen rows "
-                      "expect about {:.4g}",
-                      total.rmse()));
-    }
-  }
-
-  Vector simulate(const Problem& problem, CaseResult& result) {
-    clock_.enter("simulation");
+  void simulate(const Problem& problem, CaseResult& result) const {
     if (plan_.trials > 0) {
       result.trials = run_trials(
           problem, result.design,
-          gather_prior(problem.comm, belief_.prior, locate(problem.candidates, result.design)),
+          gather_prior(problem.comm, model_.prior, locate(problem.candidates, result.design)),
           plan_);
     }
-    if (result.score && result.trials && result.trials->undetermined_rounds > 0) {
-      log_.warn(
-          "without a prior, lost readings leave some rounds undetermined, so the simulated error "
-          "does not exist; "
-          "under a flat prior, best then seeks the design that is undetermined least often");
-    }
-    Vector shown;
-    if (inputs_.replay) {
-      const Index row = shown_row(*inputs_.replay);
-      result.replay = replay_design(problem, result.design, belief_.prior, truth_, plan_,
-                                    [&](Index t, const Vector& estimates) {
-                                      if (t == row) shown = estimates;
-                                    });
-    }
-    return shown;
+    if (!inputs_.replay) return;
+    Prior prior = model_.prior;
+    // Times of another kind say nothing of the history's steps, so each row is one step on.
+    if (inputs_.history &&
+        inputs_.history->record.timeline.kind != inputs_.replay->record.timeline.kind)
+      prior.dynamics.step = 0;
+    Replayed replayed =
+        replay_design(problem, result.design, prior, truth_, results_.shown_row.value(), plan_);
+    result.replay = replayed.figures;
+    result.replayed = std::move(replayed.shown);
   }
 
-  const Scenario& scenario_;
+  const DesignSpec& spec_;
   const Inputs& inputs_;
-  const Belief& belief_;
+  const FittedModel& model_;
   StageClock& clock_;
   Log& log_;
-  const std::function<void(const CaseView&)>& on_case_;
   Planner planner_;
   bool tight_;
   TrialPlan plan_;
+  UnitDiscMaker disc_maker_;
   History truth_;
-  std::vector<CaseResult> results_;
+  Results results_;
 };
 
 }  // namespace
 
-Index shown_row(const Readings& replay) {
-  const Vector gaps =
-      replay.history.values.array().isNaN().cast<double>().rowwise().sum().reverse();
-  return gaps.size() - 1 - (std::min_element(gaps.begin(), gaps.end()) - gaps.begin());
-}
-
-std::vector<CaseResult> run_cases(const Scenario& scenario, const Inputs& inputs,
-                                  const Belief& belief, StageClock& clock, Log& log,
-                                  const std::function<void(const CaseView&)>& on_case) {
-  return CaseRunner(scenario, inputs, belief, clock, log, on_case).run();
+Results run_cases(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
+                  StageClock& clock, Log& log) {
+  return CaseRunner(scenario, inputs, model, clock, log).run();
 }
 
 }  // namespace vantage

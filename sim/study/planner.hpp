@@ -1,43 +1,55 @@
 #pragma once
 
-#include "vantage/sim/study/belief.hpp"
-#include "vantage/sim/study/result.hpp"
+#include "vantage/sim/study/fitted_model.hpp"
 
 namespace vantage {
 
-/// Poses a scenario's design problems and has the methods solve them. All calls are collective.
+/// Poses a scenario's design problems, and says what is wrong when a design breaks their limits or
+/// none meets them. The calls that take or give a problem are collective.
 class Planner {
  public:
-  /// The arguments must outlive this.
+  /// The arguments must outlive this. Collective.
   Planner(const Scenario& scenario, const Inputs& inputs);
 
-  /// The budgets to sweep; one NaN if target_rmse is to set it.
-  std::vector<double> budgets() const;
-  Problem pose(const Prior& prior, double budget, double noise) const;
+  const Scenario& scenario() const { return scenario_; }
+  const Communicator& comm() const { return inputs_.comm(); }
+  /// The budgets to sweep; none if target_rmse is to set one.
+  const std::vector<double>& budgets() const { return budgets_; }
+  /// The sum of the nodes' target weights.
+  double target_total() const { return target_total_; }
+  /// Whether methods that can should design for the network's losses.
+  bool designs_for_loss() const;
+
+  /// The problem in which every reading arrives, on which designs are scored.
+  Problem pose(const Prior& prior, double budget, NoiseLevel noise) const;
   /// The same problem with each site's chance of delivery.
   Problem under_loss(Problem problem) const;
   DesignContext context_for(const Problem& problem, double effort) const;
-  /// The sum of the nodes' target weights.
-  double target_total() const { return target_total_; }
 
-  /// Throws InputError, naming the limits that conflict, if the method finds no design, or if a
-  /// given one breaks a limit.
-  Proposal propose_checked(const Method& method, DesignContext& context) const;
-  /// The smallest or cheapest design of the method that reaches target_rmse. Throws InputError,
-  /// with the least error within reach, if there is none.
-  Design reach_target(const Method& method, const Problem& problem) const;
-  /// Throws InputError if counting alone shows that the limits conflict.
-  void require_feasible(const Problem& problem) const;
+  /// Throws InputError for what can be refused before there is a prior: limits that counting shows
+  /// to conflict, and a given design that breaks one. Collective.
+  void check_limits(Log& log) const;
+  /// The error for a method that has found no design. It names the limits that conflict.
+  InputError conflict(const Method& method, const Problem& problem) const;
+  /// The error for a target that the method cannot reach, given the least weighted error that it
+  /// can.
+  InputError unreachable(const Method& method, double least) const;
+  /// Throws if the design breaks a limit: InputError if it is the user's.
+  void verify(const Method& method, const Problem& problem, const Design& design) const;
 
  private:
-  Proposal propose_once(const Method& method, DesignContext& context) const;
-  InputError conflict(const Method& method, const Problem& problem) const;
-  void verify(const Method& method, const Problem& problem, const Design& design) const;
+  Limits limits_for(double budget) const;
+  std::vector<Site> sites(const Vector& noise, bool admits_closed) const;
+  /// The limits alone, with or without the stations that have stopped.
+  Problem constraints(double budget, bool admits_closed) const;
+  bool needs_closed(double budget) const;
+  std::string closed_hint() const;
 
   const Scenario& scenario_;
   const Inputs& inputs_;
   std::vector<Index> given_;  ///< new readings at this rank's nodes
   std::vector<double> deliveries_;
+  std::vector<double> budgets_;
   double target_total_;
 };
 

@@ -2,15 +2,15 @@
 #include <set>
 
 #include "vantage/core/design/advice.hpp"
+#include "vantage/core/design/bounds/spectral_bound.hpp"
 #include "vantage/core/design/checker.hpp"
-#include "vantage/core/design/conflict.hpp"
+#include "vantage/core/design/constraints/conflict.hpp"
 #include "vantage/core/design/discs.hpp"
-#include "vantage/core/design/loss.hpp"
 #include "vantage/core/design/methods.hpp"
-#include "vantage/core/design/rounding.hpp"
+#include "vantage/core/design/methods/rounding.hpp"
+#include "vantage/core/design/methods/target.hpp"
+#include "vantage/core/design/objective/packet_loss.hpp"
 #include "vantage/core/design/score.hpp"
-#include "vantage/core/design/spectral_bound.hpp"
-#include "vantage/core/design/target.hpp"
 #include "vantage/tests/support/support.hpp"
 
 namespace vantage {

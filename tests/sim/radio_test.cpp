@@ -2,8 +2,8 @@
 #include <catch2/catch.hpp>
 #include <numeric>
 
-#include "vantage/core/design/draft.hpp"
-#include "vantage/core/design/loss.hpp"
+#include "vantage/core/design/methods/incremental_design.hpp"
+#include "vantage/core/design/objective/packet_loss.hpp"
 #include "vantage/core/graph/curve.hpp"
 #include "vantage/core/graph/generate.hpp"
 #include "vantage/core/linalg/dense.hpp"
@@ -157,7 +157,7 @@ TEST_CASE("the delivery-aware design beats weighted greedy, and is 60% below the
     };
     const double aware =
         error(search_under_loss(lossy, solve_relaxation(lossy), {seed, 0.05}).design);
-    CHECK(aware <= error(greedy_draft(lossy).design()) * (1 + 1e-9));
+    CHECK(aware <= error(greedy_design(lossy).design()) * (1 + 1e-9));
     saved +=
         (1 - aware / error(search_best(blind, solve_relaxation(blind), {seed, 0.05}).design)) / 20;
   }

@@ -12,7 +12,7 @@
 #include "vantage/core/graph/curve.hpp"
 #include "vantage/core/linalg/tall.hpp"
 #include "vantage/sim/output/npy.hpp"
-#include "vantage/sim/study/inputs.hpp"
+#include "vantage/sim/setup/inputs.hpp"
 
 namespace vantage {
 namespace {

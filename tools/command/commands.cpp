@@ -6,8 +6,8 @@
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/run/reconstruct.hpp"
-#include "vantage/sim/run/scaling.hpp"
 #include "vantage/sim/run/study.hpp"
+#include "vantage/sim/scaling/scaling.hpp"
 #include "vantage/sim/scenario/field.hpp"
 #include "vantage/tools/command/key_flags.hpp"
 

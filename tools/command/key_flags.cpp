@@ -75,6 +75,11 @@ void KeyFlags::add_place_flags(CLI::App& place) {
       "The most sites in each region");
   add(place, "--targets", "design.targets", Kind::text, "COLUMN",
       "Weights that say where the error matters");
+  add(place, "--stopped", "design.stopped", Kind::text, "drop|keep",
+      "Whether stations that have stopped reporting may be chosen");
+  add(place, "--value-min", "signal.limits.min", Kind::yaml, "VALUE",
+      "The least estimate; 0 by default if many readings are 0 and none is below");
+  add(place, "--value-max", "signal.limits.max", Kind::yaml, "VALUE", "The greatest estimate");
   add(place, "--effort", "design.effort", Kind::yaml, "X", "How hard to search; 1 by default");
   add_readings_flags(place);
   add_station_flags(place);

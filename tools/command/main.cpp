@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include <csignal>
 #include <cstdio>
 
 #include "vantage/core/base/buffer.hpp"
@@ -18,15 +19,11 @@ void print_error(std::string_view message) {
   fmt::print(stderr, "{}\n", vantage::printable(message));
 }
 
-}  // namespace
-
-int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): only if printing fails
-  vantage::reuse_freed_memory();
-  const vantage::Environment environment;
+int run(const vantage::Environment& environment, std::vector<std::string> arguments) {
   const auto& world = environment.world();
-  vantage::use_one_blas_thread();
+
   try {
-    const std::string text = vantage::run_command_line(world, {argv + 1, argv + argc});
+    const std::string text = vantage::run_command_line(world, std::move(arguments));
     const bool printed =
         !world.is_root() || (std::fputs(text.c_str(), stdout) >= 0 && std::fflush(stdout) == 0);
     if (!printed) print_error("cannot write to standard output");
@@ -40,4 +37,18 @@ int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): only if
     print_error(error.what());
   }
   environment.abort(kFailed);  // the other ranks do not know, and would wait for ever
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): only if printing fails
+  vantage::reuse_freed_memory();
+  vantage::use_one_blas_thread();
+  std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size then fails the write, which is reported
+  try {
+    return run(vantage::Environment(), {argv + 1, argv + argc});
+  } catch (const vantage::InputError& wrong_launcher) {
+    print_error(wrong_launcher.what());
+    return kBadInput;
+  }
 }

@@ -57,14 +57,13 @@ compile() {
     return "${PIPESTATUS[0]}"
 }
 
-# Lets Open MPI run as root, with more ranks than cores, and in a container that has no ssh and
-# forbids single-copy shared memory. Settings that the user has made stay.
+# Exports what Open MPI needs to run anywhere.
 prepare_mpi() {
-  export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
-  export OMPI_MCA_rmaps_base_oversubscribe=${OMPI_MCA_rmaps_base_oversubscribe:-1}
-  export OMPI_MCA_btl_vader_single_copy_mechanism=${OMPI_MCA_btl_vader_single_copy_mechanism:-none}
-  export OMPI_MCA_plm_rsh_agent=${OMPI_MCA_plm_rsh_agent:-ssh : rsh : false}
-  export OMPI_MCA_orte_execute_quiet=${OMPI_MCA_orte_execute_quiet:-1}
-  # Outside a batch job all ranks are on this host, and probing for fast networks only delays the start.
-  if [[ -z ${SLURM_JOB_ID:-}${PBS_JOBID:-}${LSB_JOBID:-}${PE_HOSTFILE:-} ]]; then export OMPI_MCA_pml=${OMPI_MCA_pml:-ob1}; fi
+  local settings=$root/sim/scaling/open-mpi.env scope name value scopes=' always local '
+  while read -r scope name value; do
+    if [[ $scope == batch && -n ${!name:-} ]]; then scopes=' always '; fi
+  done <"$settings"
+  while read -r scope name value; do
+    if [[ $scopes == *" $scope "* ]]; then export "$name=${!name:-$value}"; fi
+  done <"$settings"
 }

@@ -81,7 +81,7 @@ class DecoderProcess {
 }  // namespace
 
 Message call_decoder(const Decoder& decoder, const DecoderJob& job,
-                     std::vector<std::string_view> request) {
+                     const std::vector<std::string_view>& request) {
   constexpr int kCannotLoad = 127;  // the dynamic linker's status
   const double memory = std::min(kBaseMemory + kMemoryPerByte * static_cast<double>(job.bytes),
                                  kBaseMemory + kReadingFactor * static_cast<double>(job.room) / 2);

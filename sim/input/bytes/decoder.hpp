@@ -25,6 +25,6 @@ struct DecoderJob {
 
 /// The decoder's reply. Throws InputError if it refuses or dies, or if this build lacks it.
 Message call_decoder(const Decoder& decoder, const DecoderJob& job,
-                     std::vector<std::string_view> request);
+                     const std::vector<std::string_view>& request);
 
 }  // namespace vantage

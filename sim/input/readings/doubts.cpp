@@ -250,6 +250,7 @@ std::string find_unit(const InputContext& context, const RawReadings& all) {
   }
   if (uses.empty()) return "";
   std::vector<Use> ranked;
+  ranked.reserve(uses.size());
   for (auto& [key, use] : uses) ranked.push_back(std::move(use));
   std::ranges::stable_sort(ranked, std::greater(), &Use::count);
   if (ranked.size() == 1) return ranked.front().unit;

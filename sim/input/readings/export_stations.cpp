@@ -142,6 +142,7 @@ StationRows station_rows_of(const InputContext& context, const RawReadings& all)
   const auto columns = attribute_columns(model);
   std::vector<std::string> header;
   CoordinateColumns where = model.layout.coordinates;
+  header.reserve(columns.size());
   for (const Index c : columns) header.push_back(model.table.header()[c]);
   for (Index& c : where.columns) c = std::ranges::find(columns, c) - columns.begin();
   if (header.empty()) header.emplace_back("id");

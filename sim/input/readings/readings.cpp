@@ -242,20 +242,25 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
   keeps_rows &= !binned;
   if (keeps_rows || (all.time_kind != TimeKind::date && !binned)) keep_repeated_rows(context, all);
 
+  std::vector<Local> column_of(ids.size(), -1);
+  Local columns = 0;
+  for (std::size_t i = 0; i < ids.size(); ++i) {
+    if (use != ReadingsUse::estimation || readings.present[i]) column_of[i] = columns++;
+  }
   std::vector<bool> wanted(all.stamps.size(), use != ReadingsUse::history);
   for (Observation& value : all.values) {
-    value.station = static_cast<Local>(nodes[value.station]);
+    value.station = nodes[value.station] < 0 ? -1 : column_of[nodes[value.station]];
     if (value.station >= 0) wanted[value.stamp] = true;
   }
   warn_of_far_values(context, all);
   const RowOrder rows = order_rows(all.stamps, wanted, keeps_rows);
-  const double cells = static_cast<double>(rows.stamps.size()) * static_cast<double>(ids.size());
+  const double cells = static_cast<double>(rows.stamps.size()) * columns;
   if (cells > std::min(kMostCells, static_cast<double>(context.room()))) {
     throw error_in(
         all.source(),
         fmt::format(
             "{} times of {} nodes are over the limit of {:.0f} cells; --step makes fewer times",
-            rows.stamps.size(), ids.size(),
+            rows.stamps.size(), columns,
             std::min(kMostCells, static_cast<double>(context.room()))));
   }
   for (const Local k : rows.stamps) {
@@ -264,7 +269,7 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
                                                                      : stamp.time);
     readings.time_labels.push_back(stamp.label);
   }
-  readings.history.values = RowMatrix::Constant(count_of(rows.stamps), count_of(ids), std::nan(""));
+  readings.history.values = RowMatrix::Constant(count_of(rows.stamps), columns, std::nan(""));
   fill_values(context, all, rows, binned && !has_repeats(all), readings.history.values);
   return readings;
 }

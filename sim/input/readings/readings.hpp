@@ -5,7 +5,8 @@
 
 namespace vantage {
 
-/// A table of readings over time, with a column for each node in the order of position.
+/// A table of readings over time, with a column for each node in the order of position; for an
+/// estimation, only for the nodes that are `present`.
 struct Readings {
   History history;
   ReadingsRecord record;

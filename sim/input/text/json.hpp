@@ -10,6 +10,8 @@ namespace vantage {
 /// null.
 using Json = nlohmann::ordered_json;
 
+inline Json or_null(const std::optional<double>& value) { return value ? Json(*value) : Json(); }
+
 /// Throws InputError, with the line, for text that is not JSON or is nested too deeply.
 Json parse_json(const Text& text);
 

@@ -67,13 +67,14 @@ void prepare() {
   RegisterOGRGeoPackage();
   OSRSetPROJEnableNetwork(FALSE);
   OGRSpatialReference().importFromEPSG(4326);  // PROJ's database
-  // The code pages that a shapefile may declare.
+  // The code pages that a shapefile may declare. A converter stays open, and so its module loaded.
+  const auto load_encoding = [](const char* name) { return iconv_open("UTF-8", name); };
   for (const int page : {437, 737,  850,  852,  857,  866,  874,  932,  936,  949,
                          950, 1250, 1251, 1252, 1253, 1254, 1255, 1256, 1257, 1258})
-    iconv_open("UTF-8", CPLSPrintf("CP%d", page));
-  for (int part = 2; part <= 16; ++part) iconv_open("UTF-8", CPLSPrintf("ISO-8859-%d", part));
+    load_encoding(CPLSPrintf("CP%d", page));
+  for (int part = 2; part <= 16; ++part) load_encoding(CPLSPrintf("ISO-8859-%d", part));
   for (const char* name : {"SHIFT_JIS", "EUC-JP", "EUC-KR", "GB2312", "GB18030", "KOI8-R"})
-    iconv_open("UTF-8", name);
+    load_encoding(name);
 }
 
 }  // namespace

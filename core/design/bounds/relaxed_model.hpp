@@ -1,0 +1,36 @@
+#pragma once
+
+#include "vantage/core/design/bounds/relaxation.hpp"
+#include "vantage/core/design/constraints/cuts.hpp"
+
+namespace vantage {
+
+/// A problem with fractional readings x, made convex without raising the objective of any whole
+/// design: every reading weighs as much as a node's first, up to what the node's residual allows,
+/// and earns a fixed credit that covers all it can tell of that residual.
+struct RelaxedModel {
+  /// Collective.
+  explicit RelaxedModel(const Problem& problem);
+
+  Matrix base;        ///< the precision of the prior and the existing readings
+  double offset = 0;  ///< the part of the objective that does not depend on x
+  Vector weights;     ///< for this rank's candidates, as are the next two
+  Vector credits;
+  Vector upper;
+};
+
+/// Evaluates fractional readings, and proves a bound by the tangent there, minimised over the
+/// budget with the cuts priced at their multipliers. A better bound that is `known` is kept.
+/// Collective.
+Relaxation certify(const Problem& problem, const RelaxedModel& model, Vector readings,
+                   const std::vector<Cut>& cuts = {}, const Vector& multipliers = {},
+                   double known = -kInfinity);
+
+/// The gap between a relaxation and its bound, as a share of what searches compare.
+double relative_gap(const Problem& problem, const Relaxation& relaxation);
+
+/// The most that Σ value_i x_i can be within the budget and 0 ≤ x ≤ upper: a fractional knapsack.
+/// Collective.
+double knapsack_value(const Problem& problem, const Vector& values, const Vector& upper);
+
+}  // namespace vantage

@@ -1,0 +1,84 @@
+#include "vantage/core/design/methods/enumeration.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace vantage {
+
+namespace {
+
+/// An enumeration recurses once for each reading, and so takes no more than this many.
+constexpr Index kMostEnumerated = 64;
+
+/// The least that a further reading costs.
+double next_cost(const OpenCosts& costs) { return costs.free_readings > 0 ? 0 : costs.cheapest; }
+
+/// About how many designs leave room for a further reading: the inner nodes of an enumeration. They
+/// are counted by dynamic programming over the budget, in units if there are costs.
+double count_partial_designs(const Problem& problem) {
+  const OpenCosts costs = open_costs(problem);
+  double caps = 0;
+  double free_ways = 1;
+  for (const Site& site : problem.candidates.sites) {
+    caps += static_cast<double>(site.cap);
+    if (site.cost == 0) free_ways *= static_cast<double>(site.cap + 1);
+  }
+  if (std::min(caps, costs.readings_for(problem.limits.budget)) > kMostEnumerated) return kInfinity;
+  if (caps == costs.free_readings) return free_ways;
+  const double room = problem.limits.budget - next_cost(costs);
+  const double unit = problem.limits.priced || room > kMostEnumerated
+                          ? std::max(room, costs.cheapest) / kMostEnumerated
+                          : 1;
+  Vector ways = Vector::Unit(std::max<Index>(0, std::llround(room / unit)) + 1, 0);
+  for (const Site& site : problem.candidates.sites) {
+    if (site.cost == 0 || site.cap == 0) continue;
+    const Index step = std::max<Index>(1, std::llround(site.cost / unit));
+    for (Index spent = ways.size() - 1; spent > 0; --spent) {
+      for (Index m = 1; m <= site.cap && m * step <= spent; ++m)
+        ways[spent] += ways[spent - m * step];
+    }
+  }
+  return free_ways * ways.sum();
+}
+
+/// Adds readings from candidate `first` on, in every way. A last reading is scored from the gains
+/// without being added.
+void extend(const IncrementalDesign& design, Index first, double least_cost, Enumerated& best) {
+  constexpr double kCostSlack =
+      1e-9;  // a reading that rounding might still let in is not ruled out
+  const Gains& gains = design.gains();
+  const Vector merits = gains.merits(design.next_terms());
+  for (Index j = first; j < merits.size(); ++j) {
+    if (!design.allows(j)) continue;
+    const bool last =
+        design.tracker().unspent() - design.site(j).cost < least_cost * (1 - kCostSlack);
+    if (last && gains.objective() - gains.gain_of_merit(merits[j]) > best.standing.objective)
+      continue;
+    IncrementalDesign next = design;
+    next.add(j);
+    best.work += 2 * (next.gains().work() - gains.work());
+    if (next.standing().shortfall == 0 &&
+        improves(design.problem(), next.standing(), best.standing))
+      best = {next.standing(), next.counts(), best.work};
+    if (!last) extend(next, j, least_cost, best);
+  }
+}
+
+}  // namespace
+
+double enumeration_work(const Problem& problem) {
+  const auto width = static_cast<double>(problem.width());
+  const auto candidates = static_cast<double>(problem.candidates.size());
+  return count_partial_designs(problem) * 4 *
+         (kCallWork + candidates * (width + 20) + 3 * square(width));
+}
+
+Enumerated enumerate_designs(const Problem& problem) {
+  const IncrementalDesign root(problem, problem.existing);
+  Enumerated best;
+  if (root.standing().shortfall == 0) best = {root.standing(), root.counts()};
+  extend(root, 0, next_cost(open_costs(problem)), best);
+  return best;
+}
+
+}  // namespace vantage

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+
+#include "vantage/core/design/problem.hpp"
+
+namespace vantage {
+
+/// Whether any site's readings may fail to arrive. Collective.
+bool has_packet_loss(const Problem& problem);
+
+/// Each reading arrives on its own, with its site's `delivery`. Calls visit(arrived, probability)
+/// for every pattern if there are at most `most`, and otherwise for that many random ones. A
+/// reading's fate in a random pattern is the same in every design. Returns whether all were
+/// visited.
+using PatternVisitor = std::function<void(const Design& arrived, double probability)>;
+bool for_each_loss_pattern(const Design& design, Index most, std::uint64_t seed,
+                           const PatternVisitor& visit);
+
+/// As many patterns as `work` multiplications pay for, from `least` to `most`.
+Index patterns_within(const Design& design, double work, Index least, Index most);
+
+/// Averages over which readings arrive. They are infinite if some pattern leaves a flat prior
+/// undetermined.
+struct ExpectedScore {
+  double objective = 0;
+  double error = 0;   ///< the squared error summed over all nodes
+  bool exact = true;  ///< summed over every pattern of losses, rather than over a sample of them
+};
+ExpectedScore expected_score(const Problem& problem, const Design& design, std::uint64_t seed);
+
+}  // namespace vantage

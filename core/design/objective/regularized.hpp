@@ -1,0 +1,24 @@
+#pragma once
+
+#include "vantage/core/design/problem.hpp"
+
+namespace vantage {
+
+/// Raises a vanishing prior precision to a floor far below what one reading adds, so that the
+/// posterior always exists. Objectives only fall by this, so bounds on them stay true. Collective.
+Vector floored_precision(const Problem& problem);
+
+/// The problem that searches work on, with two extreme ratios limited.
+///
+/// Rank-one updates lose accuracy when a reading outweighs the prior by many orders of magnitude.
+/// floored_precision limits that if there are readings enough for every coefficient, and otherwise
+/// the whole prior is scaled. And searches move one reading at a time, so a site that is far
+/// cheaper than the dearest may not take all the readings that the budget would buy there.
+struct Regularized {
+  Problem problem;
+  bool bounds_hold;  ///< its optimum is that of the original, or negligibly below it
+};
+/// Collective.
+Regularized regularized(Problem problem);
+
+}  // namespace vantage

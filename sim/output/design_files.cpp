@@ -1,0 +1,66 @@
+#include "vantage/sim/output/design_files.hpp"
+
+#include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/output/csv_writer.hpp"
+
+namespace vantage {
+
+void write_designs(OutputFolder& folder, const NodeList& list,
+                   const std::vector<CaseResult>& results) {
+  const Space space = list.points().space;
+  const auto end_row = [&](CsvWriter& csv, std::string_view name) {
+    if (list.has_names()) csv.text(name);
+    csv.end_row();
+  };
+  CsvWriter designs;
+  CsvWriter next;
+  Json features = Json::array();
+  end_row(
+      designs.raw("case,node,readings").coordinate_names(space).raw("existing,cost,error_if_lost"),
+      "name");
+  end_row(next.raw("case,order,node").coordinate_names(space).raw("cost,error_removed"), "name");
+  for (const CaseResult& result : results) {
+    for (Index k = 0; k < result.design.nodes.size(); ++k) {
+      const Site& site = result.design.nodes.sites[k];
+      const Index readings = result.design.readings[k];
+      const double cost = result.cost_at(k);
+      designs.whole(result.number)
+          .text(result.labels.ids[k])
+          .whole(readings)
+          .coordinates(space, site.coordinates);
+      end_row(designs.flag(site.existing > 0).number(cost).number(result.error_if_lost(k)),
+              result.labels.names[k]);
+      if (space != Space::globe) continue;
+      const double lon =
+          site.coordinates[0] > 180 ? site.coordinates[0] - 360 : site.coordinates[0];
+      features.push_back(
+          {{"type", "Feature"},
+           {"geometry", {{"type", "Point"}, {"coordinates", {lon, site.coordinates[1]}}}},
+           {"properties",
+            {{"case", result.number},
+             {"method", result.method->name},
+             {"node", result.labels.ids[k]},
+             {"readings", readings},
+             {"existing", site.existing > 0},
+             {"cost", cost},
+             {"error_if_lost", or_null(result.error_if_lost(k))}}}});
+      if (list.has_names()) features.back()["properties"]["name"] = result.labels.names[k];
+    }
+    for (Index k = 0; k < count_of(result.advice.additions); ++k) {
+      const auto& addition = result.advice.additions[k];
+      next.whole(result.number)
+          .whole(k + 1)
+          .text(result.addition_labels.ids[k])
+          .coordinates(space, addition.coordinates);
+      end_row(next.number(addition.cost).number(addition.gain), result.addition_labels.names[k]);
+    }
+  }
+  folder.create("designs.csv").append_once(designs.str());
+  folder.create("next_sites.csv").append_once(next.str());
+  if (space == Space::globe) {
+    folder.create("designs.geojson")
+        .append_once(json_text({{"type", "FeatureCollection"}, {"features", features}}, -1));
+  }
+}
+
+}  // namespace vantage

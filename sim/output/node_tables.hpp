@@ -1,0 +1,14 @@
+#pragma once
+
+#include "vantage/sim/output/output_folder.hpp"
+#include "vantage/sim/study/results.hpp"
+
+// The files with a row for every node. All calls are collective.
+
+namespace vantage {
+
+void write_nodes(OutputFolder& folder, const Inputs& inputs, const CoherenceDiscs& discs);
+void write_discs(OutputFolder& folder, const Inputs& inputs, const std::vector<CaseResult>& cases);
+void write_routes(OutputFolder& folder, const Inputs& inputs, const Network& network);
+
+}  // namespace vantage

@@ -1,0 +1,189 @@
+// The page of a run: the answer first, then the cases side by side, then how the method saw the graph.
+
+const { summary } = data;
+const { results } = summary;
+const methods = [...new Set(results.map((result) => result.method))];
+const detailOf = (result) => data.cases[result.case];
+const mapped = results.filter(detailOf);
+const unit = summary.prior ? "readings' units" : "signal units";
+const squared = `${unit}², summed over nodes`;
+const part = (name, field) => (result) => result[name] && result[name][field];
+const caseName = (r) => `${r.case}: ${r.method}, budget ${short(r.budget)}, noise ${exists(r.noise_variance) ? short(r.noise_variance) : "per node"}`;
+const peersOf = (chosen) => results.filter((r) => r.budget === chosen.budget && r.noise_variance === chosen.noise_variance);
+const nameColumn = ["name", (site) => site.name || null, true];
+
+function siteMarks(detail, hollow) {
+  const most = d3.max(detail.sites, (site) => site.readings);
+  const size = detail.sites.length > 60 ? 28 : 75;
+  return detail.sites.map((site) => ({
+    place: placeOf(site),
+    symbol: site.existing ? d3.symbolSquare : d3.symbolCircle,
+    size: (hollow ? 2 : 1) * size * (1 + (most > 1 ? (3 * (site.readings - 1)) / Math.max(4, most - 1) : 0)),
+    fill: hollow ? "none" : palette[site.existing ? 0 : 1],
+    stroke: hollow ? palette[1] : "#fff",
+    tip: `${nodeTitle(site.id, site.name)}\n${site.readings} reading(s)${site.existing ? ", existing" : ""}\nerror added if lost: ${short(site.loss)}`,
+  }));
+}
+
+function drawCards(parent, result) {
+  const cards = [
+    [short(result.sites), `sites, with ${short(result.readings)} readings${data.priced ? `, costing ${short(result.cost)}` : ""}`],
+    result.cross_validated && [short(result.cross_validated.rmse), `RMSE to expect on unseen data, cross-validated (${unit})`],
+    [result.determined ? short(result.expected_rmse) : "undetermined", `RMSE under the prior (${unit})`],
+    exists(result.target_rmse) && [short(result.target_rmse), "RMSE at the targets"],
+    !summary.prior && exists(result.expected_nmse) && [short(result.expected_nmse), "NMSE: error over the signal's energy"],
+    result.replay && [short(result.replay.rmse), `RMSE on the replay; 95% intervals held ${percent(result.replay.coverage95)}`],
+    result.optimal ? ["optimal", `proven, for criterion ${result.criterion}`]
+      : [`≥ ${percent(result.efficiency)}`, `of the optimum for criterion ${result.criterion}, proven${result.network ? ", if all readings arrived" : ""}`],
+    result.network && [percent(result.network.delivered_share), `of readings delivered, over ${short(result.network.mean_hops)} hops on average`],
+  ].filter(Boolean);
+  const card = parent.append("div").attr("class", "cards").selectAll("div").data(cards).join("div").attr("class", "card");
+  card.append("b").text((entry) => entry[0]);
+  card.append("span").text((entry) => entry[1]);
+}
+
+function drawAnswer(parent, result, detail) {
+  drawCards(parent, result);
+  const row = parent.append("div").attr("class", "row");
+  const next = detail.next.map((site, k) => ({ place: placeOf(site), symbol: d3.symbolCross, size: 55, fill: palette[2], stroke: "none",
+    tip: `${nodeTitle(site.id, site.name)}\nnext site ${k + 1}\nerror removed: ${short(site.gain)}` }));
+  const keys = ["Orange: chosen, sized by readings.", detail.sites.some((s) => s.existing) && "Blue squares: existing.",
+    next.length > 0 && "Green crosses: next to add.", data.forbidden && "Hollow: forbidden.", "Drag to pan, scroll to zoom."];
+  nodeMap(row, { title: "Where the sensors go", caption: keys.filter(Boolean).join(" "), links: data.edges, marks: next.concat(siteMarks(detail)) });
+  const tables = row.append("div");
+  tables.append("h3").text(detail.sites.length < result.sites ? `The first ${detail.sites.length} sites; designs.csv has all` : "Chosen sites");
+  const cost = ["cost", (site) => (data.priced ? site.cost : null)];
+  table(tables, [["node", (site) => site.id + (site.existing ? " (existing)" : ""), true], nameColumn,
+    ["readings", (site) => site.readings], cost, ["error added if lost", (site) => site.loss]], detail.sites);
+  if (next.length > 0) {
+    tables.append("h3").text("Next to add, in turn");
+    table(tables, [["node", (site) => site.id, true], nameColumn, cost, ["error removed", (site) => site.gain]], detail.next);
+  }
+  tables.append("p").attr("class", "note").text(`Errors here are in ${squared}${exists(result.target_rmse) ? ", weighted by the targets" : ""}.`);
+}
+
+function drawReading(parent) {
+  const { notes } = data.read;
+  if (notes.length === 0) return;
+  parent.append("h2").text("What was read");
+  parent.append("ul").attr("class", "account").selectAll("li").data(notes).join("li").text((text) => text);
+}
+
+function drawAccuracy(parent, detail) {
+  if (!detail.deviations) return;
+  parent.append("h2").text("How wrong, and where");
+  const small = Boolean(detail.replayed);
+  const row = parent.append("div").attr("class", small ? "row three" : "row");
+  const marks = siteMarks(detail, true);
+  nodeMap(row, { title: "Remaining uncertainty", caption: "Rings mark the sites.", values: detail.deviations, small,
+    valueName: `standard deviation (${unit})`, colour: colourScale(detail.deviations), marks });
+  if (!small) return;
+  const shared = { valueName: `value (${unit})`, colour: colourScale(data.truth.values.concat(detail.replayed)), small };
+  nodeMap(row, { ...shared, title: `Truth at ${data.truth.time}`, caption: "The replay's last fullest row.", values: data.truth.values });
+  nodeMap(row, { ...shared, title: "Reconstruction", caption: "From the ringed sites alone.", values: detail.replayed, marks });
+}
+
+function drawNetwork(parent, result, detail) {
+  const series = peersOf(result).filter(part("simulated", "error_by_round"))
+    .map((r) => ({ name: r.method, style: methods.indexOf(r.method), points: r.simulated.error_by_round }));
+  if (!data.network && series.length === 0) return;
+  parent.append("h2").text(data.network ? "The network" : "Rounds");
+  const row = parent.append("div").attr("class", "row");
+  if (data.network) {
+    const { parents, deliveries, sinks } = data.network;
+    const links = data.positions.map((position, i) => [position, parents[i]]).filter(([, to]) => to >= 0);
+    const marks = siteMarks(detail, true).concat(d3.range(sinks.length).filter((i) => sinks[i]).map((i) => (
+      { place: geometry.places[i], symbol: d3.symbolStar, size: 130, fill: "#000", stroke: "#fff", tip: `${titleAt(i)}\nsink` })));
+    nodeMap(row, { title: "Routing tree", caption: "Before any node dies. Stars are sinks; rings are sites.", links, linkColour: "#6b7585", marks,
+      values: deliveries, valueName: "share of readings delivered", colour: colourScale([0, 1]) });
+    const death = result.network.first_death_round;
+    nodeMap(row, { title: "Energy", caption: exists(death) ? `The first node is dead in round ${short(death)}, on average.` : "No node died.",
+      links, marks, values: detail.millijoules, valueName: "radio energy (mJ per round)", colour: colourScale(detail.millijoules) });
+  }
+  lineChart(row, { title: "Error over time", caption: "The mean over the trials.", xName: "round", yName: `error (${squared})`, series, logX: false });
+}
+
+function drawSweeps(parent, chosen) {
+  const byMethod = (rows, x, y) => methods.map((name) => ({ name, points: rows.filter((r) => r.method === name).map((r) => [x(r), y(r)]) }));
+  const noises = results.filter((r) => r.budget === chosen.budget);
+  if (noises.length > peersOf(chosen).length) {
+    const normalised = exists(chosen.expected_nmse);
+    const field = normalised ? "expected_nmse" : "expected_error";
+    lineChart(parent, { title: `${normalised ? "NMSE" : "Error"} against noise, budget ${short(chosen.budget)}`,
+      caption: "For methods that round at random, the mean over the draws.", xName: `noise variance (${unit}²)`,
+      yName: normalised ? "NMSE (no unit)" : `error (${squared})`, series: byMethod(noises, (r) => r.noise_variance, (r) => (r.over_draws || r)[field]) });
+  }
+  const budgets = results.filter((r) => r.noise_variance === chosen.noise_variance);
+  if (budgets.length > peersOf(chosen).length) {
+    const honest = Boolean(chosen.cross_validated);
+    const series = byMethod(budgets, (r) => r.budget, honest ? part("cross_validated", "rmse") : (r) => r.expected_rmse);
+    const replays = byMethod(budgets, (r) => r.budget, part("replay", "rmse")).map((line, style) => ({ ...line, name: "… on the replay", style, dashed: true }));
+    lineChart(parent, { title: "Error against budget", caption: honest ? "Solid lines are cross-validated." : "Expected under the prior.",
+      xName: data.priced ? "budget (cost units)" : "budget (readings)", yName: `RMSE (${unit})`, series: series.flatMap((line, k) => [{ ...line, style: k }, replays[k]]) });
+  } else if (detailOf(chosen).next.length > 0 && chosen.determined && !exists(chosen.target_rmse)) {
+    const points = [[chosen.cost, chosen.expected_error]];
+    for (const site of detailOf(chosen).next) points.push([points.at(-1)[0] + site.cost, Math.max(0, points.at(-1)[1] - site.gain)]);
+    lineChart(parent, { title: "Error against budget", caption: "Under the prior, as the next sites are added.", logX: false,
+      xName: data.priced ? "budget (cost units)" : "budget (readings)", yName: `RMSE (${unit})`,
+      series: [{ name: chosen.method, points: points.map(([budget, error]) => [budget, Math.sqrt(error / summary.graph.nodes)]) }] });
+  }
+}
+
+function drawCases(parent, chosen, choose) {
+  parent.append("h2").text("All cases");
+  if (data.case_count > results.length) parent.append("p").attr("class", "note").text(`The first ${results.length}; summary.json has all ${data.case_count}.`);
+  drawSweeps(parent.append("div").attr("class", "row"), chosen);
+  table(parent, [["case", (r) => r.case], ["method", (r) => r.method, true], ["budget", (r) => r.budget], ["noise", (r) => r.noise_variance],
+    ["sites", (r) => r.sites], ["error", (r) => (r.determined ? r.expected_error : "undetermined")],
+    ["simulated", (r) => r.simulated && `${short(r.simulated.error)} ± ${short(r.simulated.error_stderr)}`], ["NMSE", (r) => r.expected_nmse],
+    ["RMSE", (r) => r.expected_rmse], ["unseen RMSE", part("cross_validated", "rmse")], ["replay RMSE", part("replay", "rmse")],
+    ["log det", (r) => r.logdet], ["efficiency", (r) => (r.optimal ? "optimal" : percent(r.efficiency))],
+    ["delivered", (r) => r.network && percent(r.network.delivered_share)]], results)
+    .classed("current", (r) => r === chosen).filter(detailOf).classed("choice", true).on("click", choose);
+}
+
+function drawMethod(parent, chosen) {
+  parent.append("h2").text("Inside the method");
+  const row = parent.append("div").attr("class", "row three");
+  for (const mode of data.modes) {
+    nodeMap(row, { title: mode.name, values: mode.values, valueName: "value (no unit)", colour: colourScale(mode.values, true), small: true });
+  }
+  // The paper sets the relaxation without the prior beside the one with it.
+  const peers = peersOf(chosen).filter(detailOf);
+  const first = (names) => names.map((name) => peers.find((r) => r.method === name)).find(Boolean);
+  const pair = [first(["relaxation", "coherence", "uniform"]), first(["bayes_relaxation", "bayes_coherence"])].filter(Boolean);
+  const compared = parent.append("div").attr("class", "row").style("margin-top", "1rem");
+  for (const result of pair.length === 2 ? pair : []) {
+    nodeMap(compared, { title: `Design: ${result.method}`, caption: "Sized by readings.", links: data.edges, marks: siteMarks(detailOf(result)) });
+  }
+  for (const result of new Set([...pair, chosen])) {
+    if (detailOf(result).discs) discChart(compared, result.method, detailOf(result).discs);
+  }
+}
+
+document.title = `${data.name}: vantage`;
+page.append("h1").text(data.name);
+page.append("p").attr("class", "note").text([`${short(summary.graph.nodes)} nodes and ${short(summary.graph.edges)} edges.`,
+  summary.spectrum && `A band of ${summary.spectrum.width} eigenvectors.`, summary.prior && `A prior learned from ${short(summary.prior.rows)} rows.`,
+  data.positions.length < summary.graph.nodes && `Maps show ${short(data.positions.length)} of the nodes.`].filter(Boolean).join(" "));
+const chooser = page.append("p").attr("hidden", mapped.length > 1 ? null : "").append("label").text("Case ").append("select");
+chooser.selectAll("option").data(mapped).join("option").attr("value", (r) => r.case).text(caseName);
+const body = page.append("div");
+
+function show(result) {
+  chooser.property("value", result.case);
+  hideTip();
+  body.selectAll("*").remove();
+  drawAnswer(body, result, detailOf(result));
+  body.append("div").selectAll("p").data(summary.warnings).join("p").attr("class", "warning").text((text) => text);
+  drawReading(body);
+  drawAccuracy(body, detailOf(result));
+  drawNetwork(body, result, detailOf(result));
+  drawCases(body, result, show);
+  drawMethod(body, result);
+}
+
+chooser.on("change", () => show(mapped[chooser.property("selectedIndex")]));
+const recommended = mapped.filter((r) => data.recommended.includes(r.method));
+const favoured = recommended.length > 0 ? recommended : mapped;
+show(favoured[Math.floor(favoured.length / 2)]);

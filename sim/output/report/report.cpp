@@ -1,0 +1,290 @@
+#include "vantage/sim/output/report/report.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "vantage/core/base/random.hpp"
+#include "vantage/core/parallel/select.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/output/report/page.hpp"
+
+namespace vantage {
+
+namespace {
+
+constexpr Index kMostMapNodes = 4000;
+constexpr Index kMostMapEdges = 12000;
+constexpr Index kMostSites = 1500;
+constexpr Index kMostDiscs = 64;
+constexpr Index kMostListedCases = 600;
+constexpr Index kMostRounds = 200;
+constexpr Index kCaseBytes = 2'500'000;
+
+/// A value to as many digits as a picture needs, so that it prints short.
+Json brief(double value, int digits = 4) {
+  return std::isfinite(value)
+             ? Json(parse_number(fmt::format("{:.{}g}", value, digits)).value_or(0))
+             : Json();
+}
+
+/// Ids are cut short, so that no input can swell the page.
+std::string brief_id(const std::string& id) {
+  return id.size() <= 64 ? id : id.substr(0, 61) + "...";
+}
+
+void thin_rounds(Json& simulated) {
+  if (!simulated.contains("error_by_round")) return;
+  const auto& errors = simulated["error_by_round"];
+  const Index step = (count_of(errors) + kMostRounds - 1) / kMostRounds;
+  Json points = Json::array();
+  for (Index first = 0; first < count_of(errors); first += step) {
+    const Index count = std::min(step, count_of(errors) - first);
+    double sum = 0;
+    for (Index r = first; r < first + count; ++r) sum += errors[r].get<double>();
+    points.push_back({first + 1, brief(sum / static_cast<double>(count))});
+  }
+  simulated["error_by_round"] = points;
+}
+
+/// Collects what the page shows. All calls but html() are collective.
+class Report {
+ public:
+  /// The arguments must outlive this.
+  Report(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
+         const Results& results);
+
+  void add_case(const CaseResult& result);
+  std::string html(Json summary, const Json& read) const;
+
+ private:
+  /// Values at the sampled nodes.
+  Json sampled(const Vector& values) const;
+  Json location(const Point& coordinates, const double* factor_row) const;
+  Json network_map() const;
+  Json disc_plot(const CaseResult& result) const;
+  Json deviations(const Design& design) const;
+
+  const Inputs& inputs_;
+  const FittedModel& model_;
+  const CoherenceDiscs& coherence_;
+  std::vector<Index> sample_;     ///< among this rank's nodes
+  std::vector<Index> positions_;  ///< of all ranks' samples
+  std::array<Index, 2> axes_{};   ///< the factor's columns that lay out a graph without coordinates
+  Json data_;
+  bool least_squares_;
+  Index room_ = kCaseBytes;  ///< bytes left for the cases
+};
+
+Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
+               const Results& results)
+    : inputs_(inputs),
+      model_(model),
+      coherence_(results.coherence),
+      least_squares_(scenario.simulation.least_squares) {
+  const Nodes& nodes = inputs.nodes();
+  const Prior& prior = model.prior;
+  const Index stride = (nodes.total() + kMostMapNodes - 1) / kMostMapNodes;
+  for (Index i = 0; i < nodes.owned(); ++i) {
+    const Index sequence = nodes.sequence(i);
+    if (sequence % stride != static_cast<Index>(scramble(sequence / stride) % stride)) continue;
+    sample_.push_back(i);
+    positions_.push_back(nodes.positions[i]);
+  }
+  positions_ = nodes.comm().gather(positions_);
+
+  // The columns to show, and to lay out by, are the first that are not null vectors.
+  std::vector<Index> columns;
+  for (Index k = 0; k < prior.width() && columns.size() < 3; ++k) {
+    if (!model.basis || model.basis->band[k] > inputs.components.count) columns.push_back(k);
+  }
+  if (columns.empty()) columns.push_back(0);
+  axes_ = {columns.front(), columns[columns.size() > 1 ? 1 : 0]};
+
+  constexpr std::array kSpaces{"none", "plane", "volume", "globe"};
+  data_ = {{"name", scenario.name},
+           {"space", kSpaces[static_cast<int>(nodes.space)]},
+           {"priced", !scenario.design.cost_column.empty()},
+           {"positions", positions_},
+           {"cases", Json::object()}};
+  for (const auto& id : inputs.list.ids_at(positions_)) data_["ids"].push_back(brief_id(id));
+  for (const auto& name : inputs.list.names_at(positions_)) {
+    if (inputs.list.has_names()) data_["names"].push_back(brief_id(name));
+  }
+  std::vector<std::array<double, 2>> places;
+  for (const Index i : sample_) {
+    places.push_back(location(nodes.space == Space::none ? Point() : nodes.coordinates[i],
+                              prior.factor->row(i).data()));
+  }
+  data_["places"] = nodes.comm().gather(places);
+  if (stride == 1 && inputs.graph.edges <= kMostMapEdges) {
+    data_["edges"] = Json::array();
+    for (const Edge& edge : gather_edges(inputs.graph))
+      data_["edges"].push_back({edge.from, edge.to});
+  }
+  for (const Index k : columns) {
+    data_["modes"].push_back(
+        {{"name", model.basis ? fmt::format("Eigenvector {}", model.basis->band[k])
+                              : fmt::format("Learned pattern {}", k + 1)},
+         {"values", sampled(prior.factor->col(k))}});
+  }
+  if (inputs.comm().any(!inputs.attributes.forbidden.empty())) {
+    data_["forbidden"] = sampled(Vector::Map(inputs.attributes.forbidden.data(), nodes.owned()));
+  }
+  for (const Method& method : design_methods()) {
+    if (method.abilities.recommended) data_["recommended"].push_back(method.name);
+  }
+  if (inputs.replay) {
+    const Index row = results.shown_row.value();
+    data_["truth"] = {{"time", brief_id(inputs.replay->time_labels[row])},
+                      {"values", sampled(inputs.replay->history.values.row(row)(nodes.positions))}};
+  }
+  if (inputs.network) data_["network"] = network_map();
+}
+
+Json Report::location(const Point& coordinates, const double* factor_row) const {
+  if (inputs_.nodes().space == Space::none)
+    return {brief(factor_row[axes_[0]], 6), brief(factor_row[axes_[1]], 6)};
+  return {brief(coordinates[0], 9), brief(coordinates[1], 9)};
+}
+
+Json Report::sampled(const Vector& values) const {
+  std::vector<double> mine;
+  mine.reserve(sample_.size());
+  for (const Index i : sample_) mine.push_back(values[i]);
+  Json list = Json::array();
+  for (const double value : inputs_.comm().gather(mine)) list.push_back(brief(value));
+  return list;
+}
+
+/// Each sampled node's next sampled node on its way to a sink.
+Json Report::network_map() const {
+  const Network& network = inputs_.network.value();
+  const RoutingTree& tree = *network.tree;
+  const auto deliveries = network.deliveries();
+  std::vector<bool> shown(tree.nodes(), false);
+  for (const Index position : positions_) shown[position] = true;
+  Json map;
+  for (const Index position : positions_) {
+    Index next = tree.next(position).to;
+    while (next >= 0 && !shown[next]) next = tree.next(next).to;
+    map["parents"].push_back(next);
+    map["deliveries"].push_back(brief(deliveries[position]));
+    map["sinks"].push_back(tree.is_sink(position));
+  }
+  return map;
+}
+
+/// The discs of the nodes with the largest shares, beside those of V Vᵀ or V Σ Vᵀ.
+Json Report::disc_plot(const CaseResult& result) const {
+  const CaseDiscs discs = case_discs(inputs_, result);
+  const Nodes& nodes = inputs_.nodes();
+  const Discs& base = result.method->bayesian ? coherence_.bayesian : coherence_.plain;
+  std::vector<Ranked> ranked;
+  ranked.reserve(nodes.owned());
+  for (Index i = 0; i < nodes.owned(); ++i)
+    ranked.push_back(Ranked::of(discs.shares[i], nodes.positions[i], i));
+  auto chosen = select_best(nodes.comm(), std::move(ranked), kMostDiscs);
+  std::ranges::sort(chosen, {}, &Ranked::position);
+  RowMatrix values = RowMatrix::Zero(count_of(chosen), 4);
+  std::vector<Index> positions;
+  for (Index k = 0; k < values.rows(); ++k) {
+    positions.push_back(chosen[k].position);
+    if (const Index i = chosen[k].index; i >= 0)
+      values.row(k) << base.centres[i], base.radii[i], discs.discs.centres[i], discs.discs.radii[i];
+  }
+  nodes.comm().sum_each(entries(values));
+  const auto ids = inputs_.list.ids_at(positions);
+  Json plot{{"bayesian", result.method->bayesian}, {"exact", discs.exact && coherence_.exact}};
+  for (Index k = 0; k < values.rows(); ++k) {
+    plot["rows"].push_back({brief_id(ids[k]), brief(values(k, 0)), brief(values(k, 1)),
+                            brief(values(k, 2)), brief(values(k, 3))});
+  }
+  return plot;
+}
+
+/// The standard deviations that a design leaves at the sampled nodes. It must determine the field.
+Json Report::deviations(const Design& design) const {
+  const Prior shown = gather_prior({}, model_.prior, sample_);
+  const Vector precision =
+      least_squares_ ? Vector::Zero(shown.width()) : Vector(shown.variance.cwiseInverse());
+  Candidates sites{shown.factor, {}};
+  for (const Index i : sample_) sites.sites.push_back({.position = inputs_.nodes().positions[i]});
+  const Matrix covariance = posterior_of(design, precision).value().inverse();
+  Vector all = Vector::Zero(model_.prior.nodes());
+  all(sample_) = shown.deviation_scale *
+                 node_variances(shown, design, locate(sites, design), covariance).cwiseSqrt();
+  return sampled(all);
+}
+
+void Report::add_case(const CaseResult& result) {
+  // Half of the room is kept for the recommended designs.
+  if (room_ < (result.method->abilities.recommended ? 0 : kCaseBytes / 2) ||
+      result.number > kMostListedCases)
+    return;
+  const Design& design = result.design;
+  Json detail{{"sites", Json::array()}, {"next", Json::array()}};
+  for (Index k = 0; k < std::min(kMostSites, design.nodes.size()); ++k) {
+    const Site& site = design.nodes.sites[k];
+    detail["sites"].push_back(
+        {{"id", brief_id(result.labels.ids[k])},
+         {"name", brief_id(result.labels.names[k])},
+         {"position", site.position},
+         {"place", location(site.coordinates, design.nodes.rows->row(k).data())},
+         {"readings", design.readings[k]},
+         {"existing", site.existing},
+         {"cost", brief(result.cost_at(k), 9)},
+         {"loss", brief(result.error_if_lost(k).value_or(kInfinity))}});
+  }
+  for (std::size_t k = 0; k < result.advice.additions.size(); ++k) {
+    const auto& addition = result.advice.additions[k];
+    detail["next"].push_back({{"id", brief_id(result.addition_labels.ids[k])},
+                              {"name", brief_id(result.addition_labels.names[k])},
+                              {"position", addition.position},
+                              {"cost", brief(addition.cost, 9)},
+                              {"gain", brief(addition.gain)}});
+    if (inputs_.nodes().space != Space::none)
+      detail["next"].back()["place"] = location(addition.coordinates, nullptr);
+  }
+  if (result.expected_error) detail["deviations"] = deviations(design);
+  if (inputs_.comm().any(result.replayed.size() > 0)) detail["replayed"] = sampled(result.replayed);
+  if (result.discs) detail["discs"] = disc_plot(result);
+  if (inputs_.network) {
+    const auto joules = inputs_.network->radio_joules(design);
+    for (const Index position : positions_)
+      detail["millijoules"].push_back(
+          brief(joules.contains(position) ? 1e3 * joules.at(position) : 0));
+  }
+  room_ -= inputs_.comm().copy_from(0, std::vector{count_of(json_text(detail, -1))}).front();
+  data_["cases"][std::to_string(result.number)] = std::move(detail);
+}
+
+std::string Report::html(Json summary, const Json& read) const {
+  Json& results = summary["results"];
+  Json data = data_;
+  data["case_count"] = results.size();
+  if (count_of(results) > kMostListedCases)
+    results.erase(results.begin() + kMostListedCases, results.end());
+  for (Json& result : results) {
+    if (!result.contains("simulated")) continue;
+    if (!data["cases"].contains(result["case"].dump())) result["simulated"].erase("error_by_round");
+    thin_rounds(result["simulated"]);
+  }
+  if (summary.contains("spectrum"))
+    summary["spectrum"] = {{"width", summary["spectrum"]["band"].size()}};
+  data["summary"] = std::move(summary);
+  data["read"] = read;
+  return html_page(data, {"figures.js", "charts.js", "maps.js", "report.js"});
+}
+
+}  // namespace
+
+std::string report_html(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
+                        const Results& results, const Json& summary, const Json& read) {
+  Report report(scenario, inputs, model, results);
+  for (const CaseResult& result : results.cases) report.add_case(result);
+  return inputs.comm().is_root() ? report.html(summary, read) : "";
+}
+
+}  // namespace vantage

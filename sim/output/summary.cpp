@@ -1,0 +1,175 @@
+#include "vantage/sim/output/summary.hpp"
+
+#include <cmath>
+
+#include "vantage/core/design/objective/objective.hpp"
+#include "vantage/core/linalg/kernels.hpp"
+#include "vantage/sim/common/machine.hpp"
+#include "vantage/sim/input/readings/overview.hpp"
+
+namespace vantage {
+
+namespace {
+
+/// A whole number stays one in the JSON.
+Json count_or_real(double value) {
+  return value == std::floor(value) && std::abs(value) < 1e15 ? Json(static_cast<Index>(value))
+                                                              : Json(value);
+}
+
+Json replay_json(const ReplayFigures& figures) {
+  return {{"rows", figures.rows},
+          {"rmse", or_null(figures.rmse)},
+          {"coverage95", or_null(figures.coverage95)},
+          {"rmse_unread", or_null(figures.rmse_unread)}};
+}
+
+Json network_json(const Objective& objective, const NetworkFigures& network) {
+  const auto& death = network.first_death_round;
+  Json json{{"delivered_share", network.delivered_share},
+            {"mean_hops", network.mean_hops},
+            {"joules_per_round", network.joules_per_round},
+            {"radio_joules_per_round", network.radio_joules_per_round},
+            {"first_death_round", death ? count_or_real(*death) : Json()},
+            {"lifetime_rounds", network.lifetime_rounds},
+            {"expected_error", network.expected.error},
+            {"objective", objective.reported(network.expected.objective)},
+            {"exact", network.expected.exact},
+            {"bound", objective.reported(network.bound)}};
+  if (network.deaths) json["deaths"] = *network.deaths;
+  return json;
+}
+
+Json simulated_json(const SimulationSpec& spec, const Results& results,
+                    const TrialResults& trials) {
+  Json json{{"trials", spec.trials},
+            {"error", trials.error.mean},
+            {"error_stderr", trials.error.standard_error},
+            {"nmse", or_null(results.nmse(trials.error.mean))}};
+  if (spec.rounds > 1) json["error_by_round"] = trials.error_by_round;
+  if (trials.undetermined_rounds > 0) json["undetermined_rounds"] = trials.undetermined_rounds;
+  return json;
+}
+
+Json result_json(const Scenario& scenario, const Results& results, const CaseResult& result) {
+  const DesignSpec& spec = scenario.design;
+  const Objective& objective = objective_of(spec.criterion);
+  const auto& posterior = result.posterior;
+  Json json{{"case", result.number},
+            {"method", result.method->name},
+            {"criterion", objective.name()},
+            {"budget", count_or_real(result.budget)},
+            {"noise_variance", or_null(result.noise)},
+            {"sites", result.design.nodes.size()},
+            {"readings", result.design.total_readings()},
+            {"cost", count_or_real(result.design.cost())},
+            {"determined", result.expected_error.has_value()},
+            {"expected_error", or_null(result.expected_error)},
+            {"expected_nmse", or_null(results.nmse(result.expected_error))},
+            {"expected_rmse", or_null(results.rmse(result.expected_error))},
+            {"logdet", posterior ? Json(posterior->logdet) : Json()},
+            {"objective", posterior ? Json(objective.reported(posterior->objective)) : Json()},
+            {"bound", result.bound ? Json(objective.reported(*result.bound)) : Json()},
+            {"efficiency", or_null(result.efficiency)},
+            {"optimal", result.is_optimal()}};
+  if (spec.has_targets()) json["target_rmse"] = posterior ? Json(posterior->target_rmse) : Json();
+  if (result.relaxation_efficiency)
+    json["relaxation"] = {{"efficiency", *result.relaxation_efficiency}};
+  if (const auto& draws = result.over_draws) {
+    json["over_draws"] = {{"draws", spec.draws},
+                          {"expected_nmse", or_null(results.nmse(draws->mean))},
+                          {"stderr", or_null(results.nmse(draws->standard_error))},
+                          {"expected_error", draws->mean}};
+  }
+  if (result.trials)
+    json["simulated"] = simulated_json(scenario.simulation, results, *result.trials);
+  if (result.cross_validated) json["cross_validated"] = replay_json(*result.cross_validated);
+  if (result.replay) json["replay"] = replay_json(*result.replay);
+  if (result.network) json["network"] = network_json(objective, *result.network);
+  return json;
+}
+
+Json prior_json(const Inputs& inputs, const Prior& prior, const Hyperparameters& chosen) {
+  return {{"rows", inputs.history.value().history.times.size()},
+          {"coefficients", prior.width()},
+          {"graph_shrinkage", chosen.shrinkage.graph},
+          {"distance_shrinkage", chosen.shrinkage.kernel},
+          {"period", chosen.seasons.harmonics > 0 ? Json(chosen.seasons.period) : Json()},
+          {"harmonics", chosen.seasons.harmonics},
+          {"dynamic", prior.dynamics.remembers()},
+          {"deviation_scale", prior.deviation_scale},
+          {"dropout_weight", chosen.dropout_weight},
+          {"stopped", inputs.list.ids_at(inputs.reporting.closed)},
+          {"limits", {{"min", prior.limits.least}, {"max", prior.limits.most}}}};
+}
+
+}  // namespace
+
+Json summarise(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
+               const Results& results, bool basis_reused, const Log& log) {
+  Json summary{{"format", kSummaryFormat},
+               {"version", VANTAGE_VERSION},
+               {"ranks", inputs.comm().size()},
+               {"graph",
+                {{"nodes", inputs.nodes().total()},
+                 {"edges", inputs.graph.edges},
+                 {"components", inputs.components.count}}}};
+  if (const auto& basis = model.basis) {
+    summary["spectrum"] = {
+        {"band", basis->band},
+        {"eigenvalues", std::vector(basis->eigenvalues.begin(), basis->eigenvalues.end())},
+        {"max_residual", basis->max_residual},
+        {"iterations", basis->iterations},
+        {"reused", basis_reused}};
+  }
+  if (model.hyperparameters)
+    summary["prior"] = prior_json(inputs, model.prior, *model.hyperparameters);
+  if (scenario.discs != DiscMode::off) summary["discs"] = {{"exact", results.coherence.exact}};
+  summary["results"] = Json::array();
+  for (const CaseResult& result : results.cases)
+    summary["results"].push_back(result_json(scenario, results, result));
+  summary["warnings"] = log.warnings();
+  return summary;
+}
+
+Json summarise_reading(const Inputs& inputs, const Log& log) {
+  Json read{
+      {"nodes", inputs.nodes().total()}, {"first", nullptr},           {"last", nullptr},
+      {"step_seconds", nullptr},         {"variables", Json::array()}, {"notes", log.notes()}};
+  if (!inputs.history) return read;
+  const ReadingsOverview overview = overview_of(*inputs.history);
+  read["first"] = overview.first;
+  read["last"] = overview.last;
+  if (overview.step_seconds) read["step_seconds"] = count_or_real(*overview.step_seconds);
+  read["variables"].push_back({{"name", overview.name},
+                               {"unit", overview.unit.empty() ? Json() : Json(overview.unit)},
+                               {"stations", overview.stations},
+                               {"rows", overview.rows},
+                               {"readings", overview.readings},
+                               {"min", overview.least},
+                               {"mean", overview.mean},
+                               {"max", overview.most}});
+  return read;
+}
+
+void add_run_costs(Json& summary, const Communicator& comm, StageClock& clock) {
+  Json timings;
+  Json stages;
+  for (const auto& [name, costs] : clock.gather(comm)) {
+    timings[name] = std::ranges::max(costs, {}, &StageCost::seconds).seconds;
+    for (const StageCost& cost : costs) {
+      Json& stage = stages[name];
+      stage["seconds"].push_back(cost.seconds);
+      stage["waiting"].push_back(cost.traffic.waiting);
+      stage["bytes"].push_back(cost.traffic.bytes);
+      stage["messages"].push_back(cost.traffic.messages);
+      stage["collectives"].push_back(cost.traffic.collectives);
+    }
+  }
+  summary["timings"] = timings;
+  summary["peak_memory_bytes"] = comm.gather_one(peak_memory_bytes());
+  summary["instruction_set"] = kernels::chosen().instruction_set;
+  summary["stages"] = stages;
+}
+
+}  // namespace vantage

@@ -1,0 +1,147 @@
+#include "vantage/sim/output/terminal.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "vantage/core/design/objective/objective.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/output/text_table.hpp"
+
+namespace vantage {
+
+namespace {
+
+using Rows = std::vector<std::vector<std::string>>;
+
+std::string figure_text(const std::optional<double>& value) { return short_number(or_null(value)); }
+
+/// Rounded down, so that it never claims too much.
+std::string percent_text(const std::optional<double>& share) {
+  constexpr double kWholeSlack = 1e-6;  // of a tenth of a percent, which rounding may have taken
+  if (!share || !std::isfinite(*share)) return "-";
+  return fmt::format("{:.1f}%", std::floor(1000 * *share + kWholeSlack) / 10);
+}
+
+std::string estimate_text(const Estimate& estimate) {
+  if (!std::isfinite(estimate.mean) || !std::isfinite(estimate.standard_error))
+    return figure_text(estimate.mean);
+  return fmt::format("{} ± {:.2g}", figure_text(estimate.mean), estimate.standard_error);
+}
+
+/// A cell is empty where its figure does not apply, or means little.
+std::vector<std::string> case_cells(const Scenario& scenario, const Results& results,
+                                    const CaseResult& result) {
+  const DesignSpec& spec = scenario.design;
+  const bool learned = !scenario.signal.history.empty();
+  const bool in_sums = !learned || result.network;
+  const auto& error = result.expected_error;
+  const auto& network = result.network;
+  const auto when = [](bool shown, const std::optional<double>& value) {
+    return shown ? figure_text(value) : "";
+  };
+  const auto of_posterior = [&](double PosteriorFigures::*figure) {
+    return result.posterior ? std::optional(*result.posterior.*figure) : std::nullopt;
+  };
+  return {std::to_string(result.number),
+          std::string(result.method->name),
+          figure_text(result.budget),
+          when(!spec.cost_column.empty(), result.design.cost()),
+          figure_text(result.noise),
+          std::to_string(result.design.nodes.size()),
+          error ? when(in_sums, error) : "undetermined",
+          in_sums && result.trials ? estimate_text(result.trials->error) : "",
+          when(!learned, results.nmse(error)),
+          result.over_draws ? when(!learned, results.nmse(result.over_draws->mean)) : "",
+          figure_text(results.rmse(error)),
+          when(spec.has_targets(), of_posterior(&PosteriorFigures::target_rmse)),
+          result.cross_validated ? figure_text(result.cross_validated->rmse) : "",
+          result.replay ? figure_text(result.replay->rmse) : "",
+          when(!objective_of(spec.criterion).is_error(), of_posterior(&PosteriorFigures::logdet)),
+          result.is_optimal() ? "optimal" : percent_text(result.efficiency),
+          network ? percent_text(network->delivered_share) : "",
+          network ? figure_text(network->first_death_round) : ""};
+}
+
+std::string case_table(const Scenario& scenario, const Results& results) {
+  Rows rows{{"case", "method", "budget", "spent", "noise", "sites", "error", "simulated", "NMSE",
+             "over draws", "RMSE", "at targets", "unseen RMSE", "replay RMSE", "log det",
+             "efficiency", "delivered", "first death"}};
+  for (const CaseResult& result : results.cases)
+    rows.push_back(case_cells(scenario, results, result));
+  return aligned(rows, 2);
+}
+
+std::vector<std::string> place_cells(Space space, const Point& point) {
+  std::vector<std::string> cells(3);
+  for (int d = 0; d < coordinate_count(space); ++d) cells[d] = fmt::format("{:.7g}", point[d]);
+  return cells;
+}
+
+std::string site_tables(const CaseResult& result, Space space, bool priced, bool weighted) {
+  constexpr Index kMostShown = 100;
+  const std::string first = space == Space::globe ? "lon" : "x";
+  const std::string second = space == Space::globe ? "lat" : "y";
+  Rows rows{{"node", "name", first, second, "z", "readings", "cost", "error added if lost", ""}};
+  const Design& design = result.design;
+  for (Index k = 0; k < std::min(kMostShown, design.nodes.size()); ++k) {
+    const Site& site = design.nodes.sites[k];
+    const auto at = place_cells(space, site.coordinates);
+    rows.push_back({result.labels.ids[k], result.labels.names[k], at[0], at[1], at[2],
+                    std::to_string(design.readings[k]),
+                    priced ? short_number(result.cost_at(k)) : "",
+                    result.error_if_lost(k) == kInfinity ? "undetermined"
+                                                         : figure_text(result.error_if_lost(k)),
+                    site.existing > 0 ? "existing" : ""});
+  }
+  std::string text;
+  if (rows.size() > 1) {
+    text += fmt::format("\nThe sites of case {} ({}squared error, summed over the nodes):\n{}",
+                        result.number, weighted ? "weighted " : "", aligned(rows, 2));
+  }
+  if (design.nodes.size() > kMostShown)
+    text += fmt::format("... and {} more in designs.csv\n", design.nodes.size() - kMostShown);
+
+  rows = {{"node", "name", first, second, "z", "cost", "error removed"}};
+  for (std::size_t k = 0; k < result.advice.additions.size(); ++k) {
+    const auto& addition = result.advice.additions[k];
+    const auto at = place_cells(space, addition.coordinates);
+    rows.push_back({result.addition_labels.ids[k], result.addition_labels.names[k], at[0], at[1],
+                    at[2], priced ? short_number(addition.cost) : "", short_number(addition.gain)});
+  }
+  return rows.size() > 1 ? text + "\nThe next sites to add, in turn:\n" + aligned(rows, 2) : text;
+}
+
+/// The only case, or else the only one of a recommended method.
+const CaseResult* headline_of(const std::vector<CaseResult>& cases) {
+  if (cases.size() == 1) return &cases.front();
+  const auto recommended = [](const CaseResult& result) {
+    return result.method->abilities.recommended;
+  };
+  return std::ranges::count_if(cases, recommended) == 1 ? &*std::ranges::find_if(cases, recommended)
+                                                        : nullptr;
+}
+
+}  // namespace
+
+std::string terminal_report(const Scenario& scenario, const Inputs& inputs,
+                            const Results& results) {
+  const DesignSpec& spec = scenario.design;
+  std::string text =
+      fmt::format("{} nodes, {} edges, criterion {}\n\n{}", results.nodes, inputs.graph.edges,
+                  objective_of(spec.criterion).name(), case_table(scenario, results));
+  const CaseResult* shown = headline_of(results.cases);
+  if (shown == nullptr) return text;
+  text += site_tables(*shown, inputs.nodes().space, !spec.cost_column.empty(), spec.has_targets());
+  if (const auto& unseen = shown->cross_validated; unseen && shown->expected_error) {
+    text += fmt::format(
+        "\nOn unseen data expect an RMSE of {} over all stations, and {} at those not read, in the "
+        "readings' units (cross-validated{}).\n",
+        figure_text(unseen->rmse), figure_text(unseen->rmse_unread),
+        shown->network ? ", with the network's losses" : "");
+  }
+  return text;
+}
+
+}  // namespace vantage

@@ -1,0 +1,65 @@
+#include "vantage/sim/scaling/scaling.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vantage/sim/common/machine.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/output/output_folder.hpp"
+#include "vantage/sim/output/report/page.hpp"
+#include "vantage/sim/scaling/launch.hpp"
+#include "vantage/sim/scenario/scenario.hpp"
+
+namespace vantage {
+
+std::string run_scaling(ScalingRequest request, Log& log) {
+  const Scenario scenario = load_scenario({}, request.scenario, request.overrides);
+  if (request.weak && !scenario.graph.generate)
+    throw scenario.error("graph", "must be generated for --weak, which grows it with the ranks");
+  if (request.launcher.empty()) throw InputError("--launcher is empty");
+  if (request.folder.empty()) request.folder = Path("results") / (scenario.name + "-scaling");
+  const bool local = is_local_launcher(request.launcher);
+  if (request.cores == 0 && local) request.cores = usable_cores();
+  std::ranges::sort(request.ranks);
+  request.ranks.erase(std::unique(request.ranks.begin(), request.ranks.end()), request.ranks.end());
+  prepare_open_mpi(local);
+
+  OutputFolder folder({}, request.folder, {"scaling.json", "scaling.html"}, scenario.files);
+  const Path scratch = folder.scratch();
+  std::vector<Json> summaries;
+  for (const Index ranks : request.ranks) {
+    log.progress(fmt::format("running on {} rank(s)", ranks), true);
+    auto words = launch_words(request.launcher, ranks);
+    words.insert(words.end(),
+                 {std::filesystem::read_symlink("/proc/self/exe").string(), "run",
+                  absolute(request.scenario).string(), "--quiet", "--out", scratch.string()});
+    for (const auto& assignment : request.overrides)
+      words.insert(words.end(), {"--set", assignment});
+    if (request.weak)
+      words.insert(words.end(),
+                   {"--set", fmt::format("graph.generate.nodes={}",
+                                         scenario.graph.generate.value().nodes * ranks)});
+    const int status = run_command(std::move(words));
+    const auto failed = fmt::format("the run on {} rank(s) ended with status {}", ranks, status);
+    if (status == 2) throw InputError(failed);
+    if (status != 0 || !exists(scratch / "summary.json")) throw Failure(failed + " and no results");
+    summaries.push_back(parse_json(read_text({}, scratch / "summary.json")));
+    remove_all(scratch);
+    if (summaries.back().at("ranks") != ranks) {
+      throw Failure(fmt::format("the launcher was asked for {} ranks, and the run saw {}", ranks,
+                                summaries.back().at("ranks").dump()));
+    }
+  }
+  Json analysis = analyse_scaling(summaries, request.weak, request.cores, request.network);
+  analysis["scenario"] = scenario.name;
+  folder.create("scaling.json").append(json_text(analysis));
+  folder.create("scaling.html")
+      .append(html_page(analysis, {"figures.js", "charts.js", "scaling.js"}));
+  folder.commit();
+  return fmt::format("{}\nResults are in {}; open {}\n", scaling_tables(analysis),
+                     printable(request.folder.string()),
+                     printable((request.folder / "scaling.html").string()));
+}
+
+}  // namespace vantage

@@ -1,0 +1,91 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vantage/sim/scenario/scenario.hpp"
+
+namespace vantage {
+
+namespace {
+
+struct IdleSetting {
+  std::string_view key;
+  bool idle;  ///< for a key with a default, only if it has another value
+  std::string reason;
+};
+
+std::vector<IdleSetting> idle_in_signal(const Scenario& scenario) {
+  const SignalSpec& signal = scenario.signal;
+  const SimulationSpec& simulation = scenario.simulation;
+  const bool learned = !signal.history.empty();
+  const bool rebuilds_rows = learned || !simulation.replay.empty();
+  const std::string stored = scenario.store_model ? ", though the stored model keeps it" : "";
+  const bool has_mean = std::ranges::any_of(signal.mean, [](double mean) { return mean != 0; });
+  return {
+      {"signal.mean", learned, "the prior is learned from signal.history"},
+      {"signal.variance", learned, "the prior is learned from signal.history"},
+      {"signal.mean", !learned && has_mean && signal.variance.kind == VarianceSpec::Kind::flat,
+       "signal.variance is flat"},
+      {"signal.persistence", !rebuilds_rows && (simulation.rounds == 1 || simulation.trials == 0),
+       "there is no history, no replay, and no trial of several simulation.rounds" + stored},
+      {"signal.limits", !rebuilds_rows && signal.limits.value_or(ValueRange()) != ValueRange(),
+       "there is no history and no replay" + stored},
+      {"output.basis", signal.lowest == 0 && signal.band.empty() && !signal.automatic_band,
+       "there is no signal.band"},
+  };
+}
+
+std::vector<IdleSetting> idle_in_design(const Scenario& scenario) {
+  const DesignSpec& design = scenario.design;
+  const RegionSpec regions = design.regions.value_or(RegionSpec());
+  const bool has_budget = !design.budgets.empty() || design.target_rmse;
+  return {
+      {"design.given", has_budget && !design.any_method(&Abilities::takes_given),
+       "none of design.methods scores it"},
+      {"design.draws",
+       design.draws != DesignSpec().draws && design.draws > 0 &&
+           std::ranges::none_of(design.methods, &Method::rounds),
+       "none of design.methods rounds"},
+      {"design.effort",
+       design.effort != DesignSpec().effort && !design.any_method(&Abilities::uses_effort),
+       "it scales the work of " + methods_with(&Abilities::uses_effort)},
+      {"design.certify",
+       design.certify == false && std::ranges::any_of(design.methods, &Method::relaxes),
+       "one of design.methods solves the relaxation anyway"},
+      {"design.regions", regions.least == 0 && regions.most == kNoLimit,
+       "it has neither min nor max"},
+      {"design.stopped", scenario.signal.history.empty(), "there is no signal.history"},
+      {"design.delivery_aware", !scenario.network, "there is no network"},
+      {"design.delivery_aware",
+       scenario.network && !design.delivery_aware && !design.any_method(&Abilities::aware_of_loss),
+       "only " + methods_with(&Abilities::aware_of_loss) + " designs for packet loss"},
+  };
+}
+
+std::vector<IdleSetting> idle_in_simulation(const Scenario& scenario) {
+  const SimulationSpec& simulation = scenario.simulation;
+  const bool sends =
+      simulation.trials > 0 || !simulation.replay.empty() || !scenario.signal.history.empty();
+  return {
+      {"simulation.rounds", simulation.rounds > 1 && simulation.trials == 0,
+       "simulation.trials is 0"},
+      {"network.failure_rate",
+       scenario.network && scenario.network->mote.failure_rate > 0 && !sends,
+       "simulation.trials is 0"},
+  };
+}
+
+}  // namespace
+
+std::vector<std::string> idle_settings(const Scenario& scenario) {
+  std::vector<std::string> warnings;
+  for (const auto idle_in : {idle_in_signal, idle_in_design, idle_in_simulation}) {
+    for (const auto& [key, idle, reason] : idle_in(scenario)) {
+      if (const Setting* setting = scenario.find(key); setting != nullptr && idle)
+        warnings.push_back(fmt::format("{}: {} is not used: {}", setting->where, key, reason));
+    }
+  }
+  return warnings;
+}
+
+}  // namespace vantage

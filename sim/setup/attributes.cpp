@@ -1,0 +1,215 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/gis/areas.hpp"
+#include "vantage/sim/input/graphs/id_file.hpp"
+#include "vantage/sim/input/tables/position_doubts.hpp"
+#include "vantage/sim/setup/inputs.hpp"
+
+namespace vantage {
+
+namespace {
+
+/// Reads attributes in the order of the list.
+class AttributeReader {
+ public:
+  AttributeReader(const Scenario& scenario, const NodeList& list, const InputContext& context)
+      : scenario_(scenario), list_(list), context_(context) {}
+
+  /// Numbers above 0, or from 0 if `zero` is allowed. Cells that `excused` marks may be empty.
+  std::vector<double> numbers(std::string_view key, const std::string& name, bool zero,
+                              const std::vector<double>& excused = {}) const {
+    const auto [table, column] = find_column(key, name);
+    std::vector<double> values(table->rows(), 1.0);
+    comm().agree([&, &table = *table, column = column] {
+      for (Index r = 0; r < table.rows(); ++r) {
+        if (!excused.empty() && excused[r] > 0 && is_missing_code(table.cell(r, column))) continue;
+        values[r] = table.number(r, column);
+        if (values[r] == 0 ? !zero : values[r] < 1e-100 || values[r] > 1e100) {
+          throw table.error(
+              r, fmt::format("{} in {} is {}; {} must be {}", values[r], table.column_name(column),
+                             values[r] < 0 ? "negative" : "out of range", key,
+                             zero ? "0 or more" : "above 0"));
+        }
+      }
+    });
+    return values;
+  }
+
+  /// How often the key names each node; empty if it names none.
+  std::vector<double> counts(std::string_view key, const NodeChoice& choice) const {
+    const auto positions = chosen_positions(key, choice, list_, context_);
+    if (positions.empty() && choice.areas.empty()) return {};
+    std::vector<double> values(list_.layout().owned(), 0.0);
+    for (const Index position : positions) {
+      if (list_.layout().owns(position)) ++values[position - list_.layout().begin()];
+    }
+    for (const Path& path : choice.areas) {
+      require_coordinates(key);
+      std::vector<bool> inside;
+      comm().agree([&] {
+        inside = inside_areas(context_.alone(), open_members(path, context_.room()),
+                              list_.points().space, list_.points().coordinates);
+      });
+      for (std::size_t i = 0; i < inside.size(); ++i) values[i] += inside[i] ? 1 : 0;
+      if (!comm().any(std::ranges::count(inside, true) > 0))
+        context_.log.warn(path.string() + ": no node lies in these areas");
+    }
+    return values;
+  }
+
+  /// Numbers the column's values in their sorted order.
+  std::vector<double> regions(const std::string& name, Index& count) const {
+    const auto [table, column] = find_column("design.regions.column", name);
+    std::set<std::string> mine;
+    for (Index r = 0; r < table->rows(); ++r) mine.emplace(table->cell(r, column));
+    auto names = comm().gather_texts({mine.begin(), mine.end()});
+    std::ranges::sort(names);
+    names.erase(std::unique(names.begin(), names.end()), names.end());
+    if (std::erase(names, "") > 0)
+      context_.log.warn(fmt::format("{}: nodes with nothing in {} are in no region",
+                                    table->source(), table->column_name(column)));
+    count = count_of(names);
+    std::vector<double> values;
+    for (Index r = 0; r < table->rows(); ++r) {
+      const auto cell = table->cell(r, column);
+      values.push_back(
+          cell.empty() ? -1
+                       : static_cast<double>(std::lower_bound(names.begin(), names.end(), cell) -
+                                             names.begin()));
+    }
+    return values;
+  }
+
+  void require_coordinates(std::string_view key) const {
+    if (list_.points().space == Space::none)
+      throw scenario_.error(key, "needs coordinates, and the graph has none; add graph.points");
+  }
+
+ private:
+  const Communicator& comm() const { return list_.layout().comm(); }
+
+  std::pair<const Table*, Index> find_column(std::string_view key, const std::string& name) const {
+    const auto& table = list_.table();
+    if (!table)
+      throw scenario_.error(
+          key, fmt::format("is {}, which names a column, but no points file gives columns",
+                           in_quotes(name)));
+    const Index column = table->find_column(name);
+    if (column < 0) {
+      throw scenario_.error(
+          key, fmt::format("is {}, which is not a column of {}{}", in_quotes(name), table->source(),
+                           suggestion(name, table->header())));
+    }
+    return {&*table, column};
+  }
+
+  const Scenario& scenario_;
+  const NodeList& list_;
+  const InputContext& context_;
+};
+
+/// The positions of the rows that say yes in a column. Collective.
+std::vector<Index> marked_positions(const NodeList& list, const Table& table, Index column) {
+  std::vector<Index> positions;
+  list.layout().comm().agree([&] {
+    for (Index r = 0; r < table.rows(); ++r) {
+      const std::string word = lowered(table.cell(r, column));
+      if (is_among(word, "yes y true t x") || parse_number(word) == 1) {
+        positions.push_back(list.layout().begin() + r);
+      } else if (!is_among(word, "no n false f") && parse_number(word) != 0 &&
+                 !is_missing_code(word)) {
+        throw table.error(
+            r,
+            fmt::format(
+                "{} in {} is neither yes nor no; write yes, true or 1, and no, false, 0 or nothing",
+                in_quotes(table.cell(r, column)), table.column_name(column)));
+      }
+    }
+  });
+  return list.layout().comm().gather(positions);
+}
+
+/// A spacing that is meant in km and spans all the nodes is better refused for that than as a
+/// conflict.
+void require_spacing_in_units(const Scenario& scenario, const PointSet& points) {
+  const InputOptions& options = scenario.input;
+  if (!options.crs.empty() || options.columns.contains("x") || !looks_like_degrees(points)) return;
+  const Extent box = extent_of(points.layout.comm(), points.coordinates);
+  if (scenario.design.spacing <= std::hypot(box.along(0), box.along(1))) return;
+  throw scenario.error(
+      "design.spacing",
+      fmt::format("is in the units of x and y, which look like degrees, and {} is more than "
+                  "the nodes span; with --crs EPSG:4326 it is in km",
+                  scenario.design.spacing));
+}
+
+}  // namespace
+
+std::vector<Index> chosen_positions(std::string_view key, const NodeChoice& choice,
+                                    const NodeList& list, const InputContext& context) {
+  if (choice.file) return read_id_file(context, *choice.file, list);
+  auto positions = list.positions_of(choice.ids);
+  // One word that is no node's id may be a column's name.
+  const std::string& name =
+      positions == std::vector<Index>{-1} ? choice.ids.front() : choice.column;
+  const auto& table = list.table();
+  if (const Index column = table && !name.empty() ? table->find_column(name) : -1;
+      table && column >= 0)
+    return marked_positions(list, *table, column);
+  if (!choice.column.empty()) throw InputError(choice.no_file);
+  if (const Index k = std::ranges::find(positions, -1) - positions.begin();
+      k < count_of(positions)) {
+    throw InputError(
+        fmt::format("{}: {} names {}, which is not a node's id{}", choice.places[k], key,
+                    in_quotes(choice.ids[k]),
+                    positions.size() == 1 ? ", a file, or a column of the points" : ""));
+  }
+  return positions;
+}
+
+NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
+                               const Routing& to_listed, const InputContext& context) {
+  const AttributeReader reader(scenario, list, context);
+  const DesignSpec& design = scenario.design;
+  const auto& comm = list.layout().comm();
+  NodeAttributes attributes;
+  if (design.spacing > 0) {
+    reader.require_coordinates("design.spacing");
+    require_spacing_in_units(scenario, list.points());
+  }
+  attributes.existing = reader.counts("design.existing", design.existing);
+  attributes.forbidden = reader.counts("design.forbidden", design.forbidden);
+  if (design.given) attributes.given = reader.counts("design.given", *design.given);
+  if (design.targets) attributes.targets = reader.counts("design.targets", *design.targets);
+  for (auto* flags : {&attributes.existing, &attributes.targets}) {
+    for (double& flag : *flags) flag = std::min(flag, 1.0);
+  }
+  if (!design.target_column.empty())
+    attributes.targets = reader.numbers("design.targets", design.target_column, true);
+  if (design.has_targets() &&
+      !comm.any(std::ranges::any_of(attributes.targets, [](double t) { return t > 0; }))) {
+    throw scenario.error("design.targets", "gives no node any weight");
+  }
+  if (!design.cost_column.empty())
+    attributes.costs =
+        reader.numbers("design.cost", design.cost_column, true, attributes.forbidden);
+  if (!scenario.noise.column.empty())
+    attributes.noise =
+        reader.numbers("noise.variance", scenario.noise.column, !scenario.signal.history.empty());
+  if (design.regions)
+    attributes.regions = reader.regions(design.regions->column, attributes.region_count);
+
+  for (auto* values :
+       {&attributes.noise, &attributes.costs, &attributes.targets, &attributes.existing,
+        &attributes.forbidden, &attributes.given, &attributes.regions}) {
+    if (comm.any(!values->empty())) *values = to_listed.fetch<double>(*values);
+  }
+  return attributes;
+}
+
+}  // namespace vantage

@@ -1,0 +1,187 @@
+#include "vantage/sim/setup/graph_setup.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "vantage/core/graph/correlation.hpp"
+#include "vantage/core/graph/curve.hpp"
+#include "vantage/sim/common/machine.hpp"
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/graphs/graph_file.hpp"
+#include "vantage/sim/input/readings/export_stations.hpp"
+#include "vantage/sim/input/readings/history_files.hpp"
+#include "vantage/sim/input/readings/overview.hpp"
+#include "vantage/sim/input/tables/points_table.hpp"
+
+namespace vantage {
+
+namespace {
+
+Index highest_eigenvector(const SignalSpec& signal) {
+  return signal.band.empty() ? std::max<Index>(signal.lowest, 1) : std::ranges::max(signal.band);
+}
+
+class GraphSetup {
+ public:
+  GraphSetup(const InputContext& context, const Scenario& scenario, Inputs& inputs)
+      : context_(context),
+        comm_(context.comm),
+        scenario_(scenario),
+        spec_(scenario.graph),
+        inputs_(inputs) {}
+
+  void run() {
+    std::optional<NodeList> list = listed_points();
+    std::optional<GraphFile> file;
+    if (spec_.edges) {
+      require_room_for_file("graph.edges", *spec_.edges);
+      file =
+          read_graph_file(context_, *spec_.edges, spec_.format, std::exchange(list, std::nullopt));
+      warn_of_distances(context_, *spec_.edges, *file);
+      list = std::move(file->nodes);
+    }
+    inputs_.list = list ? *std::move(list) : stations_of_history();
+    if (!scenario_.signal.history.empty()) arrange_history();
+    if (file) {
+      join_by_edges(std::move(file->edges));
+    } else if (inputs_.list.points().space == Space::none) {
+      join_by_correlation();
+    } else {
+      join_by_distance();
+    }
+  }
+
+ private:
+  /// Refuses a graph that cannot be solved before any time goes into building it.
+  void require_room_for_graph(Index nodes, double edges) const {
+    const Index highest = highest_eigenvector(scenario_.signal);
+    if (highest > nodes) {
+      throw scenario_.error(
+          "signal.band",
+          fmt::format("reaches eigenvector {}, beyond the graph's {} nodes", highest, nodes));
+    }
+    if (const auto shortage = memory_shortage(comm_, basis_memory(nodes, edges, highest))) {
+      throw scenario_.error(
+          "graph", fmt::format("of {} nodes{}, with band {}, {}", nodes,
+                               edges > 0 ? fmt::format(" and about {:.3g} edges", edges) : "",
+                               highest, *shortage));
+    }
+  }
+
+  void require_room_for_file(std::string_view key, const Path& path) const {
+    Index size = 0;
+    comm_.agree([&] { size = size_of_file(path); });
+    require_memory(comm_, scenario_, key, kReadingFactor * static_cast<double>(size));
+  }
+
+  void read_history(const std::optional<IdMatcher>& known) {
+    comm_.agree([&] {
+      observations_ =
+          read_observations(context_.alone(), scenario_.signal.history, known ? &*known : nullptr);
+    });
+  }
+
+  std::optional<NodeList> listed_points() {
+    if (const auto& generate = spec_.generate) {
+      require_room_for_graph(generate->nodes, 0);
+      return NodeList(generate_points(comm_, generate->pattern, generate->nodes,
+                                      generate->dimensions, scenario_.seed));
+    }
+    if (!spec_.points) return std::nullopt;
+    require_room_for_file("graph.points", *spec_.points);
+    PointsTable table(context_,
+                      read_table(context_, *spec_.points, points_request(context_.options)),
+                      spec_.edges.has_value());
+    if (!scenario_.signal.history.empty() && !spec_.edges) {
+      read_history(IdMatcher(table.all_ids()));
+      table.prefer_ids(observations_.value().stations);
+    }
+    return std::move(table).nodes();
+  }
+
+  NodeList stations_of_history() {
+    read_history(std::nullopt);
+    return stations_of_observations(context_, observations_.value());
+  }
+
+  void arrange_history() {
+    const auto ids = inputs_.list.all_ids();
+    if (!observations_) read_history(IdMatcher(ids));
+    borrow_names(inputs_.list, observations_.value());
+    comm_.agree([&] {
+      const Readings& history = inputs_.history.emplace(arrange_readings(
+          context_.alone(), std::move(observations_).value(), ids, ReadingsUse::history));
+      context_.log.note(overview_text(history));
+      warn_of_thin_history(history, ids, context_.log);
+    });
+  }
+
+  void join_by_edges(Buffer<Edge> edges) {
+    const PointSet& points = inputs_.list.points();
+    const bool distances = context_.options.edge_values == "distance";
+    require_room_for_graph(points.layout.total(), comm_.sum(static_cast<double>(edges.size())) / 2);
+    inputs_.graph = distances ? graph_from_distances(points, std::move(edges),
+                                                     Connection().neighbors, spec_.kernel_width)
+                              : graph_from_edges(points, std::move(edges));
+    const EdgeNotes& notes = inputs_.graph.notes;
+    const std::string source = spec_.edges.value().string();
+    context_.log.note(fmt::format("{}: {} and {}", source, counted(points.layout.total(), "node"),
+                                  counted(inputs_.graph.edges, "edge")));
+    if (notes.self_loops + notes.repeated + notes.vanished == 0) return;
+    context_.log.warn(fmt::format(
+        "{}: read as undirected: {} self-loop(s) dropped, {} repeated edge(s) merged at the {}{}",
+        source, notes.self_loops, notes.repeated, distances ? "shorter distance" : "larger weight",
+        notes.vanished > 0 ? fmt::format(", {} edge(s) of weight 0 dropped", notes.vanished) : ""));
+  }
+
+  void join_by_correlation() {
+    if (!inputs_.history)
+      throw scenario_.error("graph",
+                            "needs coordinates, edges or signal.history to join its nodes");
+    if (spec_.connect.neighbors == 0)
+      throw scenario_.error("graph.connect.radius",
+                            "needs coordinates, and the stations have none");
+    const PointSet& points = inputs_.list.points();
+    const Index nodes = points.layout.total();
+    require_room_for_graph(nodes,
+                           static_cast<double>(nodes * std::min(nodes, spec_.connect.neighbors)));
+    inputs_.graph = graph_from_distances(
+        points,
+        correlation_distances(comm_, inputs_.history->history.values, spec_.connect.neighbors),
+        spec_.connect.neighbors, spec_.kernel_width);
+    context_.log.note(
+        "there are no coordinates, so the graph joins the stations whose readings correlate most");
+  }
+
+  void join_by_distance() {
+    constexpr double kFaint = 1e-12;
+    Nodes nodes = partition_along_curve(inputs_.list.points());
+    require_room_for_graph(nodes.total(), 0.6 * estimate_neighbor_count(nodes, spec_.connect));
+    const Graph& graph = inputs_.graph =
+        connect_points(std::move(nodes), spec_.connect, spec_.kernel_width);
+    const Index faint = comm_.sum<Index>(std::ranges::count_if(graph.weights.values, [](double w) {
+      return w < kFaint;
+    })) / 2;
+    if (faint + graph.notes.vanished == 0) return;
+    context_.log.warn(fmt::format(
+        "graph.kernel_width is narrow for far neighbours: {} weight(s) underflow and are dropped, "
+        "and {} more are below {}; leave it out for a width that adapts to each node",
+        graph.notes.vanished, faint, kFaint));
+  }
+
+  const InputContext& context_;
+  const Communicator& comm_;
+  const Scenario& scenario_;
+  const GraphSpec& spec_;
+  Inputs& inputs_;
+  std::optional<RawReadings> observations_;
+};
+
+}  // namespace
+
+void read_graph_and_history(const InputContext& context, const Scenario& scenario, Inputs& inputs) {
+  GraphSetup(context, scenario, inputs).run();
+}
+
+}  // namespace vantage

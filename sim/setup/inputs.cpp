@@ -1,0 +1,108 @@
+#include "vantage/sim/setup/inputs.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "vantage/sim/common/machine.hpp"
+#include "vantage/sim/input/readings/later_readings.hpp"
+#include "vantage/sim/setup/graph_setup.hpp"
+
+namespace vantage {
+
+namespace {
+
+Index typical_sites(const Scenario& scenario, const Inputs& inputs) {
+  const Index nodes = inputs.nodes().total();
+  auto budgets = scenario.design.budgets;
+  if (budgets.empty()) return std::clamp<Index>(nodes / 10, 3, 50);
+  std::ranges::sort(budgets);
+  const auto& costs = inputs.attributes.costs;
+  const auto total = [&](const std::vector<double>& values) {
+    return inputs.comm().sum(std::accumulate(values.begin(), values.end(), 0.0));
+  };
+  const double cost =
+      scenario.design.cost_column.empty() ? 1 : total(costs) / static_cast<double>(nodes);
+  const double bought = cost > 0 ? budgets[budgets.size() / 2] / cost : kInfinity;
+  return std::llround(
+      std::min(static_cast<double>(nodes), bought + total(inputs.attributes.existing)));
+}
+
+std::vector<Index> band_of(const Scenario& scenario, const Inputs& inputs) {
+  const SignalSpec& signal = scenario.signal;
+  if (!signal.automatic_band) return signal.band.empty() ? lowest_band(signal.lowest) : signal.band;
+  const Index smooth = std::clamp<Index>(2 * inputs.typical_sites, 20, 200) +
+                       std::min<Index>(inputs.components.count - 1, 100);
+  return lowest_band(std::min(inputs.nodes().total(), smooth));
+}
+
+void warn_of_components(const Inputs& inputs, Log& log) {
+  const Components& components = inputs.components;
+  if (components.count == 1) return;
+  std::string effect = "no path carries information between them";
+  if (!inputs.band.empty()) {
+    effect = fmt::format(
+        "eigenvectors 1 to {} have eigenvalue 0 and each lies on one component alone; they take {} "
+        "of the band's {} places",
+        components.count,
+        std::ranges::count_if(inputs.band, [&](Index k) { return k <= components.count; }),
+        inputs.band.size());
+  }
+  log.warn(fmt::format("the graph has {} components, {} of them isolated nodes: {}",
+                       components.count, components.isolated, effect));
+}
+
+Readings read_replay(const InputContext& context, const Scenario& scenario, const Inputs& inputs) {
+  const auto ids = inputs.list.all_ids();
+  InputContext later = context.alone();
+  std::optional<ReadingsRecord> history;
+  if (inputs.history) {
+    later.options = options_after(later.options, *inputs.history);
+    history = inputs.history->record;
+  }
+  std::optional<Readings> replay;
+  context.comm.agree([&] {
+    replay =
+        read_later_readings(later, scenario.simulation.replay, ids, ReadingsUse::replay, history);
+  });
+  return std::move(replay).value();
+}
+
+}  // namespace
+
+void require_memory(const Communicator& comm, const Scenario& scenario, std::string_view key,
+                    double bytes) {
+  if (const auto shortage = memory_shortage(comm, bytes)) throw scenario.error(key, *shortage);
+}
+
+Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log) {
+  Inputs inputs;
+  const InputContext context(comm, scenario.input, log);
+  read_graph_and_history(context, scenario, inputs);
+  const Nodes& nodes = inputs.nodes();
+  inputs.to_listed = Routing(inputs.list.layout(), nodes.positions);
+  inputs.components = find_components(inputs.graph);
+  inputs.attributes = read_attributes(scenario, inputs.list, inputs.to_listed, context);
+  inputs.typical_sites = typical_sites(scenario, inputs);
+  inputs.band = band_of(scenario, inputs);
+  if (scenario.network) inputs.network = build_network(scenario, inputs.list, nodes, context);
+  if (!scenario.simulation.replay.empty()) inputs.replay = read_replay(context, scenario, inputs);
+  context.require_settings_applied();
+  for (const auto& warning : idle_settings(scenario)) log.warn(warning);
+  if (inputs.history) inputs.reporting = judge_reporting(scenario, inputs, log);
+  inputs.limits = value_limits(scenario, inputs, log);
+
+  inputs.memory = basis_memory(nodes.total(), static_cast<double>(inputs.graph.edges),
+                               inputs.band.empty() ? 1 : std::ranges::max(inputs.band));
+  if (inputs.history) {  // every rank holds copies of the history, and factors, for its folds
+    const auto rows = static_cast<double>(inputs.history->history.times.size());
+    const auto columns = static_cast<double>(nodes.total());
+    inputs.memory += comm.size() * 8 * columns * (16 * rows + 30 * std::min(columns, 300.0));
+  }
+  require_memory(comm, scenario, "signal", inputs.memory);
+  warn_of_components(inputs, log);
+  return inputs;
+}
+
+}  // namespace vantage

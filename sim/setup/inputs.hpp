@@ -1,0 +1,81 @@
+#pragma once
+
+#include "vantage/core/parallel/routing.hpp"
+#include "vantage/sim/input/readings/readings.hpp"
+#include "vantage/sim/input/tables/node_list.hpp"
+#include "vantage/sim/radio/network.hpp"
+#include "vantage/sim/scenario/scenario.hpp"
+
+namespace vantage {
+
+/// An attribute of this rank's i-th node.
+inline double attribute_or(const std::vector<double>& values, Index i, double fallback) {
+  return values.empty() ? fallback : values[i];
+}
+
+/// What the scenario says of each of this rank's nodes. An empty vector means the default
+/// everywhere.
+struct NodeAttributes {
+  std::vector<double> noise;
+  std::vector<double> costs;
+  std::vector<double> targets;
+  std::vector<double> existing;
+  std::vector<double> forbidden;
+  std::vector<double> given;
+  std::vector<double> regions;  ///< numbered from 0; -1 for none
+  Index region_count = 0;
+};
+
+/// How the history's stations report. Both are by position, for all nodes.
+struct Reporting {
+  Vector chances;             ///< of a reading from now on; 1 for a node that the history lacks
+  std::vector<Index> closed;  ///< ascending: those that have stopped, unless the user keeps them
+};
+
+/// Everything that a scenario names, read and checked.
+struct Inputs {
+  NodeList list;
+  Graph graph;
+  Routing to_listed;  ///< from the partition's nodes to their places in the list
+  Components components;
+  NodeAttributes attributes;
+  std::vector<Index> band;  ///< empty for a prior that is learned freely
+  Index typical_sites = 0;  ///< about how many a design will have
+  std::optional<Readings> history;
+  std::optional<Readings> replay;
+  Reporting reporting;
+  ValueRange limits;  ///< of the estimates
+  std::optional<Network> network;
+  double memory = 0;  ///< an estimate of the run's peak, summed over the ranks
+
+  const Nodes& nodes() const { return graph.nodes; }
+  const Communicator& comm() const { return graph.nodes.comm(); }
+};
+
+/// Collective.
+Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log);
+
+/// The positions of the nodes that a key names, as often as it names them. Collective.
+std::vector<Index> chosen_positions(std::string_view key, const NodeChoice& choice,
+                                    const NodeList& list, const InputContext& context);
+
+/// Collective.
+NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
+                               const Routing& to_listed, const InputContext& context);
+
+/// Collective.
+Network build_network(const Scenario& scenario, const NodeList& list, const Nodes& nodes,
+                      const InputContext& context);
+
+/// Warns of the stations that have stopped. There is a history. Collective.
+Reporting judge_reporting(const Scenario& scenario, const Inputs& inputs, Log& log);
+
+/// The scenario's limits, or else 0 from below for a history with many zeros and nothing under
+/// them.
+ValueRange value_limits(const Scenario& scenario, const Inputs& inputs, Log& log);
+
+/// Throws InputError about a key if that many bytes do not fit. Collective.
+void require_memory(const Communicator& comm, const Scenario& scenario, std::string_view key,
+                    double bytes);
+
+}  // namespace vantage

@@ -1,0 +1,96 @@
+#include "vantage/sim/study/caveats.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+
+#include "vantage/sim/common/strings.hpp"
+
+namespace vantage {
+
+namespace {
+
+void warn_of_design(const DesignSpec& spec, const CaseResult& result, Log& log) {
+  const auto& sites = result.design.nodes.sites;
+  Index existing = 0;
+  for (const Site& site : sites) existing += site.existing;
+  if (result.design.total_readings() == existing && result.budget > 0 && !spec.given)
+    log.warn(fmt::format("a budget of {} buys no reading within the constraints", result.budget));
+  if (!result.expected_error) {
+    log.warn(
+        "some designs have too few sites, or too alike, to determine the field without a prior; "
+        "their errors are undetermined");
+  } else if (result.trials && result.trials->undetermined_rounds > 0) {
+    log.warn(
+        "without a prior, lost readings leave some rounds undetermined, so the simulated error "
+        "does "
+        "not exist; under a flat prior, a method that designs for loss then seeks the design that "
+        "is "
+        "undetermined least often");
+  }
+  if (result.posterior && !result.bound) {
+    log.warn(fmt::format(
+        "a fault in vantage: the design of case {} is better than the bound that was proven, so it "
+        "has no bound or efficiency; the design and its errors stand",
+        result.number));
+  }
+}
+
+void warn_of_unseen_error(const DesignSpec& spec, const CaseResult& result, Log& log) {
+  if (!result.cross_validated) {
+    return log.warn(
+        fmt::format("case {} has no unseen RMSE: in some fold of the cross-validation {} found no "
+                    "design within the constraints",
+                    result.number, result.method->name));
+  }
+  const auto& rmse = result.cross_validated->rmse;
+  if (spec.target_rmse && !spec.has_targets() && rmse && *rmse > *spec.target_rmse) {
+    log.warn(
+        fmt::format("design.target_rmse is met under the learned prior, but on unseen rows "
+                    "expect about {:.4g}",
+                    *rmse));
+  }
+}
+
+/// Those that have stopped have a warning of their own.
+void warn_of_thin_sites(const Reporting& reporting, const Results& results, Log& log) {
+  constexpr double kThinChance = 0.5;
+  constexpr Index kMostNamed = 20;
+  std::map<Index, std::string> thin;
+  for (const CaseResult& result : results.cases) {
+    for (Index k = 0; k < result.design.nodes.size(); ++k) {
+      const Index position = result.design.nodes.sites[k].position;
+      const double chance = reporting.chances[position];
+      if (chance < kThinChance && !std::ranges::binary_search(reporting.closed, position))
+        thin[position] = fmt::format("{} ({:.0f}%)", in_quotes(result.labels.ids[k]), 100 * chance);
+    }
+  }
+  if (thin.empty()) return;
+  std::vector<std::string> names(thin.size());
+  std::ranges::transform(thin, names.begin(), [](const auto& entry) { return entry.second; });
+  log.warn(
+      fmt::format("chosen, though of late they have reported at under half of the times: {}; "
+                  "--forbidden rules stations out",
+                  listed(names, kMostNamed)));
+}
+
+}  // namespace
+
+void warn_of_caveats(const Planner& planner, const Inputs& inputs, const FittedModel& model,
+                     const Results& results, Log& log) {
+  const DesignSpec& spec = planner.scenario().design;
+  for (const CaseResult& result : results.cases) {
+    warn_of_design(spec, result, log);
+    if (!model.folds.empty()) warn_of_unseen_error(spec, result, log);
+  }
+  if (inputs.history) warn_of_thin_sites(inputs.reporting, results, log);
+  if (spec.target_rmse && planner.designs_for_loss()) {
+    log.warn(
+        "design.target_rmse is met when every reading arrives, so design.delivery_aware is not "
+        "used; "
+        "a budget designs for the network's losses");
+  }
+}
+
+}  // namespace vantage

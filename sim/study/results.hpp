@@ -1,0 +1,97 @@
+#pragma once
+
+#include "vantage/core/design/advice.hpp"
+#include "vantage/core/design/objective/packet_loss.hpp"
+#include "vantage/core/design/score.hpp"
+#include "vantage/sim/acquisition/trials.hpp"
+#include "vantage/sim/study/case_discs.hpp"
+
+namespace vantage {
+
+/// What users call some nodes.
+struct NodeLabels {
+  std::vector<std::string> ids;
+  std::vector<std::string> names;
+};
+
+/// A design under the MMSE estimate, when every reading arrives.
+struct PosteriorFigures {
+  double logdet = 0;
+  double objective = 0;
+  double target_rmse = 0;
+};
+
+/// How well real rows were rebuilt. The figures are missing if some row was undetermined.
+struct ReplayFigures {
+  Index rows = 0;
+  std::optional<double> rmse = {};
+  std::optional<double> coverage95 = {};
+  std::optional<double> rmse_unread = {};
+};
+
+/// A design's radio network: as the trials measured it, or without trials as expected.
+struct NetworkFigures {
+  double delivered_share = 0;
+  double mean_hops = 0;
+  double joules_per_round = 0;
+  double radio_joules_per_round = 0;
+  std::optional<double> first_death_round;
+  std::optional<double> deaths;
+  double lifetime_rounds = 0;
+  ExpectedScore expected;  ///< before any node dies
+  double bound = 0;        ///< no design within the limits has a lower expected objective
+};
+
+/// One method at one budget and one noise variance. Every rank holds all but the last two members.
+struct CaseResult {
+  Index number = 0;
+  const Method* method = nullptr;
+  double budget = 0;
+  NoiseLevel noise;
+  Design design;
+  NodeLabels labels;
+  /// For the scenario's estimator. This and the next are missing if the field is undetermined.
+  std::optional<double> expected_error;
+  std::optional<PosteriorFigures> posterior;
+  std::optional<double> bound;
+  std::optional<double> efficiency;
+  std::optional<double> relaxation_efficiency;
+  std::optional<Estimate> over_draws;  ///< of the expected error
+  Advice advice;
+  NodeLabels addition_labels;
+  std::optional<TrialResults> trials;
+  std::optional<ReplayFigures> cross_validated;
+  std::optional<ReplayFigures> replay;
+  std::optional<NetworkFigures> network;
+  std::shared_ptr<const UnitDiscs> discs;  ///< null if they are off
+  Vector replayed;                         ///< the estimates of the replay's shown row
+
+  bool is_optimal() const { return efficiency >= 1 - kOptimalityGap; }
+  /// What losing the design's k-th node adds to the error, if there is one to add to.
+  std::optional<double> error_if_lost(Index k) const {
+    return advice.losses.empty() ? std::nullopt : std::optional(advice.losses[k]);
+  }
+  /// What the new readings at the design's k-th node cost.
+  double cost_at(Index k) const {
+    const Site& site = design.nodes.sites[k];
+    return site.cost * static_cast<double>(design.readings[k] - site.existing);
+  }
+};
+
+/// All that a study has found.
+struct Results {
+  Index nodes = 0;
+  std::optional<double> energy;  ///< of the signal
+  CoherenceDiscs coherence;
+  std::optional<Index> shown_row;  ///< of the replay
+  std::vector<CaseResult> cases;
+
+  std::optional<double> nmse(std::optional<double> error) const {
+    return error && energy ? std::optional(*error / *energy) : std::nullopt;
+  }
+  std::optional<double> rmse(std::optional<double> error) const {
+    return error ? std::optional(std::sqrt(*error / static_cast<double>(nodes))) : std::nullopt;
+  }
+};
+
+}  // namespace vantage
