@@ -2,7 +2,7 @@ find_package(Catch2 2 REQUIRED)
 find_path(VALIJSON_INCLUDE valijson/validator.hpp REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp sim/*.cpp)
-add_executable(vantage-tests support/main.cpp support/support.cpp ${sources})
+add_executable(vantage-tests support/main.cpp support/exhaustive.cpp support/support.cpp ${sources})
 vantage_group_by_folder(vantage-tests ${sources})
 target_link_libraries(vantage-tests PRIVATE vantage_sim Catch2::Catch2)
 target_include_directories(vantage-tests SYSTEM PRIVATE ${VALIJSON_INCLUDE})
@@ -38,7 +38,8 @@ foreach(ranks 1 2 3)
 endforeach()
 vantage_test(large-messages 2 [large])
 vantage_test(real-data 2 [data])
-set_tests_properties(real-data PROPERTIES SKIP_REGULAR_EXPRESSION SKIPPED)
+# A missing file is named in the output. The test counts as skipped only if nothing at all was checked.
+set_tests_properties(real-data PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")
 
 foreach(name command faults files docs browser install)
   add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/scripts/${name}.sh ${PROJECT_BINARY_DIR})

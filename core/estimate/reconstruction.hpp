@@ -59,8 +59,9 @@ struct ReplayOptions {
   const Vector* noise = nullptr;
   /// Blanks the readings that a row loses on their way.
   std::function<void(Index row, Vector& readings)> lose;
-  /// Sees each row's estimates, and the size of each unread cell's error in standard deviations.
+  /// Sees each row's estimates.
   std::function<void(Index row, const Vector& estimates)> on_row;
+  /// Collects the size of each unread cell's error, over the half-width of its 95% interval.
   std::vector<double>* misses = nullptr;
 };
 

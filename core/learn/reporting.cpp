@@ -37,8 +37,14 @@ Vector dropout_variances(const Prior& prior, const Vector& chances, double weigh
 std::vector<Stopped> stopped_columns(const History& history, double long_time) {
   constexpr Index kLeastSilentRows = 5;
   constexpr double kBeyondLongestGap = 1.5;  // so that a seasonal station's winter is no end
+  // A tenth of a short history is no longer than a repair.
+  constexpr double kRowsOfRepair = 20;
+  constexpr double kShareOfShortHistory = 0.25;
   const auto& times = history.times;
   const Index rows = count_of(times);
+  const double many_rows =
+      std::max(kRecentShare * static_cast<double>(rows),
+               std::min(kRowsOfRepair, kShareOfShortHistory * static_cast<double>(rows)));
   std::vector<Index> last(history.values.cols(), -1);
   std::vector<double> longest_gap(last.size(), 0.0);
   for (Index t = 0; t < rows; ++t) {
@@ -53,8 +59,7 @@ std::vector<Stopped> stopped_columns(const History& history, double long_time) {
     const Index silent_rows = rows - 1 - last[i];
     if (last[i] < 0 || silent_rows < kLeastSilentRows) continue;
     const double silence = times.back() - times[last[i]];
-    const bool is_long = silence >= long_time || static_cast<double>(silent_rows) >=
-                                                     kRecentShare * static_cast<double>(rows);
+    const bool is_long = silence >= long_time || static_cast<double>(silent_rows) >= many_rows;
     if (is_long && silence > kBeyondLongestGap * longest_gap[i]) stopped.push_back({i, last[i]});
   }
   return stopped;

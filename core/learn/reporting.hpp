@@ -20,8 +20,9 @@ struct Stopped {
   Index last_row;  ///< that holds a reading
 };
 
-/// The columns that have been silent at the end for a tenth of the rows, or for `long_time`, and
-/// for clearly longer than ever before. One with no readings at all has not stopped.
+/// The columns that have been silent at the end for clearly longer than ever before, and for
+/// `long_time` or a tenth of the rows; in a short history, for 20 rows or a quarter. One with no
+/// readings at all has not stopped.
 std::vector<Stopped> stopped_columns(const History& history, double long_time);
 
 }  // namespace vantage

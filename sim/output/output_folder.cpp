@@ -124,7 +124,7 @@ SharedFile OutputFolder::create(const std::string& name, Checksum checksum) {
   std::error_code reported_by_the_file;
   if (comm_.is_root() && Path(name).has_parent_path())
     fs::create_directory((staging_path_ / name).parent_path(), reported_by_the_file);
-  return {comm_, staging_path_ / name, checksum};
+  return {comm_, staging_path_ / name, Path(shown_) / name, checksum};
 }
 
 /// Puts the staging folder in the folder's place, if nothing but earlier results would be lost.
@@ -171,7 +171,7 @@ void OutputFolder::move_in() const {
 }
 
 void OutputFolder::commit() {
-  SharedFile(comm_, staging_path_ / kManifest).append_once(manifest_text(written_));
+  SharedFile(comm_, staging_path_ / kManifest, shown_).append_once(manifest_text(written_));
   comm_.agree([&] {
     if (comm_.is_root() && !exchange()) move_in();
   });

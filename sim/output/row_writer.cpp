@@ -7,7 +7,7 @@ namespace vantage {
 RowWriter::RowWriter(const Path& path, const std::string& header, Index rows, bool in_order)
     : replacement_({}, path), extents_(in_order ? 0 : rows) {
   replacement_.file().append(header);
-  if (!in_order) waiting_.emplace(Communicator(), replacement_.scratch());
+  if (!in_order) waiting_.emplace(Communicator(), replacement_.scratch(), path);
 }
 
 void RowWriter::flush(SharedFile& file) {

@@ -15,8 +15,23 @@ namespace vantage {
 
 namespace {
 
-void write_at(const Path& path, int flags, Index offset, std::string_view bytes) {
-  const int descriptor = open(path.c_str(), O_WRONLY | O_CLOEXEC | flags, 0666);
+std::uint32_t crc_after(std::uint32_t crc, std::string_view bytes) {
+  return bytes.empty() ? crc
+                       : crc32_z(crc, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
+}
+
+}  // namespace
+
+SharedFile::SharedFile(Communicator comm, Path path, Path shown, Checksum checksum)
+    : comm_(std::move(comm)), path_(std::move(path)), shown_(std::move(shown)) {
+  if (checksum == Checksum::crc32) crc_ = 0;
+  comm_.agree([&] {
+    if (comm_.is_root()) write_at(O_CREAT | O_EXCL, 0, {});
+  });
+}
+
+void SharedFile::write_at(int flags, Index offset, std::string_view bytes) const {
+  const int descriptor = open(path_.c_str(), O_WRONLY | O_CLOEXEC | flags, 0666);
   int error = descriptor < 0 ? errno : 0;
   while (error == 0 && !bytes.empty()) {
     const Index written = pwrite(descriptor, bytes.data(), bytes.size(), offset);
@@ -26,29 +41,14 @@ void write_at(const Path& path, int flags, Index offset, std::string_view bytes)
   }
   if (descriptor >= 0 && close(descriptor) != 0 && error == 0) error = errno;
   if (error != 0)
-    throw Failure(fmt::format("cannot write {}: {}", path.string(), std::strerror(error)));
-}
-
-std::uint32_t crc_after(std::uint32_t crc, std::string_view bytes) {
-  return bytes.empty() ? crc
-                       : crc32_z(crc, reinterpret_cast<const Bytef*>(bytes.data()), bytes.size());
-}
-
-}  // namespace
-
-SharedFile::SharedFile(Communicator comm, Path path, Checksum checksum)
-    : comm_(std::move(comm)), path_(std::move(path)) {
-  if (checksum == Checksum::crc32) crc_ = 0;
-  comm_.agree([&] {
-    if (comm_.is_root()) write_at(path_, O_CREAT | O_EXCL, 0, {});
-  });
+    throw Failure(fmt::format("cannot write {}: {}", shown_.string(), std::strerror(error)));
 }
 
 void SharedFile::append(std::string_view mine) {
   const Index offset = size_ + comm_.sum_before(count_of(mine));
   size_ += comm_.sum(count_of(mine));
   comm_.agree([&] {
-    if (!mine.empty()) write_at(path_, 0, offset, mine);
+    if (!mine.empty()) write_at(0, offset, mine);
   });
   if (!crc_) return;
   for (const auto& [crc, length] :
@@ -83,7 +83,7 @@ Replacement::Replacement(Communicator comm, Path path)
     }
   });
   folder_ = comm_.copy_from(0, staging_ ? staging_->path().string() : "");
-  file_.emplace(comm_, folder_ / path_.filename());
+  file_.emplace(comm_, folder_ / path_.filename(), path_);
 }
 
 Replacement::~Replacement() = default;

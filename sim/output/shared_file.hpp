@@ -10,7 +10,8 @@ enum class Checksum { none, crc32 };
 /// throw Failure if the file cannot be written.
 class SharedFile {
  public:
-  SharedFile(Communicator comm, Path path, Checksum checksum = Checksum::none);
+  /// `shown` is the name in errors: that of the file which this one is to become.
+  SharedFile(Communicator comm, Path path, Path shown, Checksum checksum = Checksum::none);
 
   /// Appends every rank's bytes, in the order of the ranks.
   void append(std::string_view mine);
@@ -21,8 +22,11 @@ class SharedFile {
   std::uint32_t crc() const { return crc_.value(); }
 
  private:
+  void write_at(int flags, Index offset, std::string_view bytes) const;
+
   Communicator comm_;
   Path path_;
+  Path shown_;
   Index size_ = 0;
   std::optional<std::uint32_t> crc_;
 };

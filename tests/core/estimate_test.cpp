@@ -98,6 +98,52 @@ TEST_CASE("the filter equals conditioning the joint Gaussian on all rows so far,
   }
 }
 
+TEST_CASE("readings taken in two calls give the posterior of one, and so do two steps of time") {
+  RandomStream random(2, Purpose::signal);
+  Prior prior = WholeProblem(random, 6, 3, false).prior;
+  prior.dynamics = constant_persistence(3, 0.7);
+  const Observations some{{0, 2}, {4, 9}, {1, -2}};
+  const RowMatrix rows = (*prior.factor)(some.rows, Eigen::all);
+  const Matrix weighted = rows.transpose() * Eigen::Vector2d(4, 9).asDiagonal();
+  const Matrix before = prior.variance.asDiagonal();
+  Matrix covariance = before;
+  Vector mean = Vector::Zero(3);
+  KalmanFilter filter(prior);
+  for (const char action : std::string_view("ooaoaaoaooaoaoao")) {
+    if (action == 'a') {
+      filter.advance(1);
+      mean *= 0.7;
+      covariance = 0.49 * covariance + 0.51 * before;
+    } else {
+      CHECK(filter.observe(some));
+      const Matrix precision = Cholesky::of(covariance).value().inverse();
+      covariance = Cholesky::of(precision + weighted * rows).value().inverse();
+      mean = covariance * (precision * mean + weighted * Eigen::Vector2d(1, -2));
+    }
+    CHECK(filter.mean().isApprox(mean, 1e-9));
+    CHECK(filter.covariance().isApprox(covariance, 1e-9));
+  }
+}
+
+TEST_CASE("each fold holds out one block of rows, and its prior has not seen them") {
+  const Graph graph = station_graph(world(), 12);
+  History history = synthetic_history(graph, 52, 0);
+  history.values = history.values.array().isNaN().select(20, history.values);
+  const Learned learned =
+      learn_prior(graph, find_components(graph), history, {TimeKind::label, 3, nullptr});
+  const History own = own_columns(graph.nodes, history);
+  Index first = 0;
+  for (const Fold& fold : learned.folds) {
+    const Index rows = fold.held_out.values.rows();
+    CHECK((rows == 10 || rows == 11));
+    CHECK(fold.held_out.values == own.values.middleRows(first, rows));
+    const Vector others = own.values.colwise().sum() - fold.held_out.values.colwise().sum();
+    CHECK(fold.prior.mean.isApprox(others / static_cast<double>(52 - rows), 1e-9));
+    first += rows;
+  }
+  CHECK(first == 52);
+}
+
 TEST_CASE(
     "a long history with gaps gives back its covariance and its cycle, at any number of ranks") {
   const Graph graph = station_graph(world(), 20);

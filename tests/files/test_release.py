@@ -24,7 +24,9 @@ def assert_holds(found, released, steady, path=""):
         for key, value in released.items():
             # The release measured this coverage on the rows that had calibrated it.
             corrected = path.endswith("cross_validated") and key == "coverage95"
-            assert_holds(found[key], value, steady and key not in record.UNSTEADY and not corrected, f"{path}/{key}")
+            # There may be more warnings.
+            ours = [text for text in found[key] if text in value] if key == "warnings" else found[key]
+            assert_holds(ours, value, steady and key not in record.UNSTEADY and not corrected, f"{path}/{key}")
     elif isinstance(released, list):
         assert len(found) == len(released), path
         for ours, theirs in zip(found, released):

@@ -8,12 +8,12 @@ cp -r out before
 intact() { diff -r before out || fail "$1 changed the results"; }
 
 for fault in 'KILL rank' 'INT mpirun' 'TERM mpirun'; do
-  rm -rf .out.vantage-partial
+  rm -rf .out.vantage-partial*
   set -m # so that the run does not inherit a background job's deafness to Ctrl-C
   mpirun -n 2 vantage run scenarios/paper.yaml --out out --set simulation.trials=1000000000 >/dev/null 2>&1 </dev/null &
   launcher=$!
   set +m
-  for _ in {1..300}; do [[ -f .out.vantage-partial/discs.csv ]] || sleep 0.1; done
+  for _ in {1..300}; do compgen -G '.out.vantage-partial*/model/model.json' >/dev/null || sleep 0.1; done
   read -ra ranks < <(cat /proc/"$launcher"/task/*/children; echo)
   [[ ${#ranks[@]} == 2 ]] || fail "the run did not start"
   if [[ $fault == *rank ]]; then kill -KILL "${ranks[1]}"; else kill "-${fault% *}" "$launcher"; fi
@@ -26,9 +26,9 @@ for fault in 'KILL rank' 'INT mpirun' 'TERM mpirun'; do
 done
 
 # A limit on file size fails a write as a full disk does.
-expect 1 'cannot write .*report.html' bash -c 'trap "" XFSZ; ulimit -f 200; exec vantage run scenarios/paper.yaml --out out'
+expect 1 'cannot write out/report.html' bash -c 'trap "" XFSZ; ulimit -f 200; exec vantage run scenarios/paper.yaml --out out'
 intact "a full disk"
-[[ ! -e .out.vantage-partial ]] || fail "staging files were left behind"
+if compgen -G '.out.vantage-partial*'; then fail "staging files were left behind"; fi
 
 capped=(bash -c 'ulimit -v 2000000 -t 20; exec "$@"' capped vantage run scenarios/paper.yaml --out out)
 expect 2 'needs about .* of memory' "${capped[@]}" --set graph.generate.nodes=50000000

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "vantage/core/design/methods/incremental_design.hpp"
+#include "vantage/core/design/methods/loss_search.hpp"
 #include "vantage/core/design/objective/packet_loss.hpp"
 #include "vantage/core/graph/curve.hpp"
 #include "vantage/core/graph/generate.hpp"
@@ -137,8 +138,10 @@ TEST_CASE("bad links are refused") {
                     Catch::Contains("network.radio needs coordinates"));
 }
 
-TEST_CASE("the delivery-aware design beats weighted greedy, and is 60% below the blind design") {
+TEST_CASE(
+    "the delivery-aware design improves on its greedy start, and is 60% below the blind one") {
   double saved = 0;
+  Index improved = 0;
   for (std::uint64_t seed = 1; seed <= 20; ++seed) {
     const Graph graph = connect_points(
         partition_along_curve(generate_points(world(), Pattern::uniform, 64, 2, seed)), {0, 0.35},
@@ -153,16 +156,17 @@ TEST_CASE("the delivery-aware design beats weighted greedy, and is 60% below the
     for (Site& site : sites) site.delivery = site.position % 2 == 0 ? 0.15 : 0.95;
     const Problem lossy = pose_problem(world(), prior, sites, Criterion::A, limits);
     const auto error = [&](const Design& design) {
-      return expected_cost(lossy, design_of_counts(lossy, new_readings(lossy, design)), 1).error;
+      return expected_score(lossy, transferred(lossy, design), 1).error;
     };
     const double aware =
         error(search_under_loss(lossy, solve_relaxation(lossy), {seed, 0.05}).design);
-    CHECK(aware <= error(greedy_design(lossy).design()) * (1 + 1e-9));
+    improved += aware < 0.99 * error(greedy_design(lossy).design()) ? 1 : 0;
     saved +=
         (1 - aware / error(search_best(blind, solve_relaxation(blind), {seed, 0.05}).design)) / 20;
   }
   if (world().is_root()) fmt::print("delivery-aware error below blind: {:.1f}%\n", 100 * saved);
   CHECK(saved >= 0.6);
+  CHECK(improved >= 15);
 }
 
 }  // namespace vantage

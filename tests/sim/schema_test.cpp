@@ -58,6 +58,18 @@ std::string parser_verdict(const Setting& document) {
   return "";
 }
 
+/// The names that the manual's page sets as code: `key`, `section.key` or `{key: value}`.
+std::set<std::string> documented_keys() {
+  std::string page = read_text({}, source_path("docs/scenario.md")).part;
+  bool in_code = false;
+  for (char& c : page) {
+    in_code = in_code != (c == '`');
+    if (!in_code || (std::isalnum(static_cast<unsigned char>(c)) == 0 && c != '_')) c = ' ';
+  }
+  const auto words = words_of(page);
+  return {words.begin(), words.end()};
+}
+
 /// The parser lists a section's keys when it meets a strange one.
 void compare_keys(const Plain& schema, const std::string& path) {
   for (const Plain& option : schema.value("anyOf", Plain::array())) compare_keys(option, path);
@@ -68,10 +80,12 @@ void compare_keys(const Plain& schema, const std::string& path) {
   std::set<std::string> known;
   for (const auto word : words_of(list)) known.emplace(word);
   known.erase("and");
+  static const auto documented = documented_keys();
   std::set<std::string> described;
   for (const auto& entry : schema["properties"].items()) {
     described.insert(entry.key());
-    CHECK_THAT(read_text({}, source_path("docs/scenario.md")).part, Catch::Contains(entry.key()));
+    CAPTURE(path, entry.key());
+    CHECK(documented.contains(entry.key()));
     compare_keys(entry.value(), path + entry.key() + ".");
   }
   CHECK(described == known);
@@ -106,6 +120,8 @@ TEST_CASE("the schema and the parser agree on values") {
                                 "signal.mean",
                                 "signal.variance",
                                 "signal.persistence",
+                                "signal.limits",
+                                "design.stopped",
                                 "design.repeats",
                                 "design.criterion",
                                 "design.methods",

@@ -3,6 +3,7 @@
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/run/reconstruct.hpp"
+#include "vantage/sim/study/scoring.hpp"
 #include "vantage/tests/support/support.hpp"
 
 namespace vantage {
@@ -95,6 +96,14 @@ TEST_CASE("a case's discs are those of its shares") {
   }
 }
 
+TEST_CASE("a bound above the objective gives no certificate") {
+  RandomStream random(1, Purpose::search);
+  const Problem problem = WholeProblem(random, 6, 2, false).posed(world());
+  CHECK(certificate_of(problem, 2, 1).value().efficiency == Approx(0.5));
+  CHECK(certificate_of(problem, 2, 2 + 1e-12).value().efficiency == 1);
+  CHECK_FALSE(certificate_of(problem, 2, 2.001));
+}
+
 TEST_CASE("least squares on too few sites is undetermined") {
   const Json result = Scratch().run(
       kSmall, {"design.budget=3", "simulation.estimator=least_squares"})["results"][0];
@@ -176,9 +185,10 @@ TEST_CASE("ids stay text in every file, and our own files read back") {
   CHECK(nodes.cell(0, 0) == "'=1+1");
   const Path page = scratch / "out/report.html";
   CHECK_THAT(read_range(page, 0, size_of_file(page)), !Contains("</script><b>"));
+  for (const std::string name : {"nodes.csv", "designs.csv"})
+    scratch.write(name, read_text({}, scratch / ("out/" + name)).part);
   const Json again = scratch.run(
-      scenario,
-      {"graph.points=out/nodes.csv", "design.given=out/designs.csv", "design.methods=[given]"});
+      scenario, {"graph.points=nodes.csv", "design.given=designs.csv", "design.methods=[given]"});
   CHECK(again["results"][0]["objective"] == first["results"][0]["objective"]);
 }
 

@@ -133,7 +133,7 @@ Problem WholeProblem::posed(const Communicator& comm) const {
                       limits);
 }
 
-double WholeProblem::cost(const std::vector<Index>& readings) const {
+double WholeProblem::objective(const std::vector<Index>& readings) const {
   Matrix covariance = *prior.factor * prior.variance.asDiagonal() * prior.factor->transpose();
   covariance.diagonal() += prior.residual;
   double logdet = -prior.variance.array().log().sum();

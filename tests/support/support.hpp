@@ -59,9 +59,9 @@ struct WholeProblem {
   /// Random orthonormal rows and variances, at random points of the unit square.
   WholeProblem(RandomStream& random, Index nodes, Index width, bool residuals);
   Problem posed(const Communicator& comm) const;
-  /// The cost of total readings at every node, by the textbook formulas on the nodes' own
+  /// The objective of total readings at every node, by the textbook formulas on the nodes' own
   /// covariance.
-  double cost(const std::vector<Index>& readings) const;
+  double objective(const std::vector<Index>& readings) const;
   std::vector<Index> readings_of(const Design& design) const;
 };
 

@@ -37,7 +37,8 @@ void write_laplacian(const Path& scenario_path, const Path& folder) {
   const auto write = [&](const char* name, const auto& values, double factor) {
     std::vector<double> numbers(values.begin(), values.end());
     for (double& number : numbers) number *= factor;
-    write_npy({{}, folder / name}, count_of(numbers), -1, numbers);
+    SharedFile file({}, folder / name, folder / name);
+    write_npy(file, count_of(numbers), -1, numbers);
   };
   write("starts.npy", op.matrix.starts, 1);
   write("columns.npy", op.matrix.columns, 1);
