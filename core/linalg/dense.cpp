@@ -62,6 +62,7 @@ Eigenpairs symmetric_eigenpairs(Matrix matrix) {
   LAPACK_dsyevd("V", "L", &n, matrix.data(), &n, values.data(), work.data(), &length,
                 integer_work.data(), &integer_length, &info);
   require_success("dsyevd", info);
+  if (!values.allFinite()) throw std::runtime_error("a matrix has eigenvalues that are not finite");
   return {std::move(values), std::move(matrix)};
 }
 

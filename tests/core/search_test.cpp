@@ -4,6 +4,7 @@
 #include "vantage/core/design/checker.hpp"
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/design/methods/branch_and_bound.hpp"
+#include "vantage/core/design/methods/enumeration.hpp"
 #include "vantage/core/design/methods/loss_search.hpp"
 #include "vantage/core/design/methods/target.hpp"
 #include "vantage/core/design/objective/packet_loss.hpp"
@@ -95,26 +96,34 @@ TEST_CASE("a larger search gives one design at any number of ranks, and keeps it
   }
 }
 
-TEST_CASE("branch and bound alone, with no design to start from, branches to the optimum") {
+TEST_CASE("branch and bound alone branches from a greedy design to the optimum") {
   Index branched = 0;
-  for (std::uint64_t seed = 3000; seed < 3040; ++seed) {
+  Index improved = 0;
+  for (std::uint64_t seed = 3000; seed < 3100; ++seed) {
     CAPTURE(seed);
-    WholeProblem whole = constrained_problem(seed, 22, 5);
+    WholeProblem whole = constrained_problem(seed, 32, 6);
     whole.limits.repeats = 1;
-    const double optimum = exhaustive_optimum(whole);
     const Problem problem = regularized(whole.posed({})).problem;
-    const Proof proof = branch_and_bound(world(), problem, {}, 1e12);
+    // Enumeration is held to the textbook search on the smaller problems above.
+    const Standing best = enumerate_designs(problem).standing;
+    const IncrementalDesign greedy = greedy_design(problem);
+    const Proof start{greedy.counts(), greedy.standing()};
+    const Proof proof = branch_and_bound(world(), problem, start, 1e12);
     branched += proof.splits > 0 ? 1 : 0;
-    REQUIRE((proof.standing.shortfall == 0) == std::isfinite(optimum));
-    if (!std::isfinite(optimum)) continue;
-    CHECK(whole.objective(whole.readings_of(design_of_counts(problem, proof.counts))) ==
-          Approx(optimum).epsilon(1e-6).margin(2e-6));
-    CHECK(proof.bound == Approx(optimum).epsilon(2e-6).margin(2e-5));
+    improved += proof.splits > 0 && proof.counts != start.counts ? 1 : 0;
+    REQUIRE((proof.standing.shortfall == 0) == (best.shortfall == 0));
+    if (best.shortfall > 0) continue;
+    const Design design = design_of_counts(problem, proof.counts);
+    CHECK(check_design(problem, design).empty());
+    CHECK(whole.objective(whole.readings_of(design)) ==
+          Approx(best.objective).epsilon(1e-6).margin(2e-6));
+    CHECK(proof.bound == Approx(best.objective).epsilon(2e-6).margin(2e-5));
     // A search that is cut short still has a true bound.
-    CHECK(branch_and_bound(world(), problem, {}, 3e5).bound <=
-          optimum + 2e-7 * (1 + std::abs(optimum)));
+    CHECK(branch_and_bound(world(), problem, start, 5e6).bound <=
+          best.objective + 2e-7 * (1 + std::abs(best.objective)));
   }
-  CHECK(branched >= 20);
+  CHECK(branched >= 30);
+  CHECK(improved >= 10);
 }
 
 TEST_CASE("free sites, and costs that span nine decades, get the design of exhaustive search") {

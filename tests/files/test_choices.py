@@ -15,16 +15,12 @@ def chosen(run):
     return {site["node"] for site in run.sites}
 
 
-def first_choice(stations):
-    return stations.ids.index(Placed(f"{stations.write()} --budget 1").sites[0]["node"])
-
-
 @ALL_RANKS
 def test_a_station_that_has_stopped_is_named_and_not_chosen_unless_kept(ranks):
     stations = Stations(rows=200)
-    best = first_choice(stations)
-    name = stations.ids[best]
-    stations.values[160:, best] = np.nan
+    name = "s02"
+    stations.values[:, 2] *= 20  # so that it is the first choice
+    stations.values[160:, 2] = np.nan
     run = Placed(f"{stations.write()} --budget 1", ranks)
     assert name not in chosen(run) and run.warns(f"'{name}' (last 159; 80% of the times)", "--stopped keep")
     kept = Placed(f"{stations.write()} --budget 1 --stopped keep", ranks)
@@ -51,7 +47,10 @@ def test_an_outage_is_told_from_an_end(rows, silent, stopped):
 @ALL_RANKS
 def test_stations_that_seldom_report_give_way_and_the_later_error_falls(ranks):
     stations = Stations(count=24, rows=600)
-    thin = [stations.ids.index(name) for name in chosen(Placed(stations.write()))]
+    # Three stations at the centres of three clusters tell most, when they report.
+    thin = [0, 1, 2]
+    centres = stations.draw.standard_normal((600, 3))
+    stations.values = np.tile(centres, 8) + stations.draw.standard_normal((600, 24)) * np.where(np.arange(24) < 3, 0.01, 0.6)
     for i in thin:
         stations.values[stations.draw.random(600) < 0.7, i] = np.nan
     stations.write(stations.values[400:], range(400, 600), path="later.csv")
@@ -63,10 +62,10 @@ def test_stations_that_seldom_report_give_way_and_the_later_error_falls(ranks):
     assert run.summary["results"][0]["replay"]["rmse"] < 0.9 * blind.summary["results"][0]["replay"]["rmse"]
 
 
-def test_a_network_of_stopped_stations_that_is_too_small_says_why():
+def test_stopped_stations_make_up_a_budget_that_the_others_cannot_meet():
     stations = Stations(count=4, rows=100)
     stations.values[50:, :2] = np.nan
-    assert "stopped" in refusal(f"{stations.write()} --budget 3")
+    assert Placed(f"{stations.write()} --budget 3").warns("cannot be met by the stations that still report")
 
 
 @ALL_RANKS
@@ -95,7 +94,8 @@ def test_rain_is_not_estimated_below_zero_but_a_temperature_is():
     assert json.loads(Path("out/summary.json").read_text())["prior"]["limits"] == {"min": 0, "max": None}
     rain[0, 0] = -0.1
     assert estimates_from_the_chosen(stations, rain).min() < 0
-    assert estimates_from_the_chosen(stations, rain + 0.2).min() < 0.1
+    Placed(stations.write(rain + 0.2))
+    assert json.loads(Path("out/summary.json").read_text())["prior"]["limits"] == {"min": None, "max": None}
 
 
 def test_given_limits_cut_the_estimates():

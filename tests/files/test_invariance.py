@@ -26,7 +26,7 @@ def awkward(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_units_and_offsets(seed):
     stations, columns = awkward(seed)
-    flags = ["--budget 4", "--budget 4 --set signal.band=8", "--budget 5 --criterion D"][seed // 2]
+    flags = ["--budget 4", "--budget 4 --set signal.band=8", "--budget 5 --set design.criterion=D"][seed // 2]
     plain = Placed(f"{stations.write(columns=columns)} {flags}")
     for scale, offset in ((1e-12, 0), (1e9, 0), (1.8, 32), (1, 1e5), (-1, 0)):
         run = Placed(f"{stations.write(stations.values * scale + offset, columns=columns)} {flags}")
