@@ -134,6 +134,8 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   }
   for (const Method& method : design_methods()) {
     if (method.abilities.recommended) data_["recommended"].push_back(method.name);
+    if (method.rounds())
+      data_["rounding"][method.bayesian ? "bayesian" : "plain"].push_back(method.name);
   }
   if (inputs.replay) {
     const Index row = results.shown_row.value();

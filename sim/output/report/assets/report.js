@@ -148,10 +148,10 @@ function drawMethod(parent, chosen) {
   for (const mode of data.modes) {
     nodeMap(row, { title: mode.name, values: mode.values, valueName: "value (no unit)", colour: colourScale(mode.values, true), small: true });
   }
-  // The paper sets the relaxation without the prior beside the one with it.
+  // The paper sets shares without the prior beside shares with it. The methods are listed from the simplest up.
   const peers = peersOf(chosen).filter(detailOf);
-  const first = (names) => names.map((name) => peers.find((r) => r.method === name)).find(Boolean);
-  const pair = [first(["relaxation", "coherence", "uniform"]), first(["bayes_relaxation", "bayes_coherence"])].filter(Boolean);
+  const finest = (names) => names.map((name) => peers.find((r) => r.method === name)).filter(Boolean).pop();
+  const pair = [finest(data.rounding.plain), finest(data.rounding.bayesian)].filter(Boolean);
   const compared = parent.append("div").attr("class", "row").style("margin-top", "1rem");
   for (const result of pair.length === 2 ? pair : []) {
     nodeMap(compared, { title: `Design: ${result.method}`, caption: "Sized by readings.", links: data.edges, marks: siteMarks(detailOf(result)) });
