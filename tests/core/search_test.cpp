@@ -111,8 +111,8 @@ TEST_CASE("branch and bound alone branches from a greedy design to the optimum")
     const Proof proof = branch_and_bound(world(), problem, start, 1e12);
     branched += proof.splits > 0 ? 1 : 0;
     improved += proof.splits > 0 && proof.counts != start.counts ? 1 : 0;
-    REQUIRE((proof.standing.shortfall == 0) == (best.shortfall == 0));
-    if (best.shortfall > 0) continue;
+    CHECK((proof.standing.shortfall == 0) == (best.shortfall == 0));
+    if (proof.standing.shortfall > 0) continue;
     const Design design = design_of_counts(problem, proof.counts);
     CHECK(check_design(problem, design).empty());
     CHECK(whole.objective(whole.readings_of(design)) ==

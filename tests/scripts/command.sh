@@ -22,8 +22,8 @@ awk 'BEGIN { srand(1); for (i = 1; i < 3000; i++) print i, int(i - 1 - rand() * 
 for graph in '{generate: {nodes: 6000}}' '{edges: edges.txt}'; do
   for ranks in 1 2 3 4; do
     transport=()
-    if ((ranks == 4)); then transport=(--mca btl 'tcp,self' --mca btl_tcp_if_include lo --mca pml ob1); fi
-    expect 0 '^7 +best' mpirun -n "$ranks" "${transport[@]}" vantage run scenarios/field.yaml --out "on-$ranks" --set "graph=$graph" \
+    if ((ranks == 4)); then transport=('OMPI_MCA_btl=tcp,self' OMPI_MCA_btl_tcp_if_include=lo OMPI_MCA_pml=ob1); fi
+    expect 0 '^7 +best' env "${transport[@]}" mpirun -n "$ranks" vantage run scenarios/field.yaml --out "on-$ranks" --set "graph=$graph" \
       --set "$methods" --set signal.band=12 --set design.budget=16 --set design.draws=10 --set design.effort=0.1
     cmp <(cut -d, -f1-3 on-1/designs.csv) <(cut -d, -f1-3 "on-$ranks/designs.csv") || fail "$graph on $ranks ranks"
     jq -es '[.[].results | map(.expected_error, .simulated.error)] | transpose | all(.[0] / .[1] - 1 | fabs < 1e-6)' \
