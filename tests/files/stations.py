@@ -66,5 +66,6 @@ class Model:
         rows = []
         for t in range(len(values)):
             read = [s * count + i for s in range(t + 1) for i in sites if not np.isnan(values[s, i])]
-            rows.append(self.mean + joint[t * count:(t + 1) * count, read] @ np.linalg.solve(joint[np.ix_(read, read)], anomalies[read]))
+            weights = np.linalg.solve(joint[np.ix_(read, read)], anomalies[read])
+            rows.append(self.mean + joint[t * count:(t + 1) * count, read] @ weights)
         return np.array(rows)

@@ -119,7 +119,8 @@ def test_a_history_with_a_band_gives_the_paper_s_model_of_it():
     # The eigenvectors of a path are the cosines.
     vectors = np.cos(np.pi * np.outer(np.arange(12) + 0.5, np.arange(3)) / 12)
     vectors /= np.linalg.norm(vectors, axis=0)
-    values = 5 + stations.draw.standard_normal((3000, 3)) * [3, 2, 1] @ vectors.T + 0.1 * stations.draw.standard_normal((3000, 12))
+    field = stations.draw.standard_normal((3000, 3)) * [3, 2, 1] @ vectors.T
+    values = 5 + field + 0.1 * stations.draw.standard_normal((3000, 12))
     Placed(f"{stations.write(values)} --edges edges.csv --set signal.band=3")
     assert np.abs(np.load("out/model/factor.npy").T @ vectors) == pytest.approx(np.eye(3), abs=1e-6)
     assert np.load("out/model/variance.npy") == pytest.approx([9, 4, 1], rel=0.1)

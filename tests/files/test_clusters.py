@@ -48,7 +48,8 @@ def wait_until(condition):
 
 @pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
 def test_scale_ends_its_children(ending):
-    with subprocess.Popen(["vantage", "scale", PAPER, "--ranks", "2", "--out", "out", "--set", "simulation.trials=1000000000"]) as scale:
+    endless = ["--set", "simulation.trials=1000000000"]
+    with subprocess.Popen(["vantage", "scale", PAPER, "--ranks", "2", "--out", "out", *endless]) as scale:
         try:
             wait_until(lambda: list(Path().rglob("model.json")))
             started = descendants(scale.pid)

@@ -47,7 +47,8 @@ def test_routes_are_the_tree_of_fewest_transmissions(ranks):
     Placed("--points points.csv --set 'network={sinks: [a], links: links.csv, retries: 1}'", ranks)
     routes = rows_of("out/routes.csv")
     assert [(row["node"], row["parent"], row["link_delivery"], row["reaches_sink"]) for row in routes] == [
-        ("a", "", "", "true"), ("b", "a", "0.8", "true"), ("c", "b", "0.5", "true"), ("d", "c", "1", "true"), ("e", "", "", "false")]
+        ("a", "", "", "true"), ("b", "a", "0.8", "true"), ("c", "b", "0.5", "true"), ("d", "c", "1", "true"),
+        ("e", "", "", "false")]
     assert [float(row["delivery"]) for row in routes] == pytest.approx([1, 0.96, 0.72, 0.72, 0])
 
 
@@ -61,5 +62,6 @@ def test_gdal_reads_the_design_from_the_geojson(ranks):
     assert {row["node"]: (float(row["X"]), float(row["Y"])) for row in features} == {
         **places, "b": (-179.5, -17), "d": (-179, -15)}
     assert [(row["name"], row["existing"]) for row in features] == [(f'"{key}" isle', str(int(key == "b"))) for key in places]
-    assert [float(row["error_if_lost"]) for row in features] == pytest.approx([float(site["error_if_lost"]) for site in run.sites])
+    listed = [float(site["error_if_lost"]) for site in run.sites]
+    assert [float(row["error_if_lost"]) for row in features] == pytest.approx(listed)
     assert json.loads(Path("out/designs.geojson").read_text())["type"] == "FeatureCollection"
