@@ -37,8 +37,9 @@ foreach(ranks 1 2 3)
   set_tests_properties(released-library-${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 300)
 endforeach()
 vantage_test(large-messages 2 [large])
-vantage_test(real-data 2 [data])
+vantage_test(real-data 2 [data] --use-colour no)
 # A missing file is named in the output. The test counts as skipped only if nothing at all was checked.
+# Open MPI gives the ranks a terminal, and colour codes would split the words that tell.
 set_tests_properties(real-data PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")
 
 foreach(name command faults files docs browser install)

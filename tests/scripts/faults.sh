@@ -7,6 +7,15 @@ vantage run scenarios/paper.yaml --out out >/dev/null
 cp -r out before
 intact() { diff -r before out || fail "$1 changed the results"; }
 
+# The ranks are children of Open MPI's launcher, and grandchildren of MPICH's.
+ranks_under() {
+  local child children
+  read -ra children < <(cat /proc/"$1"/task/*/children; echo)
+  for child in "${children[@]}"; do
+    if [[ $(</proc/"$child"/comm) == vantage ]]; then echo "$child"; else ranks_under "$child"; fi
+  done
+}
+
 for fault in 'KILL rank' 'INT mpirun' 'TERM mpirun'; do
   rm -rf .out.vantage-partial*
   set -m # so that the run does not inherit a background job's deafness to Ctrl-C
@@ -14,8 +23,11 @@ for fault in 'KILL rank' 'INT mpirun' 'TERM mpirun'; do
   launcher=$!
   set +m
   for _ in {1..300}; do compgen -G '.out.vantage-partial*/model/model.json' >/dev/null || sleep 0.1; done
-  read -ra ranks < <(cat /proc/"$launcher"/task/*/children; echo)
-  [[ ${#ranks[@]} == 2 ]] || fail "the run did not start"
+  mapfile -t ranks < <(ranks_under "$launcher")
+  if [[ ${#ranks[@]} != 2 ]]; then
+    kill "$launcher" || true
+    fail "the run did not start"
+  fi
   if [[ $fault == *rank ]]; then kill -KILL "${ranks[1]}"; else kill "-${fault% *}" "$launcher"; fi
   if wait "$launcher"; then fail "$fault ended with status 0"; fi
   for rank in "${ranks[@]}"; do
