@@ -37,7 +37,7 @@ Vector dropout_variances(const Prior& prior, const Vector& chances, double weigh
 std::vector<Stopped> stopped_columns(const History& history, double long_time) {
   constexpr Index kLeastSilentRows = 5;
   constexpr double kBeyondLongestGap = 1.5;  // so that a seasonal station's winter is no end
-  // A tenth of a short history is no longer than a repair.
+  // A station under repair can be silent for a tenth of a short series, so those need more rows.
   constexpr double kRowsOfRepair = 20;
   constexpr double kShareOfShortHistory = 0.25;
   const auto& times = history.times;
