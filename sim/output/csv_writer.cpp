@@ -4,7 +4,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "vantage/sim/input/text/cells.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "vantage/sim/input/tables/node_list.hpp"
-#include "vantage/sim/output/output_folder.hpp"
+#include "vantage/sim/output/folder/output_folder.hpp"
 #include "vantage/sim/study/results.hpp"
 
 namespace vantage {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/output/output_folder.hpp"
+#include "vantage/sim/output/folder/output_folder.hpp"
 #include "vantage/sim/study/results.hpp"
 
 // The files with a row for every node. All calls are collective.

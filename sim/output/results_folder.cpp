@@ -2,9 +2,9 @@
 
 #include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/output/design_files.hpp"
-#include "vantage/sim/output/model_store.hpp"
 #include "vantage/sim/output/node_tables.hpp"
 #include "vantage/sim/output/report/report.hpp"
+#include "vantage/sim/output/stores/model_store.hpp"
 #include "vantage/sim/output/summary.hpp"
 
 namespace vantage {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/output/output_folder.hpp"
+#include "vantage/sim/output/folder/output_folder.hpp"
 #include "vantage/sim/study/results.hpp"
 #include "vantage/sim/study/stages.hpp"
 

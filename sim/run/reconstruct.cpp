@@ -9,8 +9,8 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/output/csv_writer.hpp"
-#include "vantage/sim/output/model_store.hpp"
-#include "vantage/sim/output/row_writer.hpp"
+#include "vantage/sim/output/folder/row_writer.hpp"
+#include "vantage/sim/output/stores/model_store.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 
 namespace vantage {

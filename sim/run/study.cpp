@@ -4,8 +4,8 @@
 
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/output/basis_store.hpp"
 #include "vantage/sim/output/results_folder.hpp"
+#include "vantage/sim/output/stores/basis_store.hpp"
 #include "vantage/sim/output/terminal.hpp"
 #include "vantage/sim/study/cases.hpp"
 #include "vantage/sim/study/planner.hpp"

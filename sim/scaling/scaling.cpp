@@ -6,7 +6,7 @@
 
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/output/output_folder.hpp"
+#include "vantage/sim/output/folder/output_folder.hpp"
 #include "vantage/sim/output/report/page.hpp"
 #include "vantage/sim/scaling/launch.hpp"
 #include "vantage/sim/scenario/scenario.hpp"

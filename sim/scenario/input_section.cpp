@@ -1,7 +1,7 @@
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/readings/steps.hpp"
+#include "vantage/sim/input/readings/time/steps.hpp"
 #include "vantage/sim/input/tables/headers.hpp"
-#include "vantage/sim/input/text/zones.hpp"
+#include "vantage/sim/input/text/values/zones.hpp"
 #include "vantage/sim/scenario/sections.hpp"
 
 namespace vantage {

@@ -13,7 +13,7 @@
 #include "vantage/sim/input/readings/history_files.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/input/tables/points_table.hpp"
-#include "vantage/sim/output/npy.hpp"
+#include "vantage/sim/output/stores/npy.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 
 namespace vantage {

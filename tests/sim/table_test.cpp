@@ -6,7 +6,7 @@
 #include "vantage/sim/input/graphs/graph_file.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/input/tables/points_table.hpp"
-#include "vantage/sim/input/text/dates.hpp"
+#include "vantage/sim/input/text/values/dates.hpp"
 #include "vantage/tests/support/support.hpp"
 
 namespace vantage {

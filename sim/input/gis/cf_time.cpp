@@ -5,7 +5,7 @@
 #include <cstdio>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/dates.hpp"
+#include "vantage/sim/input/text/values/dates.hpp"
 
 namespace vantage {
 

@@ -7,7 +7,7 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/tables/columns.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
-#include "vantage/sim/input/text/cells.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 

@@ -7,11 +7,11 @@
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/doubts.hpp"
-#include "vantage/sim/input/readings/stamps.hpp"
+#include "vantage/sim/input/readings/time/stamps.hpp"
 #include "vantage/sim/input/readings/variable.hpp"
 #include "vantage/sim/input/tables/filter.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
-#include "vantage/sim/input/text/cells.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 

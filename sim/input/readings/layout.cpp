@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/cells.hpp"
-#include "vantage/sim/input/text/dates.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
+#include "vantage/sim/input/text/values/dates.hpp"
 
 namespace vantage {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/input/readings/time_columns.hpp"
+#include "vantage/sim/input/readings/time/time_columns.hpp"
 #include "vantage/sim/input/tables/station_key.hpp"
 
 namespace vantage {

@@ -2,7 +2,7 @@
 
 #include "vantage/core/learn/learn.hpp"
 #include "vantage/sim/input/readings/layout.hpp"
-#include "vantage/sim/input/text/dates.hpp"
+#include "vantage/sim/input/text/values/dates.hpp"
 
 namespace vantage {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/readings/steps.hpp"
+#include "vantage/sim/input/readings/time/steps.hpp"
 
 namespace vantage {
 

@@ -7,9 +7,9 @@
 #include <numeric>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/readings/clocks.hpp"
 #include "vantage/sim/input/readings/doubts.hpp"
-#include "vantage/sim/input/readings/steps.hpp"
+#include "vantage/sim/input/readings/time/clocks.hpp"
+#include "vantage/sim/input/readings/time/steps.hpp"
 #include "vantage/sim/input/tables/filter.hpp"
 
 namespace vantage {

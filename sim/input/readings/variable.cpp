@@ -7,7 +7,7 @@
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/tables/filter.hpp"
-#include "vantage/sim/input/text/cells.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 

@@ -6,7 +6,7 @@
 #include <unordered_set>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/cells.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 

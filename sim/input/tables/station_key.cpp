@@ -4,7 +4,7 @@
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/crs.hpp"
-#include "vantage/sim/input/text/cells.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 

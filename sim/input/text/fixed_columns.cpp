@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/cells.hpp"
 #include "vantage/sim/input/text/text.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "vantage/sim/input/text/cells.hpp"
 #include "vantage/sim/input/text/dialect.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 

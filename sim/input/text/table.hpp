@@ -5,8 +5,8 @@
 
 #include "vantage/core/parallel/communicator.hpp"
 #include "vantage/sim/input/bytes/files.hpp"
-#include "vantage/sim/input/text/numbers.hpp"
 #include "vantage/sim/input/text/records.hpp"
+#include "vantage/sim/input/text/values/numbers.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/text/zones.hpp"
+#include "vantage/sim/input/text/values/zones.hpp"
 
 #include <cctz/time_zone.h>
 
@@ -7,7 +7,7 @@
 #include <map>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/dates.hpp"
+#include "vantage/sim/input/text/values/dates.hpp"
 
 namespace vantage {
 

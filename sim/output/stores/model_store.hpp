@@ -2,9 +2,9 @@
 
 #include "vantage/core/learn/learn.hpp"
 #include "vantage/core/parallel/routing.hpp"
-#include "vantage/sim/input/readings/timeline.hpp"
+#include "vantage/sim/input/readings/time/timeline.hpp"
 #include "vantage/sim/input/tables/node_list.hpp"
-#include "vantage/sim/output/output_folder.hpp"
+#include "vantage/sim/output/folder/output_folder.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/readings/stamps.hpp"
+#include "vantage/sim/input/readings/time/stamps.hpp"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 
 #include "vantage/sim/common/interner.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/cells.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 

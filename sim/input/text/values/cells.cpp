@@ -1,8 +1,8 @@
-#include "vantage/sim/input/text/cells.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/dates.hpp"
-#include "vantage/sim/input/text/numbers.hpp"
+#include "vantage/sim/input/text/values/dates.hpp"
+#include "vantage/sim/input/text/values/numbers.hpp"
 
 namespace vantage {
 

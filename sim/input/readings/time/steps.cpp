@@ -1,4 +1,4 @@
-#include "vantage/sim/input/readings/steps.hpp"
+#include "vantage/sim/input/readings/time/steps.hpp"
 
 #include <fmt/core.h>
 

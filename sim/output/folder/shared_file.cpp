@@ -1,4 +1,4 @@
-#include "vantage/sim/output/shared_file.hpp"
+#include "vantage/sim/output/folder/shared_file.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -9,7 +9,7 @@
 #include <cerrno>
 #include <cstring>
 
-#include "vantage/sim/output/staging.hpp"
+#include "vantage/sim/output/folder/staging.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/output/basis_store.hpp"
+#include "vantage/sim/output/stores/basis_store.hpp"
 
 #include <fmt/core.h>
 
@@ -8,7 +8,7 @@
 #include "vantage/core/base/random.hpp"
 
 #include "vantage/core/parallel/routing.hpp"
-#include "vantage/sim/output/shared_file.hpp"
+#include "vantage/sim/output/folder/shared_file.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/output/row_writer.hpp"
+#include "vantage/sim/output/folder/row_writer.hpp"
 
 #include <fstream>
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/output/npy.hpp"
+#include "vantage/sim/output/stores/npy.hpp"
 
 #include <fmt/core.h>
 

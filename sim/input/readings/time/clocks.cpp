@@ -1,4 +1,4 @@
-#include "vantage/sim/input/readings/clocks.hpp"
+#include "vantage/sim/input/readings/time/clocks.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/zones.hpp"
+#include "vantage/sim/input/text/values/zones.hpp"
 
 namespace vantage {
 

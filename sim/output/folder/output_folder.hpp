@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "vantage/sim/output/manifest.hpp"
-#include "vantage/sim/output/shared_file.hpp"
+#include "vantage/sim/output/folder/manifest.hpp"
+#include "vantage/sim/output/folder/shared_file.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/readings/time_columns.hpp"
+#include "vantage/sim/input/readings/time/time_columns.hpp"
 
 #include <fmt/core.h>
 
@@ -6,9 +6,9 @@
 #include <cmath>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/cells.hpp"
-#include "vantage/sim/input/text/dates.hpp"
-#include "vantage/sim/input/text/zones.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
+#include "vantage/sim/input/text/values/dates.hpp"
+#include "vantage/sim/input/text/values/zones.hpp"
 
 namespace vantage {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/output/shared_file.hpp"
+#include "vantage/sim/output/folder/shared_file.hpp"
 
 namespace vantage {
 

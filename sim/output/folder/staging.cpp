@@ -1,4 +1,4 @@
-#include "vantage/sim/output/staging.hpp"
+#include "vantage/sim/output/folder/staging.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>

@@ -1,4 +1,4 @@
-#include "vantage/sim/output/model_store.hpp"
+#include "vantage/sim/output/stores/model_store.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "vantage/sim/input/text/json.hpp"
-#include "vantage/sim/output/npy.hpp"
+#include "vantage/sim/output/stores/npy.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/output/output_folder.hpp"
+#include "vantage/sim/output/folder/output_folder.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -12,7 +12,7 @@
 #include <fstream>
 
 #include "vantage/sim/common/signals.hpp"
-#include "vantage/sim/output/staging.hpp"
+#include "vantage/sim/output/folder/staging.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/text/numbers.hpp"
+#include "vantage/sim/input/text/values/numbers.hpp"
 
 #include <algorithm>
 #include <string>

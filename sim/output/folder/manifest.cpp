@@ -1,4 +1,4 @@
-#include "vantage/sim/output/manifest.hpp"
+#include "vantage/sim/output/folder/manifest.hpp"
 
 #include <algorithm>
 #include <fstream>
