@@ -50,10 +50,20 @@ Matrix KalmanFilter::predicted(const Matrix& covariance) const {
   return change;
 }
 
-void KalmanFilter::advance(Index steps) {
+bool KalmanFilter::remembers_over(Index steps) const {
   constexpr Index kLongestMemory = 200;
-  if (!sensors_.dynamics.remembers() || sensors_.is_flat() || steps < 1 || steps > kLongestMemory)
-    return reset();
+  return sensors_.dynamics.remembers() && !sensors_.is_flat() && steps >= 1 &&
+         steps <= kLongestMemory;
+}
+
+Matrix KalmanFilter::lagged_covariance(Index steps) const {
+  Matrix lagged = covariance();
+  for (Index step = 0; step < steps; ++step) lagged = carried(lagged);
+  return lagged;
+}
+
+void KalmanFilter::advance(Index steps) {
+  if (!remembers_over(steps)) return reset();
   for (Index step = 0; step < steps; ++step)
     mean_ = sensors_.coefficient_mean + carried(mean_ - sensors_.coefficient_mean);
   if (current_ == prior_) return;
@@ -127,8 +137,14 @@ bool KalmanFilter::observe(const Observations& observations) {
              current_,
              share(std::move(found->posterior))};
   }
-  if (!rows.empty())
-    mean_ += last_.gain * (Vector::Map(values.data(), count_of(rows)) - last_.design * mean_);
+  misfit_ = 0;
+  if (!rows.empty()) {
+    const Vector innovation = Vector::Map(values.data(), count_of(rows)) - last_.design * mean_;
+    const Vector change = last_.gain * innovation;
+    mean_ += change;
+    misfit_ = innovation.cwiseProduct(Vector::Map(weights.data(), count_of(rows)))
+                  .dot(innovation - last_.design * change);
+  }
   current_ = last_.after;
   return true;
 }

@@ -28,8 +28,15 @@ class KalmanFilter {
   /// changes nothing, if the prior is flat and the readings do not determine it.
   bool observe(const Observations& observations);
 
+  /// Whether anything is left after so many steps.
+  bool remembers_over(Index steps) const;
+  /// The covariance of the coefficients that many steps on, as rows, with the present ones.
+  Matrix lagged_covariance(Index steps) const;
+
   const Vector& mean() const { return mean_; }
   const Matrix& covariance() const { return current_->matrix; }
+  /// The squared Mahalanobis distance of the last readings from their prediction.
+  double misfit() const { return misfit_; }
   /// Changes whenever the covariance does.
   Index version() const { return current_->version; }
 
@@ -67,6 +74,7 @@ class KalmanFilter {
   const Prior& sensors_;
   Matrix coupling_;  ///< in the coefficients' own units
   Vector mean_;
+  double misfit_ = 0;
   Index versions_ = 0;
   Shared prior_;
   Shared current_;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
@@ -9,13 +10,19 @@ namespace vantage {
 Reconstructor::Reconstructor(const Prior& nodes, const Sensors& sensors)
     : nodes_(nodes), sensors_(sensors), filter_(sensors.prior) {}
 
+Index Reconstructor::steps_until(double time) const {
+  constexpr double kMostSteps = 1e9;  // beyond any memory, and still a count
+  const double length = sensors_.prior.dynamics.step;
+  const double steps = length > 0 ? (time - time_) / length : std::min(time - time_, 1.0);
+  return steps > 0 && steps < kMostSteps ? std::max<Index>(1, std::llround(steps)) : 0;
+}
+
 bool Reconstructor::step(double time, const Vector& readings) {
   const Prior& prior = sensors_.prior;
-  const double elapsed = time - std::exchange(time_, time);
-  const double steps =
-      prior.dynamics.step > 0 ? elapsed / prior.dynamics.step : std::min(elapsed, 1.0);
-  constexpr double kMostSteps = 1e9;  // beyond any memory, and still a count
-  filter_.advance(steps > 0 && steps < kMostSteps ? std::max<Index>(1, std::llround(steps)) : 0);
+  filter_.advance(steps_until(time));
+  time_ = time;
+  readings_ = readings;
+  revised_.reset();
   const Vector sensor_means = prior.mean_at(time);
   observations_ = {};
   for (Index s = 0; s < readings.size(); ++s) {
@@ -25,22 +32,61 @@ bool Reconstructor::step(double time, const Vector& readings) {
     observations_.values.push_back(readings[s] - sensor_means[s]);
   }
   if (!filter_.observe(observations_)) return false;
-
-  estimates_ = nodes_.mean_at(time) + row_products(*nodes_.factor, filter_.mean());
-  for (const Index s : observations_.rows) {  // a reading also tells of its node's own residual
-    const Index i = sensors_.indices[s];
-    const double unknown = sensors_.noise[s] / (sensors_.noise[s] + prior.residual[s]);
-    if (i >= 0) estimates_[i] = readings[s] + unknown * (estimates_[i] - readings[s]);
-  }
-  estimates_ = estimates_.cwiseMax(nodes_.limits.least).cwiseMin(nodes_.limits.most);
+  estimate();
   return true;
 }
 
+void Reconstructor::estimate() {
+  const Prior& prior = sensors_.prior;
+  estimates_ = nodes_.mean_at(time_) + row_products(*nodes_.factor, coefficients());
+  for (const Index s : observations_.rows) {  // a reading also tells of its node's own residual
+    const Index i = sensors_.indices[s];
+    const double unknown = sensors_.noise[s] / (sensors_.noise[s] + prior.residual[s]);
+    if (i >= 0) estimates_[i] = readings_[s] + unknown * (estimates_[i] - readings_[s]);
+  }
+  estimates_ = estimates_.cwiseMax(nodes_.limits.least).cwiseMin(nodes_.limits.most);
+}
+
+void Reconstructor::revise(Vector coefficients, Matrix covariance) {
+  revised_ = {std::move(coefficients), std::move(covariance)};
+  estimate();
+}
+
+/// With C the covariance of the next row's coefficients with this row's, and N(m', P') their
+/// prediction, the gain is J = Cᵀ P'⁻¹.
+void Reconstructor::smooth(const Reconstructor& next, bool with_covariance) {
+  const Index steps = steps_until(next.time_);
+  if (!filter_.remembers_over(steps)) return;
+  KalmanFilter predicted = filter_;
+  predicted.advance(steps);
+  const Matrix cross = filter_.lagged_covariance(steps);
+  const Cholesky factor = Cholesky::of_nearly_definite(predicted.covariance());
+  Matrix covariance = filter_.covariance();
+  if (with_covariance) {
+    const Matrix gain = factor.solve(cross).transpose();
+    covariance += gain * (next.covariance() - predicted.covariance()) * gain.transpose();
+  }
+  revise(filter_.mean() + cross.transpose() * factor.solve(next.coefficients() - predicted.mean()),
+         std::move(covariance));
+}
+
+/// How much rougher than usual this row is, as in a Student t process (Shah, Wilson and Ghahramani,
+/// 2014). A smog is not only thicker than clean air, but also more uneven. A calm row does not
+/// narrow the intervals, since the error of a place's mean stays.
+double Reconstructor::roughness() const {
+  constexpr double kUsualReadings = 4;  // as many as the usual roughness counts for
+  return std::sqrt(std::max(
+      1.0, (kUsualReadings + std::max(0.0, filter_.misfit()) / square(nodes_.deviation_scale)) /
+               (kUsualReadings + static_cast<double>(observations_.rows.size()))));
+}
+
 const Vector& Reconstructor::deviations() {
-  if (std::exchange(deviations_version_, filter_.version()) == filter_.version())
-    return deviations_;
-  const Vector shared = quadratic_forms(*nodes_.factor, filter_.covariance()).cwiseMax(0);
-  deviations_ = nodes_.deviation_scale * (shared + nodes_.residual).cwiseSqrt();
+  const Index version = revised_ ? -1 : filter_.version();
+  if (std::exchange(shared_version_, version) != version || revised_)
+    shared_variances_ = quadratic_forms(*nodes_.factor, covariance()).cwiseMax(0);
+  const Vector& shared = shared_variances_;
+  deviations_ =
+      nodes_.deviation_scales(roughness()).cwiseProduct((shared + nodes_.residual).cwiseSqrt());
   for (const Index s : observations_.rows) {
     const Index i = sensors_.indices[s];
     if (i < 0) continue;
@@ -57,50 +103,6 @@ void ReplayScore::add(const ReplayScore& other) {
   squares += other.squares;
   unread_cells += other.unread_cells;
   covered += other.covered;
-}
-
-ReplayScore replay(const Communicator& comm, const Prior& nodes, const Sensors& sensors,
-                   const History& truth, const ReplayOptions& options) {
-  constexpr double kQuantile = 1.959963984540054;  // of the standard normal, at 97.5%
-  RowMatrix sent = RowMatrix::Zero(truth.values.rows(), count_of(sensors.indices));
-  for (Index s = 0; s < sent.cols(); ++s) {
-    if (sensors.indices[s] >= 0) sent.col(s) = truth.values.col(sensors.indices[s]);
-  }
-  comm.sum_each(entries(sent));
-
-  Reconstructor reconstructor(nodes, sensors);
-  ReplayScore score;
-  score.rows = sent.rows();
-  for (Index t = 0; t < sent.rows(); ++t) {
-    Vector readings = sent.row(t);
-    if (options.lose) options.lose(t, readings);
-    if (!reconstructor.step(truth.times[t], readings)) {
-      ++score.undetermined_rows;
-      continue;
-    }
-    if (options.on_row) options.on_row(t, reconstructor.estimates());
-    Vector errors = truth.values.row(t).transpose() - reconstructor.estimates();
-    for (Index s = 0; s < readings.size(); ++s) {
-      if (sensors.indices[s] < 0 || std::isnan(readings[s])) continue;
-      errors[sensors.indices[s]] = std::numeric_limits<double>::quiet_NaN();
-      ++score.cells;
-    }
-    const Vector* deviations = options.noise != nullptr ? &reconstructor.deviations() : nullptr;
-    for (Index i = 0; i < errors.size(); ++i) {
-      if (std::isnan(errors[i])) continue;
-      ++score.cells;
-      ++score.unread_cells;
-      score.squares += square(errors[i]);
-      if (deviations == nullptr) continue;
-      const double miss =
-          std::abs(errors[i]) / std::sqrt(square((*deviations)[i]) + (*options.noise)[i]);
-      score.covered += miss <= kQuantile ? 1 : 0;
-      if (options.misses != nullptr) options.misses->push_back(miss / kQuantile);
-    }
-  }
-  for (double* sum : {&score.cells, &score.squares, &score.unread_cells, &score.covered})
-    *sum = comm.sum(*sum);
-  return score;
 }
 
 }  // namespace vantage

@@ -30,15 +30,39 @@ class Reconstructor {
   /// The estimates' standard deviations.
   const Vector& deviations();
 
+  const Prior& prior() const { return sensors_.prior; }
+  /// The coefficients' posterior, from which the estimates come.
+  const Vector& coefficients() const { return revised_ ? revised_->mean : filter_.mean(); }
+  const Matrix& covariance() const {
+    return revised_ ? revised_->covariance : filter_.covariance();
+  }
+  /// Puts another posterior in its place, for this row alone.
+  void revise(Vector coefficients, Matrix covariance);
+  /// Revises it by what the next row's state, which may be smoothed too, knows. The covariance is
+  /// left as it is unless it is asked for.
+  void smooth(const Reconstructor& next, bool with_covariance);
+
  private:
+  struct Posterior {
+    Vector mean;
+    Matrix covariance;
+  };
+
+  Index steps_until(double time) const;
+  void estimate();
+  double roughness() const;
+
   const Prior& nodes_;
   const Sensors& sensors_;
   KalmanFilter filter_;
+  std::optional<Posterior> revised_;
   Observations observations_;
+  Vector readings_;
   double time_ = std::numeric_limits<double>::quiet_NaN();
   Vector estimates_;
   Vector deviations_;
-  Index deviations_version_ = -1;
+  Vector shared_variances_;    ///< those that the coefficients leave
+  Index shared_version_ = -1;  ///< the filter's, or -1
 };
 
 /// How well rows of real readings were rebuilt from some of their columns.

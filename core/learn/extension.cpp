@@ -63,26 +63,20 @@ HarmonicExtension::HarmonicExtension(Index nodes, const std::vector<Edge>& edges
 
 HarmonicExtension::~HarmonicExtension() = default;
 
-Index HarmonicExtension::nodes() const {
-  return count_of(system_->known) + count_of(system_->unknown);
-}
-
-Matrix HarmonicExtension::extend(const Matrix& known_rows) const {
+Matrix HarmonicExtension::collect(const Matrix& rows) const {
   const System& s = *system_;
-  if (s.unknown.empty()) return known_rows;
-  Matrix rows(count_of(s.known) + count_of(s.unknown), known_rows.cols());
-  if (known_rows.cols() == 0) return rows;
-  rows(s.known, Eigen::all) = known_rows;
-  const Matrix pull = s.coupling * known_rows + s.leak * known_rows.colwise().mean();
-  rows(s.unknown, Eigen::all) = Matrix(s.factor.solve(pull));
-  return rows;
+  if (s.unknown.empty()) return rows;
+  const Matrix solved = s.factor.solve(Matrix(rows(s.unknown, Eigen::all)));
+  Matrix known = rows(s.known, Eigen::all) + Matrix(s.coupling.transpose() * solved);
+  known.rowwise() += s.leak.transpose() * solved / static_cast<double>(s.known.size());
+  return known;
 }
 
 Matrix HarmonicExtension::reduced_laplacian() const {
   const System& s = *system_;
   Matrix laplacian = s.among_known;
-  if (!s.unknown.empty())
-    laplacian -= s.coupling.transpose() * Matrix(s.factor.solve(Matrix(s.coupling)));
+  for (Index k = 0; k < laplacian.cols() && !s.unknown.empty(); ++k)
+    laplacian.col(k) -= s.coupling.transpose() * Vector(s.factor.solve(Vector(s.coupling.col(k))));
   return laplacian;
 }
 

@@ -16,9 +16,8 @@ class HarmonicExtension {
   HarmonicExtension(const HarmonicExtension&) = delete;
   HarmonicExtension& operator=(const HarmonicExtension&) = delete;
 
-  Index nodes() const;
-  /// A row for every node, from a row for each known one.
-  Matrix extend(const Matrix& known_rows) const;
+  /// Hᵀ rows, where H gives a row for every node from a row for each known one.
+  Matrix collect(const Matrix& rows) const;
   /// The Laplacian among the known nodes, with the paths through the others folded in.
   Matrix reduced_laplacian() const;
 

@@ -3,13 +3,13 @@
 #include <algorithm>
 
 #include "vantage/core/linalg/dense.hpp"
+#include "vantage/core/linalg/tall.hpp"
+#include "vantage/core/model/low_rank.hpp"
 
 namespace vantage {
 
 namespace {
 
-/// Directions beyond this many become part of the residuals.
-constexpr Index kMostCoefficients = 400;
 /// A direction with less than this share of the largest variance is rounding error.
 constexpr double kLeastDirectionShare = 1e-9;
 /// Beside a band, a node keeps this share of the mean variance to itself, so readings can be exact.
@@ -24,7 +24,7 @@ void PriorFitter::fit_free(const Shrinkage& shrinkage, Prior& prior) {
   Deseasoned& current = current_.value();
   if (!current.correlations) current.correlations.emplace(current.history, layout_.geometry);
   const auto covariance = current.correlations->covariance(shrinkage);
-  const Matrix loadings = layout_.extension.extend(covariance.loadings);
+  const Matrix& loadings = covariance.loadings;
   const auto pairs = symmetric_eigenpairs(loadings.transpose() * loadings);
   const double largest = std::max(pairs.values.maxCoeff(), completed_.least_variance);
   const Index kept = std::clamp<Index>(
@@ -32,26 +32,23 @@ void PriorFitter::fit_free(const Shrinkage& shrinkage, Prior& prior) {
   const Matrix leading = loadings * pairs.vectors.rightCols(kept).rowwise().reverse();
   prior.variance = pairs.values.tail(kept).reverse().cwiseMax(kLeastDirectionShare * largest);
   prior.factor = std::make_shared<RowMatrix>(orthonormal_columns(leading));
-  prior.residual = Vector::Constant(loadings.rows(), layout_.unobserved_variance);
-  prior.residual(layout_.positions) = covariance.residual;
-  prior.residual +=
-      (loadings.rowwise().squaredNorm() - leading.rowwise().squaredNorm()).cwiseMax(0);
+  prior.residual = covariance.residual +
+                   (loadings.rowwise().squaredNorm() - leading.rowwise().squaredNorm()).cwiseMax(0);
 }
 
 void PriorFitter::fit_band(Prior& prior) const {
   const Completed& history = current_.value().history;
-  const Matrix anomalies = layout_.extension.extend(history.anomalies.transpose());
-  const Matrix scores = layout_.band->transpose() * anomalies;
-  const Index rows = anomalies.cols();
-  prior.factor = layout_.band;
+  const StationBand& band = layout_.band.value();
+  const Matrix scores = history.anomalies * band.projection;
+  const Index rows = scores.rows();
+  prior.factor = band.rows;
   prior.variance =
-      safe_deviations(scores.rowwise().squaredNorm(), rows, history.least_variance).cwiseAbs2();
-  Vector squares = (anomalies - *layout_.band * scores).rowwise().squaredNorm();
-  Vector beside =
-      Vector::Constant(squares.size(), layout_.unobserved_variance * static_cast<double>(rows));
-  beside(layout_.positions) = history.imputation_variance;
-  const double least = kBandNugget * prior.variance.sum() / static_cast<double>(squares.size());
-  prior.residual = ((squares + beside) / static_cast<double>(rows)).cwiseMax(least);
+      safe_deviations(scores.colwise().squaredNorm(), rows, history.least_variance).cwiseAbs2();
+  const Vector squares =
+      (history.anomalies - scores * band.rows->transpose()).colwise().squaredNorm();
+  const double least = kBandNugget * weighted_squares(*band.rows, prior.variance).mean();
+  prior.residual =
+      ((squares + history.imputation_variance) / static_cast<double>(rows)).cwiseMax(least);
 }
 
 Prior PriorFitter::fit(const Hyperparameters& chosen) {
@@ -66,13 +63,14 @@ Prior PriorFitter::fit(const Hyperparameters& chosen) {
     fit_free(chosen.shrinkage, prior);
   }
   prior.coefficient_mean = Vector::Zero(prior.width());
-  prior.mean = layout_.extension.extend(completed_.mean);
-  prior.seasonal = layout_.extension.extend(current_->coefficients);
+  prior.mean = completed_.mean;
+  prior.seasonal = current_->coefficients;
   prior.period = chosen.seasons.period;
   Matrix scores;
   if (chosen.memory.strength > 0) {
-    scores = layout_.extension.extend(current_->history.anomalies.transpose()).transpose() *
-             *prior.factor * prior.variance.cwiseSqrt().cwiseInverse().asDiagonal();
+    scores = current_->history.anomalies *
+             (layout_.band ? layout_.band->projection : Matrix(*prior.factor)) *
+             prior.variance.cwiseSqrt().cwiseInverse().asDiagonal();
   }
   prior.dynamics = fit_dynamics(times_, scores, chosen.memory);
   return prior;

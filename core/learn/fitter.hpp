@@ -1,7 +1,6 @@
 #pragma once
 
 #include "vantage/core/learn/covariance.hpp"
-#include "vantage/core/learn/extension.hpp"
 #include "vantage/core/learn/temporal.hpp"
 
 namespace vantage {
@@ -16,18 +15,23 @@ struct Hyperparameters {
 };
 using Recipe = Hyperparameters;  ///< its name in release 0.1
 
-/// The graph as every fit sees it. Stations are the nodes that have a history.
-struct StationLayout {
-  StationGeometry geometry;
-  const HarmonicExtension& extension;
-  const std::vector<Index>& positions;
-  double unobserved_variance;  ///< the residual of a node without history
-  bool dense;
-  /// If not null, the factor is these orthonormal columns over all nodes, as in the paper's model.
-  std::shared_ptr<const RowMatrix> band;
+/// The paper's band, as the stations see it.
+struct StationBand {
+  std::shared_ptr<const RowMatrix> rows;
+  /// The coefficients of a field are projectionᵀ times its values at the stations, if every other
+  /// node takes the mean of its neighbours.
+  Matrix projection;
 };
 
-/// Fits priors over all nodes to one history of the stations, keeping what the fits have in common.
+/// What every fit knows of the stations, which are the nodes that have a history.
+struct StationLayout {
+  StationGeometry geometry;
+  std::vector<Index> open;  ///< those that can take a sensor
+  bool dense;
+  std::optional<StationBand> band;  ///< without one the factor is free
+};
+
+/// Fits priors over the stations to one history, keeping what the fits have in common.
 class PriorFitter {
  public:
   /// The layout must outlive this.

@@ -25,15 +25,11 @@ History rows_of(const History& history, HeldOutRows block, bool held_out) {
 
 }  // namespace
 
-FoldFit::FoldFit(const StationLayout& layout, const LearningOptions& options,
-                 const History& history, HeldOutRows held_out)
+FoldFit::FoldFit(const StationLayout& layout, const History& history, HeldOutRows held_out)
     : layout_(layout),
-      options_(options),
       held_out_(rows_of(history, held_out, true)),
-      chances_(Vector::Ones(layout.extension.nodes())),
-      fitter_(layout, rows_of(history, held_out, false)) {
-  chances_(layout.positions) = reporting_chances(history.values, held_out.first, held_out.end);
-}
+      chances_(reporting_chances(history.values, held_out.first, held_out.end)),
+      fitter_(layout, rows_of(history, held_out, false)) {}
 
 Fold FoldFit::fit(const Hyperparameters& chosen) {
   Prior prior = fitter_.fit(chosen);
@@ -47,7 +43,7 @@ std::vector<Index> FoldFit::place(const Fold& fold, Index count) const {
     sites[i].position = sites[i].sequence = i;
     sites[i].common_noise = fold.dropout_variance[i];
   }
-  for (const Index i : open_stations(layout_, options_)) sites[i].forbidden = false;
+  for (const Index i : layout_.open) sites[i].forbidden = false;
   Limits limits;
   limits.budget = static_cast<double>(count);
   limits.repeats = 1;
@@ -59,24 +55,15 @@ std::vector<Index> FoldFit::place(const Fold& fold, Index count) const {
   while (count_of(stations) < count) {
     const Ranked choice = design.best_addition(1, barred);
     design.add(choice);
-    stations.push_back(std::ranges::lower_bound(layout_.positions, choice.position) -
-                       layout_.positions.begin());
+    stations.push_back(choice.position);
   }
   return stations;
 }
 
 double FoldFit::least_chance(const std::vector<Index>& stations) const {
   double least = 1;
-  for (const Index s : stations) least = std::min(least, chances_[layout_.positions[s]]);
+  for (const Index s : stations) least = std::min(least, chances_[s]);
   return least;
-}
-
-std::vector<Index> open_stations(const StationLayout& layout, const LearningOptions& options) {
-  auto closed = options.closed;
-  std::ranges::sort(closed);
-  std::vector<Index> open;
-  std::ranges::set_difference(layout.positions, closed, std::back_inserter(open));
-  return open.empty() ? layout.positions : open;
 }
 
 }  // namespace vantage

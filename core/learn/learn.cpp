@@ -5,7 +5,10 @@
 #include <numeric>
 
 #include "vantage/core/base/error.hpp"
+#include "vantage/core/learn/extension.hpp"
 #include "vantage/core/learn/selection.hpp"
+#include "vantage/core/learn/spatial/all_nodes.hpp"
+#include "vantage/core/learn/spatial/places.hpp"
 #include "vantage/core/linalg/dense.hpp"
 
 namespace vantage {
@@ -16,35 +19,25 @@ namespace {
 constexpr Index kDenseStations = 800;
 constexpr Index kLowRankModes = 150;
 
-/// The rows of every rank's nodes, in the order of position.
-template <class Dense>
-Dense gather_by_position(const Nodes& nodes, const Dense& rows) {
-  Dense all = Dense::Zero(nodes.total(), rows.cols());
-  all(nodes.positions, Eigen::all) = rows;
-  nodes.comm().sum_each(entries(all));
-  return all;
-}
-
 Matrix station_distances(const Nodes& nodes, const std::vector<Index>& stations) {
   RowMatrix points(nodes.owned(), 3);
   for (Index i = 0; i < nodes.owned(); ++i) {
     points.row(i) = Eigen::RowVector3d::Map(embed(nodes.space, nodes.coordinates[i]).data());
   }
-  const RowMatrix chosen = gather_by_position(nodes, points)(stations, Eigen::all);
+  const RowMatrix chosen = gather_rows(nodes, points, stations);
   return Matrix::NullaryExpr(chosen.rows(), chosen.rows(), [&](Index i, Index j) {
     return (chosen.row(i) - chosen.row(j)).norm();
   });
 }
 
 StationGeometry station_geometry(const Graph& graph, const Components& components,
-                                 const HarmonicExtension& extension,
                                  const std::vector<Index>& stations, Laplacian kind) {
   if (count_of(stations) > kDenseStations) {
     const auto basis = band_basis(graph, components, kind, lowest_band(kLowRankModes));
-    return {orthonormal_columns(gather_by_position(graph.nodes, *basis.rows)(stations, Eigen::all)),
-            std::nullopt};
+    return {orthonormal_columns(gather_rows(graph.nodes, *basis.rows, stations)), std::nullopt};
   }
-  Matrix laplacian = extension.reduced_laplacian();
+  Matrix laplacian =
+      HarmonicExtension(graph.nodes.total(), gather_edges(graph), stations).reduced_laplacian();
   if (kind == Laplacian::normalized) {
     const Vector scale =
         (laplacian.diagonal().array() > 0).select(laplacian.diagonal().array().rsqrt(), 0);
@@ -56,82 +49,62 @@ StationGeometry station_geometry(const Graph& graph, const Components& component
   return geometry;
 }
 
-/// How far a node's readings are from what its neighbours suggest, found by hiding stations in
-/// turn.
-double unobserved_variance(Index nodes, const std::vector<Edge>& edges,
-                           const std::vector<Index>& stations, const History& history) {
-  constexpr Index kGroups = 5;
-  constexpr Index kMostRows = 200;
-  if (count_of(stations) == nodes) return 0;
-  const auto completed = complete(history.values, false);
-  const Index stride = std::max<Index>(1, history.values.rows() / kMostRows);
-  const Matrix values =
-      (completed.anomalies(Eigen::seq(0, Eigen::last, stride), Eigen::all).rowwise() +
-       completed.mean.transpose())
-          .transpose();
-  if (stations.size() == 1)
-    return completed.anomalies.cwiseAbs2().mean() + completed.least_variance;
-  double squares = 0;
-  for (Index group = 0; group < std::min(kGroups, count_of(stations)); ++group) {
-    std::vector<Index> kept;
-    std::vector<Index> positions;
-    for (Index s = 0; s < count_of(stations); ++s) {
-      if (s % kGroups == group) continue;
-      kept.push_back(s);
-      positions.push_back(stations[s]);
-    }
-    const Matrix guessed =
-        HarmonicExtension(nodes, edges, positions).extend(values(kept, Eigen::all));
-    squares += (guessed(stations, Eigen::all) - values).squaredNorm();
+StationBand station_band(const Graph& graph, const Basis& band,
+                         const std::vector<Index>& stations) {
+  std::vector<Index> all(graph.nodes.total());
+  std::iota(all.begin(), all.end(), 0);
+  const RowMatrix rows = gather_rows(graph.nodes, *band.rows, all);
+  return {std::make_shared<RowMatrix>(rows(stations, Eigen::all)),
+          HarmonicExtension(count_of(all), gather_edges(graph), stations).collect(rows)};
+}
+
+/// The stations that can take a sensor. If that is none, it is all.
+std::vector<Index> open_stations(const std::vector<Index>& stations, std::vector<Index> closed) {
+  std::ranges::sort(closed);
+  std::vector<Index> open;
+  for (Index s = 0; s < count_of(stations); ++s) {
+    if (!std::ranges::binary_search(closed, stations[s])) open.push_back(s);
   }
-  return squares / static_cast<double>(values.size()) + completed.least_variance;
+  return open.empty() ? open_stations(stations, {}) : open;
 }
 
 }  // namespace
 
 History own_columns(const Nodes& nodes, const History& history) {
-  return {history.times, history.values(Eigen::all, nodes.positions)};
+  History own{history.times,
+              RowMatrix::Constant(history.values.rows(), nodes.owned(), std::nan(""))};
+  for (Index i = 0; i < nodes.owned(); ++i) {
+    if (nodes.positions[i] < history.values.cols())
+      own.values.col(i) = history.values.col(nodes.positions[i]);
+  }
+  return own;
+}
+
+std::vector<Index> stations_of(const History& history) {
+  const Vector readings = (!history.values.array().isNaN()).cast<double>().colwise().sum();
+  std::vector<Index> stations;
+  for (Index i = 0; i < readings.size(); ++i) {
+    if (readings[i] >= kLeastReadings) stations.push_back(i);
+  }
+  return stations;
 }
 
 Learned learn_prior(const Graph& graph, const Components& components, const History& history,
                     const LearningOptions& options) {
-  const Nodes& nodes = graph.nodes;
-  std::vector<Index> stations;
-  const Vector gaps = history.values.array().isNaN().cast<double>().colwise().sum();
-  for (Index i = 0; i < nodes.total(); ++i) {
-    if (static_cast<double>(history.values.rows()) - gaps[i] >= kLeastReadings)
-      stations.push_back(i);
-  }
+  const std::vector<Index> stations = stations_of(history);
   if (stations.empty()) throw InputError("no node has enough readings to learn from");
   const History known{history.times, history.values(Eigen::all, stations)};
-  const auto edges = gather_edges(graph);
-  const HarmonicExtension extension(nodes.total(), edges, stations);
-  StationLayout layout{{},
-                       extension,
-                       stations,
-                       unobserved_variance(nodes.total(), edges, stations, known),
-                       count_of(stations) <= kDenseStations,
-                       nullptr};
+  StationLayout layout{
+      {}, open_stations(stations, options.closed), count_of(stations) <= kDenseStations, {}};
   if (options.band != nullptr) {
-    layout.band = std::make_shared<RowMatrix>(gather_by_position(nodes, *options.band->rows));
+    layout.band = station_band(graph, *options.band, stations);
   } else {
-    layout.geometry = station_geometry(graph, components, extension, stations, options.laplacian);
+    layout.geometry = station_geometry(graph, components, stations, options.laplacian);
   }
-
-  Learned learned = select_prior(nodes.comm(), layout, known, options);
-  const auto own_rows = [&](Prior& prior, Vector& dropout_variance) {
-    prior = gather_prior({}, prior, nodes.positions);
-    dropout_variance = Vector(dropout_variance(nodes.positions));
-  };
-  own_rows(learned.prior, learned.dropout_variance);
-  for (Fold& fold : learned.folds) {
-    own_rows(fold.prior, fold.dropout_variance);
-    RowMatrix all = RowMatrix::Constant(fold.held_out.values.rows(), nodes.total(), std::nan(""));
-    all(Eigen::all, stations) = fold.held_out.values;
-    fold.held_out = own_columns(nodes, {fold.held_out.times, std::move(all)});
-  }
-  learned.stations = count_of(stations);
-  return learned;
+  const Index rows = count_of(known.times);
+  FoldFit whole(layout, known, {rows, rows});
+  return carry_to_nodes(graph, components, stations, known, whole.completed(),
+                        select_prior(graph.nodes.comm(), layout, known, whole, options), options);
 }
 
 }  // namespace vantage

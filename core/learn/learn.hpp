@@ -18,6 +18,16 @@ struct Fold {
   Vector dropout_variance = {};  ///< as in Learned, from the other rows
 };
 
+/// How well stations were estimated from all the others, as if they were places with no history.
+struct HiddenStations {
+  double rmse = 0;
+  double coverage95 = 0;
+  /// The factor on the kriging variance that makes it the squared error that was found.
+  double inflation = 1;
+  /// The factor on the deviations, after that, with which the intervals held 95% of the readings.
+  double interval_scale = 1;
+};
+
 struct Learned {
   Prior prior;
   Hyperparameters recipe;   ///< see hyperparameters()
@@ -25,6 +35,8 @@ struct Learned {
   Index stations = 0;       ///< nodes with a history
   /// The common_noise by which a design should count each node's gaps; 0 unless that has won.
   Vector dropout_variance = {};
+  /// The test of the spatial model; none if every node has a history, or only one has.
+  std::optional<HiddenStations> hidden_stations = {};
 
   const Hyperparameters& hyperparameters() const { return recipe; }
 };
@@ -40,19 +52,26 @@ struct LearningOptions {
   ValueRange limits = {};
   bool counts_dropouts = false;    ///< the caller will use dropout_variance, so it may be tried
   std::vector<Index> closed = {};  ///< positions that are known to take no sensor
+  RowMatrix covariates = {};       ///< a row for each of this rank's nodes, if it has columns
+  bool has_own_edges = false;      ///< the edges may say more than the coordinates do
+  bool keeps_folds = true;         ///< the caller will use Learned::folds
 };
 
 /// A node needs this many readings to count as having a history.
 constexpr Index kLeastReadings = 3;
 
+/// The columns that have so many, ascending.
+std::vector<Index> stations_of(const History& history);
+
 /// Learns a prior from a history that every rank holds, with a column for each position and its
-/// rows in order of time. Shrinkage, seasons and dynamics are chosen by five-fold cross-validation,
-/// in blocks of time, of placing sites and rebuilding the rest from them. The results describe this
-/// rank's nodes. Collective.
+/// rows in order of time. It may lack the last positions. Shrinkage, seasons and dynamics are
+/// chosen by five-fold cross-validation, in blocks of time, of placing sites and rebuilding the
+/// rest from them. Nodes with no history are kriged. The results describe this rank's nodes.
+/// Collective.
 Learned learn_prior(const Graph& graph, const Components& components, const History& history,
                     const LearningOptions& options);
 
-/// The columns of this rank's nodes.
+/// The columns of this rank's nodes, which are empty for the positions that the history lacks.
 History own_columns(const Nodes& nodes, const History& history);
 
 }  // namespace vantage

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "vantage/core/base/numbers.hpp"
-#include "vantage/core/learn/fold_fit.hpp"
 
 namespace vantage {
 
@@ -46,8 +45,7 @@ class ModelSelector {
 
   FoldFit& fold_fit(Index fold) {
     if (!fits_[fold])
-      fits_[fold].emplace(layout_, options_, history_,
-                          held_out_rows(fold, count_of(history_.times)));
+      fits_[fold].emplace(layout_, history_, held_out_rows(fold, count_of(history_.times)));
     return *fits_[fold];
   }
 
@@ -97,7 +95,7 @@ class ModelSelector {
     const Fold fitted = fit.fit(tried);
     std::vector<Index>& sites = sites_[fold];
     if (!keeps_sites) sites = fit.place(fitted, std::ranges::max(sizes));
-    FoldTest test{gather_prior({}, fitted.prior, layout_.positions), &fit.held_out(), {}};
+    FoldTest test{fitted.prior, &fit.held_out(), {}};
     for (const Index size : sizes) {
       const std::vector<Index> chosen(sites.begin(), sites.begin() + size);
       test.placements.push_back(
@@ -204,15 +202,12 @@ Learned fitted(FoldFit& whole, const Hyperparameters& chosen, const LearningOpti
 }  // namespace
 
 Learned select_prior(const Communicator& comm, const StationLayout& layout, const History& history,
-                     const LearningOptions& options) {
-  const Index rows = count_of(history.times);
-  FoldFit whole(layout, options, history, {rows, rows});
-  if (rows < kLeastRows || layout.positions.size() < 2)
+                     FoldFit& whole, const LearningOptions& options) {
+  if (count_of(history.times) < kLeastRows || history.values.cols() < 2)
     return fitted(whole, {kUntestedShrinkage, {}, {}}, options);
 
   constexpr Index kMostSites = 200;
-  const Index most =
-      std::clamp<Index>(3 * count_of(open_stations(layout, options)) / 4, 1, kMostSites);
+  const Index most = std::clamp<Index>(3 * count_of(layout.open) / 4, 1, kMostSites);
   const Index size = std::clamp<Index>(options.sites, 1, most);
   ModelSelector selector(comm, layout, history, options);
   const Hyperparameters chosen =

@@ -12,6 +12,11 @@ Vector Prior::mean_at(double time) const {
   return mean + row_products(seasonal, harmonics(time, period, seasonal.cols()));
 }
 
+Vector Prior::deviation_scales(double roughness) const {
+  if (kriging_scale.size() == 0) return Vector::Constant(nodes(), deviation_scale);
+  return deviation_scale * (kriging_scale.array() > 0).select(roughness * kriging_scale, 1);
+}
+
 Dynamics constant_persistence(Index width, double correlation) {
   return {Vector::Constant(width, correlation), {}, 0};
 }
@@ -74,7 +79,8 @@ Prior gather_prior(const Communicator& comm, const Prior& prior, const std::vect
           prior.period,
           prior.dynamics,
           prior.deviation_scale,
-          prior.limits};
+          prior.limits,
+          comm.any(prior.kriging_scale.size() > 0) ? gather(prior.kriging_scale) : Vector()};
 }
 
 double expected_energy(const Communicator& comm, const Prior& prior) {

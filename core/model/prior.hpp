@@ -41,6 +41,9 @@ struct Prior {
   Dynamics dynamics;
   double deviation_scale = 1;  ///< makes reported standard deviations hold on unseen data
   ValueRange limits = {};
+  /// A further factor on the deviations of each node that has no history, and 0 for the others. It
+  /// is empty if all have one.
+  Vector kriging_scale = {};
 
   Index nodes() const { return factor->rows(); }
   Index width() const { return factor->cols(); }
@@ -48,6 +51,8 @@ struct Prior {
   /// The weights of Bayesian coherence: the variances, or 1 for a flat prior.
   Vector coherence_weights() const { return is_flat() ? Vector::Ones(width()) : variance; }
   Vector mean_at(double time) const;
+  /// The factor on each node's deviation. Those with no history take a row's `roughness` too.
+  Vector deviation_scales(double roughness = 1) const;
 };
 
 /// Every one of `width` coefficients keeps that correlation from one row to the next.

@@ -18,7 +18,7 @@ struct OwnDeployment {
 
 Placement placement_of(const Problem& problem, const Design& design, const Prior& prior,
                        const TrialPlan& plan, Index trial, Index rows) {
-  Sensors sensors{{}, Vector(design.nodes.size()), locate(problem.candidates, design)};
+  Sensors sensors{Prior(), Vector(design.nodes.size()), locate(problem.candidates, design)};
   sensors.prior = gather_prior(problem.comm, prior, sensors.indices);
   if (plan.least_squares) sensors.prior = flattened(sensors.prior);
   for (Index k = 0; k < design.nodes.size(); ++k) sensors.noise[k] = design.nodes.sites[k].noise;

@@ -46,9 +46,9 @@ void InputContext::require_settings_applied() const {
     throw InputError(fmt::format("--sheet {}: no file has a sheet, layer or member of that name{}",
                                  options.sheet, usage_->hints["sheet"]));
   }
-  if (unused("variables", "variables", !options.variable.empty())) {
+  if (unused("variables", "variables", !options.variable().empty())) {
     throw InputError(fmt::format("--variables {}: no table of readings has that variable{}",
-                                 options.variable, usage_->hints["variables"]));
+                                 options.variable(), usage_->hints["variables"]));
   }
   const auto warn_if_idle = [&](const std::string& key, bool given, std::string_view reason) {
     if (unused(key, key, given)) log.warn(fmt::format("input.{} is not used: {}", key, reason));

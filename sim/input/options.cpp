@@ -15,7 +15,7 @@ InputOptions inherit_options(InputOptions given, const InputOptions& earlier) {
   inherit("where", &InputOptions::where);
   inherit("sheet", &InputOptions::sheet);
   inherit("time_zone", &InputOptions::time_zone);
-  inherit("variables", &InputOptions::variable);
+  inherit("variables", &InputOptions::variables);
   if (!given.step && earlier.step) {
     given.step = earlier.step;
     given.inherited.insert("step");

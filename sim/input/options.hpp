@@ -38,17 +38,20 @@ struct InputOptions {
   std::vector<RowCondition> where;
   std::optional<Step> step;
   std::string sheet;
-  std::string crs;           ///< or planar
-  std::string edge_values;   ///< weight or distance
-  std::string time_zone;     ///< of the times that have no offset
-  std::string null_island;   ///< keep or drop
-  std::string id_case;       ///< exact or ignore
-  std::string closed_links;  ///< keep or drop
-  std::string variable;      ///< signal.variables
+  std::string crs;                     ///< or planar
+  std::string edge_values;             ///< weight or distance
+  std::string time_zone;               ///< of the times that have no offset
+  std::string null_island;             ///< keep or drop
+  std::string id_case;                 ///< exact or ignore
+  std::string closed_links;            ///< keep or drop
+  std::vector<std::string> variables;  ///< signal.variables
 
   /// The keys, such as decimal and columns.time, whose values come from the run that made a model.
   /// They were meant for other files, so they give way where a file plainly differs.
   std::set<std::string> inherited;
+
+  /// The one that is being read; empty if none is named.
+  std::string variable() const { return variables.empty() ? "" : variables.front(); }
 };
 
 /// The given options, with those of an earlier run for its readings wherever they are silent.

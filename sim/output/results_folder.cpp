@@ -18,10 +18,14 @@ std::string history_settings(const Scenario& scenario, const Inputs& inputs) {
     put_setting(settings, "input", *input);
   const InputOptions options =
       inputs.history ? options_after(scenario.input, *inputs.history) : scenario.input;
-  for (const auto& [key, text] : {std::pair("input.date_order", options.date_order),
-                                  std::pair("signal.variables", options.variable)}) {
-    if (!text.empty()) put_setting(settings, key, Setting::scalar(text, true, key));
-  }
+  if (!options.date_order.empty())
+    put_setting(settings, "input.date_order", Setting::scalar(options.date_order, true, "input"));
+  Setting names = parse_document("[]", "input", false);
+  for (const auto& name : options.variables)
+    names.items.push_back(Setting::scalar(name, true, "input"));
+  if (!names.items.empty())
+    put_setting(settings, "signal.variables",
+                names.items.size() == 1 ? names.items.front() : names);
   return document_text(settings);
 }
 
@@ -52,11 +56,12 @@ ResultsFolder::ResultsFolder(const Path& path, const Scenario& scenario, const I
 void ResultsFolder::add_model(const FittedModel& model) {
   if (!scenario_.store_model) return;
   write_model(folder_, inputs_.list, inputs_.to_listed,
-              {model.prior,
-               node_noise(inputs_, model.noise_levels.front()),
-               inputs_.history ? inputs_.history->record : ReadingsRecord(),
-               history_settings(scenario_, inputs_),
-               {}});
+              {{{"", model.prior, node_noise(inputs_, model.noise_levels.front()),
+                 inputs_.history ? inputs_.history->record : ReadingsRecord()}},
+               CrossCorrelation(),
+               scenario_.signal.kernel,
+               inputs_.raster,
+               history_settings(scenario_, inputs_)});
 }
 
 void ResultsFolder::publish(const FittedModel& model, const Results& results, bool basis_reused,

@@ -86,6 +86,9 @@ Json result_json(const Scenario& scenario, const Results& results, const CaseRes
   if (result.cross_validated) json["cross_validated"] = replay_json(*result.cross_validated);
   if (result.replay) json["replay"] = replay_json(*result.replay);
   if (result.network) json["network"] = network_json(objective, *result.network);
+  if (result.error_before)
+    json["expected_rmse_before"] = or_null(results.rmse(result.error_before));
+  if (result.no_history_rmse) json["no_history_rmse"] = *result.no_history_rmse;
   return json;
 }
 
@@ -124,6 +127,13 @@ Json summarise(const Scenario& scenario, const Inputs& inputs, const FittedModel
   }
   if (model.hyperparameters)
     summary["prior"] = prior_json(inputs, model.prior, *model.hyperparameters);
+  if (const auto& hidden = model.hidden_stations) {
+    summary["prior"]["hidden_stations"] = {{"rmse", hidden->rmse},
+                                           {"coverage95", hidden->coverage95},
+                                           {"inflation", hidden->inflation}};
+  }
+  if (const auto& raster = inputs.raster)
+    summary["graph"]["grid"] = {{"cells", inputs.list.cells()}, {"step", raster->step}};
   if (scenario.discs != DiscMode::off) summary["discs"] = {{"exact", results.coherence.exact}};
   summary["results"] = Json::array();
   for (const CaseResult& result : results.cases)

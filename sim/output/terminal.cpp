@@ -34,7 +34,7 @@ std::string estimate_text(const Estimate& estimate) {
 std::vector<std::string> case_cells(const Scenario& scenario, const Results& results,
                                     const CaseResult& result) {
   const DesignSpec& spec = scenario.design;
-  const bool learned = !scenario.signal.history.empty();
+  const bool learned = scenario.signal.has_residuals();  // so that errors are in real units
   const bool in_sums = !learned || result.network;
   const auto& error = result.expected_error;
   const auto& network = result.network;
@@ -79,14 +79,17 @@ std::vector<std::string> place_cells(Space space, const Point& point) {
   return cells;
 }
 
-std::string site_tables(const CaseResult& result, Space space, bool priced, bool weighted) {
+std::string site_tables(const CaseResult& result, Space space, const DesignSpec& spec) {
   constexpr Index kMostShown = 100;
+  const bool priced = !spec.cost_column.empty();
   const std::string first = space == Space::globe ? "lon" : "x";
   const std::string second = space == Space::globe ? "lat" : "y";
   Rows rows{{"node", "name", first, second, "z", "readings", "cost", "error added if lost", ""}};
   const Design& design = result.design;
-  for (Index k = 0; k < std::min(kMostShown, design.nodes.size()); ++k) {
+  Index sites = 0;
+  for (Index k = 0; k < design.nodes.size(); ++k) {
     const Site& site = design.nodes.sites[k];
+    if ((spec.adds && design.readings[k] == site.existing) || ++sites > kMostShown) continue;
     const auto at = place_cells(space, site.coordinates);
     rows.push_back({result.labels.ids[k], result.labels.names[k], at[0], at[1], at[2],
                     std::to_string(design.readings[k]),
@@ -97,11 +100,12 @@ std::string site_tables(const CaseResult& result, Space space, bool priced, bool
   }
   std::string text;
   if (rows.size() > 1) {
-    text += fmt::format("\nThe sites of case {} ({}squared error, summed over the nodes):\n{}",
-                        result.number, weighted ? "weighted " : "", aligned(rows, 2));
+    text += fmt::format("\nThe {}sites of case {} ({}squared error, summed over the nodes):\n{}",
+                        spec.adds ? "new " : "", result.number,
+                        spec.has_targets() ? "weighted " : "", aligned(rows, 2));
   }
-  if (design.nodes.size() > kMostShown)
-    text += fmt::format("... and {} more in designs.csv\n", design.nodes.size() - kMostShown);
+  if (sites > kMostShown)
+    text += fmt::format("... and {} more in designs.csv\n", sites - kMostShown);
 
   rows = {{"node", "name", first, second, "z", "cost", "error removed"}};
   for (std::size_t k = 0; k < result.advice.additions.size(); ++k) {
@@ -123,6 +127,31 @@ const CaseResult* headline_of(const std::vector<CaseResult>& cases) {
                                                         : nullptr;
 }
 
+/// What to expect of a design, in a sentence or two.
+std::string outlook_text(const Inputs& inputs, const Results& results, const CaseResult& result) {
+  if (!result.expected_error) return "";
+  std::string text;
+  const auto& unseen = result.cross_validated;
+  if (result.error_before) {
+    text = fmt::format("\nThe new sites lower the RMSE over all nodes from {} to {}.\n",
+                       figure_text(results.rmse(result.error_before)),
+                       figure_text(results.rmse(result.expected_error)));
+  }
+  if (unseen && !inputs.grows) {
+    text += fmt::format(
+        "\nOn unseen data expect an RMSE of {} over all stations, and {} at those not read, in the "
+        "readings' units (cross-validated{}).\n",
+        figure_text(unseen->rmse), figure_text(unseen->rmse_unread),
+        result.network ? ", with the network's losses" : "");
+  }
+  if (result.no_history_rmse && unseen) {
+    text += fmt::format(
+        "At places with no station expect an RMSE of {} (cross-validated by hiding stations).\n",
+        figure_text(result.no_history_rmse));
+  }
+  return text;
+}
+
 }  // namespace
 
 std::string terminal_report(const Scenario& scenario, const Inputs& inputs,
@@ -133,15 +162,8 @@ std::string terminal_report(const Scenario& scenario, const Inputs& inputs,
                   objective_of(spec.criterion).name(), case_table(scenario, results));
   const CaseResult* shown = headline_of(results.cases);
   if (shown == nullptr) return text;
-  text += site_tables(*shown, inputs.nodes().space, !spec.cost_column.empty(), spec.has_targets());
-  if (const auto& unseen = shown->cross_validated; unseen && shown->expected_error) {
-    text += fmt::format(
-        "\nOn unseen data expect an RMSE of {} over all stations, and {} at those not read, in the "
-        "readings' units (cross-validated{}).\n",
-        figure_text(unseen->rmse), figure_text(unseen->rmse_unread),
-        shown->network ? ", with the network's losses" : "");
-  }
-  return text;
+  return text + site_tables(*shown, inputs.nodes().space, spec) +
+         outlook_text(inputs, results, *shown);
 }
 
 }  // namespace vantage

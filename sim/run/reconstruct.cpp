@@ -6,11 +6,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "vantage/core/estimate/rebuild.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/graphs/id_file.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
-#include "vantage/sim/output/csv_writer.hpp"
-#include "vantage/sim/output/folder/row_writer.hpp"
-#include "vantage/sim/output/stores/model_store.hpp"
+#include "vantage/sim/output/estimates/estimate_file.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 
 namespace vantage {
@@ -33,6 +33,7 @@ bool names_file(const Setting& setting, const Path& folder, const Path& file) {
 std::string_view protected_content(const ReconstructRequest& request, const Path& path) {
   const auto is_it = [&](const Path& other) { return is_same_entry(path, other); };
   if (std::ranges::any_of(request.readings, is_it)) return "the file of readings";
+  if (request.sites && is_it(*request.sites)) return "the file of sites";
   if (std::ranges::any_of(files_of_model(request.model), is_it)) return "a file of the model";
   if (is_listed_result(path)) return "a result of another command";
   std::error_code ignored;
@@ -58,10 +59,80 @@ InputOptions options_for(const ReconstructRequest& request) {
               : request.input;
 }
 
-/// The model's prior for the times that the readings have.
-Prior prior_for(const StoredModel& model, const Readings& readings) {
-  Prior prior = model.prior;
-  const TimeKind time_kind = model.history.timeline.kind;
+/// For each variable that is to be read, its place among the model's. Other names than the model's
+/// stand for all of those, in their order.
+std::vector<Index> variables_to_read(const StoredModel& model, InputOptions& options) {
+  std::vector<std::string> names;
+  for (const StoredVariable& variable : model.variables) names.push_back(variable.name);
+  if (options.variables.empty() && names.size() > 1) options.variables = names;
+  std::vector<Index> places;
+  for (const auto& name : options.variables)
+    places.push_back(std::ranges::find(names, name) - names.begin());
+  const auto stranger = std::ranges::find(places, count_of(names));
+  if (stranger == places.end() && !places.empty()) return places;
+  if (names.size() != std::max<std::size_t>(1, places.size())) {
+    throw InputError(names.size() == 1
+                         ? "--variables: the model is of one variable, so name one"
+                         : "--variables: the model has no variable " +
+                               in_quotes(options.variables[stranger - places.begin()]) +
+                               suggestion(options.variables[stranger - places.begin()], names));
+  }
+  const std::vector<Index> named = std::exchange(places, std::vector<Index>(names.size()));
+  std::iota(places.begin(), places.end(), 0);
+  for (std::size_t v = 0; v < named.size(); ++v) {
+    if (named[v] == places[v] || named[v] == count_of(names)) continue;
+    throw InputError("--variables: with other names than the model's, give them in its order: " +
+                     listed_in_quotes(names, count_of(names)));
+  }
+  return places;
+}
+
+/// Leaves out the columns of the nodes that a file of ids does not name.
+void keep_sites(const InputContext& context, const Path& path, const std::vector<std::string>& ids,
+                std::vector<Readings>& read) {
+  IdDirectory directory;
+  directory.enter(ids);
+  const NodeList nodes({Layout({}, count_of(ids)), Space::none, {}}, ids, std::move(directory), {});
+  std::vector<bool> kept(ids.size());
+  for (const Index position : read_id_file(context, path, nodes)) kept[position] = true;
+  bool any = false;
+  for (Readings& readings : read) {
+    std::vector<Index> columns;
+    for (Index i = 0, column = 0; i < count_of(ids); ++i) {
+      if (!readings.present[i]) continue;
+      if (kept[i]) columns.push_back(column);
+      readings.present[i] = kept[i];
+      ++column;
+    }
+    readings.history.values = RowMatrix(readings.history.values(Eigen::all, columns));
+    any |= !columns.empty();
+  }
+  if (!any) throw error_in(path.string(), "none of these sites is among the readings");
+}
+
+void warn_of_limits(const Readings& readings, const ValueRange& limits, Log& log) {
+  const auto values = readings.history.values.array();
+  if (const Index outside = (values < limits.least || values > limits.most).count(); outside > 0) {
+    log.warn(
+        fmt::format("{}: {} outside the model's limits, {} to {}, to which all estimates are cut",
+                    readings.source, counted(outside, "reading"), limits.least, limits.most));
+  }
+}
+
+/// A variable's prior for the times and the sensors that the readings have.
+Prior prior_for(const StoredModel& model, const StoredVariable& variable, const Readings& readings,
+                const std::vector<Index>& sensors, Log& log) {
+  constexpr Index kMostKriged = 3000;
+  Prior prior = variable.prior;
+  if (model.kernel && count_of(sensors) > kMostKriged) {
+    log.warn(fmt::format("with over {} sensors the kriging is approximate", kMostKriged));
+  } else if (model.kernel) {
+    std::vector<Point> sites(sensors.size());
+    std::ranges::transform(sensors, sites.begin(), [&](Index i) { return model.coordinates[i]; });
+    prior = with_settings_of(
+        prior, kriging_prior({}, *model.kernel, model.space, model.coordinates, sites));
+  }
+  const TimeKind time_kind = variable.history.timeline.kind;
   if (readings.record.timeline.kind == time_kind) return prior;
   if (prior.seasonal.cols() > 0) {
     throw error_at(
@@ -73,50 +144,99 @@ Prior prior_for(const StoredModel& model, const Readings& readings) {
   return prior;
 }
 
-std::string row_text(std::string_view label, const Vector& values) {
-  CsvWriter csv;
-  csv.text(label);
-  for (const double value : values) csv.number(value);
-  csv.end_row();
-  return csv.str();
+/// The readings of all the model's variables on the same rows, with the priors for them.
+struct Estimation {
+  struct Field {
+    Prior prior;
+    Sensors sensors;
+    RowMatrix readings;
+  };
+  std::vector<Field> fields;
+  std::vector<double> times;
+  std::vector<std::string> labels;
+  Index stations = 0;  ///< that the readings name
+};
+
+Estimation estimation_of(const StoredModel& model, const std::vector<Readings>& read,
+                         const std::vector<Index>& places, Log& log) {
+  std::vector<const History*> histories(read.size());
+  std::ranges::transform(read, histories.begin(), [](const Readings& one) { return &one.history; });
+  CommonRows common = common_rows(histories);
+  if (read.size() == 1) {  // its rows stay as they came
+    common.times = read.front().history.times;
+    std::iota(common.rows_of.front().begin(), common.rows_of.front().end(), 0);
+  }
+  Estimation estimation{{}, common.times, std::vector<std::string>(common.times.size())};
+  std::set<Index> stations;
+  for (const StoredVariable& variable : model.variables) {
+    const Index k = std::ranges::find(places, count_of(estimation.fields)) - places.begin();
+    auto& [prior, sensors, readings] = estimation.fields.emplace_back();
+    readings.resize(count_of(common.times), 0);
+    if (k < count_of(read)) {
+      for (Index i = 0; i < count_of(model.ids); ++i) {
+        if (read[k].present[i]) sensors.indices.push_back(i);
+      }
+      readings = common.spread(k, read[k].history.values).values;
+      for (std::size_t t = 0; t < read[k].time_labels.size(); ++t)
+        estimation.labels[common.rows_of[k][t]] = read[k].time_labels[t];
+    }
+    prior = prior_for(model, variable, read.front(), sensors.indices, log);
+    sensors.prior = gather_prior({}, prior, sensors.indices);
+    sensors.noise = variable.noise(sensors.indices);
+    stations.insert(sensors.indices.begin(), sensors.indices.end());
+  }
+  estimation.stations = count_of(stations);
+  return estimation;
 }
 
-/// Filters the rows in order of time, and writes them in the order in which they came. Returns how
+/// Takes the rows in order of time, and writes them in the order in which they came. Returns how
 /// many are undetermined.
-Index write_estimates(const ReconstructRequest& request, const std::vector<std::string>& ids,
-                      const Prior& prior, const Sensors& sensors, const Readings& readings) {
-  const History& history = readings.history;
-  std::vector<Index> order(history.times.size());
+Index write_estimates(const ReconstructRequest& request, const StoredModel& model,
+                      const Estimation& estimation, const Readings& first, Index room, Log& log) {
+  std::vector<FieldReadings> fields;
+  std::vector<std::string> names;
+  bool remembers = false;
+  for (const auto& [prior, sensors, readings] : estimation.fields) {
+    fields.push_back({prior, sensors, readings});
+    remembers |= prior.dynamics.remembers();
+    names.push_back(model.variables[names.size()].name);
+  }
+  if (names.size() == 1) names = {first.variable.empty() ? "value" : first.variable};
+  if (request.smooths && !remembers)
+    log.warn("--smooth changes nothing: in this model one row says nothing of the next");
+  std::vector<Index> order(estimation.times.size());
   std::iota(order.begin(), order.end(), 0);
-  if (prior.dynamics.remembers())
-    std::ranges::stable_sort(order, {}, [&](Index t) { return history.times[t]; });
-  CsvWriter header;
-  header.text(readings.time_header);
-  for (const auto& id : ids) header.text(id);
-  header.end_row();
-  const bool in_order = std::ranges::is_sorted(order);
-  RowWriter estimates(request.estimates, header.str(), count_of(order), in_order);
-  std::optional<RowWriter> deviations;
-  if (request.deviations)
-    deviations.emplace(*request.deviations, header.str(), count_of(order), in_order);
+  if (remembers) std::ranges::stable_sort(order, {}, [&](Index t) { return estimation.times[t]; });
 
-  Reconstructor reconstructor(prior, sensors);
-  const Vector empty = Vector::Constant(prior.nodes(), std::nan(""));
+  std::vector<std::unique_ptr<EstimateFile>> files;
+  const auto open = [&](const Path& path) {
+    const EstimateLayout layout{model,
+                                names,
+                                first.time_header,
+                                first.record.timeline.kind,
+                                estimation.times,
+                                estimation.labels,
+                                std::ranges::is_sorted(order) && !request.smooths,
+                                !files.empty()};
+    files.push_back(names_map(path) ? estimate_maps(path, layout, room)
+                                    : estimate_table(path, layout));
+  };
+  open(request.estimates);
+  if (request.deviations) open(*request.deviations);
   Index undetermined = 0;
-  for (const Index t : order) {
-    const bool determined = reconstructor.step(history.times[t], history.values.row(t));
-    const std::string& label = readings.time_labels[t];
-    undetermined += determined ? 0 : 1;
-    estimates.add(t, row_text(label, determined ? reconstructor.estimates() : empty));
-    if (deviations)
-      deviations->add(t, row_text(label, determined ? reconstructor.deviations() : empty));
-  }
-  estimates.finish();
-  if (deviations) {
-    deviations->finish();
-    deviations->commit();
-  }
-  estimates.commit();
+  Matrix values(count_of(model.ids), count_of(fields));
+  rebuild(fields, estimation.times, order, {&model.cross, request.smooths, files.size() > 1},
+          [&](Index t, std::span<Reconstructor> states) {
+            undetermined += states.empty() ? 1 : 0;
+            for (std::size_t f = 0; f < files.size(); ++f) {
+              values.setConstant(std::nan(""));
+              for (Index v = 0; v < count_of(states); ++v)
+                values.col(v) = f == 0 ? states[v].estimates() : states[v].deviations();
+              files[f]->add(t, values);
+            }
+          });
+  for (const auto& file : files) file->finish();
+  for (; !files.empty(); files.pop_back()) files.back()->commit();
   return undetermined;
 }
 
@@ -125,28 +245,25 @@ Index write_estimates(const ReconstructRequest& request, const std::vector<std::
 std::string reconstruct_table(const ReconstructRequest& request, Log& log) {
   if (!request.check) require_free_files(request);
   const StoredModel model = read_model(request.model);
-  const InputContext context({}, options_for(request), log);
-  const Readings readings = read_later_readings(context, request.readings, model.ids,
-                                                ReadingsUse::estimation, model.history);
+  InputOptions options = options_for(request);
+  const auto places = variables_to_read(model, options);
+  const InputContext context({}, std::move(options), log);
+  std::vector<ReadingsRecord> histories(places.size());
+  std::ranges::transform(places, histories.begin(),
+                         [&](Index v) { return model.variables[v].history; });
+  auto read =
+      read_later_readings(context, request.readings, model.ids, ReadingsUse::estimation, histories);
+  if (request.sites) keep_sites(context, *request.sites, model.ids, read);
   context.require_settings_applied();
   log.print_notes(request.check);
-  const auto values = readings.history.values.array();
-  const ValueRange& limits = model.prior.limits;
-  if (const Index outside = (values < limits.least || values > limits.most).count(); outside > 0) {
-    log.warn(
-        fmt::format("{}: {} outside the model's limits, {} to {}, to which all estimates are cut",
-                    readings.source, counted(outside, "reading"), limits.least, limits.most));
-  }
+  for (std::size_t k = 0; k < read.size(); ++k)
+    warn_of_limits(read[k], model.variables[places[k]].prior.limits, log);
+  if (model.kernel) warn_of_wrong_mean(read.front(), *model.kernel, log);
   if (request.check) return "";
 
-  const Prior prior = prior_for(model, readings);
-  Sensors sensors;
-  for (Index i = 0; i < count_of(model.ids); ++i) {
-    if (readings.present[i]) sensors.indices.push_back(i);
-  }
-  sensors.prior = gather_prior({}, prior, sensors.indices);
-  sensors.noise = model.noise(sensors.indices);
-  if (const Index undetermined = write_estimates(request, model.ids, prior, sensors, readings);
+  const Estimation estimation = estimation_of(model, read, places, log);
+  if (const Index undetermined =
+          write_estimates(request, model, estimation, read.front(), context.room(), log);
       undetermined > 0) {
     log.warn(
         fmt::format("{} row(s) have too few readings to determine the field without a prior, and "
@@ -154,7 +271,7 @@ std::string reconstruct_table(const ReconstructRequest& request, Log& log) {
                     undetermined));
   }
   return fmt::format("Estimated {} nodes in {} rows from the readings of {}; wrote {}\n",
-                     model.ids.size(), readings.history.times.size(), sensors.indices.size(),
+                     model.ids.size(), estimation.times.size(), estimation.stations,
                      printable(request.estimates.string() +
                                (request.deviations ? " and " + request.deviations->string() : "")));
 }

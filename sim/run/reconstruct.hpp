@@ -15,6 +15,8 @@ struct ReconstructRequest {
   std::optional<Path> deviations;
   InputOptions input;  ///< those that the history was read with count where these are silent
   bool check = false;  ///< only say what was read
+  bool smooths = false;
+  std::optional<Path> sites = {};  ///< a file of the only nodes whose readings count
 };
 
 /// Estimates every node in each row of a table of readings, and returns the text for the terminal.

@@ -26,7 +26,7 @@ std::vector<const Method*> parse_methods(const Field& field) {
 }
 
 void parse_constraints(const Section& section, const PathResolver& paths, DesignSpec& spec) {
-  const Field repeats = section.get("repeats", "true");
+  const Field repeats = section.get("repeats", section.find("add") ? "false" : "true");
   if (repeats.is_flag()) {
     spec.repeats = repeats.flag() ? kNoLimit : 1;
   } else {
@@ -62,7 +62,22 @@ void parse_budget(const Section& section, DesignSpec& spec) {
                                  : item.number(kNotNegative));
     }
   }
-  if (key.empty() && !spec.given) throw section.field().error("needs budget or target_rmse");
+  const auto add = section.find("add");
+  if (key.empty() && !spec.given && !add)
+    throw section.field().error("needs budget or target_rmse, or add");
+  spec.adds = add.has_value();
+  if (!add || (add->is_word("auto") && (!key.empty() || spec.given))) return;
+  if (add->is_word("auto"))
+    throw add->error("is auto, which needs design.budget or design.target_rmse");
+  if (key == "budget" && spec.cost_column.empty())
+    throw add->error("and design.budget both count the new sites; leave the budget out");
+  if (!key.empty()) {
+    spec.most_added = add->whole(1, kMostBudget);
+    return;
+  }
+  spec.cost_column.clear();  // there is no money to divide
+  for (const Field& item : add->each())
+    spec.budgets.push_back(static_cast<double>(item.whole(0, kMostBudget)));
 }
 
 Criterion parse_criterion(const Field& field) {
@@ -111,7 +126,7 @@ DesignSpec parse_design(const Field& field, const PathResolver& paths, bool netw
   const Section section(
       field, {"budget", "target_rmse", "criterion", "methods", "repeats", "certify", "draws",
               "effort", "given", "cost", "existing", "forbidden", "spacing", "regions", "targets",
-              "delivery_aware", "lifetime", "stopped"});
+              "delivery_aware", "lifetime", "stopped", "add"});
   DesignSpec spec;
   parse_constraints(section, paths, spec);
   if (const auto given = section.find("given")) spec.given = paths.nodes(*given);

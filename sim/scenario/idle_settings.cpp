@@ -30,6 +30,8 @@ std::vector<IdleSetting> idle_in_signal(const Scenario& scenario) {
        "there is no history, no replay, and no trial of several simulation.rounds" + stored},
       {"signal.limits", !rebuilds_rows && signal.limits.value_or(ValueRange()) != ValueRange(),
        "there is no history and no replay" + stored},
+      {"signal.kernel.smoothness", signal.kernel && signal.kernel->kind != Variogram::Kind::matern,
+       "it is for the kind matern"},
       {"output.basis", signal.lowest == 0 && signal.band.empty() && !signal.automatic_band,
        "there is no signal.band"},
   };
@@ -54,6 +56,8 @@ std::vector<IdleSetting> idle_in_design(const Scenario& scenario) {
        "one of design.methods solves the relaxation anyway"},
       {"design.regions", regions.least == 0 && regions.most == kNoLimit,
        "it has neither min nor max"},
+      {"design.cost", design.cost_column.empty(),
+       "design.add counts the new sites; design.budget beside it limits what they cost"},
       {"design.stopped", scenario.signal.history.empty(), "there is no signal.history"},
       {"design.delivery_aware", !scenario.network, "there is no network"},
       {"design.delivery_aware",

@@ -1,3 +1,7 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/time/steps.hpp"
 #include "vantage/sim/input/tables/headers.hpp"
@@ -82,10 +86,22 @@ InputOptions parse_input(const Field& field) {
   return options;
 }
 
-std::string parse_variable(const Field& field) {
-  const auto names = field.each();
-  if (names.size() > 1) throw field.error("names several variables, and a design is for one");
-  return names.front().text();
+std::vector<VariableSpec> parse_variables(const Field& field) {
+  constexpr Index kMostVariables = 20;
+  std::vector<VariableSpec> variables;
+  for (const auto& [name, weight] : field.entries())
+    variables.push_back({name, weight.number({1 / kHuge, kHuge})});
+  if (!field.is_map()) {
+    for (const Field& item : field.each()) variables.push_back({item.text()});
+  }
+  if (variables.empty() || count_of(variables) > kMostVariables)
+    throw field.error(fmt::format("must name 1 to {} variables", kMostVariables));
+  for (const VariableSpec& variable : variables) {
+    if (variable.name.empty() && variables.size() > 1) throw field.error("has an empty name");
+    if (std::ranges::count(variables, variable.name, &VariableSpec::name) > 1)
+      throw field.error(fmt::format("lists {} twice", in_quotes(variable.name)));
+  }
+  return variables;
 }
 
 InputOptions parse_input_options(const Setting& document) {
@@ -97,7 +113,8 @@ InputOptions parse_input_options(const Setting& document) {
   const Setting* signal = document.find("signal");
   if (const Setting* variables = signal != nullptr ? signal->find("variables") : nullptr) {
     Setting copy = *variables;
-    options.variable = parse_variable(Field(copy, "signal.variables"));
+    for (const auto& variable : parse_variables(Field(copy, "signal.variables")))
+      options.variables.push_back(variable.name);
   }
   return options;
 }

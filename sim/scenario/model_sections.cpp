@@ -1,7 +1,9 @@
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <set>
 
+#include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/graphs/format.hpp"
 #include "vantage/sim/scenario/sections.hpp"
 
@@ -71,15 +73,71 @@ std::optional<ValueRange> parse_limits(const Field& field) {
   return range;
 }
 
+GridSpec parse_grid(const Field& field, const PathResolver& paths) {
+  const Section section(field, {"step", "area"});
+  GridSpec spec{.step = {}, .area = paths.input(section, "area")};
+  const Field step = section.get("step", "auto");
+  if (step.is_word("auto")) return spec;
+  const std::string text = step.text();
+  std::string_view number = text;
+  for (const auto& [suffix, unit] :
+       {std::pair("km", GridSpec::Unit::km), std::pair("deg", GridSpec::Unit::degrees)}) {
+    if (!text.ends_with(suffix)) continue;
+    number.remove_suffix(std::string_view(suffix).size());
+    spec.unit = unit;
+  }
+  spec.step = parse_number(trimmed(number));
+  if (!spec.step || *spec.step < 1 / kHuge || *spec.step > kHuge)
+    throw step.error("must be a distance above 0, such as 10, 10km or 0.25deg, but is " +
+                     in_quotes(text));
+  return spec;
+}
+
+Variogram parse_kernel(const Section& signal) {
+  const Section section(signal.need("kernel"),
+                        {"kind", "range", "variance", "nugget", "smoothness"});
+  constexpr Range kSize{1 / kHuge, kHuge};
+  Variogram kernel;
+  kernel.kind = static_cast<Variogram::Kind>(
+      section.get("kind", "exponential")
+          .choice({Variogram::kKinds.begin(), Variogram::kKinds.end()}));
+  kernel.range = section.need("range").number(kSize);
+  kernel.variance = section.get("variance", "1").number(kSize);
+  kernel.nugget = section.get("nugget", "0").number(kNotNegative);
+  if (kernel.kind == Variogram::Kind::matern || section.find("smoothness")) {
+    kernel.smoothness = section.get("smoothness", "0.5")
+                            .number({Variogram::kLeastSmoothness, Variogram::kMostSmoothness});
+  }
+  const Field mean = signal.get("mean", "0");
+  kernel.mean = mean.is_word("unknown") ? std::nullopt : std::optional(mean.number(kAnyNumber));
+  return kernel;
+}
+
+std::vector<std::string> parse_covariates(const Field& field) {
+  constexpr Index kMostCovariates = 12;
+  std::vector<std::string> names;
+  for (const Field& item : field.each()) {
+    if (std::ranges::count(names, item.text()) > 0)
+      throw item.error(fmt::format("lists {} twice", in_quotes(item.text())));
+    names.push_back(item.text());
+  }
+  if (count_of(names) > kMostCovariates)
+    throw field.error(
+        fmt::format("lists {} columns; the limit is {}", names.size(), kMostCovariates));
+  return names;
+}
+
 }  // namespace
 
 GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_history,
                       const InputOptions& input) {
-  const Section section(
-      field, {"generate", "points", "edges", "format", "connect", "kernel_width", "laplacian"});
+  const Section section(field, {"generate", "points", "edges", "format", "connect", "kernel_width",
+                                "laplacian", "grid"});
   GraphSpec spec;
   section.one_of({"generate", "points"});
   section.one_of({"edges", "connect"});
+  if (section.one_of({"edges", "grid"}) == "grid")
+    spec.grid = parse_grid(section.need("grid"), paths);
   if (input.edge_values != "distance") section.one_of({"edges", "kernel_width"});
   if (const auto given = section.find("generate")) {
     const Section generate(*given, {"kind", "nodes", "dimensions"});
@@ -111,15 +169,27 @@ GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_hi
 }
 
 SignalSpec parse_signal(const Field& field, const PathResolver& paths) {
-  const Section section(
-      field, {"band", "mean", "variance", "history", "persistence", "variables", "limits"});
+  const Section section(field, {"band", "mean", "variance", "history", "persistence", "variables",
+                                "limits", "covariates", "kernel"});
   SignalSpec spec;
   spec.history = paths.inputs(section, "history");
   if (const auto persistence = section.find("persistence"))
     spec.persistence = persistence->number({-1, 1});
   if (const auto limits = section.find("limits")) spec.limits = parse_limits(*limits);
+  if (const auto variables = section.find("variables"))
+    spec.variables = parse_variables(*variables);
+  if (const auto covariates = section.find("covariates")) {
+    if (spec.history.empty())
+      throw covariates->error("needs signal.history, from which their effect is learned");
+    spec.covariates = parse_covariates(*covariates);
+  }
+  if (section.find("kernel")) {
+    spec.kernel = parse_kernel(section);
+    for (const char* other : {"history", "band", "variance"}) section.one_of({other, "kernel"});
+    return spec;
+  }
   const auto band = section.find("band");
-  if (!band && spec.history.empty()) throw field.error("needs band or history");
+  if (!band && spec.history.empty()) throw field.error("needs band, history or kernel");
   if (band && band->is_list()) {
     std::set<Index> seen;
     for (const Field& item : band->each()) {
@@ -139,12 +209,12 @@ SignalSpec parse_signal(const Field& field, const PathResolver& paths) {
   return spec;
 }
 
-NoiseSpec parse_noise(const Field& field, bool learned) {
+NoiseSpec parse_noise(const Field& field, bool may_be_zero) {
   const Field variance = Section(field, {"variance"}).get("variance", "auto");
   if (variance.is_word("auto")) return {};
   if (!variance.is_list() && !variance.is_map() && !variance.is_numeric())
     return {{}, variance.text()};
-  return {numbers_of(variance, learned ? kNotNegative : kPositive), ""};
+  return {numbers_of(variance, may_be_zero ? kNotNegative : kPositive), ""};
 }
 
 }  // namespace vantage

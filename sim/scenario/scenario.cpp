@@ -113,7 +113,7 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   scenario.graph = parse_graph(learned ? top.get("graph", "{}") : top.need("graph"), paths, learned,
                                scenario.input);
   scenario.signal = parse_signal(top.need("signal"), paths);
-  scenario.noise = parse_noise(top.get("noise", "{}"), learned);
+  scenario.noise = parse_noise(top.get("noise", "{}"), scenario.signal.has_residuals());
   if (const auto network = top.find("network")) scenario.network = parse_network(*network, paths);
   scenario.design = parse_design(top.need("design"), paths, scenario.network.has_value());
   const Field discs = top.get("discs", "auto");
@@ -134,6 +134,15 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
         "design.target_rmse",
         "is a goal for the MMSE estimate; for least squares set signal.variance to flat instead");
   }
+  if (scenario.graph.grid && !scenario.signal.covariates.empty()) {
+    throw scenario.error(
+        "signal.covariates",
+        "are missing for the cells of graph.grid; list the candidates in the table of points "
+        "instead, each with its covariates, or leave the covariates out");
+  }
+  if (scenario.signal.kernel && scenario.simulation.least_squares)
+    throw scenario.error("simulation.estimator",
+                         "must be mmse, which is kriging, for signal.kernel");
   if (scenario.signal.persistence && !learned &&
       scenario.signal.variance.kind == VarianceSpec::Kind::flat) {
     throw scenario.error("signal.persistence", "needs a prior; signal.variance is flat");

@@ -4,6 +4,7 @@
 
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/graph/generate.hpp"
+#include "vantage/core/model/variogram.hpp"
 #include "vantage/sim/input/options.hpp"
 #include "vantage/sim/radio/settings.hpp"
 #include "vantage/sim/scenario/document.hpp"
@@ -16,6 +17,13 @@ struct Generated {
   int dimensions = 2;
 };
 
+struct GridSpec {
+  enum class Unit { own, km, degrees };  ///< the nodes' own is km on the globe
+  std::optional<double> step;            ///< absent: chosen from the area
+  Unit unit = Unit::own;
+  std::optional<Path> area;  ///< absent: the hull of the listed nodes
+};
+
 struct GraphSpec {
   std::optional<Generated> generate;
   std::optional<Path> points;
@@ -24,6 +32,7 @@ struct GraphSpec {
   Connection connect;
   std::optional<double> kernel_width;
   Laplacian laplacian = Laplacian::combinatorial;
+  std::optional<GridSpec> grid;
 };
 
 struct VarianceSpec {
@@ -36,6 +45,11 @@ struct VarianceSpec {
   double smoothness = 1;
 };
 
+struct VariableSpec {
+  std::string name;
+  double weight = 1;
+};
+
 struct SignalSpec {
   Index lowest = 0;         ///< the band as a count, or 0
   std::vector<Index> band;  ///< the band as a list
@@ -44,7 +58,13 @@ struct SignalSpec {
   VarianceSpec variance;
   std::vector<Path> history;
   std::optional<double> persistence;
-  std::optional<ValueRange> limits;  ///< absent: chosen from the history
+  std::optional<ValueRange> limits;     ///< absent: chosen from the history
+  std::vector<VariableSpec> variables;  ///< none unless they are named
+  std::vector<std::string> covariates;
+  std::optional<Variogram> kernel;
+
+  /// Whether every node has a residual of its own, so that a reading can be exact.
+  bool has_residuals() const { return !history.empty() || kernel; }
 };
 
 struct NoiseSpec {
@@ -88,6 +108,8 @@ struct DesignSpec {
   bool delivery_aware = true;
   double lifetime = 0;
   bool keeps_stopped = false;
+  bool adds = false;            ///< the stations stay, and the budget is for new sites
+  Index most_added = kNoLimit;  ///< beside a budget of money or a target
 
   bool has_targets() const { return targets || !target_column.empty(); }
   /// Whether any of the methods has an ability.

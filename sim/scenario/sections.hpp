@@ -27,12 +27,12 @@ class PathResolver {
 };
 
 InputOptions parse_input(const Field& field);
-std::string parse_variable(const Field& field);
+std::vector<VariableSpec> parse_variables(const Field& field);
 /// A history can give the nodes.
 GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_history,
                       const InputOptions& input);
 SignalSpec parse_signal(const Field& field, const PathResolver& paths);
-NoiseSpec parse_noise(const Field& field, bool learned);
+NoiseSpec parse_noise(const Field& field, bool may_be_zero);
 DesignSpec parse_design(const Field& field, const PathResolver& paths, bool networked);
 NetworkSpec parse_network(const Field& field, const PathResolver& paths);
 

@@ -8,7 +8,7 @@
 #include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/input/graphs/id_file.hpp"
 #include "vantage/sim/input/tables/position_doubts.hpp"
-#include "vantage/sim/setup/inputs.hpp"
+#include "vantage/sim/setup/grid_setup.hpp"
 
 namespace vantage {
 
@@ -37,6 +37,29 @@ class AttributeReader {
         }
       }
     });
+    return with_cells(key, std::move(values));
+  }
+
+  /// Any numbers, but none that stands for a missing one.
+  std::vector<double> covariate(const std::string& name) const {
+    const auto [table, column] = find_column("signal.covariates", name);
+    std::vector<double> values(table->rows());
+    comm().agree([&, &table = *table, column = column] {
+      for (Index r = 0; r < table.rows(); ++r) {
+        const auto cell = table.cell(r, column);
+        const auto value = table.try_number(r, column);
+        const bool missing = is_missing_code(cell) || stands_for_missing(cell, value);
+        if (missing || !value || std::abs(*value) > 1e100) {
+          throw table.error(
+              r,
+              fmt::format("the covariate {} of {} is {}{}; every station and candidate needs one",
+                          table.column_name(column), in_quotes(list_.id(r)),
+                          missing ? "missing" : "not a number",
+                          cell.empty() ? "" : " (" + in_quotes(cell) + ")"));
+        }
+        values[r] = *value;
+      }
+    });
     return values;
   }
 
@@ -52,8 +75,9 @@ class AttributeReader {
       require_coordinates(key);
       std::vector<bool> inside;
       comm().agree([&] {
-        inside = inside_areas(context_.alone(), open_members(path, context_.room()),
-                              list_.points().space, list_.points().coordinates);
+        const InputContext alone = context_.alone();
+        inside = Area::read(alone, open_members(path, context_.room()), list_.points().space)
+                     .covers(alone, list_.points().coordinates);
       });
       for (std::size_t i = 0; i < inside.size(); ++i) values[i] += inside[i] ? 1 : 0;
       if (!comm().any(std::ranges::count(inside, true) > 0))
@@ -82,7 +106,7 @@ class AttributeReader {
                        : static_cast<double>(std::lower_bound(names.begin(), names.end(), cell) -
                                              names.begin()));
     }
-    return values;
+    return with_cells("design.regions", std::move(values));
   }
 
   void require_coordinates(std::string_view key) const {
@@ -92,6 +116,20 @@ class AttributeReader {
 
  private:
   const Communicator& comm() const { return list_.layout().comm(); }
+
+  std::vector<double> with_cells(std::string_view key, std::vector<double> values) const {
+    if (list_.cells() > 0)
+      context_.log.note(fmt::format("{}: each cell takes that of the nearest listed node", key));
+    return spread_to_cells(list_, std::move(values));
+  }
+
+  bool stands_for_missing(std::string_view cell, std::optional<double> value) const {
+    constexpr std::array kUsualCodes{-999.0, -999.9, -9999.0, -99999.0, -32768.0};
+    return (value && std::ranges::count(kUsualCodes, *value) > 0) ||
+           std::ranges::any_of(context_.options.missing, [&](const std::string& code) {
+             return code == cell || (value && parse_number(code) == value);
+           });
+  }
 
   std::pair<const Table*, Index> find_column(std::string_view key, const std::string& name) const {
     const auto& table = list_.table();
@@ -178,6 +216,7 @@ NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
   const DesignSpec& design = scenario.design;
   const auto& comm = list.layout().comm();
   NodeAttributes attributes;
+  if (scenario.signal.kernel) reader.require_coordinates("signal.kernel");
   if (design.spacing > 0) {
     reader.require_coordinates("design.spacing");
     require_spacing_in_units(scenario, list.points());
@@ -200,7 +239,7 @@ NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
         reader.numbers("design.cost", design.cost_column, true, attributes.forbidden);
   if (!scenario.noise.column.empty())
     attributes.noise =
-        reader.numbers("noise.variance", scenario.noise.column, !scenario.signal.history.empty());
+        reader.numbers("noise.variance", scenario.noise.column, scenario.signal.has_residuals());
   if (design.regions)
     attributes.regions = reader.regions(design.regions->column, attributes.region_count);
 
@@ -208,6 +247,12 @@ NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
        {&attributes.noise, &attributes.costs, &attributes.targets, &attributes.existing,
         &attributes.forbidden, &attributes.given, &attributes.regions}) {
     if (comm.any(!values->empty())) *values = to_listed.fetch<double>(*values);
+  }
+  const auto& names = scenario.signal.covariates;
+  for (Index c = 0; c < count_of(names); ++c) {
+    const auto values = to_listed.fetch<double>(reader.covariate(names[c]));
+    if (c == 0) attributes.covariates.resize(count_of(values), count_of(names));
+    attributes.covariates.col(c) = Vector::Map(values.data(), count_of(values));
   }
   return attributes;
 }

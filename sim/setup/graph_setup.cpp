@@ -13,6 +13,7 @@
 #include "vantage/sim/input/readings/history_files.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/input/tables/points_table.hpp"
+#include "vantage/sim/setup/grid_setup.hpp"
 
 namespace vantage {
 
@@ -43,6 +44,7 @@ class GraphSetup {
     }
     inputs_.list = list ? *std::move(list) : stations_of_history();
     if (!scenario_.signal.history.empty()) arrange_history();
+    if (spec_.grid) inputs_.raster = add_grid(context_, scenario_, inputs_.list);
     if (file) {
       join_by_edges(std::move(file->edges));
     } else if (inputs_.list.points().space == Space::none) {
@@ -113,7 +115,7 @@ class GraphSetup {
       const Readings& history = inputs_.history.emplace(arrange_readings(
           context_.alone(), std::move(observations_).value(), ids, ReadingsUse::history));
       context_.log.note(overview_text(history));
-      warn_of_thin_history(history, ids, context_.log);
+      warn_of_thin_history(history, ids, context_.log, scenario_.design.adds);
     });
   }
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "vantage/core/learn/cross_validation.hpp"
+#include "vantage/core/model/low_rank.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/setup/graph_setup.hpp"
@@ -16,7 +18,7 @@ namespace {
 Index typical_sites(const Scenario& scenario, const Inputs& inputs) {
   const Index nodes = inputs.nodes().total();
   auto budgets = scenario.design.budgets;
-  if (budgets.empty()) return std::clamp<Index>(nodes / 10, 3, 50);
+  if (budgets.empty()) return std::clamp<Index>((nodes - inputs.list.cells()) / 10, 3, 50);
   std::ranges::sort(budgets);
   const auto& costs = inputs.attributes.costs;
   const auto total = [&](const std::vector<double>& values) {
@@ -56,15 +58,18 @@ void warn_of_components(const Inputs& inputs, Log& log) {
 Readings read_replay(const InputContext& context, const Scenario& scenario, const Inputs& inputs) {
   const auto ids = inputs.list.all_ids();
   InputContext later = context.alone();
-  std::optional<ReadingsRecord> history;
+  std::vector<ReadingsRecord> history;
   if (inputs.history) {
     later.options = options_after(later.options, *inputs.history);
-    history = inputs.history->record;
+    history = {inputs.history->record};
   }
   std::optional<Readings> replay;
   context.comm.agree([&] {
     replay =
-        read_later_readings(later, scenario.simulation.replay, ids, ReadingsUse::replay, history);
+        read_later_readings(later, scenario.simulation.replay, ids, ReadingsUse::replay, history)
+            .front();
+    if (const auto& kernel = scenario.signal.kernel)
+      warn_of_wrong_mean(*replay, *kernel, later.log);
   });
   return std::move(replay).value();
 }
@@ -84,24 +89,32 @@ Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log)
   inputs.to_listed = Routing(inputs.list.layout(), nodes.positions);
   inputs.components = find_components(inputs.graph);
   inputs.attributes = read_attributes(scenario, inputs.list, inputs.to_listed, context);
-  inputs.typical_sites = typical_sites(scenario, inputs);
-  inputs.band = band_of(scenario, inputs);
   if (scenario.network) inputs.network = build_network(scenario, inputs.list, nodes, context);
   if (!scenario.simulation.replay.empty()) inputs.replay = read_replay(context, scenario, inputs);
   context.require_settings_applied();
   for (const auto& warning : idle_settings(scenario)) log.warn(warning);
   if (inputs.history) inputs.reporting = judge_reporting(scenario, inputs, log);
+  if (scenario.design.adds) keep_stations(scenario, inputs, log);
+  inputs.grows = scenario.design.adds || keeps_every_station(inputs);
+  inputs.typical_sites = typical_sites(scenario, inputs);
+  inputs.band = band_of(scenario, inputs);
   inputs.limits = value_limits(scenario, inputs, log);
 
   inputs.memory = basis_memory(nodes.total(), static_cast<double>(inputs.graph.edges),
                                inputs.band.empty() ? 1 : std::ranges::max(inputs.band));
   if (inputs.history) {  // every rank holds copies of the history, and factors, for its folds
     const auto rows = static_cast<double>(inputs.history->history.times.size());
-    const auto columns = static_cast<double>(nodes.total());
+    const auto columns = static_cast<double>(inputs.reporting.stations.size());
     inputs.memory += comm.size() * 8 * columns * (16 * rows + 30 * std::min(columns, 300.0));
   }
+  if (scenario.signal.has_residuals()) {  // the factor at the nodes that are kriged, and its copies
+    const Index kriged = nodes.total() - count_of(inputs.reporting.stations);
+    const double copies = inputs.history && !inputs.grows ? 4 + kFolds : 4;
+    inputs.memory +=
+        8 * copies * static_cast<double>(kriged * std::min(nodes.total(), kMostCoefficients));
+  }
   require_memory(comm, scenario, "signal", inputs.memory);
-  warn_of_components(inputs, log);
+  if (!scenario.signal.kernel) warn_of_components(inputs, log);
   return inputs;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "vantage/core/parallel/routing.hpp"
+#include "vantage/sim/input/gis/raster.hpp"
 #include "vantage/sim/input/readings/readings.hpp"
 #include "vantage/sim/input/tables/node_list.hpp"
 #include "vantage/sim/radio/network.hpp"
@@ -24,17 +25,20 @@ struct NodeAttributes {
   std::vector<double> given;
   std::vector<double> regions;  ///< numbered from 0; -1 for none
   Index region_count = 0;
+  RowMatrix covariates;  ///< a column for each
 };
 
-/// How the history's stations report. Both are by position, for all nodes.
+/// How the history's stations report. All are by position, for all nodes.
 struct Reporting {
-  Vector chances;             ///< of a reading from now on; 1 for a node that the history lacks
-  std::vector<Index> closed;  ///< ascending: those that have stopped, unless the user keeps them
+  Vector chances;               ///< of a reading from now on; 1 for a node that the history lacks
+  std::vector<Index> closed;    ///< ascending: those that have stopped, unless the user keeps them
+  std::vector<Index> stations;  ///< ascending: those that have a history
 };
 
 /// Everything that a scenario names, read and checked.
 struct Inputs {
   NodeList list;
+  std::optional<Raster> raster;  ///< of graph.grid
   Graph graph;
   Routing to_listed;  ///< from the partition's nodes to their places in the list
   Components components;
@@ -44,6 +48,8 @@ struct Inputs {
   std::optional<Readings> history;
   std::optional<Readings> replay;
   Reporting reporting;
+  /// Every station that still reports stays, so the error is that of places with no history.
+  bool grows = false;
   ValueRange limits;  ///< of the estimates
   std::optional<Network> network;
   double memory = 0;  ///< an estimate of the run's peak, summed over the ranks
@@ -69,6 +75,13 @@ Network build_network(const Scenario& scenario, const NodeList& list, const Node
 
 /// Warns of the stations that have stopped. There is a history. Collective.
 Reporting judge_reporting(const Scenario& scenario, const Inputs& inputs, Log& log);
+
+/// Makes the stations that still report existing sites, for design.add. Collective.
+void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log);
+
+/// Whether there is a history, and every station that still reports is an existing site.
+/// Collective.
+bool keeps_every_station(const Inputs& inputs);
 
 /// The scenario's limits, or else 0 from below for a history with many zeros and nothing under
 /// them.

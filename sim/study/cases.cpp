@@ -43,6 +43,7 @@ struct Group {
   NoiseLevel noise;
   double bound;
   std::optional<double> relaxation_efficiency;
+  const Problem& searched;
   Advisor advisor;
   std::optional<Problem> lossy = {};
   double lossy_bound = 0;
@@ -77,6 +78,7 @@ class CaseRunner {
     log_.progress("discs");
     results_.nodes = inputs_.nodes().total();
     results_.energy = model_.energy;
+    results_.shown_nodes = shown_nodes(inputs_.nodes());
     results_.coherence = coherence_discs(inputs_, model_.prior, planner_.scenario().discs);
     for (const double budget : planner_.budgets()) {
       for (const NoiseLevel& noise : model_.noise_levels)
@@ -127,8 +129,12 @@ class CaseRunner {
 
   Group group_of(Placer& placer, NoiseLevel noise) const {
     const Problem& problem = placer.problem();
-    Group group{problem, noise, placer.context().bound(tight_),
-                placer.context().relaxation_efficiency(), Advisor(problem, placer.searched())};
+    Group group{problem,
+                noise,
+                placer.context().bound(tight_),
+                placer.context().relaxation_efficiency(),
+                placer.searched(),
+                Advisor(problem, placer.searched())};
     if (!inputs_.network) return group;
     const Problem& lossy = group.lossy.emplace(planner_.under_loss(problem));
     group.lossy_bound = std::max(group.bound, planner_.context_for(lossy, 0).bound(tight_));
@@ -138,27 +144,35 @@ class CaseRunner {
   CaseResult evaluate(const Group& group, const Method& method, const Proposal& proposal) {
     const Problem& problem = group.problem;
     clock_.enter("design");
-    CaseResult result = scored(group, method, proposal.design.value());
+    CaseResult result = certified(group, method, proposal.design.value());
+    if (model_.kernel) {
+      score_by_kriging(group, result);
+    } else {
+      score(problem, result.design, model_.prior, result);
+    }
+    clock_.enter("design");
     if (proposal.expected && spec_.draws > 0)
       result.over_draws = error_over_draws(problem, *proposal.expected, spec_.draws, plan_);
     if (!model_.folds.empty()) {
       clock_.enter("learning");
       result.cross_validated = cross_validate(planner_, model_.folds, result, plan_);
     }
-    clock_.enter("simulation");
-    simulate(problem, result);
     clock_.enter("design");
     if (group.lossy)
       result.network =
           network_figures(*group.lossy, result.design, group.lossy_bound, plan_, result.trials);
+    if (inputs_.grows && model_.hidden_stations) {
+      result.cross_validated = figures_by_hiding(result, *model_.hidden_stations, problem.nodes,
+                                                 count_of(inputs_.history.value().history.times));
+    }
     clock_.enter("discs");
     if (planner_.scenario().discs != DiscMode::off)
       result.discs = disc_maker_.discs_of(method, shares_of(problem, proposal));
     return result;
   }
 
-  /// The figures that have a closed form.
-  CaseResult scored(const Group& group, const Method& method, const Design& design) const {
+  /// The design's objective and its bound, and the advice on it.
+  CaseResult certified(const Group& group, const Method& method, const Design& design) const {
     const Problem& problem = group.problem;
     CaseResult result;
     result.number = count_of(results_.cases) + 1;
@@ -167,7 +181,6 @@ class CaseRunner {
     result.noise = group.noise;
     result.design = design;
     result.labels = labels_of(inputs_.list, design.nodes.sites);
-    result.expected_error = expected_error(problem, design, plan_);
     result.relaxation_efficiency = group.relaxation_efficiency;
     const auto score = score_design(problem, design, problem.precision);
     if (!score) {
@@ -186,23 +199,54 @@ class CaseRunner {
     return result;
   }
 
-  void simulate(const Problem& problem, CaseResult& result) const {
+  /// The errors of a design, as expected, simulated and replayed. The problem is posed on the
+  /// prior.
+  void score(const Problem& problem, const Design& design, Prior prior, CaseResult& result) const {
+    result.expected_error = expected_error(problem, design, plan_);
+    if (inputs_.grows) result.error_before = expected_error(problem, problem.existing, plan_);
+    if (result.expected_error) {
+      const auto& shown = results_.shown_nodes;
+      result.deviations = variances_at(problem, design, prior, shown, plan_)
+                              .cwiseSqrt()
+                              .cwiseProduct(prior.deviation_scales()(shown));
+      if (inputs_.history)
+        result.no_history_rmse =
+            no_history_rmse(problem, design, prior, inputs_.reporting.stations, plan_);
+    }
+    clock_.enter("simulation");
     if (plan_.trials > 0) {
-      result.trials = run_trials(
-          problem, result.design,
-          gather_prior(problem.comm, model_.prior, locate(problem.candidates, result.design)),
-          plan_);
+      result.trials =
+          run_trials(problem, design,
+                     gather_prior(problem.comm, prior, locate(problem.candidates, design)), plan_);
     }
     if (!inputs_.replay) return;
-    Prior prior = model_.prior;
     // Times of another kind say nothing of the history's steps, so each row is one step on.
     if (inputs_.history &&
         inputs_.history->record.timeline.kind != inputs_.replay->record.timeline.kind)
       prior.dynamics.step = 0;
     Replayed replayed =
-        replay_design(problem, result.design, prior, truth_, results_.shown_row.value(), plan_);
+        replay_design(problem, design, prior, truth_, results_.shown_row.value(), plan_);
     result.replay = replayed.figures;
     result.replayed = std::move(replayed.shown);
+  }
+
+  /// The search has seen a stated kernel in part. This scores on a prior that is exact at its
+  /// sites.
+  void score_by_kriging(const Group& group, CaseResult& result) const {
+    std::vector<Point> sites;
+    for (const Site& site : result.design.nodes.sites) sites.push_back(site.coordinates);
+    for (const auto& addition : result.advice.additions) sites.push_back(addition.coordinates);
+    const Nodes& nodes = inputs_.nodes();
+    const Prior prior = with_settings_of(
+        model_.prior,
+        kriging_prior(nodes.comm(), model_.kernel.value(), nodes.space, nodes.coordinates, sites));
+    const Problem problem = planner_.pose(prior, result.budget, result.noise);
+    const Design design = transferred(problem, result.design);
+    result.advice = Advisor(problem, group.searched).advise(design, kAdditions);
+    result.posterior.value().target_rmse =
+        std::sqrt(score_design(problem, design, problem.precision).value().weighted_error /
+                  planner_.target_total());
+    score(problem, design, prior, result);
   }
 
   const DesignSpec& spec_;

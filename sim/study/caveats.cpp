@@ -29,6 +29,13 @@ void warn_of_design(const DesignSpec& spec, const CaseResult& result, Log& log) 
         "is "
         "undetermined least often");
   }
+  if (spec.target_rmse && result.posterior &&
+      result.posterior->target_rmse > *spec.target_rmse * (1 + kOptimalityGap)) {
+    log.warn(
+        fmt::format("design.target_rmse is met as the search sees signal.kernel; by exact "
+                    "kriging case {} has {:.4g}",
+                    result.number, result.posterior->target_rmse));
+  }
   if (result.posterior && !result.bound) {
     log.warn(fmt::format(
         "a fault in vantage: the design of case {} is better than the bound that was proven, so it "
@@ -54,7 +61,7 @@ void warn_of_unseen_error(const DesignSpec& spec, const CaseResult& result, Log&
 }
 
 /// Those that have stopped have a warning of their own.
-void warn_of_thin_sites(const Reporting& reporting, const Results& results, Log& log) {
+void warn_of_thin_sites(const Reporting& reporting, const Results& results, bool adds, Log& log) {
   constexpr double kThinChance = 0.5;
   constexpr Index kMostNamed = 20;
   std::map<Index, std::string> thin;
@@ -62,17 +69,18 @@ void warn_of_thin_sites(const Reporting& reporting, const Results& results, Log&
     for (Index k = 0; k < result.design.nodes.size(); ++k) {
       const Index position = result.design.nodes.sites[k].position;
       const double chance = reporting.chances[position];
-      if (chance < kThinChance && !std::ranges::binary_search(reporting.closed, position))
+      const bool is_new = adds && result.design.nodes.sites[k].existing == 0;
+      if (chance < kThinChance && !is_new &&
+          !std::ranges::binary_search(reporting.closed, position))
         thin[position] = fmt::format("{} ({:.0f}%)", in_quotes(result.labels.ids[k]), 100 * chance);
     }
   }
   if (thin.empty()) return;
   std::vector<std::string> names(thin.size());
   std::ranges::transform(thin, names.begin(), [](const auto& entry) { return entry.second; });
-  log.warn(
-      fmt::format("chosen, though of late they have reported at under half of the times: {}; "
-                  "--forbidden rules stations out",
-                  listed(names, kMostNamed)));
+  log.warn(fmt::format("{}, though of late they have reported at under half of the times: {}{}",
+                       adds ? "counted on" : "chosen", listed(names, kMostNamed),
+                       adds ? "" : "; --forbidden rules stations out"));
 }
 
 }  // namespace
@@ -84,7 +92,7 @@ void warn_of_caveats(const Planner& planner, const Inputs& inputs, const FittedM
     warn_of_design(spec, result, log);
     if (!model.folds.empty()) warn_of_unseen_error(spec, result, log);
   }
-  if (inputs.history) warn_of_thin_sites(inputs.reporting, results, log);
+  if (inputs.history) warn_of_thin_sites(inputs.reporting, results, spec.adds, log);
   if (spec.target_rmse && planner.designs_for_loss()) {
     log.warn(
         "design.target_rmse is met when every reading arrives, so design.delivery_aware is not "

@@ -13,7 +13,11 @@ struct FittedModel {
   std::optional<Basis> basis;
   std::optional<Hyperparameters> hyperparameters;  ///< if it was learned
   std::vector<Fold> folds;
-  Vector dropout_variance;               ///< as in Learned; empty if nothing was learned
+  Vector dropout_variance;  ///< as in Learned; empty if nothing was learned
+  std::optional<HiddenStations> hidden_stations;
+  /// The stated kernel, if the prior only approximates it. Designs are then scored on
+  /// kriging_prior.
+  std::optional<Variogram> kernel;
   std::optional<double> energy;          ///< E‖f‖²; none for a flat prior
   std::vector<NoiseLevel> noise_levels;  ///< to sweep
 };

@@ -51,6 +51,7 @@ Design reach_target(const Planner& planner, const Method& method, const FittedMo
     return placer.place(method).design;
   });
   if (!search.design) throw planner.unreachable(method, search.reached);
+  planner.require_within_add(*search.design);
   planner.verify(method, with_budget(problem, search.design->cost()), *search.design);
   return *std::move(search.design);
 }

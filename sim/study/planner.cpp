@@ -12,6 +12,13 @@
 
 namespace vantage {
 
+namespace {
+
+/// The resource that new sites use up. The others are nodes' batteries, by position.
+constexpr Index kNewSites = -1;
+
+}  // namespace
+
 Planner::Planner(const Scenario& scenario, const Inputs& inputs)
     : scenario_(scenario), inputs_(inputs), budgets_(scenario.design.budgets) {
   const NodeAttributes& attributes = inputs.attributes;
@@ -19,6 +26,8 @@ Planner::Planner(const Scenario& scenario, const Inputs& inputs)
   double given_cost = 0;
   for (Index i = 0; i < inputs.nodes().owned(); ++i) {
     targets += attribute_or(attributes.targets, i, 1);
+    if (attribute_or(attributes.existing, i, 0) > 0)
+      existing_.push_back(inputs.nodes().positions[i]);
     if (!scenario.design.given) continue;
     // The given design may name the existing sites too, as designs.csv does.
     const double added = std::max(
@@ -26,6 +35,9 @@ Planner::Planner(const Scenario& scenario, const Inputs& inputs)
     given_.push_back(std::llround(added));
     given_cost += added * attribute_or(attributes.costs, i, 1);
   }
+  existing_ = inputs.comm().gather(existing_);
+  std::ranges::sort(existing_);
+  if (!scenario.design.adds) closed_ = inputs.reporting.closed;
   target_total_ = inputs.comm().sum(targets);
   if (budgets_.empty() && !scenario.design.target_rmse) budgets_ = {inputs.comm().sum(given_cost)};
   if (inputs.network) deliveries_ = inputs.network->deliveries();
@@ -47,7 +59,27 @@ Limits Planner::limits_for(double budget) const {
           .regions = inputs_.attributes.region_count,
           .least_per_region = regions.least,
           .most_per_region = regions.most,
-          .loads = spec.lifetime > 0 ? inputs_.network.value().lasting(spec.lifetime) : Loads()};
+          .loads = loads()};
+}
+
+/// Beside a budget of money, the count of new sites is one more resource that they use up.
+Loads Planner::loads() const {
+  const DesignSpec& spec = scenario_.design;
+  Loads batteries = spec.lifetime > 0 ? inputs_.network.value().lasting(spec.lifetime) : Loads();
+  if (spec.most_added == kNoLimit || spec.cost_column.empty()) return batteries;
+  return {[this, batteries, share = 1 / static_cast<double>(spec.most_added)](Index position) {
+    auto uses = batteries.uses ? batteries.uses(position) : std::vector<Loads::Use>();
+    if (!std::ranges::binary_search(existing_, position)) uses.push_back({kNewSites, share});
+    return uses;
+  }};
+}
+
+std::string Planner::key_of(const std::string& limit) const {
+  const DesignSpec& spec = scenario_.design;
+  const bool is_add = limit == "lifetime" ? spec.lifetime == 0
+                                          : limit == "budget" && spec.adds &&
+                                                scenario_.find("design.budget") == nullptr;
+  return "design." + (is_add ? "add" : limit);
 }
 
 std::vector<Site> Planner::sites(const Vector& noise, bool admits_closed) const {
@@ -61,7 +93,7 @@ std::vector<Site> Planner::sites(const Vector& noise, bool admits_closed) const 
     site.existing = static_cast<Index>(attribute_or(attributes.existing, i, 0));
     site.region = static_cast<Local>(attribute_or(attributes.regions, i, -1));
     const bool closed = !admits_closed && attribute_or(attributes.given, i, 0) == 0 &&
-                        std::ranges::binary_search(inputs_.reporting.closed, site.position);
+                        std::ranges::binary_search(closed_, site.position);
     site.forbidden = closed || attribute_or(attributes.forbidden, i, 0) > 0;
   }
   return sites;
@@ -73,12 +105,12 @@ Problem Planner::constraints(double budget, bool admits_closed) const {
 }
 
 bool Planner::needs_closed(double budget) const {
-  return !inputs_.reporting.closed.empty() && plainly_infeasible(constraints(budget, false)) &&
+  return !closed_.empty() && plainly_infeasible(constraints(budget, false)) &&
          !plainly_infeasible(constraints(budget, true));
 }
 
 std::string Planner::closed_hint() const {
-  if (inputs_.reporting.closed.empty()) return "";
+  if (closed_.empty()) return "";
   return "; stations that have stopped count as forbidden without --stopped keep (design.stopped)";
 }
 
@@ -86,6 +118,15 @@ Problem Planner::pose(const Prior& prior, double budget, NoiseLevel noise) const
   return pose_problem(inputs_.comm(), prior,
                       sites(node_noise(inputs_, noise), needs_closed(budget)),
                       scenario_.design.criterion, limits_for(budget));
+}
+
+Problem Planner::among_stations(Problem problem) const {
+  const auto& stations = inputs_.reporting.stations;
+  if (count_of(stations) == problem.nodes) return problem;
+  Problem narrow = with_sites(problem, [&](Index, Site& site) {
+    site.forbidden |= !std::ranges::binary_search(stations, site.position);
+  });
+  return plainly_infeasible(narrow) ? std::move(problem) : std::move(narrow);
 }
 
 Problem Planner::under_loss(Problem problem) const {
@@ -137,10 +178,10 @@ InputError Planner::conflict(const Method& method, const Problem& problem) const
   }
   auto& names = found->limits;
   if (names.empty()) names = {"budget"};
-  const std::string first = "design." + names.front();
+  const std::string first = key_of(names.front());
   for (auto& name : names) {
-    name = name == "budget" ? fmt::format("design.budget ({})", problem.limits.budget)
-                            : fmt::format("design.{}", name);
+    name = name == "budget" ? fmt::format("{} ({})", key_of(name), problem.limits.budget)
+                            : key_of(name);
   }
   return scenario_.error(
       first,
@@ -160,14 +201,24 @@ InputError Planner::unreachable(const Method& method, double least) const {
   return scenario_.error("design.target_rmse", "cannot be reached: " + cause + closed_hint());
 }
 
+void Planner::require_within_add(const Design& design) const {
+  const Index added = design.nodes.size() - count_of(existing_);
+  if (added <= scenario_.design.most_added) return;
+  throw scenario_.error("design.target_rmse",
+                        fmt::format("takes {}, and design.add allows {}; --add auto lifts that",
+                                    counted(added, "new site"), scenario_.design.most_added));
+}
+
 void Planner::verify(const Method& method, const Problem& problem, const Design& design) const {
   const bool given = method.abilities.takes_given;
   for (const Violation& violation : check_design(problem, design)) {
     if (given && violation.limit == "budget" && design.cost() < problem.limits.budget) continue;
     auto names = inputs_.list.ids_at(violation.positions);
     std::ranges::transform(names, names.begin(), in_quotes);
-    const auto what = fmt::format("breaks design.{}: {}{}", violation.limit, violation.what,
-                                  names.empty() ? "" : " (" + listed(names) + ")");
+    const auto what = violation.positions == std::vector{kNewSites}
+                          ? "breaks design.add: it has more new sites"
+                          : fmt::format("breaks {}: {}{}", key_of(violation.limit), violation.what,
+                                        names.empty() ? "" : " (" + listed(names) + ")");
     if (given) throw scenario_.error("design.given", what);
     throw Failure(fmt::format("a fault in vantage: the design of {} {}", method.name, what));
   }

@@ -22,6 +22,8 @@ class Planner {
 
   /// The problem in which every reading arrives, on which designs are scored.
   Problem pose(const Prior& prior, double budget, NoiseLevel noise) const;
+  /// The same problem with sites at the stations alone, unless they cannot meet its limits.
+  Problem among_stations(Problem problem) const;
   /// The same problem with each site's chance of delivery.
   Problem under_loss(Problem problem) const;
   DesignContext context_for(const Problem& problem, double effort) const;
@@ -34,11 +36,16 @@ class Planner {
   /// The error for a target that the method cannot reach, given the least weighted error that it
   /// can.
   InputError unreachable(const Method& method, double least) const;
+  /// Throws InputError if a design that reaches the target has more new sites than design.add.
+  void require_within_add(const Design& design) const;
   /// Throws if the design breaks a limit: InputError if it is the user's.
   void verify(const Method& method, const Problem& problem, const Design& design) const;
 
  private:
   Limits limits_for(double budget) const;
+  Loads loads() const;
+  /// The key behind a limit of the design.
+  std::string key_of(const std::string& limit) const;
   std::vector<Site> sites(const Vector& noise, bool admits_closed) const;
   /// The limits alone, with or without the stations that have stopped.
   Problem constraints(double budget, bool admits_closed) const;
@@ -47,7 +54,9 @@ class Planner {
 
   const Scenario& scenario_;
   const Inputs& inputs_;
-  std::vector<Index> given_;  ///< new readings at this rank's nodes
+  std::vector<Index> given_;     ///< new readings at this rank's nodes
+  std::vector<Index> closed_;    ///< the stations that have stopped, unless sites are to be added
+  std::vector<Index> existing_;  ///< all ranks' positions, ascending
   std::vector<double> deliveries_;
   std::vector<double> budgets_;
   double target_total_;

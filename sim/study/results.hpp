@@ -42,7 +42,8 @@ struct NetworkFigures {
   double bound = 0;        ///< no design within the limits has a lower expected objective
 };
 
-/// One method at one budget and one noise variance. Every rank holds all but the last two members.
+/// One method at one budget and one noise variance. Every rank holds all but the last three
+/// members.
 struct CaseResult {
   Index number = 0;
   const Method* method = nullptr;
@@ -53,6 +54,8 @@ struct CaseResult {
   /// For the scenario's estimator. This and the next are missing if the field is undetermined.
   std::optional<double> expected_error;
   std::optional<PosteriorFigures> posterior;
+  std::optional<double> error_before;     ///< of the existing sites alone, if the network grows
+  std::optional<double> no_history_rmse;  ///< at the places with no history and no sensor
   std::optional<double> bound;
   std::optional<double> efficiency;
   std::optional<double> relaxation_efficiency;
@@ -65,6 +68,7 @@ struct CaseResult {
   std::optional<NetworkFigures> network;
   std::shared_ptr<const UnitDiscs> discs;  ///< null if they are off
   Vector replayed;                         ///< the estimates of the replay's shown row
+  Vector deviations;  ///< at the nodes that the report shows; empty if the field is undetermined
 
   bool is_optimal() const { return efficiency >= 1 - kOptimalityGap; }
   /// What losing the design's k-th node adds to the error, if there is one to add to.
@@ -83,6 +87,7 @@ struct Results {
   Index nodes = 0;
   std::optional<double> energy;  ///< of the signal
   CoherenceDiscs coherence;
+  std::vector<Index> shown_nodes;  ///< among this rank's, for the report
   std::optional<Index> shown_row;  ///< of the replay
   std::vector<CaseResult> cases;
 

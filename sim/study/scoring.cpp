@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/base/random.hpp"
 #include "vantage/core/design/methods/rounding.hpp"
 #include "vantage/sim/acquisition/replay.hpp"
 
@@ -101,13 +102,53 @@ NetworkFigures network_figures(const Problem& lossy, const Design& design, doubl
   return figures;
 }
 
+Vector variances_at(const Problem& problem, const Design& design, const Prior& prior,
+                    const std::vector<Index>& nodes, const TrialPlan& plan) {
+  const Prior some = gather_prior({}, prior, nodes);
+  Candidates sites{some.factor, {}};
+  for (const Index i : nodes)
+    sites.sites.push_back({.position = problem.candidates.sites[i].position});
+  const Vector precision = plan.least_squares ? Vector::Zero(problem.width()) : problem.precision;
+  return node_variances(some, design, locate(sites, design),
+                        posterior_of(design, precision).value().inverse());
+}
+
+std::optional<double> no_history_rmse(const Problem& problem, const Design& design,
+                                      const Prior& prior, const std::vector<Index>& stations,
+                                      const TrialPlan& plan) {
+  std::vector<Index> nodes;
+  for (Index i = 0; i < problem.candidates.size(); ++i) {
+    const Index position = problem.candidates.sites[i].position;
+    if (!std::ranges::binary_search(stations, position) && design.nodes.find(position) < 0)
+      nodes.push_back(i);
+  }
+  const auto count = static_cast<double>(problem.comm.sum(count_of(nodes)));
+  if (count == 0) return std::nullopt;
+  return std::sqrt(problem.comm.sum(variances_at(problem, design, prior, nodes, plan).sum()) /
+                   count);
+}
+
+ReplayFigures figures_by_hiding(const CaseResult& result, const HiddenStations& hidden, Index nodes,
+                                Index rows) {
+  ReplayFigures figures{rows};
+  if (!result.expected_error) return figures;
+  const double error = result.network ? result.network->expected.error : *result.expected_error;
+  figures.rmse = std::sqrt(error / static_cast<double>(nodes));
+  if (const Index unread = nodes - result.design.nodes.size(); unread > 0) {
+    figures.coverage95 = hidden.coverage95;
+    figures.rmse_unread = std::sqrt(error / static_cast<double>(unread));
+  }
+  return figures;
+}
+
 std::optional<ReplayFigures> cross_validate(const Planner& planner, const std::vector<Fold>& folds,
                                             const CaseResult& result, const TrialPlan& plan) {
   const Method& method = *result.method;
   const double effort = planner.scenario().design.effort;
   const auto test_of = [&](Index k) {
     const Fold& fold = folds[k];
-    const Problem problem = planner.pose(fold.prior, result.budget, result.noise);
+    const Problem problem =
+        planner.among_stations(planner.pose(fold.prior, result.budget, result.noise));
     // The search's last fraction of a percent is not worth five times its work, unless it takes
     // that to meet the limits at all.
     auto design = Placer(planner, problem, fold.dropout_variance, 0).place(method).design;
@@ -124,6 +165,18 @@ std::optional<ReplayFigures> cross_validate(const Planner& planner, const std::v
       CrossValidator(planner.comm(), CrossValidator::Sharing::nodes).validate(test_of);
   return validations.empty() ? std::nullopt
                              : std::optional(figures_of(validations.front().pooled()));
+}
+
+std::vector<Index> shown_nodes(const Nodes& nodes) {
+  constexpr Index kMostShown = 4000;
+  const Index stride = (nodes.total() + kMostShown - 1) / kMostShown;
+  std::vector<Index> shown;
+  for (Index i = 0; i < nodes.owned(); ++i) {
+    const Index sequence = nodes.sequence(i);
+    if (sequence % stride == static_cast<Index>(scramble(sequence / stride) % stride))
+      shown.push_back(i);
+  }
+  return shown;
 }
 
 Index shown_row(const History& replay) {

@@ -26,9 +26,13 @@ class Run:
         return sum(all(text in line for text in texts) for line in self.warnings) == 1
 
 
+def with_budget(words, budget):
+    return "" if any(flag in words for flag in ("--budget", "--add", "--target-rmse")) else f"--budget {budget}"
+
+
 class Placed(Run):
     def __init__(self, words, ranks=1, before=()):
-        super().__init__(f"place {'' if '--budget' in words else '--budget 3'} --out out {words}", ranks, before=before)
+        super().__init__(f"place {with_budget(words, 3)} --out out {words}", ranks, before=before)
         self.summary = json.loads(Path("out/summary.json").read_text())
         self.read = self.summary["read"]
         self.variable = (self.read["variables"] or [None])[0]
@@ -47,7 +51,7 @@ class Placed(Run):
 
 def refusal(words, ranks=1, before=()):
     """The one line of error with which place ends."""
-    run = Run(f"place {'' if '--budget' in words else '--budget 1'} --out refused --quiet {words}", ranks, 2, before)
+    run = Run(f"place {with_budget(words, 1)} --out refused --quiet {words}", ranks, 2, before)
     errors = [line for line in run.err.splitlines() if line not in run.warnings]
     assert len(errors) == 1 and not run.out and not Path("refused").exists(), run.err
     return errors[0]

@@ -7,6 +7,10 @@ import numpy as np
 from running import rows_of, write_rows
 
 
+def distances(places):
+    return np.linalg.norm(places[:, None] - places, axis=2)
+
+
 class Stations:
     """Stations in the unit square, whose readings have an exponential covariance and a memory."""
 
@@ -14,8 +18,8 @@ class Stations:
         self.draw = np.random.default_rng(seed)
         self.ids = [f"s{k:02}" for k in range(count)]
         self.places = self.draw.random((count, 2))
-        distances = np.linalg.norm(self.places[:, None] - self.places, axis=2)
-        self.values = self.draw.multivariate_normal(np.zeros(count), np.exp(-distances) + 0.02 * np.eye(count), rows)
+        covariance = np.exp(-distances(self.places)) + 0.02 * np.eye(count)
+        self.values = self.draw.multivariate_normal(np.zeros(count), covariance, rows)
         for t in range(1, rows):
             self.values[t] = memory * self.values[t - 1] + np.sqrt(1 - memory**2) * self.values[t]
         self.values += 10
@@ -57,10 +61,21 @@ class Model:
             sites.append(min((i for i in range(len(self.mean)) if i not in sites), key=lambda i: self.error([*sites, i])))
         return sites
 
+    def joint(self, rows, persistence):
+        lags = np.abs(np.subtract.outer(*[np.arange(rows)] * 2))
+        return np.kron(persistence**lags, self.smooth) + np.kron(lags == 0, self.covariance - self.smooth)
+
+    def smooth_rows(self, values, sites, persistence):
+        """The means and deviations of all rows, given all of the sites' readings."""
+        joint = self.joint(len(values), persistence)
+        read = np.flatnonzero(~np.isnan(values) & np.isin(np.arange(len(self.mean)), sites))
+        weights = np.linalg.solve(joint[np.ix_(read, read)], joint[read])
+        variances = np.maximum(np.diag(joint) - (weights * joint[read]).sum(axis=0), 0)
+        return self.mean + ((values - self.mean).ravel()[read] @ weights).reshape(values.shape), variances.reshape(values.shape)**0.5
+
     def rebuild(self, values, sites, persistence=0.0):
         """Conditions the joint Gaussian of all rows on the sites' readings up to each row."""
-        lags = np.abs(np.subtract.outer(*[np.arange(len(values))] * 2))
-        joint = np.kron(persistence**lags, self.smooth) + np.kron(lags == 0, self.covariance - self.smooth)
+        joint = self.joint(len(values), persistence)
         anomalies = (values - self.mean).ravel()
         count = len(self.mean)
         rows = []

@@ -104,7 +104,8 @@ void parse(char choice, const std::string& bytes) {
     } else if (choice == 'c') {
       parse_cf_times(bytes);
     } else if (choice == 'g') {
-      inside_areas(context, unpack_members("g", bytes, kRoom), Space::globe, {{1, 1, 0}});
+      Area::read(context, unpack_members("g", bytes, kRoom), Space::globe)
+          .covers(context, {{1, 1, 0}});
     } else {
       parse_file(choice, bytes, context);
     }

@@ -34,7 +34,8 @@ Readings readings_of(const std::string& bytes, const InputOptions& options = {},
   const Path path = scratch.write("h.csv", bytes);
   Log log({}, Log::Level::silent);
   Readings readings = read_later_readings(InputContext({}, options, log), {path}, {"007", "b"},
-                                          ReadingsUse::history, {});
+                                          ReadingsUse::history, {})
+                          .front();
   if (warnings != nullptr) *warnings = log.warnings();
   return readings;
 }
@@ -192,8 +193,9 @@ TEST_CASE("a bad graph file is refused with its line and cause") {
 TEST_CASE("an area covers its edge and not its holes, in either range of longitude") {
   Log log({}, Log::Level::silent);
   const auto inside = [&](const std::string& text, const std::vector<Point>& points) {
-    return inside_areas({{}, {}, log}, unpack_members("a.geojson", text, 1 << 20), Space::globe,
-                        points);
+    const InputContext context({}, {}, log);
+    return Area::read(context, unpack_members("a.geojson", text, 1 << 20), Space::globe)
+        .covers(context, points);
   };
   CHECK(inside(R"({"type": "Feature", "geometry": {"type": "MultiPolygon", "coordinates":
       [[[[-10, 0], [0, 0], [0, 10], [-10, 10], [-10, 0]], [[-6, 4], [-4, 4], [-4, 6], [-6, 6], [-6, 4]]]]}})",

@@ -1,16 +1,15 @@
 """Measures vantage beside its peers, in one run on one machine."""
 
 import argparse
-import csv
-import statistics
 import sys
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
+from placement import accuracy, grid, kriging, variables
 from reading import exports, growth, start
-from runner import PROBE, ROOT, Json, eigenvalue_peer, output_of, quickest_run, run_peer, run_vantage, show
+from runner import PROBE, ROOT, Json, eigenvalue_peer, has_data, output_of, quickest_run, run_peer, run_vantage, show
 
 
 def generated(nodes: int, kind: str = "uniform", dimensions: int = 2) -> Json:
@@ -21,12 +20,6 @@ def workload(graph: Json, **design: object) -> Json:
     """That of scenarios/million.yaml, on any graph."""
     return {"graph": graph, "signal": {"band": 50, "variance": {"matern": {"range": 90, "scale": 50000}}},
             "noise": {"variance": 0.1}, "design": {"budget": 200, "methods": ["bayes_coherence"], **design}}
-
-
-def has_data(options: argparse.Namespace) -> bool:
-    if not (options.shared / "data").is_dir():
-        print(f"skipped: there is no data under {options.shared}")
-    return bool((options.shared / "data").is_dir())
 
 
 def speed(options: argparse.Namespace) -> None:
@@ -85,26 +78,6 @@ def kernels(_: argparse.Namespace) -> None:
     print(output_of(PROBE, "kernels"), end="")
 
 
-def accuracy(options: argparse.Namespace) -> None:
-    """placement on real histories against the recorded errors of PySensors"""
-    if not has_data(options):
-        return
-    show("history, sites", "RMSE", "PySensors", "ratio", "predicted", "coverage", "seconds")
-    ratios, coverages = [], []
-    for case in csv.DictReader((options.shared / "reference" / "pysensors.csv").read_text().splitlines()):
-        folder = options.shared / "data" / case["data"]
-        summary = run_vantage({"graph": {"points": str(folder / "stations.csv")},
-                               "signal": {"history": str(folder / "train.csv")},
-                               "design": {"budget": int(case["budget"]), "repeats": False},
-                               "simulation": {"replay": str(folder / "test.csv")}}, 2)
-        result = summary["results"][0]
-        ratios.append(result["replay"]["rmse"] / float(case["tuned_rmse"]))
-        coverages.append(result["replay"]["coverage95"])
-        show(f"{case['data']}, {case['budget']}", result["replay"]["rmse"], case["tuned_rmse"], ratios[-1],
-             result["cross_validated"]["rmse"], coverages[-1], summary["wall"])
-    show("geometric mean, and mean coverage", "", "", statistics.geometric_mean(ratios), "", statistics.mean(coverages))
-
-
 def designs(options: argparse.Namespace) -> None:
     """D-optimal designs on the Minnesota roads against the best known"""
     if not has_data(options):
@@ -143,8 +116,8 @@ def network(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    suites = {suite.__name__: suite for suite in (speed, rowsums, graphs, kernels, accuracy, designs, relaxation, network,
-                                                  exports, growth, start)}
+    suites = {suite.__name__: suite for suite in (speed, rowsums, graphs, kernels, accuracy, kriging, variables, grid,
+                                                  designs, relaxation, network, exports, growth, start)}
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="*", default=["speed", "rowsums"], metavar="SUITE",
                         help="\n".join(f"{name}: {suite.__doc__}" for name, suite in suites.items())
@@ -152,7 +125,7 @@ def main() -> None:
     parser.add_argument("--nodes", type=int, default=1000000, help="the size for speed and graphs")
     parser.add_argument("--shared", type=lambda text: Path(text).resolve(), default=ROOT.parent / "shared",
                         help="the folder with data/ and reference/; suites that need it skip without it")
-    parser.add_argument("--against", type=Path, metavar="VANTAGE", help="another build of the command, for start")
+    parser.add_argument("--against", type=Path, metavar="VANTAGE", help="another build of the command, for start and grid")
     options = parser.parse_args()
     if unknown := set(options.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")

@@ -1,5 +1,6 @@
 """Starts vantage and its peers, and prints what they measured."""
 
+import argparse
 import json
 import subprocess
 import sys
@@ -14,6 +15,12 @@ PROBE = ROOT / "build" / "vantage-probe"
 Json = dict[str, Any]
 
 
+def has_data(options: argparse.Namespace) -> bool:
+    if not (options.shared / "data").is_dir():
+        print(f"skipped: there is no data under {options.shared}")
+    return bool((options.shared / "data").is_dir())
+
+
 def output_of(*words: object) -> str:
     done = subprocess.run([str(word) for word in words], capture_output=True, text=True, check=False)
     if done.returncode != 0:
@@ -21,20 +28,20 @@ def output_of(*words: object) -> str:
     return done.stdout
 
 
-def run_vantage(scenario: Json, ranks: int) -> Json:
+def run_vantage(scenario: Json, ranks: int, command: Path = VANTAGE) -> Json:
     """The run's summary.json, with its wall time from launch to exit added."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "scenario.yaml"
         path.write_text(json.dumps(scenario))
         start = time.perf_counter()
-        output_of("mpirun", "-n", ranks, VANTAGE, "run", path, "--quiet", "--out", Path(folder) / "out")
+        output_of("mpirun", "-n", ranks, command, "run", path, "--quiet", "--out", Path(folder) / "out")
         wall = time.perf_counter() - start
         return {**json.loads((Path(folder) / "out" / "summary.json").read_text()), "wall": wall}
 
 
-def quickest_run(scenario: Json, ranks: int, runs: int) -> Json:
+def quickest_run(scenario: Json, ranks: int, runs: int, command: Path = VANTAGE) -> Json:
     """The first run of a size also pays for the machine's first touch of that much memory."""
-    return min((run_vantage(scenario, ranks) for _ in range(runs)), key=lambda summary: float(summary["wall"]))
+    return min((run_vantage(scenario, ranks, command) for _ in range(runs)), key=lambda summary: float(summary["wall"]))
 
 
 def run_peer(name: str, path: Path, number: int) -> Json:

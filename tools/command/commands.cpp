@@ -21,10 +21,12 @@ struct Arguments {
   std::vector<std::string> overrides;
   bool quiet = false;
   bool check = false;
+  bool smooths = false;
   KeyFlags keys;
   std::string model;
   std::vector<std::string> readings;
   std::optional<std::string> deviations;
+  std::optional<std::string> sites;
   ScalingRequest scaling;
   std::string launcher = "mpirun";
 };
@@ -46,9 +48,11 @@ void describe_commands(CLI::App& app, Arguments& arguments) {
       add_command(app, arguments, "check",
                   "Validate a scenario, read its inputs, and print sizes and a memory estimate");
   CLI::App& place =
-      add_command(app, arguments, "place", "Choose which stations to keep, without a scenario");
-  CLI::App& reconstruct = add_command(app, arguments, "reconstruct",
-                                      "Estimate every station from the readings of some");
+      add_command(app, arguments, "place",
+                  "Choose which stations to keep or where to add some, without a scenario");
+  CLI::App& reconstruct =
+      add_command(app, arguments, "reconstruct",
+                  "Estimate every station and grid cell from the readings of some");
   CLI::App& scale =
       add_command(app, arguments, "scale", "Time a scenario at several numbers of ranks");
   for (CLI::App* command : {&run, &check, &scale})
@@ -70,8 +74,16 @@ void describe_commands(CLI::App& app, Arguments& arguments) {
                   "One file or several, with times and any of the stations")
       ->type_name("")
       ->required();
-  reconstruct.add_option("--out", arguments.out, "The table of estimates")->type_name("FILE");
-  reconstruct.add_option("--sd", arguments.deviations, "The table of their standard deviations")
+  reconstruct
+      .add_option("--out", arguments.out, "The table of estimates, or their maps as .nc or .tif")
+      ->type_name("FILE");
+  reconstruct.add_option("--sd", arguments.deviations, "The same for their standard deviations")
+      ->type_name("FILE");
+  reconstruct.add_flag("--smooth", arguments.smooths,
+                       "Use later rows as well as earlier ones, to fill an archive's gaps");
+  reconstruct
+      .add_option("--sites", arguments.sites,
+                  "Use the readings of these alone: designs.csv, or any file of ids")
       ->type_name("FILE");
   arguments.keys.add_readings_flags(reconstruct);
 
@@ -116,11 +128,13 @@ Scenario place_scenario(const Arguments& arguments) {
   if (!has("graph", "points") && !has("graph", "edges") && !has("graph", "generate") &&
       !has("signal", "history"))
     throw InputError(source + ": --points is required, unless there is --history or --edges");
-  if (!has("design", "budget") && !has("design", "target_rmse")) {
-    if (!arguments.check) throw InputError(source + ": --budget or --target-rmse is required");
+  if (!has("design", "budget") && !has("design", "target_rmse") && !has("design", "add")) {
+    if (!arguments.check)
+      throw InputError(source + ": --budget or --target-rmse is required, or --add");
     put_setting(document, "design.budget", parse_document("0", source, false));
   }
-  if (!has("signal", "history")) {  // nothing is known of the field but that it is smooth
+  if (!has("signal", "history") && !has("signal", "kernel")) {
+    // Nothing is known of the field but that it is smooth.
     if (!has("signal", "band"))
       put_setting(document, "signal.band", parse_document("auto", source, false));
     if (!has("signal", "variance"))
@@ -140,7 +154,9 @@ ReconstructRequest reconstruct_request(const Arguments& arguments) {
           arguments.out,
           arguments.deviations,
           parse_input_options(document),
-          arguments.check};
+          arguments.check,
+          arguments.smooths,
+          arguments.sites};
 }
 
 /// Runs work that does not communicate on the first rank alone.

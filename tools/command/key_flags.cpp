@@ -20,11 +20,13 @@ Setting setting_of(Kind kind, const std::vector<std::string>& values, const std:
   if (values.size() > 1) return list_of(values, flag);
   const std::string& value = values.front();
   if (kind == Kind::yaml) {
-    const bool bare_list = value.find(',') != std::string::npos && !value.starts_with('[');
+    const bool bare_list =
+        value.find(',') != std::string::npos && !value.starts_with('[') && !value.starts_with('{');
     return parse_document(bare_list ? "[" + value + "]" : value, flag, false);
   }
   std::error_code ignored;
-  if (kind != Kind::nodes || std::filesystem::is_regular_file(value, ignored))
+  if (kind != Kind::names &&
+      (kind != Kind::nodes || std::filesystem::is_regular_file(value, ignored)))
     return Setting::scalar(value, true, flag);
   auto ids = CLI::detail::split(value, ',');
   for (auto& id : ids) id = std::string(trimmed(id));
@@ -56,6 +58,17 @@ void KeyFlags::add_place_flags(CLI::App& place) {
       "How many stations to keep, or what to spend with --cost; 5,10,20 sweeps");
   add(place, "--target-rmse", "design.target_rmse", Kind::yaml, "E",
       "Instead of a budget, the error to reach");
+  add(place, "--add", "design.add", Kind::yaml, "N",
+      "Keep every station that still reports, and choose N more; auto leaves N to the target or "
+      "budget");
+  add(place, "--grid", "graph.grid.step", Kind::text, "STEP",
+      "Add a grid of candidates, that far apart; km for lon,lat, or such as 0.25deg");
+  add(place, "--area", "graph.grid.area", Kind::text, "FILE",
+      "The polygons that the grid fills; by default the stations' hull");
+  add(place, "--covariates", "signal.covariates", Kind::names, "A,B",
+      "Numeric columns of the points, such as altitude, for places with no history");
+  add(place, "--kernel", "signal.kernel", Kind::yaml, "{...}",
+      "A variogram in place of a history, such as '{kind: exponential, range: 50, variance: 4}'");
   add(place, "--replay", "simulation.replay", Kind::files, "FILE",
       "Later readings to score the design on");
   add(place, "--noise", "noise.variance", Kind::yaml, "VARIANCE",

@@ -17,6 +17,7 @@ class KeyFlags {
   enum class Kind {
     yaml,
     text,
+    names,    ///< with commas between
     nodes,    ///< a file, or ids with commas between
     texts,    ///< the flag may be repeated
     files,    ///< and may take several values at once

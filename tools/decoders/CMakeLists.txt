@@ -24,5 +24,5 @@ function(vantage_decoder name header library package)
 endfunction()
 
 vantage_decoder(archive archive.h archive libarchive-dev ZLIB::ZLIB)
-vantage_decoder(gdal ogrsf_frmts.h gdal libgdal-dev)
+vantage_decoder(gdal ogrsf_frmts.h gdal libgdal-dev nlohmann_json::nlohmann_json)
 vantage_decoder(netcdf netcdf_mem.h netcdf libnetcdf-dev nlohmann_json::nlohmann_json)

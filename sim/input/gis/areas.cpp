@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "vantage/sim/common/strings.hpp"
@@ -80,6 +81,23 @@ std::string crs_beside_the_globe(const InputContext& context, const AreaLayer& l
   return named;
 }
 
+/// Moves longitudes on by a turn where that leaves the widest gap between them outside their range.
+void unwrap_longitudes(std::vector<Point>& points) {
+  std::ranges::sort(points);
+  double widest = points.front()[0] + 360 - points.back()[0];
+  std::size_t first = 0;
+  for (std::size_t k = 1; k < points.size(); ++k) {
+    if (points[k][0] - points[k - 1][0] <= widest) continue;
+    widest = points[k][0] - points[k - 1][0];
+    first = k;
+  }
+  const bool back = points.back()[0] > 180;  // so that they stay within -180..360
+  for (std::size_t k = 0; k < points.size() && first > 0; ++k) {
+    if (back && k >= first) points[k][0] -= 360;
+    if (!back && k < first) points[k][0] += 360;
+  }
+}
+
 }  // namespace
 
 bool names_areas(std::string_view name) {
@@ -88,30 +106,58 @@ bool names_areas(std::string_view name) {
   return is_among(path.extension().string(), ".geojson .json .shp .gpkg .zip");
 }
 
-std::vector<bool> inside_areas(const InputContext& context, std::vector<Member> members,
-                               Space space, const std::vector<Point>& points) {
-  const AreaLayer layer = area_layer(context, std::move(members));
+Area Area::read(const InputContext& context, std::vector<Member> members, Space space) {
+  AreaLayer layer = area_layer(context, std::move(members));
   const std::string crs = space == Space::globe ? crs_beside_the_globe(context, layer) : "";
-  std::vector<Point> places = points;
-  if (!crs.empty() && crs != kLonLat) convert_points(context, layer.source, kLonLat, crs, places);
   if (crs.empty() && !layer.areas.crs.empty() && context.options.crs != kPlanar) {
     context.log.warn(fmt::format(
         "{}: its reference system is {}, and the nodes' x and y are taken to be in the same; --crs "
         "names theirs, or is planar to confirm this",
         layer.source, crs_title(layer.areas.crs)));
   }
+  Area area(std::move(layer.areas.polygons), crs, layer.source);
   context.log.note(fmt::format("{}: {}{}", layer.source,
-                               counted(count_of(layer.areas.polygons), "polygon"),
-                               crs.empty() || crs == kLonLat ? "" : " in " + crs_title(crs)));
-  const PolygonIndex index(layer.areas.polygons);
-  std::vector<bool> inside(places.size());
-  for (std::size_t i = 0; i < places.size(); ++i) {
-    const auto [x, y, z] = places[i];
+                               counted(count_of(area.polygons_), "polygon"),
+                               area.is_projected() ? " in " + crs_title(crs) : ""));
+  return area;
+}
+
+Area Area::hull_of(std::vector<Point> points, Space space) {
+  if (space == Space::globe) unwrap_longitudes(points);
+  return {{{convex_hull(points)}}, space == Space::globe ? kLonLat : "", ""};
+}
+
+bool Area::is_projected() const { return !crs_.empty() && crs_ != kLonLat; }
+
+std::vector<bool> Area::covers(const InputContext& context, std::vector<Point> points) const {
+  if (is_projected()) convert_points(context, source_, kLonLat, crs_, points);
+  const PolygonIndex index(polygons_);
+  std::vector<bool> inside(points.size());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const auto [x, y, z] = points[i];
     inside[i] = std::isfinite(x) &&
                 (index.covers(x, y) ||
-                 (crs == kLonLat && (index.covers(x - 360, y) || index.covers(x + 360, y))));
+                 (crs_ == kLonLat && (index.covers(x - 360, y) || index.covers(x + 360, y))));
   }
   return inside;
+}
+
+Bounds Area::bounds(const InputContext& context) const {
+  constexpr int kPiecesOfCurve = 8;  // that a straight edge becomes in other coordinates
+  const int pieces = is_projected() ? kPiecesOfCurve : 1;
+  std::vector<Point> corners;
+  for (const Polygon& polygon : polygons_) {
+    const Ring& outline = polygon.front();
+    for (std::size_t k = 0; k < outline.size(); ++k) {
+      const auto& [from, to] = std::tie(outline[k], outline[(k + 1) % outline.size()]);
+      for (int piece = 0; piece < pieces; ++piece) {
+        const double share = static_cast<double>(piece) / pieces;
+        corners.push_back({std::lerp(from[0], to[0], share), std::lerp(from[1], to[1], share), 0});
+      }
+    }
+  }
+  if (is_projected()) convert_points(context, source_, crs_, kLonLat, corners);
+  return Bounds::of(corners);
 }
 
 }  // namespace vantage

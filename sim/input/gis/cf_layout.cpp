@@ -85,7 +85,7 @@ const Variable* choose_values(const InputContext& context, const NetcdfFile& fil
   const auto series = series_of(file);
   std::vector<std::string> names(series.size());
   std::ranges::transform(series, names.begin(), [](const Variable* v) { return v->name; });
-  if (const std::string& wanted = context.options.variable; !wanted.empty()) {
+  if (const std::string wanted = context.options.variable(); !wanted.empty()) {
     const Variable* named = file.find(wanted);
     if (named != nullptr && named->is_numeric() && time_of(file, *named) != nullptr) {
       if (needed) context.mark_applied("variables");

@@ -1,8 +1,11 @@
 #include "vantage/sim/input/gis/polygon_index.hpp"
 
 #define BOOST_ALLOW_DEPRECATED_HEADERS
+#include <boost/geometry/algorithms/convex_hull.hpp>
 #include <boost/geometry/geometries/box.hpp>
+#include <boost/geometry/geometries/multi_point.hpp>
 #include <boost/geometry/geometries/point.hpp>
+#include <boost/geometry/geometries/ring.hpp>
 #include <boost/geometry/index/rtree.hpp>
 #include <boost/geometry/strategies/strategies.hpp>
 #include <unordered_map>
@@ -114,6 +117,18 @@ bool PolygonIndex::covers(double x, double y) const {
     if (part.hole && !winding.on_edge && winding.number != 0) inside.reset();
   }
   return inside.has_value();
+}
+
+Ring convex_hull(const std::vector<Point>& points) {
+  namespace geometry = boost::geometry;
+  using Flat = geometry::model::point<double, 2, geometry::cs::cartesian>;
+  geometry::model::multi_point<Flat> all;
+  for (const Point& point : points) all.emplace_back(point[0], point[1]);
+  geometry::model::ring<Flat> hull;
+  geometry::convex_hull(all, hull);
+  Ring ring;
+  for (const Flat& corner : hull) ring.push_back({corner.get<0>(), corner.get<1>()});
+  return ring;
 }
 
 }  // namespace vantage

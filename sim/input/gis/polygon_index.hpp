@@ -21,4 +21,7 @@ class PolygonIndex {
   std::shared_ptr<const Trees> trees_;
 };
 
+/// Of the points' x and y.
+Ring convex_hull(const std::vector<Point>& points);
+
 }  // namespace vantage

@@ -8,7 +8,7 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/doubts.hpp"
 #include "vantage/sim/input/readings/time/stamps.hpp"
-#include "vantage/sim/input/readings/variable.hpp"
+#include "vantage/sim/input/readings/value_column.hpp"
 #include "vantage/sim/input/tables/filter.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
 #include "vantage/sim/input/text/values/cells.hpp"
@@ -78,7 +78,7 @@ bool are_one_station_each(const InputContext& context, const std::vector<Table>&
   if (tables.size() < 2) return false;
   const Table& first = tables[0];
   const Table& second = tables[1];
-  const std::string& wanted = context.options.variable;
+  const std::string wanted = context.options.variable();
   if (has_role(first.header(), "value", context.options, kKnownHeader) ||
       (!wanted.empty() && first.find_column(wanted) >= 0))
     return true;
@@ -174,7 +174,7 @@ class TableSorter {
   }
 
   void skip_variable(const Table& table, const std::vector<std::string>& others) {
-    const std::string& wanted = context_.options.variable;
+    const std::string wanted = context_.options.variable();
     context_.mark_unmet("variables", suggestion(wanted, others));
     skip(table, fmt::format("there is no variable {}{}", in_quotes(wanted),
                             others.empty() ? "" : suggestion(wanted, others)));

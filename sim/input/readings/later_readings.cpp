@@ -2,10 +2,12 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/doubts.hpp"
-#include "vantage/sim/input/readings/history_files.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
+#include "vantage/sim/input/readings/variables.hpp"
 
 namespace vantage {
 
@@ -15,33 +17,51 @@ InputOptions options_after(InputOptions options, const Readings& history) {
     options.date_order = kOrders[static_cast<int>(*history.date_order)];
     options.inherited.insert("date_order");
   }
-  if (options.variable.empty() && !history.variable.empty()) {
-    options.variable = history.variable;
+  if (options.variables.empty() && !history.variable.empty()) {
+    options.variables = {history.variable};
     options.inherited.insert("variables");
   }
   if (options.step) options.inherited.insert("step");
   return options;
 }
 
-Readings read_later_readings(const InputContext& context, const std::vector<Path>& paths,
-                             const std::vector<std::string>& ids, ReadingsUse use,
-                             const std::optional<ReadingsRecord>& history) {
+std::vector<Readings> read_later_readings(const InputContext& context,
+                                          const std::vector<Path>& paths,
+                                          const std::vector<std::string>& ids, ReadingsUse use,
+                                          const std::vector<ReadingsRecord>& histories) {
   const IdMatcher known(ids);
-  Readings readings = arrange_readings(
-      context,
-      read_observations(context, paths, &known,
-                        history ? std::optional(history->timeline.kind) : std::nullopt),
-      ids, use, history ? &history->timeline : nullptr);
-  context.log.note(overview_text(readings));
-  const std::string& unit = readings.record.unit;
-  if (history && !history->unit.empty() && !unit.empty() &&
-      unit_key(unit) != unit_key(history->unit)) {
+  const bool learned = !histories.empty();
+  std::vector<Readings> variables;
+  for (RawReadings& raw :
+       read_variables(context, paths, &known,
+                      learned ? std::optional(histories.front().timeline.kind) : std::nullopt)) {
+    const ReadingsRecord* history = learned ? &histories.at(variables.size()) : nullptr;
+    const Readings& readings = variables.emplace_back(arrange_readings(
+        context, std::move(raw), ids, use, learned ? &history->timeline : nullptr));
+    context.log.note(overview_text(readings));
+    const std::string& unit = readings.record.unit;
+    if (!learned || history->unit.empty() || unit.empty() ||
+        unit_key(unit) == unit_key(history->unit))
+      continue;
     context.log.warn(
         fmt::format("{}: the readings are in {} and the history in {}, and they are not converted; "
                     "--column unit=none confirms that these are one unit",
                     readings.source, in_quotes(unit), in_quotes(history->unit)));
   }
-  return readings;
+  match_times(variables);
+  return variables;
+}
+
+void warn_of_wrong_mean(const Readings& readings, const Variogram& kernel, Log& log) {
+  constexpr double kFarDeviations = 3;
+  const double mean = overview_of(readings).mean;
+  if (!kernel.mean || !(std::abs(mean - *kernel.mean) > kFarDeviations * std::sqrt(kernel.sill())))
+    return;
+  log.warn(
+      fmt::format("{}: the readings' mean is {:.4g} and signal.mean is {}, toward which the "
+                  "estimates are drawn; "
+                  "give place the field's mean, or --set signal.mean=unknown for ordinary kriging",
+                  readings.source, mean, *kernel.mean));
 }
 
 }  // namespace vantage

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "vantage/core/model/variogram.hpp"
 #include "vantage/sim/input/readings/readings.hpp"
 
 namespace vantage {
@@ -7,10 +8,14 @@ namespace vantage {
 /// The options for later tables: the same, with what reading the history has settled.
 InputOptions options_after(InputOptions options, const Readings& history);
 
-/// Readings of nodes that are known already, on the clock and the step of their history if there is
-/// one. Does not communicate.
-Readings read_later_readings(const InputContext& context, const std::vector<Path>& paths,
-                             const std::vector<std::string>& ids, ReadingsUse use,
-                             const std::optional<ReadingsRecord>& history);
+/// Each variable's readings of nodes that are known already, on the clock and the step of its
+/// history, if `histories` are given. Does not communicate.
+std::vector<Readings> read_later_readings(const InputContext& context,
+                                          const std::vector<Path>& paths,
+                                          const std::vector<std::string>& ids, ReadingsUse use,
+                                          const std::vector<ReadingsRecord>& histories);
+
+/// Warns if the readings are far from the mean that simple kriging is to assume.
+void warn_of_wrong_mean(const Readings& readings, const Variogram& kernel, Log& log);
 
 }  // namespace vantage

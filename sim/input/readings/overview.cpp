@@ -99,7 +99,8 @@ std::string overview_text(const Readings& readings) {
                             overview.unit.empty() ? "" : ", in " + overview.unit);
 }
 
-void warn_of_thin_history(const Readings& readings, const std::vector<std::string>& ids, Log& log) {
+void warn_of_thin_history(const Readings& readings, const std::vector<std::string>& ids, Log& log,
+                          bool expects_candidates) {
   const std::string& source = readings.source;
   const auto ranges = node_ranges(readings.history.values);
   std::vector<std::string> absent;
@@ -123,9 +124,11 @@ void warn_of_thin_history(const Readings& readings, const std::vector<std::strin
              ": there is one station, so there is nothing to choose; --column station=NAME names "
              "the stations' column");
   if (!absent.empty()) {
-    log.warn(fmt::format(
-        "{}: no history (under {} readings), so estimated from neighbours in the graph: {}", source,
-        kLeastReadings, listed_in_quotes(absent)));
+    const std::string text =
+        fmt::format("{}: no history (under {} readings), so estimated from the stations around: {}",
+                    source, kLeastReadings, listed_in_quotes(absent));
+    if (expects_candidates) log.note(text);
+    if (!expects_candidates) log.warn(text);
   }
   if (!constant.empty())
     log.warn(fmt::format("{}: constant readings, as from a stuck sensor: {}", source,

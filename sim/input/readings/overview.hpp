@@ -26,6 +26,7 @@ std::string overview_text(const Readings& readings);
 
 /// Warns of nodes that the history lacks or that never change, and of stations that are never read
 /// together.
-void warn_of_thin_history(const Readings& readings, const std::vector<std::string>& ids, Log& log);
+void warn_of_thin_history(const Readings& readings, const std::vector<std::string>& ids, Log& log,
+                          bool expects_candidates = false);
 
 }  // namespace vantage

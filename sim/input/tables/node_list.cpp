@@ -1,6 +1,7 @@
 #include "vantage/sim/input/tables/node_list.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "vantage/sim/common/strings.hpp"
 
@@ -18,6 +19,30 @@ void NodeList::set_names(std::vector<std::string> names) {
   named_ = layout().comm().any(!std::ranges::all_of(names, &std::string::empty));
   names.resize(named_ ? layout().owned() : 0);
   names_ = std::move(names);
+}
+
+std::optional<std::string> NodeList::add_cells(const std::vector<Point>& centres,
+                                               const std::vector<std::string>& ids) {
+  const Communicator comm = layout().comm();
+  if (numbered_) {
+    for (Index r = 0; r < layout().owned(); ++r) ids_.push_back(id(r));
+    directory_ = IdDirectory(comm);
+    directory_.enter(ids_);
+    numbered_ = false;
+  }
+  std::vector<Index> positions(ids.size());
+  std::iota(positions.begin(), positions.end(), layout().total());
+  const auto entered = directory_.enter(ids, positions);
+  const auto first =
+      ids.begin() + (std::ranges::mismatch(positions, entered).in1 - positions.begin());
+  const auto taken = comm.gather_texts({first, first == ids.end() ? first : first + 1});
+  if (!taken.empty()) return taken.front();
+  cells_ = comm.sum(count_of(ids));
+  ids_.insert(ids_.end(), ids.begin(), ids.end());
+  points_.coordinates.insert(points_.coordinates.end(), centres.begin(), centres.end());
+  points_.layout = Layout(comm, count_of(ids_));
+  if (named_) names_.resize(ids_.size());
+  return std::nullopt;
 }
 
 std::vector<Index> NodeList::positions_of(const std::vector<std::string>& ids) const {

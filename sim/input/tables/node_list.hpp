@@ -20,6 +20,16 @@ class NodeList {
   /// Of this rank's nodes. Collective.
   void set_names(std::vector<std::string> names);
 
+  /// Appends the cells of a grid, which the last rank gives. They have no row in the table. Returns
+  /// an id that is not new, if there is one. Collective.
+  std::optional<std::string> add_cells(const std::vector<Point>& centres,
+                                       const std::vector<std::string>& ids);
+  Index cells() const { return cells_; }
+  /// How many of this rank's nodes are not cells.
+  Index owned_before_cells() const {
+    return std::min(layout().end(), layout().total() - cells_) - layout().begin();
+  }
+
   const PointSet& points() const { return points_; }
   const Layout& layout() const { return points_.layout; }
   const std::optional<Table>& table() const { return table_; }
@@ -44,6 +54,7 @@ class NodeList {
   PointSet points_;
   bool numbered_ = true;
   bool named_ = false;
+  Index cells_ = 0;
   std::vector<std::string> ids_;
   std::vector<std::string> names_;
   std::optional<Table> table_;

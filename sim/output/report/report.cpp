@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/base/random.hpp"
 #include "vantage/core/parallel/select.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/report/page.hpp"
@@ -14,7 +13,6 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kMostMapNodes = 4000;
 constexpr Index kMostMapEdges = 12000;
 constexpr Index kMostSites = 1500;
 constexpr Index kMostDiscs = 64;
@@ -60,11 +58,11 @@ class Report {
 
  private:
   /// Values at the sampled nodes.
-  Json sampled(const Vector& values) const;
+  Json sampled(const Vector& values) const { return gathered(values(sample_)); }
+  Json gathered(const Vector& at_sample) const;
   Json location(const Point& coordinates, const double* factor_row) const;
   Json network_map() const;
   Json disc_plot(const CaseResult& result) const;
-  Json deviations(const Design& design) const;
 
   const Inputs& inputs_;
   const FittedModel& model_;
@@ -73,25 +71,15 @@ class Report {
   std::vector<Index> positions_;  ///< of all ranks' samples
   std::array<Index, 2> axes_{};   ///< the factor's columns that lay out a graph without coordinates
   Json data_;
-  bool least_squares_;
   Index room_ = kCaseBytes;  ///< bytes left for the cases
 };
 
 Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
                const Results& results)
-    : inputs_(inputs),
-      model_(model),
-      coherence_(results.coherence),
-      least_squares_(scenario.simulation.least_squares) {
+    : inputs_(inputs), model_(model), coherence_(results.coherence), sample_(results.shown_nodes) {
   const Nodes& nodes = inputs.nodes();
   const Prior& prior = model.prior;
-  const Index stride = (nodes.total() + kMostMapNodes - 1) / kMostMapNodes;
-  for (Index i = 0; i < nodes.owned(); ++i) {
-    const Index sequence = nodes.sequence(i);
-    if (sequence % stride != static_cast<Index>(scramble(sequence / stride) % stride)) continue;
-    sample_.push_back(i);
-    positions_.push_back(nodes.positions[i]);
-  }
+  for (const Index i : sample_) positions_.push_back(nodes.positions[i]);
   positions_ = nodes.comm().gather(positions_);
 
   // The columns to show, and to lay out by, are the first that are not null vectors.
@@ -118,7 +106,8 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
                               prior.factor->row(i).data()));
   }
   data_["places"] = nodes.comm().gather(places);
-  if (stride == 1 && inputs.graph.edges <= kMostMapEdges) {
+  if (count_of(positions_) == nodes.total() && !inputs.raster && !scenario.signal.kernel &&
+      inputs.graph.edges <= kMostMapEdges) {
     data_["edges"] = Json::array();
     for (const Edge& edge : gather_edges(inputs.graph))
       data_["edges"].push_back({edge.from, edge.to});
@@ -126,7 +115,8 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   for (const Index k : columns) {
     data_["modes"].push_back(
         {{"name", model.basis ? fmt::format("Eigenvector {}", model.basis->band[k])
-                              : fmt::format("Learned pattern {}", k + 1)},
+                              : fmt::format("{} {}", inputs.history ? "Learned pattern" : "Pattern",
+                                            k + 1)},
          {"values", sampled(prior.factor->col(k))}});
   }
   if (inputs.comm().any(!inputs.attributes.forbidden.empty())) {
@@ -142,6 +132,8 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
     data_["truth"] = {{"time", brief_id(inputs.replay->time_labels[row])},
                       {"values", sampled(inputs.replay->history.values.row(row)(nodes.positions))}};
   }
+  if (inputs.raster) data_["cell"] = inputs.raster->step;
+  data_["grows"] = inputs.grows;
   if (inputs.network) data_["network"] = network_map();
 }
 
@@ -151,10 +143,8 @@ Json Report::location(const Point& coordinates, const double* factor_row) const 
   return {brief(coordinates[0], 9), brief(coordinates[1], 9)};
 }
 
-Json Report::sampled(const Vector& values) const {
-  std::vector<double> mine;
-  mine.reserve(sample_.size());
-  for (const Index i : sample_) mine.push_back(values[i]);
+Json Report::gathered(const Vector& at_sample) const {
+  const std::vector mine(at_sample.begin(), at_sample.end());
   Json list = Json::array();
   for (const double value : inputs_.comm().gather(mine)) list.push_back(brief(value));
   return list;
@@ -206,20 +196,6 @@ Json Report::disc_plot(const CaseResult& result) const {
   return plot;
 }
 
-/// The standard deviations that a design leaves at the sampled nodes. It must determine the field.
-Json Report::deviations(const Design& design) const {
-  const Prior shown = gather_prior({}, model_.prior, sample_);
-  const Vector precision =
-      least_squares_ ? Vector::Zero(shown.width()) : Vector(shown.variance.cwiseInverse());
-  Candidates sites{shown.factor, {}};
-  for (const Index i : sample_) sites.sites.push_back({.position = inputs_.nodes().positions[i]});
-  const Matrix covariance = posterior_of(design, precision).value().inverse();
-  Vector all = Vector::Zero(model_.prior.nodes());
-  all(sample_) = shown.deviation_scale *
-                 node_variances(shown, design, locate(sites, design), covariance).cwiseSqrt();
-  return sampled(all);
-}
-
 void Report::add_case(const CaseResult& result) {
   // Half of the room is kept for the recommended designs.
   if (room_ < (result.method->abilities.recommended ? 0 : kCaseBytes / 2) ||
@@ -249,7 +225,7 @@ void Report::add_case(const CaseResult& result) {
     if (inputs_.nodes().space != Space::none)
       detail["next"].back()["place"] = location(addition.coordinates, nullptr);
   }
-  if (result.expected_error) detail["deviations"] = deviations(design);
+  if (result.expected_error) detail["deviations"] = gathered(result.deviations);
   if (inputs_.comm().any(result.replayed.size() > 0)) detail["replayed"] = sampled(result.replayed);
   if (result.discs) detail["discs"] = disc_plot(result);
   if (inputs_.network) {

@@ -22,5 +22,7 @@ GDALDatasetUniquePtr open_dataset(const std::string& path, const std::string& ki
 Message read_sheets(Message& request);
 /// Each layer's name and its features as GeoJSON with a crs member.
 Message read_layers(Message& request);
+/// A band for each variable and time.
+Message write_geotiff(Message& request);
 
 }  // namespace vantage

@@ -2,6 +2,8 @@
 //   sheets, then each file's extension and bytes: each sheet's name and its cells as CSV.
 //   layers, then the same: each layer's name and its features as GeoJSON with a crs member.
 //   transform, two reference systems, all x and then all y as doubles: the same doubles, converted.
+//   maps, a description in JSON, then floats by variable, time, y and x: a GeoTIFF that has them.
+#include <gdal_frmts.h>
 #include <iconv.h>
 
 #include <cmath>
@@ -48,6 +50,7 @@ Message transform(Message& request) {
 
 Message answer(Message& request) {
   watch_for_failures();
+  if (request.at(0) == "maps") return write_geotiff(request);
   if (request.at(0) == "sheets") return read_sheets(request);
   return request.at(0) == "layers" ? read_layers(request) : transform(request);
 }
@@ -61,6 +64,7 @@ void prepare() {
         std::pair("OGR_ODS_MAX_FIELD_COUNT", "16384"), std::pair("SQLITE_LIST_ALL_TABLES", "NO"),
         std::pair("SPATIALITE_LOAD", "NO")})
     CPLSetConfigOption(key, value);
+  GDALRegister_GTiff();
   RegisterOGRXLSX();
   RegisterOGRODS();
   RegisterOGRShape();

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/readings/variable.hpp"
+#include "vantage/sim/input/readings/value_column.hpp"
 
 #include <fmt/core.h>
 
@@ -106,13 +106,13 @@ void warn_of_other_variable(const InputContext& context, const Table& table,
                             const std::string& found) {
   context.log.warn(
       fmt::format("{}: the history is of {}, and {} is taken for that; --variables confirms this",
-                  table.source(), in_quotes(context.options.variable), found));
+                  table.source(), in_quotes(context.options.variable()), found));
 }
 
 }  // namespace
 
 VariableChoice keep_parameter(const InputContext& context, Table& table, const Columns& columns) {
-  const std::string& wanted = context.options.variable;
+  const std::string wanted = context.options.variable();
   const Index column = find_parameter_column(table, columns, wanted);
   if (column < 0) return {};
   const auto values = column_values(table, column, 1000);
@@ -143,7 +143,7 @@ VariableChoice keep_parameter(const InputContext& context, Table& table, const C
 VariableChoice choose_value_column(const InputContext& context, const Columns& columns,
                                    ReadingsLayout& layout, const VariableChoice& parameter) {
   const Table& sample = columns.sample();
-  const std::string& wanted = context.options.variable;
+  const std::string wanted = context.options.variable();
   const auto taken = layout.taken();
   std::vector<Index> others;
   for (Index c = 0; c < columns.count(); ++c) {

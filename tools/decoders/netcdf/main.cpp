@@ -2,6 +2,7 @@
 //   describe, then the file: JSON that lists its variables with their dimensions and attributes.
 //   values, the file, then variables' numbers: each one's doubles, or its texts ended by zero
 //   bytes.
+//   maps, a description in JSON, then floats by variable, time, y and x: a new file that has them.
 #include <netcdf.h>
 #include <netcdf_mem.h>
 
@@ -9,7 +10,7 @@
 #include <cstring>
 #include <nlohmann/json.hpp>
 
-#include "vantage/tools/decoders/serve.hpp"
+#include "vantage/tools/decoders/netcdf/maps.hpp"
 
 namespace vantage {
 namespace {
@@ -128,6 +129,7 @@ std::string values_of(int file, int variable) {
 }
 
 Message answer(Message& request) {
+  if (request.at(0) == "maps") return write_netcdf(request);
   std::string& bytes = request.at(1);
   int file = 0;
   const int status = nc_open_mem("input", NC_NOWRITE, bytes.size(), bytes.data(), &file);
