@@ -2,29 +2,26 @@
 
 #include <algorithm>
 
+#include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods/incremental_design.hpp"
 #include "vantage/core/design/objective/regularized.hpp"
 
 namespace vantage {
 
-Advisor::Advisor(const Problem& problem, Problem searched)
-    : problem_(problem),
-      searched_(
-          regularized(with_budget(with_criterion(std::move(searched), Criterion::A), kAnyBudget))
-              .problem) {}
+namespace {
 
-double Advisor::error_of(const Design& design) const {
-  const auto score = score_design(problem_, design, problem_.precision);
+double error_of(const std::optional<Score>& score) {
   return score ? score->weighted_error : kInfinity;
 }
 
-std::vector<double> Advisor::errors_if_lost(const Design& design) const {
+/// In one layer. Collective.
+std::vector<double> errors_if_lost(const Problem& problem, const Design& design) {
   // Below this growth the site alone holds up some direction, and a downdate loses its digits.
   constexpr double kLeastSafeGrowth = 1e-4;
-  const double error = error_of(design);
-  const RowMatrix no_candidates(0, problem_.width());
-  const OwnedGains gains = a_optimality().gains(problem_, no_candidates, design);
-  const auto& comm = problem_.comm;
+  const double error = error_of(score_design(problem, design, problem.precision));
+  const RowMatrix no_candidates(0, problem.width());
+  const OwnedGains gains = a_optimality().gains(problem, no_candidates, design);
+  const auto& comm = problem.comm;
   std::vector<double> added(design.nodes.size(), 0.0);
   for (Index k = comm.rank(); k < design.nodes.size(); k += comm.size()) {
     const Site& site = design.nodes.sites[k];
@@ -36,26 +33,42 @@ std::vector<double> Advisor::errors_if_lost(const Design& design) const {
     }
     Design without = design;
     without.readings[k] = 0;
-    added[k] = std::max(0.0, error_of(without) - error);
+    added[k] = std::max(0.0, error_of(score_design(problem, without, problem.precision)) - error);
   }
   comm.sum_each(added);
   return added;
 }
 
+}  // namespace
+
+Advisor::Advisor(const Problem& problem, Problem searched)
+    : problem_(problem),
+      searched_(
+          regularized(with_budget(with_criterion(std::move(searched), Criterion::A), kAnyBudget))
+              .problem) {}
+
 Advice Advisor::advise(const Design& design, Index additions) const {
-  Advice advice{errors_if_lost(design), {}};
+  Advice advice{std::vector(design.nodes.size(), 0.0), {}};
+  const auto layers = layers_of(problem_);
+  const auto designs = on_layers(problem_, design);
+  for (std::size_t v = 0; v < layers.size(); ++v) {
+    const auto losses = errors_if_lost(*layers[v], designs[v]);
+    for (std::size_t k = 0; k < losses.size(); ++k)
+      advice.losses[k] += layers[v]->weight * losses[k];
+  }
   IncrementalDesign grown(searched_, transferred(searched_, design));
   std::vector<char> barred(grown.counts().size());
   for (Index j = 0; j < count_of(barred); ++j)
     barred[j] = static_cast<char>(grown.counts()[j] + grown.site(j).existing > 0);
-  for (double error = error_of(design); count_of(advice.additions) < additions;) {
+  for (double error = error_of(joint_score(problem_, design));
+       count_of(advice.additions) < additions;) {
     const Ranked choice = grown.best_addition(1, barred);
     if (!choice.found()) break;
     grown.add(choice);
     if (choice.index >= 0) barred[choice.index] = 1;
     const Design extended = design_of_counts(problem_, grown.counts());
     const Site& site = extended.nodes.sites[extended.nodes.find(choice.position)];
-    const double lower = error_of(extended);
+    const double lower = error_of(joint_score(problem_, extended));
     advice.additions.push_back(
         {site.position, site.coordinates, site.cost, std::max(0.0, error - lower)});
     error = lower;

@@ -32,9 +32,6 @@ class Advisor {
   Advice advise(const Design& design, Index additions) const;
 
  private:
-  double error_of(const Design& design) const;
-  std::vector<double> errors_if_lost(const Design& design) const;
-
   const Problem& problem_;
   Problem searched_;  ///< for the error, without a budget, and regularized
 };

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/design/bounds/spectral_bound.hpp"
 #include "vantage/core/design/constraints/counting.hpp"
+#include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods/incremental_design.hpp"
 #include "vantage/core/design/methods/loss_search.hpp"
 #include "vantage/core/design/methods/rounding.hpp"
@@ -56,6 +58,46 @@ std::optional<Design> choose_best(DesignContext& context) {
 
 std::optional<Design> choose_given(DesignContext& context) { return context.given(); }
 
+/// For several fields, the sum over the layers of a function of each by itself, times its weight.
+double summed_over_layers(const Problem& problem, const std::function<double(const Problem&)>& of) {
+  if (problem.layers.empty()) return of(problem);
+  const auto layers = layers_of(problem);
+  const auto fields = separated(problem);
+  double sum = 0;
+  for (std::size_t v = 0; v < fields.size(); ++v) sum += layers[v]->weight * of(fields[v]);
+  return sum;
+}
+
+/// For several fields, the mean of their own fractional designs, which is within the limits. No
+/// design serves all of them better than each one's own serves it, so the bounds add up.
+Relaxation relax_layers(const Problem& problem) {
+  if (problem.layers.empty()) return solve_relaxation(problem);
+  const auto layers = layers_of(problem);
+  const auto fields = separated(problem);
+  const Vector zeros = Vector::Zero(problem.candidates.size());
+  Relaxation sum{zeros, zeros, kInfinity, 0};
+  for (std::size_t v = 0; v < fields.size(); ++v) {
+    const Relaxation own = solve_relaxation(fields[v]);
+    sum.readings += own.readings / static_cast<double>(fields.size());
+    sum.appeal += layers[v]->weight * own.reduced_gradient();
+    sum.bound += layers[v]->weight * own.bound;
+  }
+  return sum;
+}
+
+/// For several fields, the mean of their own shares.
+Vector shares_by(const Method& method, DesignContext& context) {
+  const Problem& problem = context.problem();
+  if (problem.layers.empty()) return method.shares(context);
+  Vector sum = Vector::Zero(problem.candidates.size());
+  for (const Problem& field : separated(problem)) {
+    DesignContext own(field, context.options());
+    const Vector shares = method.shares(own);
+    sum += shares / positive_or(problem.comm.sum(shares.sum()), 1);
+  }
+  return sum;
+}
+
 constexpr std::array kMethods{
     Method{.name = "uniform", .shares = equal_shares},
     Method{.name = "coherence", .shares = coherence_shares},
@@ -87,19 +129,20 @@ constexpr std::array kMethods{
 }  // namespace
 
 const Relaxation& DesignContext::relaxation() {
-  if (!relaxation_) relaxation_ = solve_relaxation(problem_);
+  if (!relaxation_) relaxation_ = relax_layers(problem_);
   return *relaxation_;
 }
 
 std::optional<double> DesignContext::relaxation_efficiency() const {
-  if (!relaxation_) return std::nullopt;
+  if (!relaxation_ || !problem_.layers.empty()) return std::nullopt;
   return efficiency(problem_, relaxation_->objective(), relaxation_->bound);
 }
 
 double DesignContext::bound(bool tight) {
   if (!cheap_bound_) {
-    cheap_bound_ =
-        std::max(spectral_bound(problem_), tight ? -kInfinity : one_pass_bound(problem_));
+    cheap_bound_ = summed_over_layers(problem_, [tight](const Problem& field) {
+      return std::max(spectral_bound(field), tight ? -kInfinity : one_pass_bound(field));
+    });
   }
   return std::max({problem_.objective().least(), proven_, *cheap_bound_,
                    tight ? relaxation().bound : -kInfinity});
@@ -116,7 +159,7 @@ Proposal propose(const Method& method, DesignContext& context) {
   const Problem& problem = context.problem();
   if (!method.abilities.takes_given && plainly_infeasible(problem)) return {};
   if (!method.rounds()) return {method.choose(context), std::nullopt};
-  Vector expected = capped_readings(problem, method.shares(context));
+  Vector expected = capped_readings(problem, shares_by(method, context));
   return {design_of(problem, Rounding(problem, expected).draw(context.options().seed, 0)),
           std::move(expected)};
 }

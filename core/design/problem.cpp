@@ -169,12 +169,14 @@ Problem with_budget(Problem problem, double budget) {
 
 Problem with_sites(Problem problem, const std::function<void(Index, Site&)>& change) {
   for (Index i = 0; i < problem.candidates.size(); ++i) change(i, problem.candidates.sites[i]);
+  for (Problem& layer : problem.layers) layer = with_sites(std::move(layer), change);
   apply_limits(problem);
   return problem;
 }
 
 Problem with_criterion(Problem problem, Criterion criterion) {
   problem.criterion = criterion;
+  for (Problem& layer : problem.layers) layer.criterion = criterion;
   return problem;
 }
 
@@ -200,6 +202,7 @@ void apply_limits(Problem& problem) {
   problem.cheapest_in_region = cheapest_by_region(problem);
   const double cheapest = open_costs(problem).cheapest;
   problem.free_price = std::isfinite(cheapest) ? kFreePriceShare * cheapest : 1;
+  for (Problem& layer : problem.layers) layer = with_limits(std::move(layer), problem.limits);
 }
 
 OpenCosts open_costs(const Problem& problem) {
@@ -218,6 +221,9 @@ Problem narrowed(const Problem& problem, std::vector<Index> indices) {
   for (const Index i : locate(problem.candidates, problem.existing)) {
     if (i >= 0) indices.push_back(i);
   }
+  std::vector<Problem> layers;
+  layers.reserve(problem.layers.size());
+  for (const Problem& layer : problem.layers) layers.push_back(narrowed(layer, indices));
   return {Communicator(),
           problem.candidates.gather(problem.comm, std::move(indices)),
           problem.criterion,
@@ -229,7 +235,9 @@ Problem narrowed(const Problem& problem, std::vector<Index> indices) {
           problem.nodes,
           problem.existing,
           problem.cheapest_in_region,
-          problem.free_price};
+          problem.free_price,
+          std::move(layers),
+          problem.weight};
 }
 
 Design design_of(const Problem& problem, const std::vector<Pick>& picks) {

@@ -157,6 +157,11 @@ struct Problem {
   std::vector<double> cheapest_in_region;  ///< of a new site; infinite if it can have none
   double free_price = 1;                   ///< see price()
 
+  /// Further fields that the same readings measure, each with its own prior on the same sites. The
+  /// objective is then the sum of all the fields' objectives, each times its weight.
+  std::vector<Problem> layers = {};
+  double weight = 1;
+
   const Objective& objective() const;
   Index width() const { return precision.size(); }
   bool is_flat() const { return precision.minCoeff() == 0; }

@@ -1,7 +1,9 @@
 #include "vantage/core/design/score.hpp"
 
 #include <algorithm>
+#include <cmath>
 
+#include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
@@ -52,12 +54,15 @@ std::optional<Score> score_design(const Problem& problem, const Design& design,
 }
 
 double exact_objective(const Problem& problem, const Design& design) {
-  const auto score = score_design(problem, design, problem.precision);
+  const auto score = joint_score(problem, design);
   return score ? problem.objective().value(*score) : kInfinity;
 }
 
 double efficiency(const Problem& problem, double objective, double bound) {
-  return problem.objective().efficiency(objective, bound, problem.width());
+  double width = 0;
+  for (const Problem* layer : layers_of(problem))
+    width += layer->weight * static_cast<double>(layer->width());
+  return problem.objective().efficiency(objective, bound, std::max<Index>(1, std::llround(width)));
 }
 
 Vector node_variances(const Prior& prior, const Design& design, const std::vector<Index>& indices,

@@ -18,12 +18,12 @@ struct FoldScores {
   std::vector<Miss> misses;
 };
 
-FoldScores run_test(const Communicator& comm, const FoldTest& test) {
+FoldScores run_test(const FoldTest& test) {
   FoldScores result;
   for (const Placement& placement : test.placements) {
     std::vector<double> misses;
     const ReplayOptions options{test.noise ? &*test.noise : nullptr, placement.lose, {}, &misses};
-    result.scores.push_back(replay(comm, test.prior, placement.sensors, *test.held_out, options));
+    result.scores.push_back(replay({}, test.prior, placement.sensors, *test.held_out, options));
     for (const double size : misses) result.misses.push_back({count_of(result.scores) - 1, size});
   }
   return result;
@@ -33,7 +33,7 @@ std::vector<FoldScores> run_on_own_ranks(const Communicator& comm,
                                          const std::function<FoldTest(Index)>& test_of) {
   std::vector<FoldScores> folds(kFolds);
   const auto scores = share_tasks(comm, kFolds, [&](Index fold) {
-    folds[fold] = run_test({}, test_of(fold));
+    folds[fold] = run_test(test_of(fold));
     return TaskResult<Index, ReplayScore>{fold, folds[fold].scores};
   });
   for (const auto& [fold, found] : scores) folds[fold] = {found, comm.gather(folds[fold].misses)};
@@ -66,15 +66,11 @@ double Validation::interval_scale(std::optional<Index> without) const {
   return std::max(*quantile, kLeastScale);
 }
 
-std::vector<Validation> CrossValidator::validate(
-    const std::function<FoldTest(Index fold)>& test_of) const {
-  std::vector<FoldScores> folds;
-  if (sharing_ == Sharing::folds) folds = run_on_own_ranks(comm_, test_of);
-  while (count_of(folds) < kFolds) folds.push_back(run_test(comm_, test_of(count_of(folds))));
-
+std::vector<Validation> validate_folds(const Communicator& comm,
+                                       const std::function<FoldTest(Index fold)>& test_of) {
+  const auto folds = run_on_own_ranks(comm, test_of);
   std::vector<Validation> validations(folds.front().scores.size());
   for (Index fold = 0; fold < kFolds; ++fold) {
-    if (folds[fold].scores.size() != validations.size()) return {};
     for (std::size_t p = 0; p < validations.size(); ++p)
       validations[p].scores[fold] = folds[fold].scores[p];
     for (const Miss& miss : folds[fold].misses)

@@ -33,7 +33,6 @@ struct FoldTest {
 struct Validation {
   std::array<ReplayScore, kFolds> scores;
   /// The errors at unread cells over the half-widths of their 95% intervals, if those were tested.
-  /// They are this rank's, if the ranks share the nodes.
   std::array<std::vector<double>, kFolds> misses;
 
   ReplayScore pooled() const;
@@ -42,24 +41,10 @@ struct Validation {
   double interval_scale(std::optional<Index> without = {}) const;
 };
 
-/// Blocked cross-validation of placing sites and rebuilding the field from them.
-class CrossValidator {
- public:
-  /// What the ranks divide among them.
-  enum class Sharing {
-    folds,  ///< a fold's test is made and run on one rank, always the same, and does not
-            ///< communicate
-    nodes,  ///< all ranks make and run each test together, each with its own nodes
-  };
-
-  CrossValidator(Communicator comm, Sharing sharing) : comm_(std::move(comm)), sharing_(sharing) {}
-
-  /// One Validation for each placement. There are none unless every fold has them all. Collective.
-  std::vector<Validation> validate(const std::function<FoldTest(Index fold)>& test_of) const;
-
- private:
-  Communicator comm_;
-  Sharing sharing_;
-};
+/// Blocked cross-validation of placing sites and rebuilding the field from them, with one
+/// Validation for each placement. A fold's test is made and run on one rank, always the same, and
+/// does not communicate. Collective.
+std::vector<Validation> validate_folds(const Communicator& comm,
+                                       const std::function<FoldTest(Index fold)>& test_of);
 
 }  // namespace vantage

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
 #include "vantage/core/model/low_rank.hpp"
@@ -17,12 +18,15 @@ constexpr double kBandNugget = 1e-4;
 
 }  // namespace
 
-PriorFitter::PriorFitter(const StationLayout& layout, const History& history)
-    : layout_(layout), times_(history.times), completed_(complete(history.values, layout.dense)) {}
+PriorFitter::PriorFitter(const StationLayout& layout, const History& history, Index present)
+    : layout_(layout),
+      times_(history.times),
+      present_(present),
+      completed_(complete(history.values, layout.dense)) {}
 
 void PriorFitter::fit_free(const Shrinkage& shrinkage, Prior& prior) {
   Deseasoned& current = current_.value();
-  if (!current.correlations) current.correlations.emplace(current.history, layout_.geometry);
+  if (!current.correlations) current.correlations.emplace(current.weighted, layout_.geometry);
   const auto covariance = current.correlations->covariance(shrinkage);
   const Matrix& loadings = covariance.loadings;
   const auto pairs = symmetric_eigenpairs(loadings.transpose() * loadings);
@@ -37,7 +41,7 @@ void PriorFitter::fit_free(const Shrinkage& shrinkage, Prior& prior) {
 }
 
 void PriorFitter::fit_band(Prior& prior) const {
-  const Completed& history = current_.value().history;
+  const Completed& history = current_.value().weighted;
   const StationBand& band = layout_.band.value();
   const Matrix scores = history.anomalies * band.projection;
   const Index rows = scores.rows();
@@ -51,11 +55,38 @@ void PriorFitter::fit_band(Prior& prior) const {
       ((squares + history.imputation_variance) / static_cast<double>(rows)).cwiseMax(least);
 }
 
-Prior PriorFitter::fit(const Hyperparameters& chosen) {
-  if (!current_ || current_->seasons != chosen.seasons) {
-    current_ = {chosen.seasons, {}, completed_, std::nullopt};
-    current_->coefficients = remove_seasons(times_, chosen.seasons, current_->history.anomalies);
+void PriorFitter::prepare(const Hyperparameters& chosen) {
+  constexpr Shrinkage kForOutliers{.graph = 0.2, .kernel = 0.2};
+  if (current_ && current_->seasons == chosen.seasons && current_->weighting == chosen.weighting)
+    return;
+  Completed history = completed_;
+  RowMatrix coefficients = remove_seasons(times_, chosen.seasons, history.anomalies);
+  Vector weights = forgetting_weights(count_of(times_), present_, chosen.weighting.forgetting);
+  if (chosen.weighting.forgetting > 0) {
+    const Eigen::RowVectorXd shift = weights.transpose() * history.anomalies / weights.sum();
+    history.anomalies.rowwise() -= shift;
+    history.mean += shift;
   }
+  if (chosen.weighting.robustness > 0) {
+    const Vector squares = history.anomalies.rowwise().squaredNorm();
+    const double total = weights.dot(squares);
+    weights.array() *=
+        robust_weights(history.anomalies,
+                       CorrelationModel(history, layout_.geometry).covariance(kForOutliers),
+                       chosen.weighting.robustness)
+            .array();
+    weights *=
+        total / positive_or(weights.dot(squares), 1);  // the episodes still count in the variance
+  }
+  Completed weighted = history;
+  weighted.anomalies = weights.cwiseSqrt().asDiagonal() * history.anomalies;
+  current_ = {chosen.seasons,     chosen.weighting,    std::move(coefficients),
+              std::move(history), std::move(weighted), std::nullopt};
+}
+
+Prior PriorFitter::fit(const Hyperparameters& chosen) {
+  prepare(chosen);
+  const Deseasoned& current = current_.value();
   Prior prior;
   if (layout_.band) {
     fit_band(prior);
@@ -63,12 +94,12 @@ Prior PriorFitter::fit(const Hyperparameters& chosen) {
     fit_free(chosen.shrinkage, prior);
   }
   prior.coefficient_mean = Vector::Zero(prior.width());
-  prior.mean = completed_.mean;
-  prior.seasonal = current_->coefficients;
+  prior.mean = current.history.mean;
+  prior.seasonal = current.coefficients;
   prior.period = chosen.seasons.period;
   Matrix scores;
   if (chosen.memory.strength > 0) {
-    scores = current_->history.anomalies *
+    scores = current.history.anomalies *
              (layout_.band ? layout_.band->projection : Matrix(*prior.factor)) *
              prior.variance.cwiseSqrt().cwiseInverse().asDiagonal();
   }

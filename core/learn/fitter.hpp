@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/learn/covariance.hpp"
+#include "vantage/core/learn/row_weights.hpp"
 #include "vantage/core/learn/temporal.hpp"
 
 namespace vantage {
@@ -12,6 +12,7 @@ struct Hyperparameters {
   Autoregression memory;
   /// How much a station's chance of not reporting counts against it; see dropout_variances.
   double dropout_weight = 0;
+  RowWeighting weighting = {};
 };
 using Recipe = Hyperparameters;  ///< its name in release 0.1
 
@@ -34,8 +35,8 @@ struct StationLayout {
 /// Fits priors over the stations to one history, keeping what the fits have in common.
 class PriorFitter {
  public:
-  /// The layout must outlive this.
-  PriorFitter(const StationLayout& layout, const History& history);
+  /// The priors are for the time just before the row `present`. The layout must outlive this.
+  PriorFitter(const StationLayout& layout, const History& history, Index present);
 
   const Completed& completed() const { return completed_; }
   Prior fit(const Hyperparameters& chosen);
@@ -43,16 +44,20 @@ class PriorFitter {
  private:
   struct Deseasoned {
     Seasons seasons;
+    RowWeighting weighting;
     RowMatrix coefficients;
     Completed history;
+    Completed weighted;  ///< each row times the root of its weight
     std::optional<CorrelationModel> correlations;
   };
 
+  void prepare(const Hyperparameters& chosen);
   void fit_free(const Shrinkage& shrinkage, Prior& prior);
   void fit_band(Prior& prior) const;
 
   const StationLayout& layout_;
   std::vector<double> times_;
+  Index present_;
   Completed completed_;
   std::optional<Deseasoned> current_;
 };

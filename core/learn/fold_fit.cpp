@@ -29,7 +29,7 @@ FoldFit::FoldFit(const StationLayout& layout, const History& history, HeldOutRow
     : layout_(layout),
       held_out_(rows_of(history, held_out, true)),
       chances_(reporting_chances(history.values, held_out.first, held_out.end)),
-      fitter_(layout, rows_of(history, held_out, false)) {}
+      fitter_(layout, rows_of(history, held_out, false), held_out.first) {}
 
 Fold FoldFit::fit(const Hyperparameters& chosen) {
   Prior prior = fitter_.fit(chosen);

@@ -86,7 +86,7 @@ class ModelSelector {
 
  private:
   std::vector<Validation> validate(const std::function<FoldTest(Index)>& test) const {
-    return CrossValidator(comm_, CrossValidator::Sharing::folds).validate(test);
+    return validate_folds(comm_, test);
   }
 
   FoldTest test_of(Index fold, const Hyperparameters& tried, const std::vector<Index>& sizes,
@@ -139,6 +139,20 @@ Shrinkage choose_shrinkage(ModelSelector& selector, Hyperparameters tried,
   return mean;
 }
 
+/// Mild weights cost a steady history little, and five folds cannot tell a gain of a percent from
+/// chance. So they come first, and each is dropped only if it clearly loses.
+std::vector<Hyperparameters> weighting_options(Hyperparameters tried) {
+  constexpr double kRobustness = 0.5;
+  constexpr double kForgetting = 1;
+  std::vector<Hyperparameters> options;
+  for (const RowWeighting weighting :
+       {RowWeighting{kRobustness, kForgetting}, {kRobustness, 0}, {0, kForgetting}, {}}) {
+    tried.weighting = weighting;
+    options.push_back(tried);
+  }
+  return options;
+}
+
 std::vector<Hyperparameters> dropout_options(Hyperparameters tried) {
   std::vector<Hyperparameters> options{tried};
   for (const double weight : {0.2, 1.0}) {
@@ -189,7 +203,10 @@ Hyperparameters choose_hyperparameters(ModelSelector& selector, FoldFit& whole,
     chosen = selector.challenge(season_options(chosen, periods, usual_step(history.times)), sizes,
                                 true, kLeastGain);
   }
-  if (!layout.band) chosen.shrinkage = choose_shrinkage(selector, chosen, sizes, has_kernel);
+  if (!layout.band) {
+    chosen = selector.challenge(weighting_options(chosen), sizes, true, kLeastGain);
+    chosen.shrinkage = choose_shrinkage(selector, chosen, sizes, has_kernel);
+  }
   if (options.persistence) return chosen;
   return selector.challenge(autoregression_options(chosen), {sizes[1]}, true, kLeastGain);
 }

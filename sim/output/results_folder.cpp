@@ -16,8 +16,8 @@ std::string history_settings(const Scenario& scenario, const Inputs& inputs) {
   Setting settings = parse_document("{input: {}}", "input", false);
   if (const Setting* input = scenario.document.find("input"))
     put_setting(settings, "input", *input);
-  const InputOptions options =
-      inputs.history ? options_after(scenario.input, *inputs.history) : scenario.input;
+  const auto& history = inputs.variables.front().history;
+  const InputOptions options = history ? options_after(scenario.input, *history) : scenario.input;
   if (!options.date_order.empty())
     put_setting(settings, "input.date_order", Setting::scalar(options.date_order, true, "input"));
   Setting names = parse_document("[]", "input", false);
@@ -55,13 +55,17 @@ ResultsFolder::ResultsFolder(const Path& path, const Scenario& scenario, const I
 
 void ResultsFolder::add_model(const FittedModel& model) {
   if (!scenario_.store_model) return;
-  write_model(folder_, inputs_.list, inputs_.to_listed,
-              {{{"", model.prior, node_noise(inputs_, model.noise_levels.front()),
-                 inputs_.history ? inputs_.history->record : ReadingsRecord()}},
-               CrossCorrelation(),
-               scenario_.signal.kernel,
-               inputs_.raster,
-               history_settings(scenario_, inputs_)});
+  StoredModel stored{{},
+                     model.correlation.whole,
+                     scenario_.signal.kernel,
+                     inputs_.raster,
+                     history_settings(scenario_, inputs_)};
+  for (const Variable& variable : inputs_.variables) {
+    stored.variables.push_back({variable.name, model.variables[stored.variables.size()].prior,
+                                node_noise(inputs_, model.noise_levels.front()),
+                                variable.history ? variable.history->record : ReadingsRecord()});
+  }
+  write_model(folder_, inputs_.list, inputs_.to_listed, stored);
 }
 
 void ResultsFolder::publish(const FittedModel& model, const Results& results, bool basis_reused,

@@ -51,6 +51,24 @@ Json simulated_json(const SimulationSpec& spec, const Results& results,
   return json;
 }
 
+void add_growth(Json& json, const Results& results, const ErrorFigures& figures) {
+  if (figures.error_before)
+    json["expected_rmse_before"] = or_null(results.rmse(figures.error_before));
+  if (figures.no_history_rmse) json["no_history_rmse"] = *figures.no_history_rmse;
+}
+
+Json variable_errors_json(const DesignSpec& spec, const Results& results, const std::string& name,
+                          const ErrorFigures& figures) {
+  Json json{{"name", name},
+            {"expected_rmse", or_null(results.rmse(figures.expected_error))},
+            {"cross_validated",
+             figures.cross_validated ? replay_json(*figures.cross_validated) : Json()}};
+  if (figures.replay) json["replay"] = replay_json(*figures.replay);
+  if (spec.has_targets()) json["target_rmse"] = or_null(figures.target_rmse);
+  add_growth(json, results, figures);
+  return json;
+}
+
 Json result_json(const Scenario& scenario, const Results& results, const CaseResult& result) {
   const DesignSpec& spec = scenario.design;
   const Objective& objective = objective_of(spec.criterion);
@@ -72,7 +90,7 @@ Json result_json(const Scenario& scenario, const Results& results, const CaseRes
             {"bound", result.bound ? Json(objective.reported(*result.bound)) : Json()},
             {"efficiency", or_null(result.efficiency)},
             {"optimal", result.is_optimal()}};
-  if (spec.has_targets()) json["target_rmse"] = posterior ? Json(posterior->target_rmse) : Json();
+  if (spec.has_targets()) json["target_rmse"] = or_null(result.target_rmse);
   if (result.relaxation_efficiency)
     json["relaxation"] = {{"efficiency", *result.relaxation_efficiency}};
   if (const auto& draws = result.over_draws) {
@@ -86,24 +104,49 @@ Json result_json(const Scenario& scenario, const Results& results, const CaseRes
   if (result.cross_validated) json["cross_validated"] = replay_json(*result.cross_validated);
   if (result.replay) json["replay"] = replay_json(*result.replay);
   if (result.network) json["network"] = network_json(objective, *result.network);
-  if (result.error_before)
-    json["expected_rmse_before"] = or_null(results.rmse(result.error_before));
-  if (result.no_history_rmse) json["no_history_rmse"] = *result.no_history_rmse;
+  add_growth(json, results, result);
+  for (std::size_t v = 0; v < result.variables.size() && result.variables.size() > 1; ++v) {
+    json["variables"].push_back(variable_errors_json(
+        spec, results, scenario.signal.variables[v].name, result.variables[v]));
+  }
   return json;
 }
 
-Json prior_json(const Inputs& inputs, const Prior& prior, const Hyperparameters& chosen) {
-  return {{"rows", inputs.history.value().history.times.size()},
-          {"coefficients", prior.width()},
-          {"graph_shrinkage", chosen.shrinkage.graph},
-          {"distance_shrinkage", chosen.shrinkage.kernel},
-          {"period", chosen.seasons.harmonics > 0 ? Json(chosen.seasons.period) : Json()},
-          {"harmonics", chosen.seasons.harmonics},
-          {"dynamic", prior.dynamics.remembers()},
-          {"deviation_scale", prior.deviation_scale},
-          {"dropout_weight", chosen.dropout_weight},
-          {"stopped", inputs.list.ids_at(inputs.reporting.closed)},
-          {"limits", {{"min", prior.limits.least}, {"max", prior.limits.most}}}};
+Json prior_json(const Inputs& inputs, const Variable& variable, const Learned& learned) {
+  const Prior& prior = learned.prior;
+  const Hyperparameters& chosen = learned.hyperparameters();
+  Json json{{"rows", variable.rows()},
+            {"coefficients", prior.width()},
+            {"graph_shrinkage", chosen.shrinkage.graph},
+            {"distance_shrinkage", chosen.shrinkage.kernel},
+            {"period", chosen.seasons.harmonics > 0 ? Json(chosen.seasons.period) : Json()},
+            {"harmonics", chosen.seasons.harmonics},
+            {"dynamic", prior.dynamics.remembers()},
+            {"deviation_scale", prior.deviation_scale},
+            {"dropout_weight", chosen.dropout_weight},
+            {"stopped", inputs.list.ids_at(variable.reporting.closed)},
+            {"limits", {{"min", prior.limits.least}, {"max", prior.limits.most}}},
+            {"robustness", chosen.weighting.robustness},
+            {"forgetting", chosen.weighting.forgetting}};
+  if (const auto& hidden = learned.hidden_stations) {
+    json["hidden_stations"] = {{"rmse", hidden->rmse},
+                               {"coverage95", hidden->coverage95},
+                               {"inflation", hidden->inflation}};
+  }
+  return json;
+}
+
+/// The first variable's, and with several a list of all.
+Json priors_json(const Inputs& inputs, const FittedModel& model) {
+  Json json = prior_json(inputs, inputs.variables.front(), model.variables.front());
+  for (std::size_t v = 0; v < model.variables.size() && model.variables.size() > 1; ++v) {
+    Json& own = json["variables"].emplace_back(
+        Json{{"name", inputs.variables[v].name},
+             {"error_weight", model.weights[v]},
+             {"correlation_strength", model.correlation.whole.strengths[v]}});
+    own.update(prior_json(inputs, inputs.variables[v], model.variables[v]));
+  }
+  return json;
 }
 
 }  // namespace
@@ -125,13 +168,7 @@ Json summarise(const Scenario& scenario, const Inputs& inputs, const FittedModel
         {"iterations", basis->iterations},
         {"reused", basis_reused}};
   }
-  if (model.hyperparameters)
-    summary["prior"] = prior_json(inputs, model.prior, *model.hyperparameters);
-  if (const auto& hidden = model.hidden_stations) {
-    summary["prior"]["hidden_stations"] = {{"rmse", hidden->rmse},
-                                           {"coverage95", hidden->coverage95},
-                                           {"inflation", hidden->inflation}};
-  }
+  if (inputs.has_history()) summary["prior"] = priors_json(inputs, model);
   if (const auto& raster = inputs.raster)
     summary["graph"]["grid"] = {{"cells", inputs.list.cells()}, {"step", raster->step}};
   if (scenario.discs != DiscMode::off) summary["discs"] = {{"exact", results.coherence.exact}};
@@ -146,19 +183,27 @@ Json summarise_reading(const Inputs& inputs, const Log& log) {
   Json read{
       {"nodes", inputs.nodes().total()}, {"first", nullptr},           {"last", nullptr},
       {"step_seconds", nullptr},         {"variables", Json::array()}, {"notes", log.notes()}};
-  if (!inputs.history) return read;
-  const ReadingsOverview overview = overview_of(*inputs.history);
-  read["first"] = overview.first;
-  read["last"] = overview.last;
-  if (overview.step_seconds) read["step_seconds"] = count_or_real(*overview.step_seconds);
-  read["variables"].push_back({{"name", overview.name},
-                               {"unit", overview.unit.empty() ? Json() : Json(overview.unit)},
-                               {"stations", overview.stations},
-                               {"rows", overview.rows},
-                               {"readings", overview.readings},
-                               {"min", overview.least},
-                               {"mean", overview.mean},
-                               {"max", overview.most}});
+  double first = kInfinity;
+  double last = -kInfinity;
+  for (const Variable& variable : inputs.variables) {
+    if (!variable.history) continue;
+    const ReadingsOverview overview = overview_of(*variable.history);
+    const auto& times = variable.history->history.times;
+    if (times.front() < std::exchange(first, std::min(first, times.front())))
+      read["first"] = overview.first;
+    if (times.back() > std::exchange(last, std::max(last, times.back())))
+      read["last"] = overview.last;
+    if (overview.step_seconds && read["step_seconds"].is_null())
+      read["step_seconds"] = count_or_real(*overview.step_seconds);
+    read["variables"].push_back({{"name", overview.name},
+                                 {"unit", overview.unit.empty() ? Json() : Json(overview.unit)},
+                                 {"stations", overview.stations},
+                                 {"rows", overview.rows},
+                                 {"readings", overview.readings},
+                                 {"min", overview.least},
+                                 {"mean", overview.mean},
+                                 {"max", overview.most}});
+  }
   return read;
 }
 

@@ -41,9 +41,7 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
   const auto when = [](bool shown, const std::optional<double>& value) {
     return shown ? figure_text(value) : "";
   };
-  const auto of_posterior = [&](double PosteriorFigures::*figure) {
-    return result.posterior ? std::optional(*result.posterior.*figure) : std::nullopt;
-  };
+  const auto logdet = result.posterior ? std::optional(result.posterior->logdet) : std::nullopt;
   return {std::to_string(result.number),
           std::string(result.method->name),
           figure_text(result.budget),
@@ -55,10 +53,10 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
           when(!learned, results.nmse(error)),
           result.over_draws ? when(!learned, results.nmse(result.over_draws->mean)) : "",
           figure_text(results.rmse(error)),
-          when(spec.has_targets(), of_posterior(&PosteriorFigures::target_rmse)),
+          when(spec.has_targets(), result.target_rmse),
           result.cross_validated ? figure_text(result.cross_validated->rmse) : "",
           result.replay ? figure_text(result.replay->rmse) : "",
-          when(!objective_of(spec.criterion).is_error(), of_posterior(&PosteriorFigures::logdet)),
+          when(!objective_of(spec.criterion).is_error(), logdet),
           result.is_optimal() ? "optimal" : percent_text(result.efficiency),
           network ? percent_text(network->delivered_share) : "",
           network ? figure_text(network->first_death_round) : ""};
@@ -71,6 +69,29 @@ std::string case_table(const Scenario& scenario, const Results& results) {
   for (const CaseResult& result : results.cases)
     rows.push_back(case_cells(scenario, results, result));
   return aligned(rows, 2);
+}
+
+/// Each variable's errors in its own units.
+std::string variable_table(const Inputs& inputs, const Results& results, bool has_targets) {
+  Rows rows{{"case", "variable", "unit", "RMSE before", "RMSE", "at targets", "unseen RMSE",
+             "with no station", "replay RMSE"}};
+  const auto shown = [](const std::optional<double>& value) {
+    return value ? figure_text(value) : "";
+  };
+  for (const CaseResult& result : results.cases) {
+    for (std::size_t v = 0; v < inputs.variables.size(); ++v) {
+      const ErrorFigures& figures = result.variables[v];
+      const Variable& variable = inputs.variables[v];
+      rows.push_back(
+          {std::to_string(result.number), variable.name, variable.history.value().record.unit,
+           shown(results.rmse(figures.error_before)), shown(results.rmse(figures.expected_error)),
+           has_targets ? shown(figures.target_rmse) : "",
+           shown(figures.cross_validated.value_or(ReplayFigures()).rmse),
+           shown(figures.no_history_rmse), shown(figures.replay.value_or(ReplayFigures()).rmse)});
+    }
+  }
+  return "\nThose errors are in each variable's standard deviations. In their own units:\n" +
+         aligned(rows, 3);
 }
 
 std::vector<std::string> place_cells(Space space, const Point& point) {
@@ -129,7 +150,7 @@ const CaseResult* headline_of(const std::vector<CaseResult>& cases) {
 
 /// What to expect of a design, in a sentence or two.
 std::string outlook_text(const Inputs& inputs, const Results& results, const CaseResult& result) {
-  if (!result.expected_error) return "";
+  if (!result.expected_error || inputs.variables.size() > 1) return "";
   std::string text;
   const auto& unseen = result.cross_validated;
   if (result.error_before) {
@@ -160,6 +181,7 @@ std::string terminal_report(const Scenario& scenario, const Inputs& inputs,
   std::string text =
       fmt::format("{} nodes, {} edges, criterion {}\n\n{}", results.nodes, inputs.graph.edges,
                   objective_of(spec.criterion).name(), case_table(scenario, results));
+  if (inputs.variables.size() > 1) text += variable_table(inputs, results, spec.has_targets());
   const CaseResult* shown = headline_of(results.cases);
   if (shown == nullptr) return text;
   return text + site_tables(*shown, inputs.nodes().space, spec) +

@@ -20,10 +20,12 @@ std::string sizes_text(const Inputs& inputs) {
                   inputs.graph.edges, inputs.components.count);
   if (!inputs.band.empty())
     text += fmt::format("band        {} eigenvectors\n", inputs.band.size());
-  if (inputs.history)
-    text += fmt::format("history     {} rows\n", inputs.history->history.times.size());
-  if (inputs.replay)
-    text += fmt::format("replay      {} rows\n", inputs.replay->history.times.size());
+  for (const Variable& variable : inputs.variables) {
+    const std::string of = variable.name.empty() ? "" : " of " + printable(variable.name);
+    if (variable.history) text += fmt::format("history     {} rows{}\n", variable.rows(), of);
+    if (variable.replay)
+      text += fmt::format("replay      {} rows{}\n", variable.replay->history.times.size(), of);
+  }
   return text;
 }
 
@@ -64,7 +66,7 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
 
   clock.enter("spectrum");
   const FoundBasis found = find_basis(scenario, inputs, log);
-  if (inputs.history) clock.enter("learning");
+  if (inputs.has_history()) clock.enter("learning");
   const FittedModel model = fit_model(scenario, inputs, found.basis, log);
   // The factor is the largest thing to write, and the memory that the solver has freed is still in
   // one piece.

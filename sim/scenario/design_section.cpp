@@ -52,9 +52,29 @@ void parse_constraints(const Section& section, const PathResolver& paths, Design
   }
 }
 
-void parse_budget(const Section& section, DesignSpec& spec) {
+std::vector<double> parse_target(const Field& field, const std::vector<VariableSpec>& variables) {
+  if (variables.empty() || (variables.size() == 1 && !field.is_map()))
+    return {field.number(kPositive)};
+  if (field.entries().empty()) {
+    throw field.error(
+        fmt::format("must give each target with its variable, since their units differ, "
+                    "as in '{{{}: 2}}'",
+                    variables.front().name));
+  }
+  std::vector<std::string> names(variables.size());
+  std::ranges::transform(variables, names.begin(), &VariableSpec::name);
+  const Section section(field, names);
+  std::vector<double> targets;
+  for (const auto& name : names) {
+    const auto target = section.find(name);
+    targets.push_back(target ? target->number({1 / kHuge, kHuge}) : kInfinity);
+  }
+  return targets;
+}
+
+void parse_budget(const Section& section, const SignalSpec& signal, DesignSpec& spec) {
   const std::string key = section.one_of({"budget", "target_rmse"});
-  if (key == "target_rmse") spec.target_rmse = section.need(key).number(kPositive);
+  if (key == "target_rmse") spec.target_rmse = parse_target(section.need(key), signal.variables);
   if (key == "budget") {
     for (const Field& item : section.need(key).each()) {
       spec.budgets.push_back(spec.cost_column.empty()
@@ -122,7 +142,8 @@ bool DesignSpec::any_method(bool Abilities::*ability) const {
                              [&](const Method* method) { return method->abilities.*ability; });
 }
 
-DesignSpec parse_design(const Field& field, const PathResolver& paths, bool networked) {
+DesignSpec parse_design(const Field& field, const PathResolver& paths, const SignalSpec& signal,
+                        bool networked) {
   const Section section(
       field, {"budget", "target_rmse", "criterion", "methods", "repeats", "certify", "draws",
               "effort", "given", "cost", "existing", "forbidden", "spacing", "regions", "targets",
@@ -130,7 +151,7 @@ DesignSpec parse_design(const Field& field, const PathResolver& paths, bool netw
   DesignSpec spec;
   parse_constraints(section, paths, spec);
   if (const auto given = section.find("given")) spec.given = paths.nodes(*given);
-  parse_budget(section, spec);
+  parse_budget(section, signal, spec);
   spec.criterion = parse_criterion(section.get("criterion", "A"));
   spec.methods = parse_methods(section.get("methods", spec.given ? "[given, best]" : "[best]"));
   if (const Field certify = section.get("certify", "auto"); !certify.is_word("auto"))

@@ -40,7 +40,7 @@ std::vector<IdleSetting> idle_in_signal(const Scenario& scenario) {
 std::vector<IdleSetting> idle_in_design(const Scenario& scenario) {
   const DesignSpec& design = scenario.design;
   const RegionSpec regions = design.regions.value_or(RegionSpec());
-  const bool has_budget = !design.budgets.empty() || design.target_rmse;
+  const bool has_budget = !design.budgets.empty() || design.seeks_target();
   return {
       {"design.given", has_budget && !design.any_method(&Abilities::takes_given),
        "none of design.methods scores it"},

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/scenario/sections.hpp"
@@ -27,6 +29,25 @@ std::pair<const Setting*, bool> nearest_setting(const Setting& document, std::st
     key.remove_prefix(std::min(key.size(), part.size() + 1));
   }
   return {at, key.empty()};
+}
+
+/// Refuses what can only be said of one variable.
+void check_several_variables(const Scenario& scenario) {
+  const SignalSpec& signal = scenario.signal;
+  if (signal.variables.size() < 2) return;
+  if (signal.history.empty())
+    throw scenario.error("signal.variables", "names several, which needs signal.history");
+  const NoiseSpec& noise = scenario.noise;
+  if (!noise.column.empty() || std::ranges::any_of(noise.variances, [](double v) { return v > 0; }))
+    throw scenario.error("noise.variance",
+                         "is in the units of one variable, and there are several");
+  if (signal.limits.value_or(ValueRange()) != ValueRange())
+    throw scenario.error("signal.limits", "is in the units of one variable, and there are several");
+  if (scenario.simulation.least_squares)
+    throw scenario.error("simulation.estimator", "must be mmse for several variables");
+  if (scenario.network)
+    throw scenario.error(
+        "network", "is simulated for one variable; score the design for each with design.given");
 }
 
 }  // namespace
@@ -115,7 +136,8 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   scenario.signal = parse_signal(top.need("signal"), paths);
   scenario.noise = parse_noise(top.get("noise", "{}"), scenario.signal.has_residuals());
   if (const auto network = top.find("network")) scenario.network = parse_network(*network, paths);
-  scenario.design = parse_design(top.need("design"), paths, scenario.network.has_value());
+  scenario.design =
+      parse_design(top.need("design"), paths, scenario.signal, scenario.network.has_value());
   const Field discs = top.get("discs", "auto");
   scenario.discs = discs.is_word("false")
                        ? DiscMode::off
@@ -129,11 +151,12 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   if (scenario.cases() > kMostCases)
     throw scenario.error(
         "design", fmt::format("sweeps {} cases; the limit is {}", scenario.cases(), kMostCases));
-  if (scenario.design.target_rmse && scenario.simulation.least_squares) {
+  if (scenario.design.seeks_target() && scenario.simulation.least_squares) {
     throw scenario.error(
         "design.target_rmse",
         "is a goal for the MMSE estimate; for least squares set signal.variance to flat instead");
   }
+  check_several_variables(scenario);
   if (scenario.graph.grid && !scenario.signal.covariates.empty()) {
     throw scenario.error(
         "signal.covariates",

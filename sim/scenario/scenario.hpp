@@ -90,7 +90,8 @@ struct RegionSpec {
 
 struct DesignSpec {
   std::vector<double> budgets;  ///< empty with target_rmse, or if `given` sets it
-  std::optional<double> target_rmse;
+  /// One for each variable, and infinite for one that has none; empty if there is no target.
+  std::vector<double> target_rmse;
   Criterion criterion = Criterion::A;
   std::vector<const Method*> methods;
   Index repeats = kNoLimit;
@@ -111,6 +112,7 @@ struct DesignSpec {
   bool adds = false;            ///< the stations stay, and the budget is for new sites
   Index most_added = kNoLimit;  ///< beside a budget of money or a target
 
+  bool seeks_target() const { return !target_rmse.empty(); }
   bool has_targets() const { return targets || !target_column.empty(); }
   /// Whether any of the methods has an ability.
   bool any_method(bool Abilities::*ability) const;

@@ -33,7 +33,8 @@ GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_hi
                       const InputOptions& input);
 SignalSpec parse_signal(const Field& field, const PathResolver& paths);
 NoiseSpec parse_noise(const Field& field, bool may_be_zero);
-DesignSpec parse_design(const Field& field, const PathResolver& paths, bool networked);
+DesignSpec parse_design(const Field& field, const PathResolver& paths, const SignalSpec& signal,
+                        bool networked);
 NetworkSpec parse_network(const Field& field, const PathResolver& paths);
 
 }  // namespace vantage

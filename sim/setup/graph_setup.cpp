@@ -4,14 +4,15 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/graph/correlation.hpp"
 #include "vantage/core/graph/curve.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/graphs/graph_file.hpp"
 #include "vantage/sim/input/readings/export_stations.hpp"
-#include "vantage/sim/input/readings/history_files.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
+#include "vantage/sim/input/readings/variables.hpp"
 #include "vantage/sim/input/tables/points_table.hpp"
 #include "vantage/sim/setup/grid_setup.hpp"
 
@@ -80,7 +81,7 @@ class GraphSetup {
   void read_history(const std::optional<IdMatcher>& known) {
     comm_.agree([&] {
       observations_ =
-          read_observations(context_.alone(), scenario_.signal.history, known ? &*known : nullptr);
+          read_variables(context_.alone(), scenario_.signal.history, known ? &*known : nullptr);
     });
   }
 
@@ -97,26 +98,60 @@ class GraphSetup {
                       spec_.edges.has_value());
     if (!scenario_.signal.history.empty() && !spec_.edges) {
       read_history(IdMatcher(table.all_ids()));
-      table.prefer_ids(observations_.value().stations);
+      std::set<std::string> seen;
+      std::vector<std::string> stations;
+      for (const RawReadings& variable : observations_) {
+        std::ranges::copy_if(variable.stations, std::back_inserter(stations),
+                             [&](const std::string& id) { return seen.insert(id).second; });
+      }
+      table.prefer_ids(stations);
     }
     return std::move(table).nodes();
   }
 
   NodeList stations_of_history() {
     read_history(std::nullopt);
-    return stations_of_observations(context_, observations_.value());
+    return stations_of_observations(context_, observations_);
   }
 
   void arrange_history() {
     const auto ids = inputs_.list.all_ids();
-    if (!observations_) read_history(IdMatcher(ids));
-    borrow_names(inputs_.list, observations_.value());
+    if (observations_.empty()) read_history(IdMatcher(ids));
+    for (const RawReadings& variable : observations_) borrow_names(inputs_.list, variable);
     comm_.agree([&] {
-      const Readings& history = inputs_.history.emplace(arrange_readings(
-          context_.alone(), std::move(observations_).value(), ids, ReadingsUse::history));
-      context_.log.note(overview_text(history));
-      warn_of_thin_history(history, ids, context_.log, scenario_.design.adds);
+      const bool several = observations_.size() > 1;
+      std::vector<Readings> histories;
+      for (RawReadings& variable : observations_) {
+        Readings& history = histories.emplace_back(
+            arrange_readings(context_.alone(), std::move(variable), ids, ReadingsUse::history));
+        context_.log.note(overview_text(history));
+        if (several) history.source += " (" + history.variable + ")";
+        warn_of_thin_history(history, ids, context_.log, several || scenario_.design.adds);
+      }
+      match_times(histories);
+      for (std::size_t v = 0; v < histories.size(); ++v)
+        inputs_.variables[v].history = std::move(histories[v]);
     });
+  }
+
+  /// The histories one below the other, each in its own standard deviations.
+  RowMatrix stacked_histories() const {
+    if (inputs_.variables.size() == 1)
+      return inputs_.variables.front().history.value().history.values;
+    RowMatrix stacked(0, inputs_.list.layout().total());
+    for (const Variable& variable : inputs_.variables) {
+      RowMatrix values = variable.history.value().history.values;
+      for (auto column : values.colwise()) {
+        const auto present = !column.array().isNaN();
+        const auto count = static_cast<double>(std::max<Index>(1, present.count()));
+        column.array() -= present.select(column.array(), 0).sum() / count;
+        column /=
+            positive_or(std::sqrt(present.select(column.array().square(), 0).sum() / count), 1);
+      }
+      stacked.conservativeResize(stacked.rows() + values.rows(), Eigen::NoChange);
+      stacked.bottomRows(values.rows()) = values;
+    }
+    return stacked;
   }
 
   void join_by_edges(Buffer<Edge> edges) {
@@ -138,7 +173,7 @@ class GraphSetup {
   }
 
   void join_by_correlation() {
-    if (!inputs_.history)
+    if (!inputs_.has_history())
       throw scenario_.error("graph",
                             "needs coordinates, edges or signal.history to join its nodes");
     if (spec_.connect.neighbors == 0)
@@ -149,8 +184,7 @@ class GraphSetup {
     require_room_for_graph(nodes,
                            static_cast<double>(nodes * std::min(nodes, spec_.connect.neighbors)));
     inputs_.graph = graph_from_distances(
-        points,
-        correlation_distances(comm_, inputs_.history->history.values, spec_.connect.neighbors),
+        points, correlation_distances(comm_, stacked_histories(), spec_.connect.neighbors),
         spec_.connect.neighbors, spec_.kernel_width);
     context_.log.note(
         "there are no coordinates, so the graph joins the stations whose readings correlate most");
@@ -177,7 +211,7 @@ class GraphSetup {
   const Scenario& scenario_;
   const GraphSpec& spec_;
   Inputs& inputs_;
-  std::optional<RawReadings> observations_;
+  std::vector<RawReadings> observations_;
 };
 
 }  // namespace

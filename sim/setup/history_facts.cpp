@@ -20,11 +20,6 @@ std::vector<Index> flags_by_position(const Nodes& nodes, const std::vector<doubl
   return flags;
 }
 
-bool still_reports(const Reporting& reporting, Index position) {
-  return std::ranges::binary_search(reporting.stations, position) &&
-         !std::ranges::binary_search(reporting.closed, position);
-}
-
 void warn_of_stopped(const Inputs& inputs, const Readings& readings,
                      const std::vector<Stopped>& stopped, bool adds, Log& log) {
   constexpr Index kMostNamed = 20;
@@ -57,30 +52,89 @@ void warn_of_stopped(const Inputs& inputs, const Readings& readings,
   }
 }
 
-}  // namespace
-
-Reporting judge_reporting(const Scenario& scenario, const Inputs& inputs, Log& log) {
+/// Returns the stations that have stopped.
+std::vector<Stopped> judge_variable(Variable& variable, Index nodes, bool keeps_stopped) {
   constexpr double kLongSilenceDays = 90;
-  const Readings& readings = inputs.history.value();
+  const Readings& readings = variable.history.value();
   const RowMatrix& values = readings.history.values;
   const Vector chances = reporting_chances(values, values.rows(), values.rows());
-  Reporting reporting{Vector::Ones(inputs.nodes().total()), {}, stations_of(readings.history)};
+  Reporting& reporting =
+      variable.reporting = {Vector::Ones(nodes), {}, stations_of(readings.history)};
   reporting.chances.head(chances.size()) =
       values.array().isNaN().colwise().all().transpose().select(1, chances);
-  if (scenario.design.keeps_stopped) return reporting;
-  const auto stopped = stopped_columns(
-      readings.history,
-      readings.record.timeline.kind == TimeKind::date ? kLongSilenceDays : kInfinity);
+  if (keeps_stopped) return {};
+  auto stopped = stopped_columns(readings.history, readings.record.timeline.kind == TimeKind::date
+                                                       ? kLongSilenceDays
+                                                       : kInfinity);
   for (const Stopped& station : stopped) reporting.closed.push_back(station.column);
-  if (!stopped.empty()) warn_of_stopped(inputs, readings, stopped, scenario.design.adds, log);
-  return reporting;
+  return stopped;
+}
+
+/// A station reports as well as it does its best variable, and has stopped if all have.
+Reporting reporting_of_any(const std::vector<Variable>& variables) {
+  if (variables.size() == 1) return variables.front().reporting;
+  Reporting any{Vector::Ones(variables.front().reporting.chances.size()), {}, {}};
+  for (Index position = 0; position < any.chances.size(); ++position) {
+    double chance = -1;
+    bool reports = false;
+    for (const Variable& variable : variables) {
+      if (variable.reporting.has_history(position))
+        chance = std::max(chance, variable.reporting.chances[position]);
+      reports |= variable.reporting.still_reports(position);
+    }
+    if (chance < 0) continue;
+    any.chances[position] = chance;
+    any.stations.push_back(position);
+    if (!reports) any.closed.push_back(position);
+  }
+  return any;
+}
+
+/// Names the stations that have stopped one variable of several, and the nodes that have none.
+void warn_of_lacking(const Inputs& inputs, bool adds, Log& log) {
+  const auto ids = inputs.list.all_ids();
+  for (const Variable& variable : inputs.variables) {
+    std::vector<std::string> names;
+    for (const Index position : variable.reporting.closed) {
+      if (inputs.lacks(variable, position)) names.push_back(ids[position]);
+    }
+    if (names.empty()) continue;
+    log.warn(fmt::format(
+        "{}: no longer measured at {}; --stopped keep (design.stopped) counts on it there",
+        variable.history.value().source, listed_in_quotes(names)));
+  }
+  std::vector<std::string> absent;
+  for (Index position = 0; position < count_of(ids) - inputs.list.cells() && !adds; ++position) {
+    if (!inputs.reporting.has_history(position)) absent.push_back(ids[position]);
+  }
+  if (!absent.empty())
+    log.warn("no history of any variable, so estimated from the stations around: " +
+             listed_in_quotes(absent));
+}
+
+}  // namespace
+
+void judge_reporting(const Scenario& scenario, Inputs& inputs, Log& log) {
+  const DesignSpec& design = scenario.design;
+  std::vector<std::vector<Stopped>> stopped;
+  for (Variable& variable : inputs.variables)
+    stopped.push_back(judge_variable(variable, inputs.nodes().total(), design.keeps_stopped));
+  inputs.reporting = reporting_of_any(inputs.variables);
+  std::set<Index> unnamed(inputs.reporting.closed.begin(), inputs.reporting.closed.end());
+  for (std::size_t v = 0; v < stopped.size(); ++v) {
+    std::erase_if(stopped[v],
+                  [&](const Stopped& station) { return unnamed.erase(station.column) == 0; });
+    if (!stopped[v].empty())
+      warn_of_stopped(inputs, inputs.variables[v].history.value(), stopped[v], design.adds, log);
+  }
+  if (stopped.size() > 1) warn_of_lacking(inputs, design.adds, log);
 }
 
 void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log) {
   const Nodes& nodes = inputs.nodes();
   std::vector<double>& existing = inputs.attributes.existing;
   const bool named = nodes.comm().any(!existing.empty());
-  if (!inputs.history && !named && !inputs.raster) {
+  if (!inputs.has_history() && !named && !inputs.raster) {
     throw scenario.error("design.add",
                          "needs to know the stations: give a history, name them with --existing "
                          "(design.existing), or list them alone and add --grid");
@@ -88,8 +142,8 @@ void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log) {
   existing.resize(nodes.owned(), 0.0);
   for (Index i = 0; i < nodes.owned(); ++i) {
     const Index position = nodes.positions[i];
-    if (inputs.history ? still_reports(inputs.reporting, position)
-                       : !named && position < nodes.total() - inputs.list.cells())
+    if (inputs.has_history() ? inputs.reporting.still_reports(position)
+                             : !named && position < nodes.total() - inputs.list.cells())
       existing[i] = 1;
   }
   const Index staying = nodes.comm().sum<Index>(std::ranges::count(existing, 1.0));
@@ -103,21 +157,21 @@ void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log) {
 }
 
 bool keeps_every_station(const Inputs& inputs) {
-  if (!inputs.history || count_of(inputs.reporting.stations) == inputs.nodes().total())
+  if (!inputs.has_history() || count_of(inputs.reporting.stations) == inputs.nodes().total())
     return false;
   const auto existing = flags_by_position(inputs.nodes(), inputs.attributes.existing);
   return std::ranges::all_of(inputs.reporting.stations, [&](Index position) {
-    return existing[position] > 0 || !still_reports(inputs.reporting, position);
+    return existing[position] > 0 || !inputs.reporting.still_reports(position);
   });
 }
 
-ValueRange value_limits(const Scenario& scenario, const Inputs& inputs, Log& log) {
+ValueRange value_limits(const Scenario& scenario, const Variable& variable, Log& log) {
   // A quantity that only passes through 0, as a temperature does, is seldom exactly 0.
   constexpr double kManyZeros = 0.05;
   const ValueRange given = scenario.signal.limits.value_or(ValueRange());
-  if (!inputs.history) return given;
-  const std::string& source = inputs.history->source;
-  const auto values = inputs.history->history.values.array();
+  if (!variable.history) return given;
+  const std::string& source = variable.history->source;
+  const auto values = variable.history->history.values.array();
   if (scenario.signal.limits) {
     if (const Index outside = (values < given.least || values > given.most).count(); outside > 0)
       log.warn(fmt::format("{}: {} outside signal.limits", source, counted(outside, "reading")));

@@ -55,23 +55,46 @@ void warn_of_components(const Inputs& inputs, Log& log) {
                        components.count, components.isolated, effect));
 }
 
-Readings read_replay(const InputContext& context, const Scenario& scenario, const Inputs& inputs) {
+void read_replay(const InputContext& context, const Scenario& scenario, Inputs& inputs) {
   const auto ids = inputs.list.all_ids();
   InputContext later = context.alone();
-  std::vector<ReadingsRecord> history;
-  if (inputs.history) {
-    later.options = options_after(later.options, *inputs.history);
-    history = {inputs.history->record};
+  std::vector<ReadingsRecord> histories;
+  for (const Variable& variable : inputs.variables) {
+    if (!variable.history) continue;
+    later.options = options_after(later.options, *variable.history);
+    histories.push_back(variable.history->record);
   }
-  std::optional<Readings> replay;
   context.comm.agree([&] {
-    replay =
-        read_later_readings(later, scenario.simulation.replay, ids, ReadingsUse::replay, history)
-            .front();
+    auto read =
+        read_later_readings(later, scenario.simulation.replay, ids, ReadingsUse::replay, histories);
     if (const auto& kernel = scenario.signal.kernel)
-      warn_of_wrong_mean(*replay, *kernel, later.log);
+      warn_of_wrong_mean(read.front(), *kernel, later.log);
+    for (std::size_t v = 0; v < read.size(); ++v) inputs.variables[v].replay = std::move(read[v]);
   });
-  return std::move(replay).value();
+}
+
+std::vector<Variable> variables_of(const SignalSpec& signal) {
+  if (signal.variables.size() < 2) return std::vector<Variable>(1);
+  double total = 0;
+  for (const VariableSpec& spec : signal.variables) total += spec.weight;
+  std::vector<Variable> variables;
+  for (const VariableSpec& spec : signal.variables)
+    variables.push_back({spec.name, spec.weight / total});
+  return variables;
+}
+
+/// What a variable's prior takes beside the graph's eigenvectors, summed over the ranks.
+double prior_memory(const Inputs& inputs, const Variable& variable) {
+  const Index nodes = inputs.nodes().total();
+  // Every rank holds copies of the history, and factors, for its folds.
+  const auto rows = static_cast<double>(variable.rows());
+  const auto stations = static_cast<double>(variable.reporting.stations.size());
+  const double learning =
+      inputs.comm().size() * stations * (16 * rows + 30 * std::min(stations, 300.0));
+  const double copies = variable.history && !inputs.grows ? 4 + kFolds : 4;
+  const double kriging = copies * (static_cast<double>(nodes) - stations) *
+                         static_cast<double>(std::min(nodes, kMostCoefficients));
+  return sizeof(double) * (learning + kriging);
 }
 
 }  // namespace
@@ -84,34 +107,28 @@ void require_memory(const Communicator& comm, const Scenario& scenario, std::str
 Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log) {
   Inputs inputs;
   const InputContext context(comm, scenario.input, log);
+  inputs.variables = variables_of(scenario.signal);
   read_graph_and_history(context, scenario, inputs);
   const Nodes& nodes = inputs.nodes();
   inputs.to_listed = Routing(inputs.list.layout(), nodes.positions);
   inputs.components = find_components(inputs.graph);
   inputs.attributes = read_attributes(scenario, inputs.list, inputs.to_listed, context);
   if (scenario.network) inputs.network = build_network(scenario, inputs.list, nodes, context);
-  if (!scenario.simulation.replay.empty()) inputs.replay = read_replay(context, scenario, inputs);
+  if (!scenario.simulation.replay.empty()) read_replay(context, scenario, inputs);
   context.require_settings_applied();
   for (const auto& warning : idle_settings(scenario)) log.warn(warning);
-  if (inputs.history) inputs.reporting = judge_reporting(scenario, inputs, log);
+  if (inputs.has_history()) judge_reporting(scenario, inputs, log);
   if (scenario.design.adds) keep_stations(scenario, inputs, log);
   inputs.grows = scenario.design.adds || keeps_every_station(inputs);
   inputs.typical_sites = typical_sites(scenario, inputs);
   inputs.band = band_of(scenario, inputs);
-  inputs.limits = value_limits(scenario, inputs, log);
+  for (Variable& variable : inputs.variables)
+    variable.limits = value_limits(scenario, variable, log);
 
   inputs.memory = basis_memory(nodes.total(), static_cast<double>(inputs.graph.edges),
                                inputs.band.empty() ? 1 : std::ranges::max(inputs.band));
-  if (inputs.history) {  // every rank holds copies of the history, and factors, for its folds
-    const auto rows = static_cast<double>(inputs.history->history.times.size());
-    const auto columns = static_cast<double>(inputs.reporting.stations.size());
-    inputs.memory += comm.size() * 8 * columns * (16 * rows + 30 * std::min(columns, 300.0));
-  }
-  if (scenario.signal.has_residuals()) {  // the factor at the nodes that are kriged, and its copies
-    const Index kriged = nodes.total() - count_of(inputs.reporting.stations);
-    const double copies = inputs.history && !inputs.grows ? 4 + kFolds : 4;
-    inputs.memory +=
-        8 * copies * static_cast<double>(kriged * std::min(nodes.total(), kMostCoefficients));
+  for (const Variable& variable : inputs.variables) {
+    if (scenario.signal.has_residuals()) inputs.memory += prior_memory(inputs, variable);
   }
   require_memory(comm, scenario, "signal", inputs.memory);
   if (!scenario.signal.kernel) warn_of_components(inputs, log);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "vantage/core/parallel/routing.hpp"
 #include "vantage/sim/input/gis/raster.hpp"
 #include "vantage/sim/input/readings/readings.hpp"
@@ -33,6 +35,26 @@ struct Reporting {
   Vector chances;               ///< of a reading from now on; 1 for a node that the history lacks
   std::vector<Index> closed;    ///< ascending: those that have stopped, unless the user keeps them
   std::vector<Index> stations;  ///< ascending: those that have a history
+
+  bool has_history(Index position) const { return std::ranges::binary_search(stations, position); }
+  bool still_reports(Index position) const {
+    return has_history(position) && !std::ranges::binary_search(closed, position);
+  }
+};
+
+/// One thing that the sensors measure.
+struct Variable {
+  std::string name = {};  ///< only where there are several
+  double share = 1;       ///< of the variables' weights
+  std::optional<Readings> history = {};
+  std::optional<Readings> replay = {};
+  Reporting reporting = {};
+  ValueRange limits = {};  ///< of the estimates
+
+  Index rows() const { return history ? count_of(history->history.times) : 0; }
+  bool replays_other_times() const {
+    return history && replay && history->record.timeline.kind != replay->record.timeline.kind;
+  }
 };
 
 /// Everything that a scenario names, read and checked.
@@ -43,17 +65,20 @@ struct Inputs {
   Routing to_listed;  ///< from the partition's nodes to their places in the list
   Components components;
   NodeAttributes attributes;
-  std::vector<Index> band;  ///< empty for a prior that is learned freely
-  Index typical_sites = 0;  ///< about how many a design will have
-  std::optional<Readings> history;
-  std::optional<Readings> replay;
-  Reporting reporting;
+  std::vector<Index> band;          ///< empty for a prior that is learned freely
+  Index typical_sites = 0;          ///< about how many a design will have
+  std::vector<Variable> variables;  ///< at least one
+  Reporting reporting;              ///< of any variable
   /// Every station that still reports stays, so the error is that of places with no history.
   bool grows = false;
-  ValueRange limits;  ///< of the estimates
   std::optional<Network> network;
   double memory = 0;  ///< an estimate of the run's peak, summed over the ranks
 
+  bool has_history() const { return variables.front().history.has_value(); }
+  /// Whether a station reports other variables and not this one.
+  bool lacks(const Variable& variable, Index position) const {
+    return reporting.still_reports(position) && !variable.reporting.still_reports(position);
+  }
   const Nodes& nodes() const { return graph.nodes; }
   const Communicator& comm() const { return graph.nodes.comm(); }
 };
@@ -73,8 +98,9 @@ NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
 Network build_network(const Scenario& scenario, const NodeList& list, const Nodes& nodes,
                       const InputContext& context);
 
-/// Warns of the stations that have stopped. There is a history. Collective.
-Reporting judge_reporting(const Scenario& scenario, const Inputs& inputs, Log& log);
+/// Sets how the stations report, and warns of those that have stopped. There is a history.
+/// Collective.
+void judge_reporting(const Scenario& scenario, Inputs& inputs, Log& log);
 
 /// Makes the stations that still report existing sites, for design.add. Collective.
 void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log);
@@ -85,7 +111,7 @@ bool keeps_every_station(const Inputs& inputs);
 
 /// The scenario's limits, or else 0 from below for a history with many zeros and nothing under
 /// them.
-ValueRange value_limits(const Scenario& scenario, const Inputs& inputs, Log& log);
+ValueRange value_limits(const Scenario& scenario, const Variable& variable, Log& log);
 
 /// Throws InputError about a key if that many bytes do not fit. Collective.
 void require_memory(const Communicator& comm, const Scenario& scenario, std::string_view key,

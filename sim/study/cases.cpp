@@ -5,8 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/sim/study/caveats.hpp"
+#include "vantage/sim/study/errors.hpp"
 #include "vantage/sim/study/scoring.hpp"
 
 namespace vantage {
@@ -67,24 +69,22 @@ class CaseRunner {
               scenario.simulation.least_squares,
               scenario.seed,
               inputs.network ? &*inputs.network : nullptr},
-        disc_maker_(inputs.comm(), model.prior, scenario.discs) {
-    if (!inputs.replay) return;
-    truth_ = own_columns(inputs.nodes(), inputs.replay->history);
-    results_.shown_row = shown_row(inputs.replay->history);
-  }
+        disc_maker_(inputs.comm(), model.prior(), scenario.discs),
+        scorer_(planner_, inputs, model, plan_, clock) {}
 
   Results run() && {
     clock_.enter("discs");
     log_.progress("discs");
     results_.nodes = inputs_.nodes().total();
     results_.energy = model_.energy;
-    results_.shown_nodes = shown_nodes(inputs_.nodes());
-    results_.coherence = coherence_discs(inputs_, model_.prior, planner_.scenario().discs);
+    results_.shown_nodes = scorer_.shown_nodes();
+    results_.shown_rows = scorer_.shown_rows();
+    results_.coherence = coherence_discs(inputs_, model_.prior(), planner_.scenario().discs);
     for (const double budget : planner_.budgets()) {
       for (const NoiseLevel& noise : model_.noise_levels)
         run_group(spec_.methods, budget, noise, {});
     }
-    if (spec_.target_rmse) {
+    if (spec_.seeks_target()) {
       for (const NoiseLevel& noise : model_.noise_levels) run_to_target(noise);
     }
     warn_of_caveats(planner_, inputs_, model_, results_, log_);
@@ -104,7 +104,7 @@ class CaseRunner {
   void run_group(const std::vector<const Method*>& methods, double budget, NoiseLevel noise,
                  const std::optional<Design>& found) {
     clock_.enter("design");
-    Placer placer(planner_, planner_.pose(model_.prior, budget, noise), model_.dropout_variance,
+    Placer placer(planner_, planner_.pose(model_.priors(), budget, noise), model_.priors(),
                   spec_.effort);
     std::vector<Proposal> proposals;
     for (const Method* method : methods) {
@@ -145,26 +145,17 @@ class CaseRunner {
     const Problem& problem = group.problem;
     clock_.enter("design");
     CaseResult result = certified(group, method, proposal.design.value());
-    if (model_.kernel) {
-      score_by_kriging(group, result);
-    } else {
-      score(problem, result.design, model_.prior, result);
-    }
+    result.variables = model_.kernel ? score_by_kriging(group, result)
+                                     : scorer_.score(problem, result.design, model_.priors());
     clock_.enter("design");
-    if (proposal.expected && spec_.draws > 0)
+    if (proposal.expected && spec_.draws > 0 && problem.layers.empty())
       result.over_draws = error_over_draws(problem, *proposal.expected, spec_.draws, plan_);
-    if (!model_.folds.empty()) {
-      clock_.enter("learning");
-      result.cross_validated = cross_validate(planner_, model_.folds, result, plan_);
+    if (group.lossy) {
+      result.network = network_figures(*group.lossy, result.design, group.lossy_bound, plan_,
+                                       result.variables.front().trials);
     }
-    clock_.enter("design");
-    if (group.lossy)
-      result.network =
-          network_figures(*group.lossy, result.design, group.lossy_bound, plan_, result.trials);
-    if (inputs_.grows && model_.hidden_stations) {
-      result.cross_validated = figures_by_hiding(result, *model_.hidden_stations, problem.nodes,
-                                                 count_of(inputs_.history.value().history.times));
-    }
+    scorer_.cross_validate(result);
+    static_cast<ErrorFigures&>(result) = weighted_sum(result.variables, model_.weights);
     clock_.enter("discs");
     if (planner_.scenario().discs != DiscMode::off)
       result.discs = disc_maker_.discs_of(method, shares_of(problem, proposal));
@@ -182,14 +173,13 @@ class CaseRunner {
     result.design = design;
     result.labels = labels_of(inputs_.list, design.nodes.sites);
     result.relaxation_efficiency = group.relaxation_efficiency;
-    const auto score = score_design(problem, design, problem.precision);
+    const auto score = joint_score(problem, design);
     if (!score) {
       if (design.total_readings() >= problem.width()) result.bound = group.bound;
       return result;
     }
     const double objective = problem.objective().value(*score);
-    result.posterior = {score->logdet, objective,
-                        std::sqrt(score->weighted_error / planner_.target_total())};
+    result.posterior = {score->logdet, objective};
     if (const auto certificate = certificate_of(problem, objective, group.bound)) {
       result.bound = certificate->bound;
       result.efficiency = certificate->efficiency;
@@ -199,54 +189,21 @@ class CaseRunner {
     return result;
   }
 
-  /// The errors of a design, as expected, simulated and replayed. The problem is posed on the
-  /// prior.
-  void score(const Problem& problem, const Design& design, Prior prior, CaseResult& result) const {
-    result.expected_error = expected_error(problem, design, plan_);
-    if (inputs_.grows) result.error_before = expected_error(problem, problem.existing, plan_);
-    if (result.expected_error) {
-      const auto& shown = results_.shown_nodes;
-      result.deviations = variances_at(problem, design, prior, shown, plan_)
-                              .cwiseSqrt()
-                              .cwiseProduct(prior.deviation_scales()(shown));
-      if (inputs_.history)
-        result.no_history_rmse =
-            no_history_rmse(problem, design, prior, inputs_.reporting.stations, plan_);
-    }
-    clock_.enter("simulation");
-    if (plan_.trials > 0) {
-      result.trials =
-          run_trials(problem, design,
-                     gather_prior(problem.comm, prior, locate(problem.candidates, design)), plan_);
-    }
-    if (!inputs_.replay) return;
-    // Times of another kind say nothing of the history's steps, so each row is one step on.
-    if (inputs_.history &&
-        inputs_.history->record.timeline.kind != inputs_.replay->record.timeline.kind)
-      prior.dynamics.step = 0;
-    Replayed replayed =
-        replay_design(problem, design, prior, truth_, results_.shown_row.value(), plan_);
-    result.replay = replayed.figures;
-    result.replayed = std::move(replayed.shown);
-  }
-
   /// The search has seen a stated kernel in part. This scores on a prior that is exact at its
   /// sites.
-  void score_by_kriging(const Group& group, CaseResult& result) const {
+  std::vector<ErrorFigures> score_by_kriging(const Group& group, CaseResult& result) const {
     std::vector<Point> sites;
     for (const Site& site : result.design.nodes.sites) sites.push_back(site.coordinates);
     for (const auto& addition : result.advice.additions) sites.push_back(addition.coordinates);
     const Nodes& nodes = inputs_.nodes();
     const Prior prior = with_settings_of(
-        model_.prior,
+        model_.prior(),
         kriging_prior(nodes.comm(), model_.kernel.value(), nodes.space, nodes.coordinates, sites));
-    const Problem problem = planner_.pose(prior, result.budget, result.noise);
+    const VariablePriors priors{{prior, model_.variables.front().dropout_variance, 1}};
+    const Problem problem = planner_.pose(priors, result.budget, result.noise);
     const Design design = transferred(problem, result.design);
     result.advice = Advisor(problem, group.searched).advise(design, kAdditions);
-    result.posterior.value().target_rmse =
-        std::sqrt(score_design(problem, design, problem.precision).value().weighted_error /
-                  planner_.target_total());
-    score(problem, design, prior, result);
+    return scorer_.score(problem, design, priors);
   }
 
   const DesignSpec& spec_;
@@ -258,7 +215,7 @@ class CaseRunner {
   bool tight_;
   TrialPlan plan_;
   UnitDiscMaker disc_maker_;
-  History truth_;
+  ErrorScorer scorer_;
   Results results_;
 };
 

@@ -29,12 +29,12 @@ void warn_of_design(const DesignSpec& spec, const CaseResult& result, Log& log) 
         "is "
         "undetermined least often");
   }
-  if (spec.target_rmse && result.posterior &&
-      result.posterior->target_rmse > *spec.target_rmse * (1 + kOptimalityGap)) {
+  if (spec.target_rmse.size() == 1 &&
+      result.target_rmse > spec.target_rmse.front() * (1 + kOptimalityGap)) {
     log.warn(
         fmt::format("design.target_rmse is met as the search sees signal.kernel; by exact "
                     "kriging case {} has {:.4g}",
-                    result.number, result.posterior->target_rmse));
+                    result.number, result.target_rmse.value_or(0)));
   }
   if (result.posterior && !result.bound) {
     log.warn(fmt::format(
@@ -44,19 +44,22 @@ void warn_of_design(const DesignSpec& spec, const CaseResult& result, Log& log) 
   }
 }
 
-void warn_of_unseen_error(const DesignSpec& spec, const CaseResult& result, Log& log) {
+void warn_of_unseen_error(const DesignSpec& spec, const Inputs& inputs, const CaseResult& result,
+                          Log& log) {
   if (!result.cross_validated) {
     return log.warn(
         fmt::format("case {} has no unseen RMSE: in some fold of the cross-validation {} found no "
                     "design within the constraints",
                     result.number, result.method->name));
   }
-  const auto& rmse = result.cross_validated->rmse;
-  if (spec.target_rmse && !spec.has_targets() && rmse && *rmse > *spec.target_rmse) {
+  for (std::size_t v = 0; v < spec.target_rmse.size() && !spec.has_targets(); ++v) {
+    const double rmse = result.variables[v].cross_validated.value().rmse.value_or(0);
+    if (rmse <= spec.target_rmse[v]) continue;
+    const std::string& name = inputs.variables[v].name;
     log.warn(
         fmt::format("design.target_rmse is met under the learned prior, but on unseen rows "
-                    "expect about {:.4g}",
-                    *rmse));
+                    "expect about {:.4g}{}",
+                    rmse, name.empty() ? "" : " for " + in_quotes(name)));
   }
 }
 
@@ -90,10 +93,10 @@ void warn_of_caveats(const Planner& planner, const Inputs& inputs, const FittedM
   const DesignSpec& spec = planner.scenario().design;
   for (const CaseResult& result : results.cases) {
     warn_of_design(spec, result, log);
-    if (!model.folds.empty()) warn_of_unseen_error(spec, result, log);
+    if (model.has_folds()) warn_of_unseen_error(spec, inputs, result, log);
   }
-  if (inputs.history) warn_of_thin_sites(inputs.reporting, results, spec.adds, log);
-  if (spec.target_rmse && planner.designs_for_loss()) {
+  if (inputs.has_history()) warn_of_thin_sites(inputs.reporting, results, spec.adds, log);
+  if (spec.seeks_target() && planner.designs_for_loss()) {
     log.warn(
         "design.target_rmse is met when every reading arrives, so design.delivery_aware is not "
         "used; "

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "vantage/core/learn/cross_correlation.hpp"
 #include "vantage/sim/setup/inputs.hpp"
 
 namespace vantage {
@@ -7,19 +8,34 @@ namespace vantage {
 /// The noise variance of every reading, or nothing if each node has its own.
 using NoiseLevel = std::optional<double>;
 
-/// The prior of a study, with where it came from.
+/// What a design needs to know of one variable.
+struct VariablePrior {
+  const Prior& prior;
+  const Vector& dropout_variance;  ///< as in Learned; empty if nothing was learned
+  double weight;                   ///< see FittedModel::weights
+};
+using VariablePriors = std::vector<VariablePrior>;
+
+/// The priors of a study, with where they came from.
 struct FittedModel {
-  Prior prior;
+  /// One for each of the inputs' variables. If the prior is stated, that is all that it has.
+  std::vector<Learned> variables;
+  /// What each variable's squared error is multiplied by in the figures for all of them: its share
+  /// over its mean variance at a node. For a single one it is 1.
+  std::vector<double> weights;
+  LearnedCorrelation correlation;
   std::optional<Basis> basis;
-  std::optional<Hyperparameters> hyperparameters;  ///< if it was learned
-  std::vector<Fold> folds;
-  Vector dropout_variance;  ///< as in Learned; empty if nothing was learned
-  std::optional<HiddenStations> hidden_stations;
   /// The stated kernel, if the prior only approximates it. Designs are then scored on
   /// kriging_prior.
   std::optional<Variogram> kernel;
-  std::optional<double> energy;          ///< E‖f‖²; none for a flat prior
+  std::optional<double> energy;          ///< E‖f‖²; none for a flat prior or an unknown mean
   std::vector<NoiseLevel> noise_levels;  ///< to sweep
+
+  /// The first variable's, of which the discs and the report's patterns are.
+  const Prior& prior() const { return variables.front().prior; }
+  bool has_folds() const;
+  /// Those of a fold, or of the whole history.
+  VariablePriors priors(std::optional<Index> fold = {}) const;
 };
 
 /// Collective.

@@ -9,13 +9,13 @@ namespace vantage {
 /// them. The whole history and every fold are placed through this. All calls are collective.
 class Placer {
  public:
-  /// `dropout_variance` is at this rank's nodes, or empty. It and the planner must outlive this.
-  Placer(const Planner& planner, Problem problem, const Vector& dropout_variance, double effort);
+  /// The problem is posed on the priors. They and the planner must outlive this.
+  Placer(const Planner& planner, Problem problem, VariablePriors priors, double effort);
 
   /// The problem that designs are scored on, and what is known of it.
   const Problem& problem() const { return scored_.problem; }
   DesignContext& context() { return scored_.context; }
-  /// The problem with the stations' gaps.
+  /// The problem with the stations' gaps, and with several variables in balance.
   const Problem& searched() { return with_gaps().problem; }
   /// What the method solves and keeps.
   DesignContext& context_of(const Method& method);
@@ -35,7 +35,7 @@ class Placer {
   View& with_gaps();
 
   const Planner& planner_;
-  const Vector& dropout_variance_;
+  VariablePriors priors_;
   double effort_;
   View scored_;
   std::optional<View> with_gaps_;

@@ -7,7 +7,9 @@
 
 #include "vantage/core/design/checker.hpp"
 #include "vantage/core/design/constraints/counting.hpp"
+#include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods/conflict.hpp"
+#include "vantage/core/design/objective/objective.hpp"
 #include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
@@ -39,7 +41,8 @@ Planner::Planner(const Scenario& scenario, const Inputs& inputs)
   std::ranges::sort(existing_);
   if (!scenario.design.adds) closed_ = inputs.reporting.closed;
   target_total_ = inputs.comm().sum(targets);
-  if (budgets_.empty() && !scenario.design.target_rmse) budgets_ = {inputs.comm().sum(given_cost)};
+  if (budgets_.empty() && !scenario.design.seeks_target())
+    budgets_ = {inputs.comm().sum(given_cost)};
   if (inputs.network) deliveries_ = inputs.network->deliveries();
 }
 
@@ -114,10 +117,40 @@ std::string Planner::closed_hint() const {
   return "; stations that have stopped count as forbidden without --stopped keep (design.stopped)";
 }
 
-Problem Planner::pose(const Prior& prior, double budget, NoiseLevel noise) const {
-  return pose_problem(inputs_.comm(), prior,
-                      sites(node_noise(inputs_, noise), needs_closed(budget)),
-                      scenario_.design.criterion, limits_for(budget));
+std::vector<double> Planner::goals() const {
+  std::vector<double> errors = scenario_.design.target_rmse;
+  for (double& error : errors) error *= error * target_total_;
+  return errors;
+}
+
+Problem Planner::balance(Problem problem) const {
+  if (problem.layers.empty() || !problem.objective().is_error()) return problem;
+  std::vector<double> shares(inputs_.variables.size());
+  std::ranges::transform(inputs_.variables, shares.begin(), &Variable::share);
+  return balanced(std::move(problem), shares, goals());
+}
+
+Problem Planner::pose(const VariablePriors& priors, double budget, NoiseLevel noise) const {
+  constexpr double kUselessNoise = 1e12;  // times the variance
+  const Criterion criterion = scenario_.design.criterion;
+  const bool admits_closed = needs_closed(budget);
+  std::vector<Problem> fields;
+  std::vector<double> weights;
+  for (const auto& [prior, dropout_variance, weight] : priors) {
+    const Variable& variable = inputs_.variables[fields.size()];
+    auto own = sites(node_noise(inputs_, noise), admits_closed);
+    for (Site& site : own) {
+      if (priors.size() > 1 && inputs_.lacks(variable, site.position))
+        site.common_noise = kUselessNoise * variable.share / weight;
+    }
+    fields.push_back(
+        pose_problem(inputs_.comm(), prior, std::move(own), criterion, limits_for(budget)));
+    // Information has no unit.
+    weights.push_back(objective_of(criterion).is_error()
+                          ? weight
+                          : variable.share * static_cast<double>(priors.size()));
+  }
+  return layered(std::move(fields), weights);
 }
 
 Problem Planner::among_stations(Problem problem) const {
@@ -190,14 +223,16 @@ InputError Planner::conflict(const Method& method, const Problem& problem) const
                   listed(names, 10), closed_hint()));
 }
 
-InputError Planner::unreachable(const Method& method, double least) const {
+InputError Planner::unreachable(const Method& method, Index variable, double least) const {
+  const std::string& name = inputs_.variables[variable].name;
   const std::string cause =
       std::isinf(least)
           ? "no design meets the constraints and determines the field"
           : fmt::format(
-                "the least RMSE that {} can reach within the constraints is {:.6g} (designs of "
+                "the least RMSE{} that {} can reach within the constraints is {:.6g} (designs of "
                 "up to a million readings are tried)",
-                method.name, std::sqrt(least / target_total_));
+                name.empty() ? "" : " of " + in_quotes(name), method.name,
+                std::sqrt(least / target_total_));
   return scenario_.error("design.target_rmse", "cannot be reached: " + cause + closed_hint());
 }
 

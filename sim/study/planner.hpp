@@ -17,11 +17,15 @@ class Planner {
   const std::vector<double>& budgets() const { return budgets_; }
   /// The sum of the nodes' target weights.
   double target_total() const { return target_total_; }
+  /// The weighted error that each variable is to reach; empty without design.target_rmse.
+  std::vector<double> goals() const;
+  /// The problem with the weights for a search, if it is of several variables.
+  Problem balance(Problem problem) const;
   /// Whether methods that can should design for the network's losses.
   bool designs_for_loss() const;
 
   /// The problem in which every reading arrives, on which designs are scored.
-  Problem pose(const Prior& prior, double budget, NoiseLevel noise) const;
+  Problem pose(const VariablePriors& priors, double budget, NoiseLevel noise) const;
   /// The same problem with sites at the stations alone, unless they cannot meet its limits.
   Problem among_stations(Problem problem) const;
   /// The same problem with each site's chance of delivery.
@@ -33,9 +37,9 @@ class Planner {
   void check_limits(Log& log) const;
   /// The error for a method that has found no design. It names the limits that conflict.
   InputError conflict(const Method& method, const Problem& problem) const;
-  /// The error for a target that the method cannot reach, given the least weighted error that it
-  /// can.
-  InputError unreachable(const Method& method, double least) const;
+  /// The error for a target that the method cannot reach, given the least weighted error of a
+  /// variable that it can.
+  InputError unreachable(const Method& method, Index variable, double least) const;
   /// Throws InputError if a design that reaches the target has more new sites than design.add.
   void require_within_add(const Design& design) const;
   /// Throws if the design breaks a limit: InputError if it is the user's.

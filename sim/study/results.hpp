@@ -18,7 +18,6 @@ struct NodeLabels {
 struct PosteriorFigures {
   double logdet = 0;
   double objective = 0;
-  double target_rmse = 0;
 };
 
 /// How well real rows were rebuilt. The figures are missing if some row was undetermined.
@@ -42,33 +41,40 @@ struct NetworkFigures {
   double bound = 0;        ///< no design within the limits has a lower expected objective
 };
 
-/// One method at one budget and one noise variance. Every rank holds all but the last three
-/// members.
-struct CaseResult {
+/// How wrong a design leaves one variable, or all of them together.
+struct ErrorFigures {
+  /// For the scenario's estimator. This is missing if the field is undetermined.
+  std::optional<double> expected_error = {};
+  std::optional<double> error_before = {};  ///< of the existing sites alone, if the network grows
+  std::optional<double> target_rmse = {};   ///< for the MMSE estimate, weighted by the targets
+  std::optional<double> no_history_rmse = {};  ///< at the places with no history and no sensor
+  std::optional<TrialResults> trials = {};
+  std::optional<ReplayFigures> cross_validated = {};
+  std::optional<ReplayFigures> replay = {};
+  // These are of one variable at this rank's nodes, and empty if it is undetermined.
+  Vector deviations = {};  ///< at the nodes that the report shows
+  Vector replayed = {};    ///< the estimates of the replay's shown row
+};
+
+/// One method at one budget and one noise variance. Its own errors are those of all the variables
+/// together. Every rank holds all but the discs.
+struct CaseResult : ErrorFigures {
   Index number = 0;
   const Method* method = nullptr;
   double budget = 0;
   NoiseLevel noise;
   Design design;
   NodeLabels labels;
-  /// For the scenario's estimator. This and the next are missing if the field is undetermined.
-  std::optional<double> expected_error;
-  std::optional<PosteriorFigures> posterior;
-  std::optional<double> error_before;     ///< of the existing sites alone, if the network grows
-  std::optional<double> no_history_rmse;  ///< at the places with no history and no sensor
+  std::vector<ErrorFigures> variables;
+  std::optional<PosteriorFigures> posterior;  ///< missing if the field is undetermined
   std::optional<double> bound;
   std::optional<double> efficiency;
   std::optional<double> relaxation_efficiency;
   std::optional<Estimate> over_draws;  ///< of the expected error
   Advice advice;
   NodeLabels addition_labels;
-  std::optional<TrialResults> trials;
-  std::optional<ReplayFigures> cross_validated;
-  std::optional<ReplayFigures> replay;
   std::optional<NetworkFigures> network;
   std::shared_ptr<const UnitDiscs> discs;  ///< null if they are off
-  Vector replayed;                         ///< the estimates of the replay's shown row
-  Vector deviations;  ///< at the nodes that the report shows; empty if the field is undetermined
 
   bool is_optimal() const { return efficiency >= 1 - kOptimalityGap; }
   /// What losing the design's k-th node adds to the error, if there is one to add to.
@@ -88,7 +94,7 @@ struct Results {
   std::optional<double> energy;  ///< of the signal
   CoherenceDiscs coherence;
   std::vector<Index> shown_nodes;  ///< among this rank's, for the report
-  std::optional<Index> shown_row;  ///< of the replay
+  std::vector<Index> shown_rows;   ///< of each variable's replay
   std::vector<CaseResult> cases;
 
   std::optional<double> nmse(std::optional<double> error) const {

@@ -3,24 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/base/random.hpp"
 #include "vantage/core/design/methods/rounding.hpp"
-#include "vantage/sim/acquisition/replay.hpp"
 
 namespace vantage {
 
 namespace {
-
-ReplayFigures figures_of(const ReplayScore& score) {
-  ReplayFigures figures{score.rows};
-  if (score.undetermined_rows > 0) return figures;
-  if (score.cells > 0) figures.rmse = score.rmse();
-  if (score.unread_cells > 0) {
-    figures.coverage95 = score.covered / score.unread_cells;
-    figures.rmse_unread = std::sqrt(score.squares / score.unread_cells);
-  }
-  return figures;
-}
 
 NetworkFigures expected_traffic(const Network& network, const Design& design) {
   NetworkFigures figures;
@@ -100,101 +87,6 @@ NetworkFigures network_figures(const Problem& lossy, const Design& design, doubl
   figures.expected = expected_score(lossy, sent, plan.seed);
   figures.bound = bound;
   return figures;
-}
-
-Vector variances_at(const Problem& problem, const Design& design, const Prior& prior,
-                    const std::vector<Index>& nodes, const TrialPlan& plan) {
-  const Prior some = gather_prior({}, prior, nodes);
-  Candidates sites{some.factor, {}};
-  for (const Index i : nodes)
-    sites.sites.push_back({.position = problem.candidates.sites[i].position});
-  const Vector precision = plan.least_squares ? Vector::Zero(problem.width()) : problem.precision;
-  return node_variances(some, design, locate(sites, design),
-                        posterior_of(design, precision).value().inverse());
-}
-
-std::optional<double> no_history_rmse(const Problem& problem, const Design& design,
-                                      const Prior& prior, const std::vector<Index>& stations,
-                                      const TrialPlan& plan) {
-  std::vector<Index> nodes;
-  for (Index i = 0; i < problem.candidates.size(); ++i) {
-    const Index position = problem.candidates.sites[i].position;
-    if (!std::ranges::binary_search(stations, position) && design.nodes.find(position) < 0)
-      nodes.push_back(i);
-  }
-  const auto count = static_cast<double>(problem.comm.sum(count_of(nodes)));
-  if (count == 0) return std::nullopt;
-  return std::sqrt(problem.comm.sum(variances_at(problem, design, prior, nodes, plan).sum()) /
-                   count);
-}
-
-ReplayFigures figures_by_hiding(const CaseResult& result, const HiddenStations& hidden, Index nodes,
-                                Index rows) {
-  ReplayFigures figures{rows};
-  if (!result.expected_error) return figures;
-  const double error = result.network ? result.network->expected.error : *result.expected_error;
-  figures.rmse = std::sqrt(error / static_cast<double>(nodes));
-  if (const Index unread = nodes - result.design.nodes.size(); unread > 0) {
-    figures.coverage95 = hidden.coverage95;
-    figures.rmse_unread = std::sqrt(error / static_cast<double>(unread));
-  }
-  return figures;
-}
-
-std::optional<ReplayFigures> cross_validate(const Planner& planner, const std::vector<Fold>& folds,
-                                            const CaseResult& result, const TrialPlan& plan) {
-  const Method& method = *result.method;
-  const double effort = planner.scenario().design.effort;
-  const auto test_of = [&](Index k) {
-    const Fold& fold = folds[k];
-    const Problem problem =
-        planner.among_stations(planner.pose(fold.prior, result.budget, result.noise));
-    // The search's last fraction of a percent is not worth five times its work, unless it takes
-    // that to meet the limits at all.
-    auto design = Placer(planner, problem, fold.dropout_variance, 0).place(method).design;
-    if (!design && method.abilities.uses_effort && effort > 0)
-      design = Placer(planner, problem, fold.dropout_variance, effort).place(method).design;
-    FoldTest test{fold.prior, &fold.held_out, {}, reading_noise(problem)};
-    if (design) {
-      test.placements.push_back(
-          placement_of(problem, *design, fold.prior, plan, k, count_of(fold.held_out.times)));
-    }
-    return test;
-  };
-  const auto validations =
-      CrossValidator(planner.comm(), CrossValidator::Sharing::nodes).validate(test_of);
-  return validations.empty() ? std::nullopt
-                             : std::optional(figures_of(validations.front().pooled()));
-}
-
-std::vector<Index> shown_nodes(const Nodes& nodes) {
-  constexpr Index kMostShown = 4000;
-  const Index stride = (nodes.total() + kMostShown - 1) / kMostShown;
-  std::vector<Index> shown;
-  for (Index i = 0; i < nodes.owned(); ++i) {
-    const Index sequence = nodes.sequence(i);
-    if (sequence % stride == static_cast<Index>(scramble(sequence / stride) % stride))
-      shown.push_back(i);
-  }
-  return shown;
-}
-
-Index shown_row(const History& replay) {
-  const Vector gaps = replay.values.array().isNaN().cast<double>().rowwise().sum().reverse();
-  return gaps.size() - 1 - (std::min_element(gaps.begin(), gaps.end()) - gaps.begin());
-}
-
-Replayed replay_design(const Problem& problem, const Design& design, const Prior& prior,
-                       const History& truth, Index shown_row, const TrialPlan& plan) {
-  const Placement placement = placement_of(problem, design, prior, plan, 0, count_of(truth.times));
-  const Vector noise = reading_noise(problem);
-  Replayed replayed;
-  const auto keep_shown = [&](Index row, const Vector& estimates) {
-    if (row == shown_row) replayed.shown = estimates;
-  };
-  replayed.figures = figures_of(replay(problem.comm, prior, placement.sensors, truth,
-                                       {&noise, placement.lose, keep_shown, nullptr}));
-  return replayed;
 }
 
 }  // namespace vantage

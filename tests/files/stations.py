@@ -42,10 +42,12 @@ def numbers_of(path):
 class Model:
     """The arrays of a stored model without seasons."""
 
-    def __init__(self, folder):
-        arrays = {path.stem: np.load(path) for path in Path(folder, "model").glob("*.npy")}
+    def __init__(self, folder, prefix=""):
+        arrays = {path.stem.removeprefix(prefix): np.load(path) for path in Path(folder, "model").glob(f"{prefix}*.npy")}
         factor = arrays["factor"]
+        self.loadings = factor * np.sqrt(arrays["variance"])
         self.mean = arrays["mean"] + factor @ arrays["coefficient_mean"]
+        self.at_time_0 = self.mean + arrays["seasonal"][:, 1::2].sum(axis=1)
         self.smooth = factor * arrays["variance"] @ factor.T
         self.covariance = self.smooth + np.diag(arrays["residual"])
         self.noise = arrays["noise"]

@@ -24,6 +24,10 @@ Setting setting_of(Kind kind, const std::vector<std::string>& values, const std:
         value.find(',') != std::string::npos && !value.starts_with('[') && !value.starts_with('{');
     return parse_document(bare_list ? "[" + value + "]" : value, flag, false);
   }
+  if (kind == Kind::names && (value.starts_with('{') || value.starts_with('[')))
+    return parse_document(value, flag, false);
+  if (kind == Kind::names && value.find(',') == std::string::npos)
+    return Setting::scalar(value, true, flag);
   std::error_code ignored;
   if (kind != Kind::names &&
       (kind != Kind::nodes || std::filesystem::is_regular_file(value, ignored)))
@@ -99,8 +103,9 @@ void KeyFlags::add_place_flags(CLI::App& place) {
 }
 
 void KeyFlags::add_readings_flags(CLI::App& command) {
-  add(command, "--variables", "signal.variables", Kind::text, "NAME",
-      "The column of values, the NetCDF variable, or the value of a parameter column");
+  add(command, "--variables", "signal.variables", Kind::names, "A,B",
+      "Columns of values, NetCDF variables, or values of a parameter column; '{A: 2, B: 1}' weighs "
+      "them");
   add(command, "--where", "input.where", Kind::texts, "COLUMN=VALUE",
       "Keep only these rows; or COLUMN!=VALUE");
   add(command, "--step", "input.step", Kind::text, "1h",

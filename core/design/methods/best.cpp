@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "vantage/core/design/bounds/working_set.hpp"
+#include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods/branch_and_bound.hpp"
 #include "vantage/core/design/methods/local_search.hpp"
 #include "vantage/core/design/objective/regularized.hpp"
@@ -68,15 +69,14 @@ std::vector<Index> rivals_of(const Problem& problem, const Design& design) {
   const Index per_site =
       std::clamp<Index>(kPoolSize / std::max<Index>(design.nodes.size(), 1), 2, 12);
   const IncrementalDesign current(problem, design);
+  const auto designs = on_layers(problem, design);
   ConstraintTracker tracker = current.tracker();
   std::vector<Index> rivals;
   for (Index k = 0; k < design.nodes.size(); ++k) {
     const Site& site = design.nodes.sites[k];
     const Index held = design.readings[k] - site.existing;
     if (held == 0) continue;
-    const Vector merits = current.gains().merits_after(
-        current.gains().pivot(design.nodes.rows->row(k)),
-        site.terms(design.readings[k] - 1) - site.terms(design.readings[k]), current.next_terms());
+    const Vector merits = current.merits_without(designs, k);
     tracker.remove(site, held);
     std::vector<Ranked> best;
     for (Index j = 0; j < merits.size(); ++j) {
@@ -192,7 +192,7 @@ SearchResult search_best(const Problem& original, const Relaxation& relaxation,
   }
 
   SearchResult result{found.front().design, found.front().standing.shortfall == 0, -kInfinity};
-  if (candidates > kProvableSize || options.effort == 0) return result;
+  if (candidates > kProvableSize || options.effort == 0 || !problem.layers.empty()) return result;
   const auto proof =
       branch_and_bound(comm, pool, {new_readings(pool, result.design), found.front().standing},
                        options.effort * kProofWork);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/design/layers.hpp"
 #include "vantage/core/parallel/select.hpp"
 
 namespace vantage {
@@ -22,11 +23,13 @@ bool improves(const Problem& problem, const Standing& a, const Standing& b) {
 }
 
 IncrementalDesign::IncrementalDesign(const Problem& problem, const Design& start)
-    : problem_(&problem),
-      counts_(new_readings(problem, start)),
-      next_terms_(counts_.size()),
-      gains_(problem.objective().gains(problem, *problem.candidates.rows, start)),
-      tracker_(problem) {
+    : problem_(&problem), counts_(new_readings(problem, start)), tracker_(problem) {
+  const auto starts = on_layers(problem, start);
+  for (const Problem* layer : layers_of(problem)) {
+    layers_.push_back(
+        {layer, problem.objective().gains(*layer, *layer->candidates.rows, starts[layers_.size()]),
+         std::vector<SiteTerms>(counts_.size())});
+  }
   for (Index j = 0; j < count_of(counts_); ++j) set_count(j, counts_[j]);
   for (Index k = 0; k < start.nodes.size(); ++k) {
     const Site& chosen = start.nodes.sites[k];
@@ -37,19 +40,73 @@ IncrementalDesign::IncrementalDesign(const Problem& problem, const Design& start
 
 void IncrementalDesign::set_count(Index j, Index count) {
   counts_[j] = count;
-  const Index readings = site(j).existing + count;
-  next_terms_[j] = site(j).terms(readings + 1) - site(j).terms(readings);
+  for (Layer& layer : layers_) {
+    const Site& there = layer.problem->candidates.sites[j];
+    layer.next_terms[j] =
+        there.terms(there.existing + count + 1) - there.terms(there.existing + count);
+  }
+}
+
+double IncrementalDesign::objective() const {
+  double sum = 0;
+  for (const Layer& layer : layers_) sum += layer.problem->weight * layer.gains->objective();
+  return sum;
+}
+
+double IncrementalDesign::work() const {
+  double sum = 0;
+  for (const Layer& layer : layers_) sum += layer.gains->work();
+  return sum;
+}
+
+void IncrementalDesign::refresh() {
+  for (Layer& layer : layers_) layer.gains->refresh();
+}
+
+template <class MeritsOf>
+Vector IncrementalDesign::joint_merits(const MeritsOf& merits_of) const {
+  if (layers_.size() == 1) return merits_of(0);
+  Vector sum = Vector::Zero(count_of(counts_));
+  for (std::size_t v = 0; v < layers_.size(); ++v) {
+    const Layer& layer = layers_[v];
+    sum += layer.problem->weight *
+           merits_of(v).unaryExpr([&](double merit) { return layer.gains->gain_of_merit(merit); });
+  }
+  return sum;
+}
+
+double IncrementalDesign::gain_of_merit(double merit) const {
+  return layers_.size() == 1 ? gains().gain_of_merit(merit) : merit;
+}
+
+IncrementalDesign::Pivots IncrementalDesign::pivot(Index j) const {
+  Pivots pivots;
+  pivots.reserve(layers_.size());
+  for (const Layer& layer : layers_)
+    pivots.push_back(layer.gains->pivot(layer.problem->candidates.rows->row(j)));
+  return pivots;
+}
+
+Vector IncrementalDesign::merits_without(const std::vector<Design>& designs, Index k) const {
+  return joint_merits([&](std::size_t v) {
+    const auto& [nodes, readings] = designs[v];
+    const Site& there = nodes.sites[k];
+    const Gains& own = *layers_[v].gains;
+    return own.merits_after(own.pivot(nodes.rows->row(k)),
+                            there.terms(readings[k] - 1) - there.terms(readings[k]),
+                            layers_[v].next_terms);
+  });
 }
 
 Ranked IncrementalDesign::best_addition(double cost_exponent, std::vector<char>& barred) const {
   const bool priced = problem_->limits.priced && cost_exponent > 0;
-  const Vector merits = gains_->merits(next_terms_);
+  const Vector merits =
+      joint_merits([&](std::size_t v) { return layers_[v].gains->merits(layers_[v].next_terms); });
   Ranked best;
   for (Index j = 0; j < count_of(counts_); ++j) {
     if (barred[j] != 0) continue;
     double score = std::max(0.0, merits[j]);
-    if (priced)
-      score = gains_->gain_of_merit(score) / std::pow(problem_->price(site(j)), cost_exponent);
+    if (priced) score = gain_of_merit(score) / std::pow(problem_->price(site(j)), cost_exponent);
     if (tie_rounded(score) < best.score) continue;
     const auto ranked = Ranked::of(score, site(j).position, j);
     if (best.found() && !(ranked < best)) continue;
@@ -66,13 +123,15 @@ void IncrementalDesign::add(const Ranked& choice) {
   const auto& comm = problem_->comm;
   if (comm.size() == 1) return add(choice.index);
   const bool mine = choice.index >= 0;
-  const auto chosen =
-      problem_->candidates.gather(comm, mine ? std::vector{choice.index} : std::vector<Index>{});
   const Index held = comm.sum(mine ? counts_[choice.index] : 0);
-  const Site& there = chosen.sites.front();
-  gains_->apply(gains_->pivot(chosen.rows->row(0)),
-                there.terms(there.existing + held + 1) - there.terms(there.existing + held));
-  tracker_.add(there, held);
+  for (Layer& layer : layers_) {
+    const auto chosen = layer.problem->candidates.gather(
+        comm, mine ? std::vector{choice.index} : std::vector<Index>{});
+    const Site& there = chosen.sites.front();
+    layer.gains->apply(layer.gains->pivot(chosen.rows->row(0)),
+                       there.terms(there.existing + held + 1) - there.terms(there.existing + held));
+    if (layer.problem == problem_) tracker_.add(there, held);
+  }
   if (mine) set_count(choice.index, held + 1);
 }
 
@@ -85,9 +144,16 @@ void IncrementalDesign::fill(double cost_exponent, std::vector<char> barred) {
   }
 }
 
-void IncrementalDesign::change(Index j, Index readings, const Gains::Pivot& at) {
+void IncrementalDesign::apply(Index j, Index readings, const Pivots& at) {
   const Index before = site(j).existing + counts_[j];
-  gains_->apply(at, site(j).terms(before + readings) - site(j).terms(before));
+  for (std::size_t v = 0; v < layers_.size(); ++v) {
+    const Site& there = layers_[v].problem->candidates.sites[j];
+    layers_[v].gains->apply(at[v], there.terms(before + readings) - there.terms(before));
+  }
+}
+
+void IncrementalDesign::change(Index j, Index readings, const Pivots& at) {
+  apply(j, readings, at);
   if (readings > 0) {
     tracker_.add(site(j), counts_[j]);
   } else {
@@ -96,20 +162,23 @@ void IncrementalDesign::change(Index j, Index readings, const Gains::Pivot& at) 
   set_count(j, counts_[j] + readings);
 }
 
-std::vector<Ranked> IncrementalDesign::places_without(Index i, const Gains::Pivot& at,
-                                                      Index count) {
+std::vector<Ranked> IncrementalDesign::places_without(Index i, const Pivots& at, Index count) {
   tracker_.remove(site(i), counts_[i]);
   set_count(i, counts_[i] - 1);
-  const SiteTerms removal = SiteTerms{} - next_terms_[i];
-  const Vector merits = gains_->merits_after(at, removal, next_terms_);
-  const double removal_gain = gains_->gain(at, removal);
-  const double tie = kUpdateError * problem_->objective().magnitude(gains_->objective());
+  double removal_gain = 0;
+  const Vector merits = joint_merits([&](std::size_t v) {
+    const Layer& layer = layers_[v];
+    const SiteTerms removal = SiteTerms{} - layer.next_terms[i];
+    removal_gain += layer.problem->weight * layer.gains->gain(at[v], removal);
+    return layer.gains->merits_after(at[v], removal, layer.next_terms);
+  });
+  const double tie = kUpdateError * problem_->objective().magnitude(objective());
   std::vector<Ranked> best;
   double least = -kInfinity;
   for (Index j = 0; j < count_of(counts_); ++j) {
     if (!(merits[j] > least) || !allows(j)) continue;
     // The net gain is ranked, as the merit alone can dwarf the differences between places.
-    const Ranked place{gains_->gain_of_merit(merits[j]) + removal_gain, site(j).position, j};
+    const Ranked place{gain_of_merit(merits[j]) + removal_gain, site(j).position, j};
     best.insert(std::ranges::find_if(
                     best, [&](const Ranked& other) { return place.score > other.score + tie; }),
                 place);
@@ -129,12 +198,10 @@ bool IncrementalDesign::relocate(Index i) {
   const auto at = pivot(i);
   const auto places = places_without(i, at, 1);
   if (places.empty() || places.front().index == i) return false;
-  if (!improves(*problem_, {0, gains_->objective() - places.front().score},
-                {0, gains_->objective()}))
-    return false;
+  if (!improves(*problem_, {0, objective() - places.front().score}, {0, objective()})) return false;
   const Index j = places.front().index;
   // Adding first keeps the posterior well conditioned throughout.
-  gains_->apply(pivot(j), next_terms_[j]);
+  apply(j, 1, pivot(j));
   change(i, -1, pivot(i));
   tracker_.add(site(j), counts_[j]);
   set_count(j, counts_[j] + 1);

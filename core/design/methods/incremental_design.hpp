@@ -29,15 +29,21 @@ class IncrementalDesign {
   const Problem& problem() const { return *problem_; }
   const Site& site(Index j) const { return problem_->candidates.sites[j]; }
   const std::vector<Index>& counts() const { return counts_; }
-  const Gains& gains() const { return *gains_; }
+  /// These two are of the first layer.
+  const Gains& gains() const { return *layers_.front().gains; }
+  /// What one more reading would change at each candidate.
+  const std::vector<SiteTerms>& next_terms() const { return layers_.front().next_terms; }
+  /// Multiplications so far.
+  double work() const;
   const ConstraintTracker& tracker() const { return tracker_; }
-  Standing standing() const { return {tracker_.shortfall(), gains_->objective()}; }
+  Standing standing() const { return {tracker_.shortfall(), objective()}; }
   /// Collective.
   Design design() const { return design_of_counts(*problem_, counts_); }
 
   bool allows(Index j) const { return tracker_.allows(site(j), counts_[j]); }
-  /// What one more reading would change at each candidate.
-  const std::vector<SiteTerms>& next_terms() const { return next_terms_; }
+  /// For each candidate, a number that rises with the gain of a reading there, once one at a
+  /// design's k-th node is gone. `designs` is this design on each layer.
+  Vector merits_without(const std::vector<Design>& designs, Index k) const;
 
   /// The allowed reading that gains most per cost ^ cost_exponent, among those not `barred`. A
   /// candidate that is found not to be allowed is barred, as it stays so while readings are only
@@ -57,18 +63,30 @@ class IncrementalDesign {
   bool relocate(Index i);
   /// The best `count` places for one of candidate i's readings, i among them.
   std::vector<Ranked> best_places(Index i, Index count);
-  void refresh() { gains_->refresh(); }
+  void refresh();
 
  private:
-  Gains::Pivot pivot(Index j) const { return gains_->pivot(problem_->candidates.rows->row(j)); }
-  void change(Index j, Index readings, const Gains::Pivot& at);
+  struct Layer {
+    const Problem* problem;
+    OwnedGains gains;
+    std::vector<SiteTerms> next_terms;
+  };
+  using Pivots = std::vector<Gains::Pivot>;  ///< one for each layer
+
+  double objective() const;
+  /// One layer's merits as they are, or the weighted sum of the gains of several.
+  template <class MeritsOf>
+  Vector joint_merits(const MeritsOf& merits_of) const;
+  double gain_of_merit(double merit) const;
+  Pivots pivot(Index j) const;
+  void apply(Index j, Index readings, const Pivots& at);
+  void change(Index j, Index readings, const Pivots& at);
   void set_count(Index j, Index count);
-  std::vector<Ranked> places_without(Index i, const Gains::Pivot& at, Index count);
+  std::vector<Ranked> places_without(Index i, const Pivots& at, Index count);
 
   const Problem* problem_;
   std::vector<Index> counts_;
-  std::vector<SiteTerms> next_terms_;
-  OwnedGains gains_;
+  std::vector<Layer> layers_;
   ConstraintTracker tracker_;
 };
 

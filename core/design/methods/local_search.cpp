@@ -24,7 +24,7 @@ bool trade(IncrementalDesign& design, Index i, double& wasted) {
   }
   trial.fill(1, std::move(barred));
   if (!improves(design.problem(), trial.standing(), design.standing())) {
-    wasted += trial.gains().work() - design.gains().work();
+    wasted += trial.work() - design.work();
     return false;
   }
   design = std::move(trial);
@@ -83,7 +83,7 @@ void descend(IncrementalDesign& design, double work_limit) {
     while (design.counts()[i] > 0 && (design.relocate(i) || (priced && trade(design, i, wasted)))) {
       design.fill(1, {});
       quiet = 0;
-      if (design.gains().work() + wasted >= work_limit) return;
+      if (design.work() + wasted >= work_limit) return;
     }
   }
 }
@@ -91,17 +91,17 @@ void descend(IncrementalDesign& design, double work_limit) {
 IncrementalDesign perturb_and_descend(IncrementalDesign design, RandomStream random, double work,
                                       Index patience) {
   const Problem& problem = design.problem();
-  double spent = -design.gains().work();
-  descend(design, design.gains().work() + 4 * work);
+  double spent = -design.work();
+  descend(design, design.work() + 4 * work);
   design.refresh();
-  spent += design.gains().work();
+  spent += design.work();
   if (problem.candidates.size() == 0) return design;
   for (Index failures = 0; failures < patience && spent < work; ++failures) {
     IncrementalDesign trial = design;
     perturb(trial, random);
-    descend(trial, trial.gains().work() + work);
+    descend(trial, trial.work() + work);
     if (improves(problem, trial.standing(), design.standing())) trial.refresh();
-    spent += trial.gains().work() - design.gains().work();
+    spent += trial.work() - design.work();
     if (improves(problem, trial.standing(), design.standing())) {
       design = std::move(trial);
       failures = -1;

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/objective/regularized.hpp"
-#include "vantage/core/design/score.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
@@ -18,8 +18,9 @@ constexpr double kMostReadings = 1e6;
 class BudgetBracket {
  public:
   /// The arguments must outlive this.
-  BudgetBracket(const Problem& problem, double error, const DesignForBudget& design_for)
-      : problem_(problem), error_(error), design_for_(design_for) {}
+  BudgetBracket(const Problem& problem, double error, const DesignForBudget& design_for,
+                const DesignError& error_of)
+      : problem_(problem), error_(error), design_for_(design_for), error_of_(error_of) {}
 
   const BudgetSearch& result() const { return result_; }
   /// The largest budget that has fallen short.
@@ -36,8 +37,7 @@ class BudgetBracket {
     limits.priced = true;
     const Problem trial = with_limits(problem_, limits);
     auto design = design_for_(trial);
-    const auto score = design ? score_design(trial, *design, trial.precision) : std::nullopt;
-    const double reached = trial.comm.max(score ? score->weighted_error : kInfinity);
+    const double reached = trial.comm.max(design ? error_of_(trial, *design) : kInfinity);
     result_.reached = std::min(result_.reached, reached);
     if (reached > error_) {
       low_ = budget;
@@ -51,6 +51,7 @@ class BudgetBracket {
   const Problem& problem_;
   double error_;
   const DesignForBudget& design_for_;
+  const DesignError& error_of_;
   BudgetSearch result_;
   double low_ = -1;
 };
@@ -124,9 +125,18 @@ double least_error(Problem problem) {
 
 BudgetSearch smallest_budget(const Problem& problem, double error,
                              const DesignForBudget& design_for) {
+  return smallest_budget(problem, error, design_for,
+                         [](const Problem& trial, const Design& design) {
+                           const auto score = joint_score(trial, design);
+                           return score ? score->weighted_error : kInfinity;
+                         });
+}
+
+BudgetSearch smallest_budget(const Problem& problem, double error,
+                             const DesignForBudget& design_for, const DesignError& error_of) {
   const Problem unlimited = with_budget(problem, kAnyBudget);
   const OpenCosts costs = open_costs(unlimited);
-  BudgetBracket bracket(problem, error, design_for);
+  BudgetBracket bracket(problem, error, design_for, error_of);
   if (double_budget(bracket, costs, largest_budget(unlimited, costs)))
     bisect_budget(bracket, costs, problem.limits.priced);
   return bracket.result();

@@ -23,4 +23,9 @@ using DesignForBudget = std::function<std::optional<Design>(const Problem&)>;
 BudgetSearch smallest_budget(const Problem& problem, double error,
                              const DesignForBudget& design_for);
 
+/// The same for any measure of a design's error on the problem, which is collective.
+using DesignError = std::function<double(const Problem&, const Design&)>;
+BudgetSearch smallest_budget(const Problem& problem, double error,
+                             const DesignForBudget& design_for, const DesignError& error_of);
+
 }  // namespace vantage

@@ -48,6 +48,7 @@ Vector floored_precision(const Problem& problem) {
 
 Regularized regularized(Problem problem) {
   const OpenCosts costs = open_costs(problem);
+  for (Problem& layer : problem.layers) layer = with_tame_prior(std::move(layer), costs).problem;
   Limits limits = problem.limits;
   Regularized tame = with_tame_prior(std::move(problem), costs);
   const double most = kLargestRepeatRatio * std::max(1.0, limits.budget / costs.dearest);

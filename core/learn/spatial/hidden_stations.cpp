@@ -74,8 +74,7 @@ std::optional<HiddenStations> hide_stations(const Communicator& comm, const Plac
     Sensors sensors{gather_prior({}, prior, seen), Vector::Zero(count_of(seen)), seen};
     return FoldTest{prior, &truths[k], {{std::move(sensors)}}, Vector::Zero(prior.nodes())};
   };
-  const Validation found =
-      CrossValidator(comm, CrossValidator::Sharing::folds).validate(test_of).front();
+  const Validation found = validate_folds(comm, test_of).front();
   expected = comm.sum(expected);
   const ReplayScore score = found.pooled();
   if (score.unread_cells == 0) return std::nullopt;

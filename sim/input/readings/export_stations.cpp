@@ -173,11 +173,36 @@ StationRows station_rows_of(const InputContext& context, const RawReadings& all)
   return rows;
 }
 
+/// The tables and values of several variables as those of one, for their stations alone.
+RawReadings pooled(const std::vector<RawReadings>& variables) {
+  RawReadings all;
+  std::map<std::string, Local> numbers;
+  for (const RawReadings& variable : variables) {
+    std::vector<Local> renumbered;
+    for (const auto& id : variable.stations) {
+      const auto [entry, fresh] = numbers.emplace(id, static_cast<Local>(all.stations.size()));
+      if (fresh) all.stations.push_back(id);
+      renumbered.push_back(entry->second);
+    }
+    for (ReadingsTable source : variable.tables) {
+      source.first_value += count_of(all.values);
+      for (auto& [row, station] : source.station_rows) station = renumbered[station];
+      all.tables.push_back(std::move(source));
+    }
+    for (const Observation& value : variable.values)
+      all.values.push_back({value.stamp, renumbered[value.station], value.value});
+  }
+  return all;
+}
+
 }  // namespace
 
-NodeList stations_of_observations(const InputContext& context, RawReadings& observations) {
+NodeList stations_of_observations(const InputContext& context,
+                                  std::vector<RawReadings>& variables) {
   std::optional<StationRows> rows;
   context.comm.agree([&] {
+    RawReadings several = variables.size() > 1 ? pooled(variables) : RawReadings();
+    RawReadings& observations = variables.size() > 1 ? several : variables.front();
     unite_padded_ids(context, observations);
     rows = station_rows_of(context.alone(), observations);
   });

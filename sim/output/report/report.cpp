@@ -65,7 +65,6 @@ class Report {
   Json disc_plot(const CaseResult& result) const;
 
   const Inputs& inputs_;
-  const FittedModel& model_;
   const CoherenceDiscs& coherence_;
   std::vector<Index> sample_;     ///< among this rank's nodes
   std::vector<Index> positions_;  ///< of all ranks' samples
@@ -76,9 +75,9 @@ class Report {
 
 Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
                const Results& results)
-    : inputs_(inputs), model_(model), coherence_(results.coherence), sample_(results.shown_nodes) {
+    : inputs_(inputs), coherence_(results.coherence), sample_(results.shown_nodes) {
   const Nodes& nodes = inputs.nodes();
-  const Prior& prior = model.prior;
+  const Prior& prior = model.prior();
   for (const Index i : sample_) positions_.push_back(nodes.positions[i]);
   positions_ = nodes.comm().gather(positions_);
 
@@ -114,9 +113,10 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   }
   for (const Index k : columns) {
     data_["modes"].push_back(
-        {{"name", model.basis ? fmt::format("Eigenvector {}", model.basis->band[k])
-                              : fmt::format("{} {}", inputs.history ? "Learned pattern" : "Pattern",
-                                            k + 1)},
+        {{"name",
+          model.basis
+              ? fmt::format("Eigenvector {}", model.basis->band[k])
+              : fmt::format("{} {}", inputs.has_history() ? "Learned pattern" : "Pattern", k + 1)},
          {"values", sampled(prior.factor->col(k))}});
   }
   if (inputs.comm().any(!inputs.attributes.forbidden.empty())) {
@@ -127,12 +127,17 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
     if (method.rounds())
       data_["rounding"][method.bayesian ? "bayesian" : "plain"].push_back(method.name);
   }
-  if (inputs.replay) {
-    const Index row = results.shown_row.value();
-    data_["truth"] = {{"time", brief_id(inputs.replay->time_labels[row])},
-                      {"values", sampled(inputs.replay->history.values.row(row)(nodes.positions))}};
+  for (const Variable& variable : inputs.variables) {
+    Json shown{{"name", brief_id(variable.name)},
+               {"unit", variable.history ? brief_id(variable.history->record.unit) : ""}};
+    if (const auto& replay = variable.replay) {
+      const Index row = results.shown_rows[data_["variables"].size()];
+      shown["truth"] = {{"time", brief_id(replay->time_labels[row])},
+                        {"values", sampled(replay->history.values.row(row)(nodes.positions))}};
+    }
+    data_["variables"].push_back(std::move(shown));
   }
-  if (inputs.raster) data_["cell"] = inputs.raster->step;
+  data_["real_units"] = scenario.signal.has_residuals();
   data_["grows"] = inputs.grows;
   if (inputs.network) data_["network"] = network_map();
 }
@@ -225,8 +230,12 @@ void Report::add_case(const CaseResult& result) {
     if (inputs_.nodes().space != Space::none)
       detail["next"].back()["place"] = location(addition.coordinates, nullptr);
   }
-  if (result.expected_error) detail["deviations"] = gathered(result.deviations);
-  if (inputs_.comm().any(result.replayed.size() > 0)) detail["replayed"] = sampled(result.replayed);
+  for (const ErrorFigures& variable : result.variables) {
+    Json& maps = detail["maps"].emplace_back(Json::object());
+    if (variable.expected_error) maps["deviations"] = gathered(variable.deviations);
+    if (inputs_.comm().any(variable.replayed.size() > 0))
+      maps["replayed"] = sampled(variable.replayed);
+  }
   if (result.discs) detail["discs"] = disc_plot(result);
   if (inputs_.network) {
     const auto joules = inputs_.network->radio_joules(design);

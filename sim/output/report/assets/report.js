@@ -5,7 +5,9 @@ const { results } = summary;
 const methods = [...new Set(results.map((result) => result.method))];
 const detailOf = (result) => data.cases[result.case];
 const mapped = results.filter(detailOf);
-const unit = summary.prior ? "readings' units" : "signal units";
+const several = data.variables.length > 1;
+const ownUnit = (variable) => variable.unit || (data.real_units ? "readings' units" : "signal units");
+const unit = several ? "standard deviations" : ownUnit(data.variables[0]);
 const squared = `${unit}², summed over nodes`;
 const part = (name, field) => (result) => result[name] && result[name][field];
 const caseName = (r) => `${r.case}: ${r.method}, budget ${short(r.budget)}, noise ${exists(r.noise_variance) ? short(r.noise_variance) : "per node"}`;
@@ -28,10 +30,12 @@ function siteMarks(detail, hollow) {
 function drawCards(parent, result) {
   const cards = [
     [short(result.sites), `sites, with ${short(result.readings)} readings${data.priced ? `, costing ${short(result.cost)}` : ""}`],
-    result.cross_validated && [short(result.cross_validated.rmse), `RMSE to expect on unseen data, cross-validated (${unit})`],
+    exists(result.no_history_rmse) && [short(result.no_history_rmse), `RMSE to expect where there is no station, by hiding stations (${unit})`],
+    exists(result.expected_rmse_before) && [short(result.expected_rmse_before), `RMSE without the new sites (${unit})`],
+    result.cross_validated && !data.grows && [short(result.cross_validated.rmse), `RMSE to expect on unseen data, cross-validated (${unit})`],
     [result.determined ? short(result.expected_rmse) : "undetermined", `RMSE under the prior (${unit})`],
     exists(result.target_rmse) && [short(result.target_rmse), "RMSE at the targets"],
-    !summary.prior && exists(result.expected_nmse) && [short(result.expected_nmse), "NMSE: error over the signal's energy"],
+    !data.real_units && exists(result.expected_nmse) && [short(result.expected_nmse), "NMSE: error over the signal's energy"],
     result.replay && [short(result.replay.rmse), `RMSE on the replay; 95% intervals held ${percent(result.replay.coverage95)}`],
     result.optimal ? ["optimal", `proven, for criterion ${result.criterion}`]
       : [`≥ ${percent(result.efficiency)}`, `of the optimum for criterion ${result.criterion}, proven${result.network ? ", if all readings arrived" : ""}`],
@@ -42,8 +46,17 @@ function drawCards(parent, result) {
   card.append("span").text((entry) => entry[1]);
 }
 
+function drawVariables(parent, result) {
+  parent.append("h3").text("Each variable, in its own units");
+  table(parent, [["variable", (v) => v.name, true], ["unit", (v) => data.variables[result.variables.indexOf(v)].unit || null, true],
+    ["RMSE before", (v) => v.expected_rmse_before], ["RMSE under the prior", (v) => v.expected_rmse],
+    ["unseen RMSE", part("cross_validated", "rmse")], ["with no station", (v) => v.no_history_rmse],
+    ["replay RMSE", part("replay", "rmse")]], result.variables);
+}
+
 function drawAnswer(parent, result, detail) {
   drawCards(parent, result);
+  if (several) drawVariables(parent, result);
   const row = parent.append("div").attr("class", "row");
   const next = detail.next.map((site, k) => ({ place: placeOf(site), symbol: d3.symbolCross, size: 55, fill: palette[2], stroke: "none",
     tip: `${nodeTitle(site.id, site.name)}\nnext site ${k + 1}\nerror removed: ${short(site.gain)}` }));
@@ -54,7 +67,8 @@ function drawAnswer(parent, result, detail) {
   tables.append("h3").text(detail.sites.length < result.sites ? `The first ${detail.sites.length} sites; designs.csv has all` : "Chosen sites");
   const cost = ["cost", (site) => (data.priced ? site.cost : null)];
   table(tables, [["node", (site) => site.id + (site.existing ? " (existing)" : ""), true], nameColumn,
-    ["readings", (site) => site.readings], cost, ["error added if lost", (site) => site.loss]], detail.sites);
+    ["readings", (site) => site.readings], cost, ["error added if lost", (site) => site.loss]],
+  detail.sites.filter((site) => !site.existing).concat(detail.sites.filter((site) => site.existing)));
   if (next.length > 0) {
     tables.append("h3").text("Next to add, in turn");
     table(tables, [["node", (site) => site.id, true], nameColumn, cost, ["error removed", (site) => site.gain]], detail.next);
@@ -69,18 +83,23 @@ function drawReading(parent) {
   parent.append("ul").attr("class", "account").selectAll("li").data(notes).join("li").text((text) => text);
 }
 
-function drawAccuracy(parent, detail) {
-  if (!detail.deviations) return;
-  parent.append("h2").text("How wrong, and where");
-  const small = Boolean(detail.replayed);
+function drawMaps(parent, variable, { deviations, replayed }, marks) {
+  const small = Boolean(replayed);
+  const [name, units] = [several ? `${variable.name}: ` : "", ownUnit(variable)];
   const row = parent.append("div").attr("class", small ? "row three" : "row");
-  const marks = siteMarks(detail, true);
-  nodeMap(row, { title: "Remaining uncertainty", caption: "Rings mark the sites.", values: detail.deviations, small,
-    valueName: `standard deviation (${unit})`, colour: colourScale(detail.deviations), marks });
+  nodeMap(row, { title: `${name}Remaining uncertainty`, caption: "Rings mark the sites.", values: deviations, small,
+    valueName: `standard deviation (${units})`, colour: colourScale(deviations), marks });
   if (!small) return;
-  const shared = { valueName: `value (${unit})`, colour: colourScale(data.truth.values.concat(detail.replayed)), small };
-  nodeMap(row, { ...shared, title: `Truth at ${data.truth.time}`, caption: "The replay's last fullest row.", values: data.truth.values });
-  nodeMap(row, { ...shared, title: "Reconstruction", caption: "From the ringed sites alone.", values: detail.replayed, marks });
+  const { truth } = variable;
+  const shared = { valueName: `value (${units})`, colour: colourScale(truth.values.concat(replayed)), small };
+  nodeMap(row, { ...shared, title: `Truth at ${truth.time}`, caption: "The replay's last fullest row.", values: truth.values });
+  nodeMap(row, { ...shared, title: "Reconstruction", caption: "From the ringed sites alone.", values: replayed, marks });
+}
+
+function drawAccuracy(parent, detail) {
+  if (!detail.maps[0].deviations) return;
+  parent.append("h2").text("How wrong, and where");
+  data.variables.forEach((variable, v) => drawMaps(parent, variable, detail.maps[v], siteMarks(detail, true)));
 }
 
 function drawNetwork(parent, result, detail) {

@@ -1,0 +1,162 @@
+#include "vantage/sim/study/priors.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "vantage/core/base/numbers.hpp"
+#include "vantage/core/learn/spatial/places.hpp"
+#include "vantage/sim/common/strings.hpp"
+
+namespace vantage {
+
+namespace {
+
+Vector per_coefficient(const std::vector<double>& values, Index width) {
+  return values.size() == 1 ? Vector::Constant(width, values.front())
+                            : Vector(Vector::Map(values.data(), width));
+}
+
+/// A component's null vector spreads its variance over that component alone, so a stray node would
+/// get far more than a joined one. This lowers it to the mean variance of the joined nodes.
+Vector with_small_components_levelled(const Inputs& inputs, const Basis& basis, Vector shape) {
+  const Components& components = inputs.components;
+  const Index joined = inputs.nodes().total() - components.isolated;
+  if (components.count == 1 || joined == 0) return shape;
+  Vector sizes = Vector::Zero(shape.size());
+  double total = 1;  // the largest component's null vector
+  for (Index k = 0; k < shape.size(); ++k) {
+    if (basis.band[k] > components.count) total += shape[k];
+    if (basis.band[k] <= components.count)
+      sizes[k] = static_cast<double>((basis.rows->col(k).array() != 0).count());
+  }
+  inputs.comm().sum_each(entries(sizes));
+  for (Index k = 0; k < shape.size(); ++k) {
+    if (basis.band[k] > 1 && sizes[k] > 0)
+      shape[k] = std::min(shape[k], sizes[k] * total / static_cast<double>(joined));
+  }
+  return shape;
+}
+
+/// The Matérn shape whose variance falls to a hundredth at the top of the band.
+Vector automatic_matern(const Inputs& inputs, const Basis& basis, double smoothness) {
+  constexpr double kFall = 100;
+  constexpr double kLeastSmoothness = 0.01;  // below it the range overflows
+  const double range =
+      std::sqrt(2 * smoothness * (std::pow(kFall, 1 / std::max(smoothness, kLeastSmoothness)) - 1) /
+                positive_or(basis.eigenvalues.maxCoeff(), 1));
+  return with_small_components_levelled(inputs, basis,
+                                        matern_variances(basis.eigenvalues, range, smoothness));
+}
+
+Vector band_variances(const VarianceSpec& spec, const Inputs& inputs, const Basis& basis) {
+  constexpr double kLeastShape = 1e-100;  // of the scale, so that a precision stays finite
+  const Vector& eigenvalues = basis.eigenvalues;
+  if (spec.kind == VarianceSpec::Kind::listed)
+    return per_coefficient(spec.values, eigenvalues.size());
+  if (spec.kind == VarianceSpec::Kind::flat) return Vector::Constant(eigenvalues.size(), kInfinity);
+  Vector shape;
+  if (spec.kind == VarianceSpec::Kind::heat) {
+    shape = heat_variances(eigenvalues, spec.time);
+  } else {
+    shape = spec.range ? matern_variances(eigenvalues, *spec.range, spec.smoothness)
+                       : automatic_matern(inputs, basis, spec.smoothness);
+  }
+  return spec.scale * shape.cwiseMax(kLeastShape);
+}
+
+/// Says what covariates cannot do. Collective.
+void warn_of_covariates(const Scenario& scenario, const Inputs& inputs, const Variable& variable,
+                        Log& log) {
+  constexpr double kFarBeyond = 0.5;  // of the stations' own range
+  const auto& names = scenario.signal.covariates;
+  if (names.empty()) return;
+  const auto& stations = variable.reporting.stations;
+  const auto is_whole = [&](const Variable& any) {
+    return count_of(any.reporting.stations) == inputs.nodes().total();
+  };
+  if (std::ranges::all_of(inputs.variables, is_whole))
+    return log.warn("signal.covariates is not used: every node has a history");
+  const RowMatrix& all = inputs.attributes.covariates;
+  const RowMatrix known = gather_rows(inputs.nodes(), all, stations);
+  for (Index c = 0; c < known.cols(); ++c) {
+    const double least = known.col(c).minCoeff();
+    const double most = known.col(c).maxCoeff();
+    const double slack = kFarBeyond * (most - least);
+    const Index beyond = inputs.comm().sum<Index>(
+        (all.col(c).array() < least - slack || all.col(c).array() > most + slack).count());
+    if (least == most) {
+      log.warn(
+          fmt::format("signal.covariates: {} is the same at every station, so its effect "
+                      "cannot be learned, and it is not used",
+                      in_quotes(names[c])));
+    } else if (beyond > 0) {
+      log.warn(
+          fmt::format("signal.covariates: {} is {} to {} at the stations, and far outside that "
+                      "at {}, whose estimates are extrapolated",
+                      in_quotes(names[c]), least, most, counted(beyond, "other node")));
+    }
+  }
+}
+
+}  // namespace
+
+Prior band_prior(const SignalSpec& signal, const Inputs& inputs, const Basis& basis) {
+  return spectral_prior(basis, per_coefficient(signal.mean, basis.eigenvalues.size()),
+                        band_variances(signal.variance, inputs, basis));
+}
+
+VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& log) {
+  constexpr double kLeastCaptured = 0.5;
+  VariogramPrior made = variogram_prior(inputs.nodes(), kernel);
+  if (!made.exact && made.captured < kLeastCaptured) {
+    log.warn(
+        fmt::format("signal.kernel.range is short for so wide an area: the search sees {:.0f}% "
+                    "of the variance, so better designs may exist; the errors are exact",
+                    100 * made.captured));
+  }
+  return made;
+}
+
+Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Variable& variable,
+                      const std::optional<Basis>& basis, Log& log) {
+  const Readings& history = variable.history.value();
+  const std::string of = variable.name.empty() ? "" : " of " + in_quotes(variable.name);
+  log.progress("learning the prior" + of, inputs.nodes().total() > 200);
+  warn_of_covariates(scenario, inputs, variable, log);
+  // Where all stations stay, the size of the design says nothing of how to learn their covariance.
+  constexpr Index kUsualSites = 10;
+  const TimeKind time_kind = history.record.timeline.kind;
+  Learned learned = learn_prior(inputs.graph, inputs.components, history.history,
+                                {.time_kind = time_kind,
+                                 .sites = inputs.grows ? kUsualSites : inputs.typical_sites,
+                                 .band = basis ? &*basis : nullptr,
+                                 .laplacian = scenario.graph.laplacian,
+                                 .persistence = scenario.signal.persistence,
+                                 .limits = variable.limits,
+                                 .counts_dropouts = !scenario.design.keeps_stopped && !inputs.grows,
+                                 .closed = variable.reporting.closed,
+                                 .covariates = inputs.attributes.covariates,
+                                 .has_own_edges = scenario.graph.edges.has_value(),
+                                 .keeps_folds = !inputs.grows});
+  constexpr Index kFewStations = 10;
+  if (learned.stations < std::min(kFewStations, inputs.nodes().total() / 2)) {
+    log.warn(
+        fmt::format("with {}{} the spatial model is little more than a guess, and so are the "
+                    "errors at places with no history",
+                    counted(learned.stations, "station"), of));
+  }
+  if (inputs.grows ? !learned.hidden_stations && learned.stations < inputs.nodes().total()
+                   : learned.folds.empty())
+    log.warn("the history" + of +
+             " is too small to cross-validate, so the expected error probably flatters");
+  if (learned.prior.seasonal.cols() > 0 && variable.replays_other_times()) {
+    throw scenario.error("simulation.replay",
+                         "must give its times as signal.history does, as dates or as numbers, "
+                         "since the prior has seasons");
+  }
+  return learned;
+}
+
+}  // namespace vantage
