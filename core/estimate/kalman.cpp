@@ -142,8 +142,11 @@ bool KalmanFilter::observe(const Observations& observations) {
     const Vector innovation = Vector::Map(values.data(), count_of(rows)) - last_.design * mean_;
     const Vector change = last_.gain * innovation;
     mean_ += change;
+    constexpr double kMostOfOneReading = 200;  // which may be a faulty sensor's
     misfit_ = innovation.cwiseProduct(Vector::Map(weights.data(), count_of(rows)))
-                  .dot(innovation - last_.design * change);
+                  .cwiseProduct(innovation - last_.design * change)
+                  .cwiseMin(kMostOfOneReading)
+                  .sum();
   }
   current_ = last_.after;
   return true;

@@ -73,7 +73,7 @@ Matrix fitted_kernel(const Matrix& correlation, const Matrix& distances) {
 }  // namespace
 
 CorrelationModel::CorrelationModel(const Completed& history, const StationGeometry& geometry)
-    : dense_(history.imputation_covariance.has_value()) {
+    : idle_(history.idle), dense_(history.imputation_covariance.has_value()) {
   const Index rows = history.anomalies.rows();
   deviations_ = safe_deviations(
       history.anomalies.colwise().squaredNorm().transpose() + history.imputation_variance, rows,
@@ -112,6 +112,10 @@ FactoredCovariance CorrelationModel::covariance(const Shrinkage& shrinkage) cons
     result.residual = (1 - explained.array())
                           .max(std::max(kNugget, kLeastResidualShare * (1 - explained.mean())));
   }
+  // If such a station ever reads something else, that is many of its deviations, and no news of
+  // others.
+  result.loadings(idle_, Eigen::all).setZero();
+  result.residual(idle_).setOnes();
   result.loadings = deviations_.asDiagonal() * result.loadings;
   result.residual = result.residual.cwiseProduct(deviations_.cwiseAbs2());
   return result;

@@ -34,6 +34,7 @@ class CorrelationModel {
 
  private:
   Vector deviations_;
+  std::vector<Index> idle_;
   bool dense_;
   Matrix sample_;  ///< the matrices themselves if dense_, and otherwise their loadings
   Matrix stationary_;

@@ -71,7 +71,7 @@ void PriorFitter::prepare(const Hyperparameters& chosen) {
     const Vector squares = history.anomalies.rowwise().squaredNorm();
     const double total = weights.dot(squares);
     weights.array() *=
-        robust_weights(history.anomalies,
+        robust_weights(history,
                        CorrelationModel(history, layout_.geometry).covariance(kForOutliers),
                        chosen.weighting.robustness)
             .array();

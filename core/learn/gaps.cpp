@@ -68,6 +68,56 @@ void fill_by_components(Completed& completed, const Gaps& gaps) {
                                   (static_cast<double>(a.rows()) - missing.array()).max(1);
 }
 
+std::vector<Index> idle_stations(const RowMatrix& values, const Vector& variances, double typical) {
+  constexpr double kSmallShare = 0.01;  // of the typical variance
+  constexpr double kRepeatedShare = 0.9;
+  std::vector<Index> idle;
+  for (Index i = 0; i < values.cols(); ++i) {
+    if (!(variances[i] < kSmallShare * typical)) continue;
+    std::vector<double> own;
+    std::ranges::copy_if(values.col(i), std::back_inserter(own),
+                         [](double v) { return !std::isnan(v); });
+    if (own.empty()) continue;
+    const auto middle = own.begin() + count_of(own) / 2;
+    std::ranges::nth_element(own, middle);
+    if (static_cast<double>(std::ranges::count(own, *middle)) >=
+        kRepeatedShare * static_cast<double>(own.size()))
+      idle.push_back(i);
+  }
+  return idle;
+}
+
+/// Expectation-maximisation is slow to move a station that was read in one season alone. So its
+/// gaps start from a regression on the rows' mean anomaly, and are as uncertain as that leaves
+/// them.
+void start_from_row_means(Completed& completed, const RowMatrix& values) {
+  constexpr double kPriorRows = 3;  // for a slope of 1, or less at a station that varies less
+  RowMatrix& a = completed.anomalies;
+  const auto rows = static_cast<double>(a.rows());
+  const Eigen::ArrayXd common =
+      a.rowwise().sum().array() / completed.readings_in_row.array().max(1);
+  const double ridge = kPriorRows * positive_or(common.square().mean());
+  Vector squares = Vector::Zero(a.cols());
+  Vector present = Vector::Zero(a.cols());
+  for (Index i = 0; i < a.cols(); ++i) {
+    const Eigen::ArrayXd read = (!values.col(i).array().isNaN()).cast<double>();
+    present[i] = read.sum();
+    const Eigen::ArrayXd own = a.col(i);
+    const Eigen::ArrayXd away = common - (read * common).sum() / std::max(1.0, present[i]);
+    const double spread = (read * away.square()).sum();
+    const double usual = spread > 0 ? std::min(1.0, std::sqrt(own.square().sum() / spread)) : 1;
+    const double slope = ((own * away).sum() + ridge * usual) / (spread + ridge);
+    squares[i] = (read * (own - slope * away).square()).sum();
+    a.col(i) = own + (1 - read) * slope * away;
+  }
+  const Eigen::RowVectorXd shift = a.colwise().mean();
+  a.rowwise() -= shift;
+  completed.mean += shift;
+  const double typical = squares.sum() / std::max(1.0, present.sum());
+  completed.imputation_variance =
+      (rows - present.array()) * (squares.array() + typical) / (present.array() + 1);
+}
+
 }  // namespace
 
 Vector safe_deviations(const Vector& squares, Index rows, double least_variance) {
@@ -110,14 +160,14 @@ Completed complete(const RowMatrix& values, bool dense) {
   RowMatrix& a = completed.anomalies;
   a.rowwise() -= completed.mean.transpose();
   for (Index t = 0; t < a.rows(); ++t) a.row(t)(gaps[t]).setZero();
-  // A gap starts out as uncertain as its station's other readings vary, or as all stations' do.
   const Vector squares = a.colwise().squaredNorm();
   const double typical = squares.sum() / std::max(1.0, present.sum());
   // Readings that never change have only their level to give a scale.
   completed.least_variance =
       kLeastVarianceShare * positive_or(typical, positive_or(completed.mean.cwiseAbs2().mean(), 1));
-  completed.imputation_variance = (static_cast<double>(a.rows()) - present.array()) *
-                                  (squares.array() + typical) / (present.array() + 1);
+  completed.readings_in_row = (!values.array().isNaN()).cast<double>().rowwise().sum();
+  completed.idle = idle_stations(values, squares.cwiseQuotient(present.cwiseMax(1)), typical);
+  if (values.hasNaN()) start_from_row_means(completed, values);
   if (dense) completed.imputation_covariance = completed.imputation_variance.asDiagonal();
   if (present.minCoeff() == static_cast<double>(a.rows())) return completed;
 

@@ -16,6 +16,9 @@ struct Completed {
   std::optional<Matrix> imputation_covariance;
   /// Far below any variance that the readings have, in their units, and above 0.
   double least_variance = 0;
+  Vector readings_in_row = {};
+  /// The stations that nearly always read the same, as a stuck sensor or a dry rain gauge does.
+  std::vector<Index> idle = {};
 };
 
 /// Estimates mean and covariance across the gaps by expectation-maximisation: with a full

@@ -16,18 +16,22 @@ Vector forgetting_weights(Index rows, Index present, double forgetting) {
 }
 
 /// By Woodbury's identity, with the residuals scaled to 1.
-Vector robust_weights(const RowMatrix& anomalies, const FactoredCovariance& covariance,
+Vector robust_weights(const Completed& history, const FactoredCovariance& covariance,
                       double robustness) {
   constexpr double kCalmShare = 0.25;  // of the mean norm; calmer rows gain little more weight
   const Vector scale = covariance.residual.cwiseSqrt().cwiseInverse();
   const Matrix loadings = scale.asDiagonal() * covariance.loadings;
-  const Matrix rows = scale.asDiagonal() * anomalies.transpose();
+  const Matrix rows = scale.asDiagonal() * history.anomalies.transpose();
   Matrix inner = loadings.transpose() * loadings;
   inner.diagonal().array() += 1;
   const Matrix explained =
       Cholesky::of_nearly_definite(inner).solve_lower(loadings.transpose() * rows);
-  const Eigen::ArrayXd norms =
-      (rows.colwise().squaredNorm() - explained.colwise().squaredNorm()).cwiseMax(0);
+  // A filled gap adds nothing to the norm.
+  const Eigen::ArrayXd norms = (rows.colwise().squaredNorm() - explained.colwise().squaredNorm())
+                                   .transpose()
+                                   .array()
+                                   .max(0) /
+                               history.readings_in_row.array().max(1);
   return (norms / positive_or(norms.mean(), 1) + kCalmShare).pow(-robustness);
 }
 

@@ -20,7 +20,7 @@ struct RowWeighting {
 Vector forgetting_weights(Index rows, Index present, double forgetting);
 
 /// Weights that lower the rows which are far out under a covariance.
-Vector robust_weights(const RowMatrix& anomalies, const FactoredCovariance& covariance,
+Vector robust_weights(const Completed& history, const FactoredCovariance& covariance,
                       double robustness);
 
 }  // namespace vantage

@@ -11,8 +11,10 @@ namespace {
 
 /// Each node keeps this share of the sill to itself, so that a reading can be exact.
 constexpr double kLeastNuggetShare = 1e-9;
-/// An unknown mean has this many times the sill as its variance.
+/// An unknown mean has this many times the sill as its variance. A search's rank-one updates cannot
+/// bear that beside exact readings, and need far less to choose alike.
 constexpr double kUnknownMeanShare = 1e5;
+constexpr double kSearchedMeanShare = 30;
 
 double matern_correlation(double r, double smoothness) {
   constexpr double kNear = 1e-8;
@@ -42,7 +44,8 @@ Matrix covariances(const Variogram& variogram, Space space, const RowMatrix& a,
 }
 
 Prior nystrom_prior(const Communicator& comm, const Variogram& variogram, Space space,
-                    const RowMatrix& points, const RowMatrix& landmarks, Index rank) {
+                    const RowMatrix& points, const RowMatrix& landmarks, Index rank,
+                    double unknown_mean_share) {
   constexpr Index kRowsAtOnce = 1024;
   constexpr double kRoundingDirection = 1e-12;
   const Matrix projection =
@@ -55,7 +58,7 @@ Prior nystrom_prior(const Communicator& comm, const Variogram& variogram, Space 
     spatial.middleRows(first, count) =
         covariances(variogram, space, points.middleRows(first, count), landmarks) * projection;
   }
-  const double share = variogram.mean ? square(kLeastNuggetShare) : kUnknownMeanShare;
+  const double share = variogram.mean ? square(kLeastNuggetShare) : unknown_mean_share;
   loadings.rightCols(1).setConstant(std::sqrt(share * variogram.sill()));
   Prior prior;
   prior.mean = Vector::Constant(points.rows(), variogram.mean.value_or(0));
@@ -77,7 +80,7 @@ double Variogram::correlation(double distance) const {
 Prior kriging_prior(const Communicator& comm, const Variogram& variogram, Space space,
                     const std::vector<Point>& points, const std::vector<Point>& landmarks) {
   return nystrom_prior(comm, variogram, space, embedded(space, points), embedded(space, landmarks),
-                       count_of(landmarks));
+                       count_of(landmarks), kUnknownMeanShare);
 }
 
 Prior with_settings_of(const Prior& other, Prior prior) {
@@ -90,16 +93,17 @@ Prior with_settings_of(const Prior& other, Prior prior) {
 VariogramPrior variogram_prior(const Nodes& nodes, const Variogram& variogram) {
   constexpr Index kMostExact = 600;
   const auto& comm = nodes.comm();
-  const bool exact = nodes.total() <= kMostExact;
+  const bool whole = nodes.total() <= kMostExact;
   const RowMatrix points = embedded(nodes.space, nodes.coordinates);
   const Landmarks landmarks =
       spread_landmarks(comm, points, points.cols(), nodes.positions,
                        Vector::Constant(points.rows(), std::numeric_limits<double>::max()),
                        std::min(nodes.total(), 2 * kMostCoefficients));
   Prior prior = nystrom_prior(comm, variogram, nodes.space, points, landmarks.rows,
-                              exact ? kMostExact : kMostCoefficients);
+                              whole ? kMostExact : kMostCoefficients, kSearchedMeanShare);
   const double own = comm.sum(prior.residual.sum()) / static_cast<double>(nodes.total());
-  return {std::move(prior), exact, 1 - (own - variogram.nugget) / variogram.variance};
+  return {std::move(prior), whole && variogram.mean,
+          1 - (own - variogram.nugget) / variogram.variance};
 }
 
 }  // namespace vantage

@@ -44,7 +44,7 @@ Prior with_settings_of(const Prior& other, Prior prior);
 /// A prior for placing sensors at any of the nodes.
 struct VariogramPrior {
   Prior prior;
-  bool exact;  ///< every node is a landmark
+  bool exact;  ///< every node is a landmark, and the mean is known
   /// The share of the variance beside the nugget that the factor holds.
   double captured;
 };

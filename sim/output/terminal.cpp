@@ -32,7 +32,7 @@ std::string estimate_text(const Estimate& estimate) {
 
 /// A cell is empty where its figure does not apply, or means little.
 std::vector<std::string> case_cells(const Scenario& scenario, const Results& results,
-                                    const CaseResult& result) {
+                                    const CaseResult& result, bool grows) {
   const DesignSpec& spec = scenario.design;
   const bool learned = scenario.signal.has_residuals();  // so that errors are in real units
   const bool in_sums = !learned || result.network;
@@ -54,7 +54,8 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
           result.over_draws ? when(!learned, results.nmse(result.over_draws->mean)) : "",
           figure_text(results.rmse(error)),
           when(spec.has_targets(), result.target_rmse),
-          result.cross_validated ? figure_text(result.cross_validated->rmse) : "",
+          result.cross_validated ? when(!grows, result.cross_validated->rmse) : "",
+          when(grows && result.no_history_rmse, result.no_history_rmse),
           result.replay ? figure_text(result.replay->rmse) : "",
           when(!objective_of(spec.criterion).is_error(), logdet),
           result.is_optimal() ? "optimal" : percent_text(result.efficiency),
@@ -62,12 +63,12 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
           network ? figure_text(network->first_death_round) : ""};
 }
 
-std::string case_table(const Scenario& scenario, const Results& results) {
+std::string case_table(const Scenario& scenario, const Results& results, bool grows) {
   Rows rows{{"case", "method", "budget", "spent", "noise", "sites", "error", "simulated", "NMSE",
-             "over draws", "RMSE", "at targets", "unseen RMSE", "replay RMSE", "log det",
-             "efficiency", "delivered", "first death"}};
+             "over draws", "RMSE", "at targets", "unseen RMSE", "with no station", "replay RMSE",
+             "log det", "efficiency", "delivered", "first death"}};
   for (const CaseResult& result : results.cases)
-    rows.push_back(case_cells(scenario, results, result));
+    rows.push_back(case_cells(scenario, results, result, grows));
   return aligned(rows, 2);
 }
 
@@ -86,7 +87,7 @@ std::string variable_table(const Inputs& inputs, const Results& results, bool ha
           {std::to_string(result.number), variable.name, variable.history.value().record.unit,
            shown(results.rmse(figures.error_before)), shown(results.rmse(figures.expected_error)),
            has_targets ? shown(figures.target_rmse) : "",
-           shown(figures.cross_validated.value_or(ReplayFigures()).rmse),
+           inputs.grows ? "" : shown(figures.cross_validated.value_or(ReplayFigures()).rmse),
            shown(figures.no_history_rmse), shown(figures.replay.value_or(ReplayFigures()).rmse)});
     }
   }
@@ -180,7 +181,7 @@ std::string terminal_report(const Scenario& scenario, const Inputs& inputs,
   const DesignSpec& spec = scenario.design;
   std::string text =
       fmt::format("{} nodes, {} edges, criterion {}\n\n{}", results.nodes, inputs.graph.edges,
-                  objective_of(spec.criterion).name(), case_table(scenario, results));
+                  objective_of(spec.criterion).name(), case_table(scenario, results, inputs.grows));
   if (inputs.variables.size() > 1) text += variable_table(inputs, results, spec.has_targets());
   const CaseResult* shown = headline_of(results.cases);
   if (shown == nullptr) return text;

@@ -10,6 +10,7 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/graphs/id_file.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
+#include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/output/estimates/estimate_file.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 
@@ -117,6 +118,19 @@ void warn_of_limits(const Readings& readings, const ValueRange& limits, Log& log
         fmt::format("{}: {} outside the model's limits, {} to {}, to which all estimates are cut",
                     readings.source, counted(outside, "reading"), limits.least, limits.most));
   }
+}
+
+/// Readings that are all far from a learned prior are likely to be in other units.
+void warn_of_other_level(const Readings& readings, const Prior& prior, Log& log) {
+  constexpr double kFarDeviations = 10;
+  const Vector variances = prior_variances(prior) + prior.seasonal.rowwise().squaredNorm() / 2;
+  const double usual = prior.mean.mean();
+  const double spread = std::sqrt(variances.mean() + (prior.mean.array() - usual).square().mean());
+  const double mean = overview_of(readings).mean;
+  if (!(std::abs(mean - usual) > kFarDeviations * spread)) return;
+  log.warn(fmt::format(
+      "{}: the readings' mean is {:.4g}, and the history's was {:.4g}; are they in the same units?",
+      readings.source, mean, usual));
 }
 
 /// A variable's prior for the times and the sensors that the readings have.
@@ -256,8 +270,11 @@ std::string reconstruct_table(const ReconstructRequest& request, Log& log) {
   if (request.sites) keep_sites(context, *request.sites, model.ids, read);
   context.require_settings_applied();
   log.print_notes(request.check);
-  for (std::size_t k = 0; k < read.size(); ++k)
-    warn_of_limits(read[k], model.variables[places[k]].prior.limits, log);
+  for (std::size_t k = 0; k < read.size(); ++k) {
+    const Prior& prior = model.variables[places[k]].prior;
+    warn_of_limits(read[k], prior.limits, log);
+    if (!model.kernel && prior.residual.any()) warn_of_other_level(read[k], prior, log);
+  }
   if (model.kernel) warn_of_wrong_mean(read.front(), *model.kernel, log);
   if (request.check) return "";
 

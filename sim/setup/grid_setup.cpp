@@ -16,6 +16,8 @@ namespace vantage {
 
 namespace {
 
+/// A step of more than this many times the area's size is surely in other units.
+constexpr double kMostStepOverSize = 2;
 constexpr Index kMostGridCells = 1'000'000;
 constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 constexpr double kKmPerDegree = kEarthRadiusKm * kRadiansPerDegree;
@@ -62,6 +64,9 @@ class GridLayer {
     if (!(bounds.least[0] < bounds.most[0] && bounds.least[1] < bounds.most[1])) throw empty();
     const auto raster = raster_over(bounds, cell_size(spec_, space_, bounds));
     if (!raster) throw too_many(fmt::format("over {} cells around the area", Raster::kMostCells));
+    if (raster->cells() == 1 &&
+        raster->step[0] > kMostStepOverSize * (bounds.most[0] - bounds.least[0]))
+      throw empty();
     Cells cells{*raster, centres_in(area, *raster)};
     if (cells.centres.empty()) throw empty();
     describe(cells, listed);
@@ -141,7 +146,9 @@ class GridLayer {
   }
 
   std::string unit_hint() const {
-    return space_ == Space::globe && spec_.unit == GridSpec::Unit::own
+    if (space_ != Space::globe)
+      return "; the step and the area are in the units of x and y, unless --crs names those";
+    return spec_.unit == GridSpec::Unit::own
                ? "; a step is in km, unless it is written like 0.25deg"
                : "";
   }

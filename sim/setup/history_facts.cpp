@@ -52,6 +52,13 @@ void warn_of_stopped(const Inputs& inputs, const Readings& readings,
   }
 }
 
+bool varies(const RowMatrix& values) {
+  const auto gaps = values.array().isNaN();
+  return (gaps.select(kInfinity, values.array()).colwise().minCoeff() <
+          gaps.select(-kInfinity, values.array()).colwise().maxCoeff())
+      .any();
+}
+
 /// Returns the stations that have stopped.
 std::vector<Stopped> judge_variable(Variable& variable, Index nodes, bool keeps_stopped) {
   constexpr double kLongSilenceDays = 90;
@@ -119,6 +126,13 @@ void judge_reporting(const Scenario& scenario, Inputs& inputs, Log& log) {
   std::vector<std::vector<Stopped>> stopped;
   for (Variable& variable : inputs.variables)
     stopped.push_back(judge_variable(variable, inputs.nodes().total(), design.keeps_stopped));
+  for (const Variable& variable : inputs.variables) {
+    if (stopped.size() == 1 || varies(variable.history.value().history.values)) continue;
+    throw scenario.error("signal.variables",
+                         fmt::format("includes {}, which never changes at any station, and so says "
+                                     "nothing of where to measure; leave it out",
+                                     in_quotes(variable.name)));
+  }
   inputs.reporting = reporting_of_any(inputs.variables);
   std::set<Index> unnamed(inputs.reporting.closed.begin(), inputs.reporting.closed.end());
   for (std::size_t v = 0; v < stopped.size(); ++v) {
@@ -147,10 +161,19 @@ void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log) {
       existing[i] = 1;
   }
   const Index staying = nodes.comm().sum<Index>(std::ranges::count(existing, 1.0));
-  if (staying == nodes.total() && scenario.design.repeats == 1) {
-    throw scenario.error("design.add",
-                         "has no candidates, since every node is a station; list more places "
-                         "among the points, or add --grid STEP (graph.grid)");
+  const DesignSpec& design = scenario.design;
+  const Index others = nodes.total() - staying;
+  const bool too_few =
+      design.cost_column.empty() && std::ranges::any_of(design.budgets, [&](double sites) {
+        return sites > static_cast<double>(others);
+      });
+  if ((others == 0 || too_few) && design.repeats == 1) {
+    throw scenario.error(
+        "design.add",
+        fmt::format("has {} beside the stations; list more places among the points, or give a{} "
+                    "--grid STEP (graph.grid)",
+                    others == 0 ? "no candidates" : "only " + counted(others, "candidate"),
+                    inputs.raster ? " smaller" : ""));
   }
   log.note(fmt::format("design.add: {} stay, beside {}", counted(staying, "station"),
                        counted(nodes.total() - staying, "candidate")));

@@ -93,6 +93,8 @@ void warn_of_caveats(const Planner& planner, const Inputs& inputs, const FittedM
   const DesignSpec& spec = planner.scenario().design;
   for (const CaseResult& result : results.cases) {
     warn_of_design(spec, result, log);
+    if (inputs.grows && result.replay && !result.replay->rmse_unread)
+      log.warn("simulation.replay has readings at the sites alone, so it tests nothing");
     if (model.has_folds()) warn_of_unseen_error(spec, inputs, result, log);
   }
   if (inputs.has_history()) warn_of_thin_sites(inputs.reporting, results, spec.adds, log);

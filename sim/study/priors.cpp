@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/learn/cross_validation.hpp"
 #include "vantage/core/learn/spatial/places.hpp"
 #include "vantage/sim/common/strings.hpp"
 
@@ -66,6 +67,44 @@ Vector band_variances(const VarianceSpec& spec, const Inputs& inputs, const Basi
   return spec.scale * shape.cwiseMax(kLeastShape);
 }
 
+/// A ball that holds some of the nodes, among points whose straight lines are chords.
+struct Ball {
+  RowMatrix offsets;  ///< of all this rank's nodes from its centre
+  double radius;
+};
+
+/// Around the stations, or around all nodes. Collective.
+Ball ball_around(const Nodes& nodes, const std::vector<Index>* stations) {
+  RowMatrix points(nodes.owned(), 3);
+  Vector inside(nodes.owned());
+  for (Index i = 0; i < nodes.owned(); ++i) {
+    points.row(i) = Eigen::RowVector3d::Map(embed(nodes.space, nodes.coordinates[i]).data());
+    inside[i] =
+        stations == nullptr || std::ranges::binary_search(*stations, nodes.positions[i]) ? 1 : 0;
+  }
+  Vector centre = points.transpose() * inside;
+  nodes.comm().sum_each(entries(centre));
+  points.rowwise() -= centre.transpose() / nodes.comm().sum(inside.sum());
+  const double radius =
+      nodes.comm().max(points.rowwise().norm().cwiseProduct(inside).lpNorm<Eigen::Infinity>());
+  return {std::move(points), radius};
+}
+
+/// Collective.
+void warn_of_far_places(const Inputs& inputs, Log& log) {
+  constexpr double kFarRadii = 3;
+  const Nodes& nodes = inputs.nodes();
+  if (nodes.space == Space::none || count_of(inputs.reporting.stations) == nodes.total()) return;
+  const auto [offsets, radius] = ball_around(nodes, &inputs.reporting.stations);
+  const Index far =
+      nodes.comm().sum<Index>((offsets.rowwise().norm().array() > kFarRadii * radius).count());
+  if (far == 0 || radius == 0) return;
+  log.warn(
+      fmt::format("{} with no history lie(s) far outside the network, where the stations say "
+                  "nothing of the field: expect larger errors there than are stated",
+                  counted(far, "node")));
+}
+
 /// Says what covariates cannot do. Collective.
 void warn_of_covariates(const Scenario& scenario, const Inputs& inputs, const Variable& variable,
                         Log& log) {
@@ -109,6 +148,17 @@ Prior band_prior(const SignalSpec& signal, const Inputs& inputs, const Basis& ba
 
 VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& log) {
   constexpr double kLeastCaptured = 0.5;
+  constexpr double kLongRadii = 100;
+  const Nodes& nodes = inputs.nodes();
+  if (const double radius = ball_around(nodes, nullptr).radius;
+      radius > 0 && kernel.range > kLongRadii * radius) {
+    log.warn(
+        fmt::format("signal.kernel.range is {}, and all nodes lie within {:.3g} of their centre; "
+                    "it is in {}",
+                    kernel.range, radius,
+                    nodes.space == Space::globe ? "km, also for points that --crs has converted"
+                                                : "the units of x and y"));
+  }
   VariogramPrior made = variogram_prior(inputs.nodes(), kernel);
   if (!made.exact && made.captured < kLeastCaptured) {
     log.warn(
@@ -125,6 +175,7 @@ Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Vari
   const std::string of = variable.name.empty() ? "" : " of " + in_quotes(variable.name);
   log.progress("learning the prior" + of, inputs.nodes().total() > 200);
   warn_of_covariates(scenario, inputs, variable, log);
+  warn_of_far_places(inputs, log);
   // Where all stations stay, the size of the design says nothing of how to learn their covariance.
   constexpr Index kUsualSites = 10;
   const TimeKind time_kind = history.record.timeline.kind;
@@ -147,10 +198,13 @@ Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Vari
                     "errors at places with no history",
                     counted(learned.stations, "station"), of));
   }
-  if (inputs.grows ? !learned.hidden_stations && learned.stations < inputs.nodes().total()
-                   : learned.folds.empty())
-    log.warn("the history" + of +
-             " is too small to cross-validate, so the expected error probably flatters");
+  const bool kriges = learned.stations < inputs.nodes().total();
+  if (inputs.grows ? variable.rows() < 2 * kFolds || (kriges && !learned.hidden_stations)
+                   : learned.folds.empty()) {
+    log.warn(fmt::format(
+        "the history{} is too small to cross-validate, so the expected error probably flatters{}",
+        of, of.empty() || inputs.grows ? "" : ", and no variable has an unseen RMSE"));
+  }
   if (learned.prior.seasonal.cols() > 0 && variable.replays_other_times()) {
     throw scenario.error("simulation.replay",
                          "must give its times as signal.history does, as dates or as numbers, "

@@ -137,8 +137,14 @@ TEST_CASE("each fold holds out one block of rows, and its prior has not seen the
     const Index rows = fold.held_out.values.rows();
     CHECK((rows == 10 || rows == 11));
     CHECK(fold.held_out.values == own.values.middleRows(first, rows));
-    const Vector others = own.values.colwise().sum() - fold.held_out.values.colwise().sum();
-    CHECK(fold.prior.mean.isApprox(others / static_cast<double>(52 - rows), 1e-9));
+    Vector weights = Vector::Zero(52);
+    for (Index t = 0; t < 52; ++t) {
+      const Index age = t < first ? first - 1 - t : t - first - rows;
+      if (age >= 0)
+        weights[t] = std::pow(0.5, learned.recipe.weighting.forgetting * static_cast<double>(age) /
+                                       static_cast<double>(52 - rows));
+    }
+    CHECK(fold.prior.mean.isApprox(own.values.transpose() * weights / weights.sum(), 1e-9));
     first += rows;
   }
   CHECK(first == 52);

@@ -244,3 +244,39 @@ def test_sites_leaves_out_the_readings_of_the_other_stations():
     assert rows_of("chosen.csv") == rows_of("alone.csv") != rows_of("history.csv")
     Path("ids.txt").write_text("s01\nnowhere\n")
     assert "ids.txt:2" in Run("reconstruct out history.csv --sites ids.txt --out chosen.csv", status=2).err
+
+
+@pytest.mark.parametrize("blips", [0, 1])
+def test_a_station_that_was_stuck_and_then_reads_does_not_wreck_the_others(blips):
+    field = Stations(16, 20, 120)
+    past = field.values[:100].copy()
+    past[:, 0] = 10
+    past[:blips, 0] += 0.01
+    field.write(field.values[100:], range(100, 120), path="later.csv")
+    replay = Placed(f"{field.write(past)} --existing s00 --replay later.csv").summary["results"][0]["replay"]
+    assert replay["rmse"] < 0.7 and replay["coverage95"] > 0.85
+
+
+@pytest.mark.parametrize("readings", [3, 30])
+def test_a_station_that_began_in_a_warm_spell_does_not_keep_its_mean(readings):
+    field = Stations(17, 20, 200)
+    field.values += np.linspace(-6, 6, 200)[:, None]
+    past = field.values.copy()
+    past[:-readings, 0] = np.nan
+    Placed(f"{field.write(past)} --budget 8 --forbidden s00")
+    field.write(field.values[:100], range(200, 300), range(1, 20), "later.csv")
+    Run("reconstruct out later.csv --out mean.csv")
+    assert abs(np.mean(numbers_of("mean.csv")[:, 0] - field.values[:100, 0])) < 1.5
+
+
+def test_what_the_stations_cannot_vouch_for_gets_a_warning():
+    field = Stations(18, 22, 30)
+    field.places[21] = [40, 40]
+    with_columns(field)
+    flags = field.write(columns=range(20))
+    placed = Placed(f"{flags} --add 1 --replay history.csv")
+    assert placed.warns("1 node", "far outside") and placed.warns("tests nothing")
+    assert "only 2 candidates" in refusal(f"{flags} --add 3")
+    field.write(field.values + 273.15, path="kelvin.csv")
+    assert Run("reconstruct out kelvin.csv --out mean.csv").warns("same units")
+    assert Placed(f"{field.write(field.values[:5], columns=range(20))} --add 1").warns("too small to cross-validate")

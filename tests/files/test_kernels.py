@@ -1,5 +1,6 @@
 """A stated kernel gives the estimates and deviations of dense kriging."""
 
+import itertools
 import json
 import math
 from pathlib import Path
@@ -114,3 +115,15 @@ def test_an_impossible_kernel_is_refused(kernel, cause):
 def test_a_kernel_needs_coordinates(ranks):
     write_rows("edges.csv", [["from", "to"], ["a", "b"], ["b", "c"]])
     assert "signal.kernel needs coordinates" in refusal("--edges edges.csv --kernel '{range: 1}'", ranks)
+
+
+def test_with_an_unknown_mean_and_a_smooth_kernel_the_design_is_still_the_best():
+    covariance = np.exp(-(distances(write_points(16)) / 4)**2) + 1e6
+    least = min(kriged(covariance, [0, *sites], np.zeros(4))[1].sum() for sites in itertools.combinations(range(1, 16), 3))
+    placed = Placed("--points points.csv --existing p0 --add 3 --kernel '{kind: gaussian, range: 4}' --set signal.mean=unknown")
+    assert placed.summary["results"][0]["expected_error"] == pytest.approx(least, rel=1e-3)
+
+
+def test_a_range_in_metres_on_the_globe_gets_a_warning():
+    write_points(10, ("lon", "lat"), 1)
+    assert Placed("--points points.csv --kernel '{range: 50000}'").warns("signal.kernel.range", "km")

@@ -41,8 +41,12 @@ def test_a_released_command_gives_its_files_fields_and_designs(name):
     assert set(released["files"]) <= set(found["files"])
     for table, header in released["headers"].items():
         assert found["headers"][table][:len(header)] == header
-    assert found["designs"] == released["designs"]
-    assert_holds(found["summary"], released["summary"], steady=name != "scale")
+    assert_holds(found["summary"], released["summary"], steady=name not in ("scale", "history"))
+    if name == "history":  # a prior may be learned better
+        for ours, theirs in zip(found["summary"]["results"], released["summary"]["results"], strict=True):
+            assert ours["sites"] == theirs["sites"] and ours["replay"]["rmse"] <= theirs["replay"]["rmse"]
+    else:
+        assert found["designs"] == released["designs"]
 
 
 def test_released_flags_and_keys_remain():

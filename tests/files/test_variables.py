@@ -183,3 +183,9 @@ def test_the_other_methods_and_criterion_d_serve_several_variables(method):
     ("heat,dust", "--target-rmse 2", "with its variable"), ("heat,dust", "--target-rmse '{rain: 2}'", "rain")])
 def test_what_cannot_be_said_of_several_variables_is_refused(variables, flags, cause):
     assert cause in refusal(f"{Measured(rows=12).write().replace('heat,dust', variables)} {flags}", 2)
+
+
+def test_a_variable_that_never_changes_is_refused():
+    data = Measured(rows=12)
+    data.values["dust"][:] = np.arange(12)
+    assert "'dust', which never changes" in refusal(data.write(), 3)

@@ -59,10 +59,12 @@ void parse_file(char choice, const std::string& bytes, const InputContext& conte
 void parse_history(const std::string& bytes, const InputContext& context,
                    std::vector<std::string> ids) {
   const IdMatcher known(ids);
-  RawReadings raw =
-      read_observations(context, unpack_members("h", bytes, kRoom), ids.empty() ? nullptr : &known);
+  std::vector<RawReadings> raw;
+  raw.push_back(read_observations(context, unpack_members("h", bytes, kRoom),
+                                  ids.empty() ? nullptr : &known));
   if (ids.empty()) ids = stations_of_observations(context, raw).all_ids();
-  const Readings readings = arrange_readings(context, std::move(raw), ids, ReadingsUse::history);
+  const Readings readings =
+      arrange_readings(context, std::move(raw.front()), ids, ReadingsUse::history);
   overview_text(readings);
   warn_of_thin_history(readings, ids, context.log);
 }

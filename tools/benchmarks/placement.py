@@ -99,10 +99,10 @@ def grid(options: argparse.Namespace) -> None:
         return
     folder = options.shared / "data" / "midwest-ozone"
     keeping = {**study(folder, {"budget": 20}), "simulation": {}}
-    seconds = quickest_run(keeping, 1, 3, options.against or VANTAGE)["wall"]
+    seconds = quickest_run(keeping, 1, 2, options.against or VANTAGE)["wall"]
     show("cells", "seconds", "keeping (s)", "ratio", "memory (MB)", "kB a cell")
-    for step in (14, 7, 3.5):
+    for step in (15.7, 7.85, 3.925):
         scenario = {**keeping, "graph": {**keeping["graph"], "grid": {"step": step}}, "design": {"add": 20}}
-        summary = quickest_run(scenario, 1, 3)
+        summary = quickest_run(scenario, 1, 2)
         cells, memory = summary["graph"]["grid"]["cells"], summary["peak_memory_bytes"][0]
         show(cells, summary["wall"], seconds, summary["wall"] / seconds, memory / 1e6, memory / 1e3 / cells)

@@ -12,6 +12,7 @@ const squared = `${unit}², summed over nodes`;
 const part = (name, field) => (result) => result[name] && result[name][field];
 const caseName = (r) => `${r.case}: ${r.method}, budget ${short(r.budget)}, noise ${exists(r.noise_variance) ? short(r.noise_variance) : "per node"}`;
 const peersOf = (chosen) => results.filter((r) => r.budget === chosen.budget && r.noise_variance === chosen.noise_variance);
+const unseenColumns = [["unseen RMSE", data.grows ? () => null : part("cross_validated", "rmse")], ["with no station", (r) => r.no_history_rmse]];
 const nameColumn = ["name", (site) => site.name || null, true];
 
 function siteMarks(detail, hollow) {
@@ -50,7 +51,7 @@ function drawVariables(parent, result) {
   parent.append("h3").text("Each variable, in its own units");
   table(parent, [["variable", (v) => v.name, true], ["unit", (v) => data.variables[result.variables.indexOf(v)].unit || null, true],
     ["RMSE before", (v) => v.expected_rmse_before], ["RMSE under the prior", (v) => v.expected_rmse],
-    ["unseen RMSE", part("cross_validated", "rmse")], ["with no station", (v) => v.no_history_rmse],
+    ...unseenColumns,
     ["replay RMSE", part("replay", "rmse")]], result.variables);
 }
 
@@ -135,9 +136,9 @@ function drawSweeps(parent, chosen) {
   const budgets = results.filter((r) => r.noise_variance === chosen.noise_variance);
   if (budgets.length > peersOf(chosen).length) {
     const honest = Boolean(chosen.cross_validated);
-    const series = byMethod(budgets, (r) => r.budget, honest ? part("cross_validated", "rmse") : (r) => r.expected_rmse);
+    const series = byMethod(budgets, (r) => r.budget, honest ? part("cross_validated", data.grows ? "rmse_unread" : "rmse") : (r) => r.expected_rmse);
     const replays = byMethod(budgets, (r) => r.budget, part("replay", "rmse")).map((line, style) => ({ ...line, name: "… on the replay", style, dashed: true }));
-    lineChart(parent, { title: "Error against budget", caption: honest ? "Solid lines are cross-validated." : "Expected under the prior.",
+    lineChart(parent, { title: "Error against budget", caption: honest ? `Solid lines are cross-validated${data.grows ? ", at the nodes that are not read" : ""}.` : "Expected under the prior.",
       xName: data.priced ? "budget (cost units)" : "budget (readings)", yName: `RMSE (${unit})`, series: series.flatMap((line, k) => [{ ...line, style: k }, replays[k]]) });
   } else if (detailOf(chosen).next.length > 0 && chosen.determined && !exists(chosen.target_rmse)) {
     const points = [[chosen.cost, chosen.expected_error]];
@@ -155,7 +156,7 @@ function drawCases(parent, chosen, choose) {
   table(parent, [["case", (r) => r.case], ["method", (r) => r.method, true], ["budget", (r) => r.budget], ["noise", (r) => r.noise_variance],
     ["sites", (r) => r.sites], ["error", (r) => (r.determined ? r.expected_error : "undetermined")],
     ["simulated", (r) => r.simulated && `${short(r.simulated.error)} ± ${short(r.simulated.error_stderr)}`], ["NMSE", (r) => r.expected_nmse],
-    ["RMSE", (r) => r.expected_rmse], ["unseen RMSE", part("cross_validated", "rmse")], ["replay RMSE", part("replay", "rmse")],
+    ["RMSE", (r) => r.expected_rmse], ...unseenColumns, ["replay RMSE", part("replay", "rmse")],
     ["log det", (r) => r.logdet], ["efficiency", (r) => (r.optimal ? "optimal" : percent(r.efficiency))],
     ["delivered", (r) => r.network && percent(r.network.delivered_share)]], results)
     .classed("current", (r) => r === chosen).filter(detailOf).classed("choice", true).on("click", choose);
