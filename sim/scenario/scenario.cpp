@@ -138,7 +138,7 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   if (const auto network = top.find("network")) scenario.network = parse_network(*network, paths);
   scenario.design =
       parse_design(top.need("design"), paths, scenario.signal, scenario.network.has_value());
-  const Field discs = top.get("discs", "auto");
+  const Field discs = top.get("discs", scenario.graph.grid ? "off" : "auto");
   scenario.discs = discs.is_word("false")
                        ? DiscMode::off
                        : static_cast<DiscMode>(discs.choice({"auto", "exact", "off"}));

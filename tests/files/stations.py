@@ -73,7 +73,8 @@ class Model:
         read = np.flatnonzero(~np.isnan(values) & np.isin(np.arange(len(self.mean)), sites))
         weights = np.linalg.solve(joint[np.ix_(read, read)], joint[read])
         variances = np.maximum(np.diag(joint) - (weights * joint[read]).sum(axis=0), 0)
-        return self.mean + ((values - self.mean).ravel()[read] @ weights).reshape(values.shape), variances.reshape(values.shape)**0.5
+        anomalies = (values - self.mean).ravel()[read] @ weights
+        return self.mean + anomalies.reshape(values.shape), variances.reshape(values.shape)**0.5
 
     def rebuild(self, values, sites, persistence=0.0):
         """Conditions the joint Gaussian of all rows on the sites' readings up to each row."""

@@ -68,7 +68,8 @@ def test_a_covariate_that_explains_the_means_lowers_the_error():
     height = field.draw.random(50) * 1000
     field.values -= 0.0065 * height
     with_columns(field, height=height)
-    plain, informed = (rms(errors_at_hidden(field, f"--points points.csv {flags}", 30)[1]) for flags in ("", "--covariates height"))
+    plain, informed = (rms(errors_at_hidden(field, f"--points points.csv {flags}", 30)[1])
+                       for flags in ("", "--covariates height"))
     assert informed < 0.5 and plain > 1.5
 
 
@@ -115,7 +116,8 @@ def test_a_grid_fills_the_area_and_every_constraint_holds(ranks):
     with_columns(field, side=["west" if x < 0.5 else "east" for x in field.places[:, 0]])
     write_area(box(0, 0, 1, 1), box(0.4, 0.4, 0.6, 0.6))
     write_area(box(0, 0, 1, 0.3), path="lake.geojson")
-    placed = Placed(f"{field.write()} --add 3 --grid 0.1 --area area.geojson --forbidden lake.geojson --spacing 0.15 --effort 0", ranks)
+    limits = "--area area.geojson --forbidden lake.geojson --spacing 0.15"
+    placed = Placed(f"{field.write()} --add 3 --grid 0.1 {limits} --effort 0", ranks)
     cells = places_of(list(placed.nodes.values())[16:])
     centres = [(x / 20, y / 20) for y in range(1, 20, 2) for x in range(1, 20, 2) if not (8 < x < 12 and 8 < y < 12)]
     assert [tuple(cell) for cell in cells] == centres and "x0.05_y0.95" in placed.nodes
@@ -162,8 +164,8 @@ def test_a_hull_across_the_date_line_goes_the_short_way():
 
 
 @ALL_RANKS
-@pytest.mark.parametrize("cell, cause", [("", "is missing"), ("NA", "is missing"), ("-9999", "is missing"), ("high", "is not a number"),
-                                         ("inf", "is not a number")])
+@pytest.mark.parametrize("cell, cause", [("", "is missing"), ("NA", "is missing"), ("-9999", "is missing"),
+                                         ("high", "is not a number"), ("inf", "is not a number")])
 def test_a_bad_covariate_is_refused_with_its_line(cell, cause, ranks):
     field = Stations(count=12, rows=20)
     with_columns(field, height=[*range(10), cell, 3])
@@ -197,7 +199,8 @@ def test_maps_hold_the_table_s_values_at_the_right_places():
     for name, variable in (("mean", "value"), ("sd", "value_sd")):
         table = sorted(rows_of(f"{name}.csv"), key=lambda row: row["time"])
         with netCDF4.Dataset(f"{name}.nc") as file:
-            assert [str(time)[:10] for time in netCDF4.num2date(file["time"][:], file["time"].units)] == [row["time"] for row in table]
+            times = netCDF4.num2date(file["time"][:], file["time"].units)
+            assert [str(time)[:10] for time in times] == [row["time"] for row in table]
             for t, row in enumerate(table):
                 expected = [[float(row.get(f"{lat}N_{lon}E", "nan")) for lon in file["lon"][:]] for lat in file["lat"][:]]
                 assert file[variable][t].filled(np.nan) == pytest.approx(np.array(expected), rel=1e-6, nan_ok=True)
@@ -280,3 +283,12 @@ def test_what_the_stations_cannot_vouch_for_gets_a_warning():
     field.write(field.values + 273.15, path="kelvin.csv")
     assert Run("reconstruct out kelvin.csv --out mean.csv").warns("same units")
     assert Placed(f"{field.write(field.values[:5], columns=range(20))} --add 1").warns("too small to cross-validate")
+
+
+def test_hundreds_of_stations_are_kriged_from_those_around():
+    field = Stations(19, 470, 16)
+    covariance = np.exp(-distances(field.places)) + 0.02 * np.eye(470)
+    weights = np.linalg.solve(covariance[:420, :420], covariance[:420, 420:])
+    _, errors, deviations = errors_at_hidden(field, "--points points.csv --set simulation.trials=0", 420, 2)
+    assert rms(errors) < 1.1 * rms((field.values[8:, :420] - 10) @ weights + 10 - field.values[8:, 420:])
+    assert 0.9 < np.mean(np.abs(errors) < 1.96 * deviations) < 0.995

@@ -48,7 +48,8 @@ def rebuilt(sites, values):
 def test_each_kind_gives_dense_kriging(kind, nugget):
     places = write_points(50)
     covariance = 4 * KINDS[kind](distances(places) / 3) + nugget * np.eye(50)
-    placed = Placed(f"--points points.csv --budget 6 --effort 0 --kernel '{{kind: {kind}, range: 3, variance: 4, nugget: {nugget}}}'")
+    kernel = f"{{kind: {kind}, range: 3, variance: 4, nugget: {nugget}}}"
+    placed = Placed(f"--points points.csv --budget 6 --effort 0 --kernel '{kernel}'")
     sites = [int(site["node"][1:]) for site in placed.sites]
     values = np.arange(6.0) - 2
     mean, variances = kriged(covariance, sites, values)
@@ -62,13 +63,14 @@ def test_each_kind_gives_dense_kriging(kind, nugget):
 def test_the_errors_are_exact_where_the_search_sees_a_part_of_the_kernel(ranks):
     places = write_points(900)
     covariance = 2 * np.exp(-distances(places) / 2) + 0.1 * np.eye(900)
-    placed = Placed("--points points.csv --budget 5 --effort 0 --noise 0.2 --set design.methods=bayes_greedy --set design.certify=false "
-                    "--kernel '{range: 2, variance: 2, nugget: 0.1}'", ranks)
+    placed = Placed("--points points.csv --budget 5 --effort 0 --noise 0.2 --set design.methods=bayes_greedy "
+                    "--set design.certify=false --kernel '{range: 2, variance: 2, nugget: 0.1}'", ranks)
     sites = [int(site["node"][1:]) for site in placed.sites]
     result = placed.summary["results"][0]
     error = kriged(covariance, sites, np.zeros(5), 0.2)[1].sum()
     assert result["expected_error"] == pytest.approx(error, rel=1e-8)
-    assert float(placed.sites[0]["error_if_lost"]) == pytest.approx(kriged(covariance, sites[1:], np.zeros(4), 0.2)[1].sum() - error)
+    without = kriged(covariance, sites[1:], np.zeros(4), 0.2)[1].sum()
+    assert float(placed.sites[0]["error_if_lost"]) == pytest.approx(without - error)
     assert abs(result["simulated"]["error"] - error) < 4 * result["simulated"]["error_stderr"]
     others = list(range(100, 140))
     mean, variances = kriged(covariance, others, np.sin(others), 0.2)
@@ -81,7 +83,8 @@ def test_on_the_globe_the_range_is_in_km_along_great_circles():
     cosines = np.outer(np.sin(lat), np.sin(lat)) + np.outer(np.cos(lat), np.cos(lat)) * np.cos(lon[:, None] - lon)
     apart = 6371.0088 * np.arccos(np.clip(cosines, -1, 1)) * (1 - np.eye(30))
     Placed("--points points.csv --kernel '{range: 2000}'")
-    assert rebuilt([0, 1, 2], [1, 2, 0])[1]**2 == pytest.approx(kriged(np.exp(-apart / 2000), [0, 1, 2], np.zeros(3))[1], abs=1e-7)
+    variances = kriged(np.exp(-apart / 2000), [0, 1, 2], np.zeros(3))[1]
+    assert rebuilt([0, 1, 2], [1, 2, 0])[1]**2 == pytest.approx(variances, abs=1e-7)
 
 
 def test_an_unknown_mean_gives_ordinary_kriging_and_a_wrong_one_a_warning():
@@ -102,8 +105,9 @@ def test_an_unknown_mean_gives_ordinary_kriging_and_a_wrong_one_a_warning():
 
 
 @pytest.mark.parametrize("kernel, cause", [
-    ("{kind: cubic, range: 1}", "signal.kernel.kind"), ("{range: 0}", "signal.kernel.range"), ("{range: -2}", "signal.kernel.range"),
-    ("{variance: 1}", "range"), ("{range: 1, variance: 0}", "signal.kernel.variance"), ("{range: 1, nugget: -1}", "signal.kernel.nugget"),
+    ("{kind: cubic, range: 1}", "signal.kernel.kind"), ("{range: 0}", "signal.kernel.range"),
+    ("{range: -2}", "signal.kernel.range"), ("{variance: 1}", "range"),
+    ("{range: 1, variance: 0}", "signal.kernel.variance"), ("{range: 1, nugget: -1}", "signal.kernel.nugget"),
     ("{range: .nan}", "signal.kernel.range"), ("{kind: matern, range: 1, smoothness: 0}", "signal.kernel.smoothness"),
     ("{range: 1, sill: 2}", "sill"), ("{range: 1}' --set 'signal.band=3", "band")])
 def test_an_impossible_kernel_is_refused(kernel, cause):

@@ -19,7 +19,8 @@ class Measured:
         self.field = Stations(seed, count, rows)
         self.ids = self.field.ids
         first = self.field.values - 10
-        other = self.field.draw.multivariate_normal(np.zeros(count), np.exp(-distances(self.field.places)) + 0.02 * np.eye(count), rows)
+        covariance = np.exp(-distances(self.field.places)) + 0.02 * np.eye(count)
+        other = self.field.draw.multivariate_normal(np.zeros(count), covariance, rows)
         self.values = {"heat": first + 10, "dust": 1000 * (correlation * first + np.sqrt(1 - correlation**2) * other) + 9000}
 
     def write(self, path="history.csv", rows=None, stations=None):
@@ -61,7 +62,8 @@ def test_the_design_is_near_the_best_for_both_and_each_error_is_in_its_own_units
     result = placed.summary["results"][0]
     assert result["expected_error"] == pytest.approx(standardised(data.sites(placed)), rel=1e-8)
     assert result["bound"] <= min(map(standardised, designs))
-    assert float(placed.sites[0]["error_if_lost"]) == pytest.approx(standardised(data.sites(placed)[1:]) - result["expected_error"])
+    without = standardised(data.sites(placed)[1:])
+    assert float(placed.sites[0]["error_if_lost"]) == pytest.approx(without - result["expected_error"])
     assert [variable["name"] for variable in placed.read["variables"]] == ["heat", "dust"]
 
 
@@ -85,7 +87,8 @@ def test_a_station_that_lacks_a_variable_tells_nothing_of_it(ranks):
     data.values["dust"][:, 12:] = np.nan
     placed = Placed(f"{data.write()} --existing s13,s15", ranks)
     measuring = [i for i in data.sites(placed) if i < 12]
-    assert 18 * variables_of(placed)["dust"]["expected_rmse"]**2 == pytest.approx(Model("out", "variable2.").error(measuring), rel=1e-6)
+    error = Model("out", "variable2.").error(measuring)
+    assert 18 * variables_of(placed)["dust"]["expected_rmse"]**2 == pytest.approx(error, rel=1e-6)
     assert len(measuring) == 3 and not placed.warnings
 
 
@@ -122,14 +125,16 @@ def test_fused_estimates_are_those_of_the_joint_gaussian():
     about = json.loads(Path("out/model/model.json").read_text())["variables"]
     models = [Model("out", f"variable{v}.") for v in (1, 2)]
     widths = [variable["correlated"] for variable in about]
-    cross = models[0].loadings[:, :widths[0]] @ np.load("out/model/correlation.npy")[:widths[0], widths[0]:] @ models[1].loadings[:, :widths[1]].T
+    correlation = np.load("out/model/correlation.npy")[:widths[0], widths[0]:]
+    cross = models[0].loadings[:, :widths[0]] @ correlation @ models[1].loadings[:, :widths[1]].T
     cross *= about[1]["correlation_strength"]
     joint = np.block([[models[0].covariance, cross], [cross.T, models[1].covariance]])
     write_rows("row.csv", [["time", "station", "heat", "dust"], [0, "s01", 11, ""], [0, "s04", 9, 8000], [0, "s06", 12, ""]])
     Run("reconstruct out row.csv --out mean.csv --sd sd.csv")
     read, mean = [1, 4, 6, 12], np.concatenate([model.at_time_0 for model in models])
     weights = np.linalg.solve(joint[np.ix_(read, read)], joint[read])
-    assert cross.any() and long_values("mean.csv", "dust", 8)[0] == pytest.approx((mean + ([11, 9, 12, 8000] - mean[read]) @ weights)[8:])
+    assert cross.any()
+    assert long_values("mean.csv", "dust", 8)[0] == pytest.approx((mean + ([11, 9, 12, 8000] - mean[read]) @ weights)[8:])
     variances = np.diag(joint) - (weights * joint[read]).sum(axis=0)
     assert long_values("sd.csv", "dust", 8)[0]**2 == pytest.approx(about[1]["deviation_scale"]**2 * variances[8:], abs=1e-3)
     Run("reconstruct out row.csv --variables heat --out mean.csv")

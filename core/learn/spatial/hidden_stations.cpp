@@ -48,6 +48,23 @@ Prior with_rows_of(Prior prior, const std::vector<Index>& rows, const Prior& oth
   return prior;
 }
 
+/// The deviations at the hidden stations over those of their residuals alone, in a median row.
+double usual_widening(const Prior& prior, const Sensors& sensors, const History& truth,
+                      const std::vector<Index>& hidden) {
+  constexpr Index kMostRows = 21;
+  const Index rows = truth.values.rows();
+  const Index count = std::min(rows, kMostRows);
+  Reconstructor reconstructor(prior, sensors);
+  std::vector<double> ratios(count, 1.0);
+  for (Index k = 0; k < count && !hidden.empty(); ++k) {
+    const Index t = k * rows / count;
+    reconstructor.step(truth.times[t], truth.values.row(t)(sensors.indices));
+    ratios[k] = reconstructor.deviations()(hidden).norm() / std::sqrt(prior.residual(hidden).sum());
+  }
+  std::ranges::nth_element(ratios, ratios.begin() + count / 2);
+  return ratios[count / 2];
+}
+
 }  // namespace
 
 std::optional<HiddenStations> hide_stations(const Communicator& comm, const Places& stations,
@@ -58,6 +75,7 @@ std::optional<HiddenStations> hide_stations(const Communicator& comm, const Plac
   constexpr double kStudentWidening = 1.25;
   std::array<History, kFolds> truths;
   double expected = 0;  // the squared error, in this rank's folds
+  double widening = 0;
   const auto test_of = [&](Index k) {
     const auto [hidden, seen] = split_of(k, stations.size());
     const SpatialModel model(stations, seen,
@@ -72,10 +90,12 @@ std::optional<HiddenStations> hide_stations(const Communicator& comm, const Plac
                   static_cast<double>((!truths[k].values.col(s).array().isNaN()).count());
     }
     Sensors sensors{gather_prior({}, prior, seen), Vector::Zero(count_of(seen)), seen};
+    widening += usual_widening(prior, sensors, truths[k], hidden) / kFolds;
     return FoldTest{prior, &truths[k], {{std::move(sensors)}}, Vector::Zero(prior.nodes())};
   };
   const Validation found = validate_folds(comm, test_of).front();
   expected = comm.sum(expected);
+  widening = comm.sum(widening);
   const ReplayScore score = found.pooled();
   if (score.unread_cells == 0) return std::nullopt;
 
@@ -84,8 +104,7 @@ std::optional<HiddenStations> hide_stations(const Communicator& comm, const Plac
   // stations cannot be trusted that far.
   const double student = 1 + kStudentWidening / static_cast<double>(stations.size());
   const auto scale = [&](std::optional<Index> without) {
-    return student * std::max(std::sqrt(inflation) / folds.front().prior.deviation_scale,
-                              found.interval_scale(without));
+    return student * std::max(std::sqrt(inflation) / widening, found.interval_scale(without));
   };
   double covered = 0;
   for (Index k = 0; k < kFolds; ++k) {

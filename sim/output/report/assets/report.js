@@ -13,17 +13,19 @@ const part = (name, field) => (result) => result[name] && result[name][field];
 const caseName = (r) => `${r.case}: ${r.method}, budget ${short(r.budget)}, noise ${exists(r.noise_variance) ? short(r.noise_variance) : "per node"}`;
 const peersOf = (chosen) => results.filter((r) => r.budget === chosen.budget && r.noise_variance === chosen.noise_variance);
 const unseenColumns = [["unseen RMSE", data.grows ? () => null : part("cross_validated", "rmse")], ["with no station", (r) => r.no_history_rmse]];
+const newFirst = (sites) => sites.filter((site) => !site.existing).concat(sites.filter((site) => site.existing));
 const nameColumn = ["name", (site) => site.name || null, true];
 
 function siteMarks(detail, hollow) {
   const most = d3.max(detail.sites, (site) => site.readings);
-  const size = detail.sites.length > 60 ? 28 : 75;
-  return detail.sites.map((site) => ({
+  const sizeAmong = (existing) => (detail.sites.filter((site) => Boolean(site.existing) === existing).length > 60 ? 28 : 75);
+  const sizes = [sizeAmong(false), sizeAmong(true)];
+  return newFirst(detail.sites).reverse().map((site) => ({
     place: placeOf(site),
     symbol: site.existing ? d3.symbolSquare : d3.symbolCircle,
-    size: (hollow ? 2 : 1) * size * (1 + (most > 1 ? (3 * (site.readings - 1)) / Math.max(4, most - 1) : 0)),
+    size: (hollow && !site.existing ? 2 : 1) * sizes[site.existing ? 1 : 0] * (1 + (most > 1 ? (3 * (site.readings - 1)) / Math.max(4, most - 1) : 0)),
     fill: hollow ? "none" : palette[site.existing ? 0 : 1],
-    stroke: hollow ? palette[1] : "#fff",
+    stroke: hollow && !(data.grows && site.existing) ? palette[1] : "#fff",
     tip: `${nodeTitle(site.id, site.name)}\n${site.readings} reading(s)${site.existing ? ", existing" : ""}\nerror added if lost: ${short(site.loss)}`,
   }));
 }
@@ -32,9 +34,9 @@ function drawCards(parent, result) {
   const cards = [
     [short(result.sites), `sites, with ${short(result.readings)} readings${data.priced ? `, costing ${short(result.cost)}` : ""}`],
     exists(result.no_history_rmse) && [short(result.no_history_rmse), `RMSE to expect where there is no station, by hiding stations (${unit})`],
-    exists(result.expected_rmse_before) && [short(result.expected_rmse_before), `RMSE without the new sites (${unit})`],
     result.cross_validated && !data.grows && [short(result.cross_validated.rmse), `RMSE to expect on unseen data, cross-validated (${unit})`],
-    [result.determined ? short(result.expected_rmse) : "undetermined", `RMSE under the prior (${unit})`],
+    [result.determined ? short(result.expected_rmse) : "undetermined", `RMSE under the prior (${unit})${
+      exists(result.expected_rmse_before) ? ` over all nodes; ${short(result.expected_rmse_before)} without the new sites` : ""}`],
     exists(result.target_rmse) && [short(result.target_rmse), "RMSE at the targets"],
     !data.real_units && exists(result.expected_nmse) && [short(result.expected_nmse), "NMSE: error over the signal's energy"],
     result.replay && [short(result.replay.rmse), `RMSE on the replay; 95% intervals held ${percent(result.replay.coverage95)}`],
@@ -68,8 +70,7 @@ function drawAnswer(parent, result, detail) {
   tables.append("h3").text(detail.sites.length < result.sites ? `The first ${detail.sites.length} sites; designs.csv has all` : "Chosen sites");
   const cost = ["cost", (site) => (data.priced ? site.cost : null)];
   table(tables, [["node", (site) => site.id + (site.existing ? " (existing)" : ""), true], nameColumn,
-    ["readings", (site) => site.readings], cost, ["error added if lost", (site) => site.loss]],
-  detail.sites.filter((site) => !site.existing).concat(detail.sites.filter((site) => site.existing)));
+    ["readings", (site) => site.readings], cost, ["error added if lost", (site) => site.loss]], newFirst(detail.sites));
   if (next.length > 0) {
     tables.append("h3").text("Next to add, in turn");
     table(tables, [["node", (site) => site.id, true], nameColumn, cost, ["error removed", (site) => site.gain]], detail.next);
@@ -88,8 +89,10 @@ function drawMaps(parent, variable, { deviations, replayed }, marks) {
   const small = Boolean(replayed);
   const [name, units] = [several ? `${variable.name}: ` : "", ownUnit(variable)];
   const row = parent.append("div").attr("class", small ? "row three" : "row");
+  // Beside a network that grows, the stations' zeros would leave one colour for all the rest.
+  const spread = data.grows ? deviations.filter((value) => value > 0) : deviations;
   nodeMap(row, { title: `${name}Remaining uncertainty`, caption: "Rings mark the sites.", values: deviations, small,
-    valueName: `standard deviation (${units})`, colour: colourScale(deviations), marks });
+    valueName: `standard deviation (${units})`, colour: colourScale(spread), marks });
   if (!small) return;
   const { truth } = variable;
   const shared = { valueName: `value (${units})`, colour: colourScale(truth.values.concat(replayed)), small };
