@@ -224,9 +224,8 @@ void ErrorScorer::validate_in_time(CaseResult& result) const {
     for (const Learned& variable : model_.variables)
       held_out.push_back(&variable.folds[k].held_out);
     const CommonRows common = common_rows(held_out);
-    std::vector<History> truths;
-    for (const History* rows : held_out)
-      truths.push_back(common.spread(count_of(truths), rows->values));
+    std::vector<History> truths(held_out.size());
+    for (Index v = 0; v < count_of(truths); ++v) truths[v] = common.spread(v, held_out[v]->values);
     const auto scores = replay(problem, *design, priors, truths, k, nullptr);
     for (std::size_t v = 0; v < pooled.size(); ++v) pooled[v].add(scores[v]);
   }

@@ -286,9 +286,9 @@ def test_what_the_stations_cannot_vouch_for_gets_a_warning():
 
 
 def test_hundreds_of_stations_are_kriged_from_those_around():
-    field = Stations(19, 470, 16)
+    field = Stations(19, 470, 24)
     covariance = np.exp(-distances(field.places)) + 0.02 * np.eye(470)
     weights = np.linalg.solve(covariance[:420, :420], covariance[:420, 420:])
     _, errors, deviations = errors_at_hidden(field, "--points points.csv --set simulation.trials=0", 420, 2)
-    assert rms(errors) < 1.1 * rms((field.values[8:, :420] - 10) @ weights + 10 - field.values[8:, 420:])
+    assert rms(errors) < 1.1 * rms((field.values[12:, :420] - 10) @ weights + 10 - field.values[12:, 420:])
     assert 0.9 < np.mean(np.abs(errors) < 1.96 * deviations) < 0.995

@@ -9,9 +9,12 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
-from runner import VANTAGE, Json, has_data, output_of, quickest_run, run_vantage, show
+from runner import VANTAGE, Json, has_data, output_of, run_vantage, show
+
+Array = npt.NDArray[np.float64]
 
 
 def reference(options: argparse.Namespace, name: str) -> list[dict[str, str]]:
@@ -40,7 +43,7 @@ def accuracy(options: argparse.Namespace) -> None:
         show("geometric mean, and mean coverage", "", "", statistics.geometric_mean(ratios), "", statistics.mean(coverages))
 
 
-def hidden_fold(points: Path, train: pd.DataFrame, test: pd.DataFrame, fold: int) -> tuple[np.ndarray, np.ndarray, float]:
+def hidden_fold(points: Path, train: pd.DataFrame, test: pd.DataFrame, fold: int) -> tuple[Array, Array, float]:
     """The errors at every fifth station, their stated deviations, and the RMSE that vantage expected there."""
     stations = pd.read_csv(points, dtype={"id": str})
     hidden = [name for name in stations["id"][fold::5] if name in test.columns]
@@ -98,11 +101,11 @@ def grid(options: argparse.Namespace) -> None:
     if not has_data(options):
         return
     folder = options.shared / "data" / "midwest-ozone"
-    keeping = {**study(folder, {"budget": 20}), "simulation": {}}
-    seconds = quickest_run(keeping, 1, 2, options.against or VANTAGE)["wall"]
+    keeping: Json = {**study(folder, {"budget": 20}), "simulation": {}}
+    seconds = run_vantage(keeping, 1, options.against or VANTAGE)["wall"]
     show("cells", "seconds", "keeping (s)", "ratio", "memory (MB)", "kB a cell")
     for step in (15.7, 7.85, 3.925):
         scenario = {**keeping, "graph": {**keeping["graph"], "grid": {"step": step}}, "design": {"add": 20}}
-        summary = quickest_run(scenario, 1, 2)
+        summary = run_vantage(scenario, 1)
         cells, memory = summary["graph"]["grid"]["cells"], summary["peak_memory_bytes"][0]
         show(cells, summary["wall"], seconds, summary["wall"] / seconds, memory / 1e6, memory / 1e3 / cells)

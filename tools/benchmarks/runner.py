@@ -39,9 +39,9 @@ def run_vantage(scenario: Json, ranks: int, command: Path = VANTAGE) -> Json:
         return {**json.loads((Path(folder) / "out" / "summary.json").read_text()), "wall": wall}
 
 
-def quickest_run(scenario: Json, ranks: int, runs: int, command: Path = VANTAGE) -> Json:
+def quickest_run(scenario: Json, ranks: int, runs: int) -> Json:
     """The first run of a size also pays for the machine's first touch of that much memory."""
-    return min((run_vantage(scenario, ranks, command) for _ in range(runs)), key=lambda summary: float(summary["wall"]))
+    return min((run_vantage(scenario, ranks) for _ in range(runs)), key=lambda summary: float(summary["wall"]))
 
 
 def run_peer(name: str, path: Path, number: int) -> Json:
