@@ -10,6 +10,7 @@ import numpy as np
 from placement import accuracy, grid, kriging, variables
 from reading import exports, growth, start
 from runner import PROBE, ROOT, Json, eigenvalue_peer, has_data, output_of, quickest_run, run_peer, run_vantage, show
+from studies import sizes, studies
 
 
 def generated(nodes: int, kind: str = "uniform", dimensions: int = 2) -> Json:
@@ -116,8 +117,8 @@ def network(_: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    suites = {suite.__name__: suite for suite in (speed, rowsums, graphs, kernels, accuracy, kriging, variables, grid,
-                                                  designs, relaxation, network, exports, growth, start)}
+    suites = {suite.__name__: suite for suite in (speed, rowsums, graphs, kernels, studies, sizes, accuracy, kriging,
+                                                  variables, grid, designs, relaxation, network, exports, growth, start)}
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="*", default=["speed", "rowsums"], metavar="SUITE",
                         help="\n".join(f"{name}: {suite.__doc__}" for name, suite in suites.items())
@@ -125,7 +126,7 @@ def main() -> None:
     parser.add_argument("--nodes", type=int, default=1000000, help="the size for speed and graphs")
     parser.add_argument("--shared", type=lambda text: Path(text).resolve(), default=ROOT.parent / "shared",
                         help="the folder with data/ and reference/; suites that need it skip without it")
-    parser.add_argument("--against", type=Path, metavar="VANTAGE", help="another build of the command, for start and grid")
+    parser.add_argument("--against", type=Path, metavar="VANTAGE", help="another build of the command, for start, grid and studies")
     options = parser.parse_args()
     if unknown := set(options.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")

@@ -4,6 +4,7 @@ import json
 import resource
 import sys
 import time
+import timeit
 from pathlib import Path
 from typing import Any
 
@@ -89,8 +90,31 @@ def read_csv(path: Path, rows: int) -> dict[str, Any]:
     return {"seconds": seconds}
 
 
+def svd(path: Path, runs: int) -> dict[str, Any]:
+    """The quickest of some thin SVDs."""
+    history = np.load(path)
+    return {"seconds": min(timeit.repeat(lambda: np.linalg.svd(history, full_matrices=False), number=1, repeat=runs))}
+
+
+def pysensors(path: Path, budget: int) -> dict[str, Any]:
+    """One fit as it comes, and a search of 8 basis sizes and 4 noise levels that is scored on the last 30% of the rows."""
+    from pysensors import SSPOR
+    from pysensors.basis import SVD
+
+    history = np.load(path)
+    seconds = timeit.timeit(lambda: SSPOR(n_sensors=budget).fit(history, quiet=True), number=1)
+    start = time.perf_counter()
+    train, test = np.split(history - history.mean(axis=0), [7 * len(history) // 10])
+    errors = []
+    for modes in np.geomspace(budget / 2, min(train.shape) - 1, 8).astype(int):
+        model = SSPOR(basis=SVD(n_basis_modes=int(modes)), n_sensors=budget).fit(train, quiet=True)
+        for noise in train.std() * np.geomspace(0.01, 1, 4):
+            errors.append(np.mean((model.predict(test[:, model.selected_sensors], noise=noise) - test)**2))
+    return {"seconds": seconds, "search": time.perf_counter() - start, "rmse": float(np.sqrt(min(errors)))}
+
+
 if __name__ == "__main__":
-    peers = {"slepc": slepc, "eigsh": eigsh, "rowsums": rowsums, "read_csv": read_csv}
+    peers = {"slepc": slepc, "eigsh": eigsh, "rowsums": rowsums, "read_csv": read_csv, "svd": svd, "pysensors": pysensors}
     result = peers[sys.argv[1]](Path(sys.argv[2]), int(sys.argv[3]))
     result["memory"] = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(json.dumps(result))

@@ -44,8 +44,8 @@ def quickest_run(scenario: Json, ranks: int, runs: int) -> Json:
     return min((run_vantage(scenario, ranks) for _ in range(runs)), key=lambda summary: float(summary["wall"]))
 
 
-def run_peer(name: str, path: Path, number: int) -> Json:
-    result: Json = json.loads(output_of(sys.executable, Path(__file__).with_name("peers.py"), name, path, number))
+def run_peer(name: str, path: Path, number: int, python: Path = Path(sys.executable)) -> Json:
+    result: Json = json.loads(output_of(python, Path(__file__).with_name("peers.py"), name, path, number))
     return result
 
 
