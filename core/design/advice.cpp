@@ -26,7 +26,7 @@ std::vector<double> errors_if_lost(const Problem& problem, const Design& design)
   for (Index k = comm.rank(); k < design.nodes.size(); k += comm.size()) {
     const Site& site = design.nodes.sites[k];
     const SiteTerms change = site.terms(0) - site.terms(design.readings[k]);
-    const auto pivot = gains->pivot(design.nodes.rows->row(k));
+    const auto pivot = gains->pivot(design.nodes, k);
     if (1 + change.weight * pivot.variance > kLeastSafeGrowth) {
       added[k] = std::max(0.0, -gains->gain(pivot, change));
       continue;

@@ -50,7 +50,7 @@ std::optional<Design> choose_greedily(DesignContext& context) {
 
 std::optional<Design> choose_best(DesignContext& context) {
   const auto search = has_packet_loss(context.problem()) ? search_under_loss : search_best;
-  auto result = search(context.problem(), context.relaxation(), context.options());
+  auto result = search(context.problem(), context.guide(), context.options());
   if (!result.feasible) return std::nullopt;
   context.record_bound(result.bound);
   return std::move(result.design);
@@ -133,9 +133,16 @@ const Relaxation& DesignContext::relaxation() {
   return *relaxation_;
 }
 
+const Relaxation& DesignContext::guide() {
+  if (!std::exchange(tried_spreading_, true) && problem_.layers.empty())
+    spread_ = spread_relaxation(problem_);
+  return spread_ ? *spread_ : relaxation();
+}
+
 std::optional<double> DesignContext::relaxation_efficiency() const {
-  if (!relaxation_ || !problem_.layers.empty()) return std::nullopt;
-  return efficiency(problem_, relaxation_->objective(), relaxation_->bound);
+  const auto& known = relaxation_ ? relaxation_ : spread_;
+  if (!known || !problem_.layers.empty()) return std::nullopt;
+  return efficiency(problem_, known->objective(), known->bound);
 }
 
 double DesignContext::bound(bool tight) {
@@ -144,8 +151,8 @@ double DesignContext::bound(bool tight) {
       return std::max(spectral_bound(field), tight ? -kInfinity : one_pass_bound(field));
     });
   }
-  return std::max({problem_.objective().least(), proven_, *cheap_bound_,
-                   tight ? relaxation().bound : -kInfinity});
+  return std::max(
+      {problem_.objective().least(), proven_, *cheap_bound_, tight ? guide().bound : -kInfinity});
 }
 
 std::span<const Method> design_methods() { return kMethods; }

@@ -21,6 +21,8 @@ class DesignContext {
 
   /// The relaxation with the prior, solved once. Collective.
   const Relaxation& relaxation();
+  /// The same, or a rough one where solving it could not raise the bound. Collective.
+  const Relaxation& guide();
   /// The best lower bound on the objective that is known. It solves the relaxation only if `tight`.
   /// Collective.
   double bound(bool tight);
@@ -33,6 +35,8 @@ class DesignContext {
   SearchOptions options_;
   std::optional<Design> given_;
   std::optional<Relaxation> relaxation_;
+  std::optional<Relaxation> spread_;
+  bool tried_spreading_ = false;
   std::optional<double> cheap_bound_;
   double proven_ = -kInfinity;
 };

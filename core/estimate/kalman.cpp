@@ -7,18 +7,21 @@ namespace vantage {
 
 namespace {
 
-/// Whether no covariance differs by more than a ten-millionth of the two deviations' product.
-bool has_settled(const Matrix& now, const Matrix& before) {
-  constexpr double kSteady = 1e-7;
-  const Vector scale =
-      now.diagonal().unaryExpr([](double v) { return 1 / std::sqrt(positive_or(v)); });
-  return (scale.asDiagonal() * (now - before) * scale.asDiagonal()).cwiseAbs().maxCoeff() < kSteady;
+bool has_settled(const Matrix& now, const Matrix& before, double steadiness) {
+  const Eigen::ArrayXd deviations =
+      now.diagonal().unaryExpr([](double v) { return std::sqrt(positive_or(v)); });
+  for (Index j = 0; j < now.cols(); ++j) {
+    if (!((now.col(j) - before.col(j)).array().abs() < steadiness * deviations[j] * deviations)
+             .all())
+      return false;
+  }
+  return true;
 }
 
 }  // namespace
 
-KalmanFilter::KalmanFilter(const Prior& sensors)
-    : sensors_(sensors), prior_(share(sensors.variance.asDiagonal())) {
+KalmanFilter::KalmanFilter(const Prior& sensors, double steadiness)
+    : sensors_(sensors), steadiness_(steadiness), prior_(share(sensors.variance.asDiagonal())) {
   const Vector deviations = sensors.variance.head(sensors.dynamics.coupling.rows()).cwiseSqrt();
   coupling_ =
       deviations.asDiagonal() * sensors.dynamics.coupling * deviations.cwiseInverse().asDiagonal();
@@ -43,9 +46,17 @@ Matrix KalmanFilter::carried(const Matrix& columns) const {
 
 /// Since the prior Σ is stationary, P' - Σ = Φ (P - Σ) Φᵀ.
 Matrix KalmanFilter::predicted(const Matrix& covariance) const {
-  Matrix change = covariance;
-  change.diagonal() -= sensors_.variance;
-  change = carried(carried(change).transpose());
+  const Vector& persistence = sensors_.dynamics.persistence;
+  const Index coupled = coupling_.rows();
+  Matrix change = persistence.asDiagonal() * covariance * persistence.asDiagonal();
+  change.diagonal() -= persistence.cwiseAbs2().cwiseProduct(sensors_.variance);
+  if (coupled > 0) {
+    Matrix leading = covariance.leftCols(coupled);
+    leading.diagonal() -= sensors_.variance.head(coupled);
+    leading = carried(leading * coupling_.transpose());
+    change.leftCols(coupled) = leading;
+    change.topRows(coupled) = leading.transpose();
+  }
   change.diagonal() += sensors_.variance;
   return change;
 }
@@ -69,9 +80,9 @@ void KalmanFilter::advance(Index steps) {
   if (current_ == prior_) return;
   const bool follows_update = steps == 1 && current_ == last_.after;
   if (!follows_update || !last_.steady) {
-    Matrix covariance = current_->matrix;
-    for (Index step = 0; step < steps; ++step) covariance = predicted(covariance);
-    if (!follows_update || !has_settled(covariance, last_.before->matrix)) {
+    Matrix covariance = predicted(current_->matrix);
+    for (Index step = 1; step < steps; ++step) covariance = predicted(covariance);
+    if (!follows_update || !has_settled(covariance, last_.before->matrix, steadiness_)) {
       current_ = share(std::move(covariance));
       return;
     }
@@ -88,7 +99,8 @@ KalmanFilter::Gain KalmanFilter::gain_among_sensors(const RowMatrix& design,
   Matrix among = cross * design.transpose();
   among.diagonal() += weights.cwiseInverse();
   Matrix gain = Cholesky::of_nearly_definite(among).solve(cross).transpose();
-  Matrix posterior = covariance() - gain * cross;
+  Matrix posterior = covariance();
+  posterior.noalias() -= gain * cross;
   return {std::move(gain), std::move(posterior)};
 }
 

@@ -5,6 +5,8 @@
 #include <map>
 #include <numeric>
 
+#include "vantage/core/graph/subset.hpp"
+
 namespace vantage {
 
 namespace {
@@ -51,12 +53,7 @@ void smooth_rows(FieldStates states, const std::vector<FieldReadings>& fields,
 
 /// The sensors' columns of the truth, on every rank, less what is lost on the way. Collective.
 RowMatrix readings_sent(const Communicator& comm, const ReplayedField& field) {
-  const auto& indices = field.sensors.indices;
-  RowMatrix sent = RowMatrix::Zero(field.truth.values.rows(), count_of(indices));
-  for (Index s = 0; s < sent.cols(); ++s) {
-    if (indices[s] >= 0) sent.col(s) = field.truth.values.col(indices[s]);
-  }
-  comm.sum_each(entries(sent));
+  RowMatrix sent = gather_columns(comm, field.truth.values, field.sensors.indices);
   for (Index t = 0; t < sent.rows() && field.options.lose; ++t) {
     Vector readings = sent.row(t);
     field.options.lose(t, readings);
@@ -83,7 +80,8 @@ void score_row(const ReplayedField& field, const RowMatrix& sent, Index t, Recon
     ++score.cells;
     ++score.unread_cells;
     score.squares += square(errors[i]);
-    if (deviations == nullptr) continue;
+    if (deviations == nullptr || std::isnan((*deviations)[i])) continue;
+    ++score.tested;
     const double miss =
         std::abs(errors[i]) / std::sqrt(square((*deviations)[i]) + (*options.noise)[i]);
     score.covered += miss <= kQuantile ? 1 : 0;
@@ -96,7 +94,10 @@ void score_row(const ReplayedField& field, const RowMatrix& sent, Index t, Recon
 void rebuild(const std::vector<FieldReadings>& fields, const std::vector<double>& times,
              const std::vector<Index>& rows, const RebuildOptions& options, const RowUse& use) {
   FieldStates states;
-  for (const FieldReadings& field : fields) states.emplace_back(field.nodes, field.sensors);
+  for (const FieldReadings& field : fields) {
+    states.emplace_back(field.nodes, field.sensors, options.steadiness);
+    if (options.deviations_at != nullptr) states.back().limit_deviations_to(*options.deviations_at);
+  }
   const CrossCorrelation none;
   const Fusion fusion(options.cross != nullptr ? *options.cross : none);
   const auto fuse_and_use = [&](Index row, std::span<Reconstructor> estimated) {
@@ -132,7 +133,9 @@ std::vector<ReplayScore> replay_together(const Communicator& comm,
   std::vector<Index> rows(times.size());
   std::iota(rows.begin(), rows.end(), 0);
   std::vector scores(fields.size(), ReplayScore{count_of(rows)});
-  rebuild(readings, times, rows, {&cross, false, fields.front().options.noise != nullptr},
+  const ReplayOptions& first = fields.front().options;
+  rebuild(readings, times, rows,
+          {&cross, false, first.noise != nullptr, first.steadiness, first.tested_nodes},
           [&](Index t, std::span<Reconstructor> states) {
             for (std::size_t v = 0; v < fields.size(); ++v) {
               if (states.empty()) {
@@ -143,7 +146,8 @@ std::vector<ReplayScore> replay_together(const Communicator& comm,
             }
           });
   for (ReplayScore& score : scores) {
-    for (double* sum : {&score.cells, &score.squares, &score.unread_cells, &score.covered})
+    for (double* sum :
+         {&score.cells, &score.squares, &score.unread_cells, &score.covered, &score.tested})
       *sum = comm.sum(*sum);
   }
   return scores;

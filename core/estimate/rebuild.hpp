@@ -17,6 +17,8 @@ struct RebuildOptions {
   const CrossCorrelation* cross = nullptr;
   bool smooths = false;  ///< later rows count too, and the rows are then seen from last to first
   bool with_deviations = true;
+  double steadiness = kSteadiness;
+  const std::vector<Index>* deviations_at = nullptr;  ///< if not at all nodes
 };
 
 /// Sees the estimates of a row; no fields if it is undetermined.

@@ -7,8 +7,8 @@
 
 namespace vantage {
 
-Reconstructor::Reconstructor(const Prior& nodes, const Sensors& sensors)
-    : nodes_(nodes), sensors_(sensors), filter_(sensors.prior) {}
+Reconstructor::Reconstructor(const Prior& nodes, const Sensors& sensors, double steadiness)
+    : nodes_(nodes), sensors_(sensors), filter_(sensors.prior, steadiness) {}
 
 Index Reconstructor::steps_until(double time) const {
   constexpr double kMostSteps = 1e9;  // beyond any memory, and still a count
@@ -80,10 +80,23 @@ double Reconstructor::roughness() const {
                (kUsualReadings + static_cast<double>(observations_.rows.size()))));
 }
 
+void Reconstructor::limit_deviations_to(std::vector<Index> nodes) {
+  RowMatrix rows = (*nodes_.factor)(nodes, Eigen::all);
+  limited_.emplace(std::move(nodes), std::move(rows));
+  shared_variances_.setConstant(nodes_.nodes(), std::nan(""));
+  shared_version_ = -1;
+}
+
 const Vector& Reconstructor::deviations() {
   const Index version = revised_ ? -1 : filter_.version();
-  if (std::exchange(shared_version_, version) != version || revised_)
-    shared_variances_ = quadratic_forms(*nodes_.factor, covariance()).cwiseMax(0);
+  if (std::exchange(shared_version_, version) != version || revised_) {
+    if (limited_) {
+      shared_variances_(limited_->first) =
+          quadratic_forms(limited_->second, covariance()).cwiseMax(0);
+    } else {
+      shared_variances_ = quadratic_forms(*nodes_.factor, covariance()).cwiseMax(0);
+    }
+  }
   const Vector& shared = shared_variances_;
   deviations_ =
       nodes_.deviation_scales(roughness()).cwiseProduct((shared + nodes_.residual).cwiseSqrt());
@@ -103,6 +116,7 @@ void ReplayScore::add(const ReplayScore& other) {
   squares += other.squares;
   unread_cells += other.unread_cells;
   covered += other.covered;
+  tested += other.tested;
 }
 
 }  // namespace vantage

@@ -22,13 +22,15 @@ struct Sensors {
 class Reconstructor {
  public:
   /// `nodes` holds the rows to estimate. Both arguments must outlive this.
-  Reconstructor(const Prior& nodes, const Sensors& sensors);
+  Reconstructor(const Prior& nodes, const Sensors& sensors, double steadiness = kSteadiness);
 
   /// Takes each sensor's reading, NaN if it has none. Returns false if the field is undetermined.
   bool step(double time, const Vector& readings);
   const Vector& estimates() const { return estimates_; }
   /// The estimates' standard deviations.
   const Vector& deviations();
+  /// Has deviations() work at these nodes alone, and give NaN at the others.
+  void limit_deviations_to(std::vector<Index> nodes);
 
   const Prior& prior() const { return sensors_.prior; }
   /// The coefficients' posterior, from which the estimates come.
@@ -61,8 +63,9 @@ class Reconstructor {
   double time_ = std::numeric_limits<double>::quiet_NaN();
   Vector estimates_;
   Vector deviations_;
-  Vector shared_variances_;    ///< those that the coefficients leave
-  Index shared_version_ = -1;  ///< the filter's, or -1
+  Vector shared_variances_;  ///< those that the coefficients leave
+  std::optional<std::pair<std::vector<Index>, RowMatrix>> limited_;  ///< nodes, and their rows
+  Index shared_version_ = -1;                                        ///< the filter's, or -1
 };
 
 /// How well rows of real readings were rebuilt from some of their columns.
@@ -73,6 +76,7 @@ struct ReplayScore {
   double squares = 0;  ///< of the errors there; a sensor's own reading counts as exact
   double unread_cells = 0;
   double covered = 0;  ///< unread cells within 1.96 standard deviations of their estimates
+  double tested = 0;   ///< unread cells that have a standard deviation
 
   void add(const ReplayScore& other);
   double rmse() const { return std::sqrt(squares / cells); }
@@ -87,6 +91,9 @@ struct ReplayOptions {
   std::function<void(Index row, const Vector& estimates)> on_row;
   /// Collects the size of each unread cell's error, over the half-width of its 95% interval.
   std::vector<double>* misses = nullptr;
+  double steadiness = kSteadiness;
+  /// The nodes at which the intervals are tested, if not all.
+  const std::vector<Index>* tested_nodes = nullptr;
 };
 
 /// Rebuilds `truth`, whose columns are this rank's nodes, from the sensors' columns. Collective.

@@ -2,37 +2,68 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+
+#include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
 
-Buffer<Edge> correlation_distances(const Communicator& comm, const RowMatrix& series,
-                                   Index neighbors) {
-  constexpr Index kBlock = 128;  // the same blocks at any number of ranks give the same digits
-  const Index nodes = series.cols();
-  Matrix standard = series;
-  for (auto column : standard.colwise()) {
-    const auto gaps = column.array().isNaN();
-    const double mean = gaps.select(0, column).sum() /
-                        static_cast<double>(std::max<Index>(1, column.size() - gaps.count()));
-    column = gaps.select(0, column.array() - mean).eval();
-    column.stableNormalize();
-  }
-  neighbors = std::min(neighbors, nodes - 1);
-  Buffer<Edge> edges;
-  std::vector<Index> order(nodes);
-  for (Index first = kBlock * comm.rank(); first < nodes; first += kBlock * comm.size()) {
-    Matrix correlations =
-        standard.transpose() * standard.middleCols(first, std::min(kBlock, nodes - first));
-    for (Index k = 0; k < correlations.cols(); ++k) {
-      auto with = correlations.col(k);
-      with[first + k] = -HUGE_VAL;
-      std::iota(order.begin(), order.end(), 0);
-      std::ranges::partial_sort(order, order.begin() + neighbors, {},
-                                [&](Index j) { return std::pair(-with[j], j); });
-      for (Index n = 0; n < neighbors; ++n)
-        edges.push_back({first + k, order[n], std::sqrt(std::max(0.0, 2 - 2 * with[order[n]]))});
+namespace {
+
+/// A row of unit length for each node: its variables one after another, each in its own deviations.
+RowMatrix unit_series(const std::vector<const RowMatrix*>& series) {
+  Index length = 0;
+  for (const RowMatrix* values : series) length += values->rows();
+  RowMatrix rows(series.front()->cols(), length);
+  for (Index i = 0; i < rows.rows(); ++i) {
+    Vector joined(length);
+    Index start = 0;
+    for (const RowMatrix* values : series) {
+      Eigen::ArrayXd own = values->col(i);
+      const Eigen::ArrayX<bool> gaps = own.isNaN();
+      const auto count = static_cast<double>(std::max<Index>(1, own.size() - gaps.count()));
+      own = gaps.select(0, own - gaps.select(0, own).sum() / count).eval();
+      joined.segment(std::exchange(start, start + own.size()), own.size()) =
+          std::sqrt(count) * own.matrix().stableNormalized();
     }
+    rows.row(i) = joined.stableNormalized();
+  }
+  return rows;
+}
+
+}  // namespace
+
+/// Each rank's rows go to all the others a block at a time.
+Buffer<Edge> correlation_distances(const Communicator& comm,
+                                   const std::vector<const RowMatrix*>& series, Index neighbors) {
+  constexpr Index kBlock = 256;
+  const RowMatrix rows = unit_series(series);
+  const auto counts = comm.gather_one(rows.rows());
+  const Index begin = comm.sum_before(rows.rows());
+  using Match = std::pair<double, Index>;  // minus a correlation, and a position
+  std::vector<std::vector<Match>> best(rows.rows());
+  for (Index from = 0, position = 0; from < comm.size(); ++from) {
+    for (Index first = 0; first < counts[from]; first += kBlock) {
+      Matrix block(rows.cols(), std::min(kBlock, counts[from] - first));
+      if (from == comm.rank()) block = rows.middleRows(first, block.cols()).transpose();
+      comm.broadcast(entries(block), static_cast<int>(from));
+      const RowMatrix correlations = tall_product(rows, block);
+      for (Index i = 0; i < rows.rows(); ++i) {
+        for (Index k = 0; k < block.cols(); ++k) {
+          const Match match{-correlations(i, k), position + k};
+          if (match.second == begin + i ||
+              (count_of(best[i]) == neighbors && match > best[i].back()))
+            continue;
+          best[i].insert(std::ranges::upper_bound(best[i], match), match);
+          if (count_of(best[i]) > neighbors) best[i].pop_back();
+        }
+      }
+      position += block.cols();
+    }
+  }
+  Buffer<Edge> edges;
+  for (Index i = 0; i < rows.rows(); ++i) {
+    for (const auto& [against, other] : best[i])
+      edges.push_back({begin + i, other, std::sqrt(std::max(0.0, 2 + 2 * against))});
   }
   return edges;
 }

@@ -10,6 +10,7 @@
 #include "vantage/core/design/methods/incremental_design.hpp"
 #include "vantage/core/design/objective/regularized.hpp"
 #include "vantage/core/estimate/rebuild.hpp"
+#include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/cross_validation.hpp"
 #include "vantage/core/learn/reporting.hpp"
 #include "vantage/core/linalg/dense.hpp"
@@ -59,20 +60,21 @@ class CorrelationLearner {
     std::set<Index> stations;
     std::vector<const History*> histories;
     for (const auto& [learned, history] : fields) {
-      std::ranges::copy(stations_of(history), std::inserter(stations, stations.end()));
+      std::ranges::copy(stations_of(nodes, history), std::inserter(stations, stations.end()));
       histories.push_back(&history);
     }
-    const std::vector<Index> positions(stations.begin(), stations.end());
-    std::vector<Index> mine(positions.size(), -1);
-    for (Index i = 0; i < nodes.owned(); ++i) {
-      if (stations.contains(nodes.positions[i]))
-        mine[std::ranges::lower_bound(positions, nodes.positions[i]) - positions.begin()] = i;
-    }
+    // The leading coefficients show as well at a part of a large network.
+    constexpr Index kMostStations = 1000;
+    const std::vector<Index> all(stations.begin(), stations.end());
+    auto positions = first_indices(std::min(count_of(all), kMostStations));
+    for (Index& position : positions)
+      position = all[position * count_of(all) / count_of(positions)];
+    const auto mine = own_indices(nodes, positions);
     const CommonRows common = common_rows(histories);
     times_ = common.times;
     for (const auto& [learned, history] : fields) {
       const Index v = count_of(fields_);
-      const RowMatrix values = history.values(Eigen::all, positions);
+      const RowMatrix values = gather_columns(nodes.comm(), history.values, mine);
       StationField field{common.spread(v, values).values,
                          common.rows_of[v],
                          gather_prior(nodes.comm(), learned.prior, mine),
@@ -82,7 +84,7 @@ class CorrelationLearner {
         const auto [first, end] = held_out_rows(count_of(field.folds), values.rows());
         const Prior& prior = field.folds.emplace_back(gather_prior(nodes.comm(), fold.prior, mine));
         field.dropout_variances.push_back(
-            dropout_variances(prior, reporting_chances(values, first, end), 1));
+            dropout_variances(prior_variances(prior), reporting_chances(values, first, end), 1));
       }
       fields_.push_back(std::move(field));
     }

@@ -6,7 +6,7 @@
 namespace vantage {
 
 /// What is known of one of several fields on the same nodes. The history has a column for each
-/// position, as for learn_prior.
+/// of this rank's nodes.
 struct LearnedField {
   const Learned& learned;
   const History& history;

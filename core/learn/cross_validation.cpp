@@ -6,45 +6,21 @@
 
 namespace vantage {
 
-namespace {
-
-/// What a fold gives for one placement. A miss is kept with its placement's number.
-struct Miss {
-  Index placement;
-  double size;
-};
-struct FoldScores {
-  std::vector<ReplayScore> scores;
-  std::vector<Miss> misses;
-};
-
-FoldScores run_test(const FoldTest& test) {
-  FoldScores result;
-  for (const Placement& placement : test.placements) {
-    std::vector<double> misses;
-    const ReplayOptions options{test.noise ? &*test.noise : nullptr, placement.lose, {}, &misses};
-    result.scores.push_back(replay({}, test.prior, placement.sensors, *test.held_out, options));
-    for (const double size : misses) result.misses.push_back({count_of(result.scores) - 1, size});
-  }
-  return result;
-}
-
-std::vector<FoldScores> run_on_own_ranks(const Communicator& comm,
-                                         const std::function<FoldTest(Index)>& test_of) {
-  std::vector<FoldScores> folds(kFolds);
-  const auto scores = share_tasks(comm, kFolds, [&](Index fold) {
-    folds[fold] = run_test(test_of(fold));
-    return TaskResult<Index, ReplayScore>{fold, folds[fold].scores};
-  });
-  for (const auto& [fold, found] : scores) folds[fold] = {found, comm.gather(folds[fold].misses)};
-  return folds;
-}
-
-}  // namespace
-
 HeldOutRows held_out_rows(Index fold, Index rows) {
   const auto start = [rows](Index k) { return (k * rows + kFolds - 1) / kFolds; };
   return {start(fold), start(fold + 1)};
+}
+
+History rows_of(const History& history, HeldOutRows block, bool inside) {
+  std::vector<Index> rows;
+  History part;
+  for (Index t = 0; t < count_of(history.times); ++t) {
+    if ((t >= block.first && t < block.end) != inside) continue;
+    rows.push_back(t);
+    part.times.push_back(history.times[t]);
+  }
+  part.values = history.values(rows, Eigen::all);
+  return part;
 }
 
 ReplayScore Validation::pooled() const {
@@ -66,17 +42,22 @@ double Validation::interval_scale(std::optional<Index> without) const {
   return std::max(*quantile, kLeastScale);
 }
 
-std::vector<Validation> validate_folds(const Communicator& comm,
-                                       const std::function<FoldTest(Index fold)>& test_of) {
-  const auto folds = run_on_own_ranks(comm, test_of);
-  std::vector<Validation> validations(folds.front().scores.size());
+Validation validate_folds(const Communicator& comm,
+                          const std::function<FoldTest(Index fold)>& test_of) {
+  auto folds = share_tasks(comm, kFolds, [&](Index fold) {
+    const FoldTest test = test_of(fold);
+    TaskResult<ReplayScore, double> result;
+    result.value = replay(
+        {}, test.prior, test.sensors, *test.held_out,
+        {test.noise ? &*test.noise : nullptr, {}, {}, &result.items, fold_steadiness(test.prior)});
+    return result;
+  });
+  Validation validation;
   for (Index fold = 0; fold < kFolds; ++fold) {
-    for (std::size_t p = 0; p < validations.size(); ++p)
-      validations[p].scores[fold] = folds[fold].scores[p];
-    for (const Miss& miss : folds[fold].misses)
-      validations[miss.placement].misses[fold].push_back(miss.size);
+    validation.scores[fold] = folds[fold].value;
+    validation.misses[fold] = std::move(folds[fold].items);
   }
-  return validations;
+  return validation;
 }
 
 }  // namespace vantage

@@ -5,6 +5,15 @@
 namespace vantage {
 
 constexpr Index kFolds = 5;
+constexpr Index kLeastRowsForFolds = 2 * kFolds;
+
+/// ReplayOptions::steadiness for a fold. With a wide prior the filter's last digits cost most of a
+/// replay, and move its error by under a thousandth.
+inline double fold_steadiness(const Prior& prior) {
+  constexpr Index kNarrow = 50;
+  constexpr double kRough = 3e-3;
+  return prior.width() <= kNarrow ? kSteadiness : kRough;
+}
 
 /// The rows first .. end - 1 that a fold holds out. They are one block of time, since near rows are
 /// alike.
@@ -14,22 +23,19 @@ struct HeldOutRows {
 };
 HeldOutRows held_out_rows(Index fold, Index rows);
 
-/// Sensors, and what their readings lose on the way.
-struct Placement {
-  Sensors sensors;
-  std::function<void(Index row, Vector& readings)> lose = {};
-};
+/// The rows of a history that lie in a block, or else the others.
+History rows_of(const History& history, HeldOutRows block, bool inside);
 
-/// What one fold puts to the test: a prior and placements that were made without the held-out rows.
+/// What one fold puts to the test: a prior and sensors that were chosen without the held-out rows.
 struct FoldTest {
   Prior prior;              ///< of the nodes that are the held-out columns
   const History* held_out;  ///< must outlive the test
-  std::vector<Placement> placements;
+  Sensors sensors;
   /// The variance of a reading's own noise at those nodes, if the intervals are to be tested too.
   std::optional<Vector> noise = {};
 };
 
-/// How one placement in each fold rebuilt the held-out rows.
+/// How the sensors of each fold rebuilt the held-out rows.
 struct Validation {
   std::array<ReplayScore, kFolds> scores;
   /// The errors at unread cells over the half-widths of their 95% intervals, if those were tested.
@@ -41,10 +47,9 @@ struct Validation {
   double interval_scale(std::optional<Index> without = {}) const;
 };
 
-/// Blocked cross-validation of placing sites and rebuilding the field from them, with one
-/// Validation for each placement. A fold's test is made and run on one rank, always the same, and
-/// does not communicate. Collective.
-std::vector<Validation> validate_folds(const Communicator& comm,
-                                       const std::function<FoldTest(Index fold)>& test_of);
+/// Blocked cross-validation of placing sites and rebuilding the field from them. A fold's test is
+/// made and run on the rank that share_tasks gives it, and does not communicate. Collective.
+Validation validate_folds(const Communicator& comm,
+                          const std::function<FoldTest(Index fold)>& test_of);
 
 }  // namespace vantage

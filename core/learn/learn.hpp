@@ -1,6 +1,7 @@
 #pragma once
 
-#include "vantage/core/learn/fitter.hpp"
+#include "vantage/core/estimate/reconstruction.hpp"
+#include "vantage/core/learn/hyperparameters.hpp"
 
 namespace vantage {
 
@@ -55,19 +56,25 @@ struct LearningOptions {
   RowMatrix covariates = {};       ///< a row for each of this rank's nodes, if it has columns
   bool has_own_edges = false;      ///< the edges may say more than the coordinates do
   bool keeps_folds = true;         ///< the caller will use Learned::folds
+  Index most_sites = 0;            ///< in a design that the folds will test; 0 if that is unknown
+  std::function<void(double share)> progress = {};  ///< hears how much of the work is done
 };
 
 /// A node needs this many readings to count as having a history.
 constexpr Index kLeastReadings = 3;
 
-/// The columns that have so many, ascending.
-std::vector<Index> stations_of(const History& history);
+/// The positions that have so many, ascending, in a history of this rank's nodes. Collective.
+std::vector<Index> stations_of(const Nodes& nodes, const History& own);
 
-/// Learns a prior from a history that every rank holds, with a column for each position and its
-/// rows in order of time. It may lack the last positions. Shrinkage, seasons and dynamics are
-/// chosen by five-fold cross-validation, in blocks of time, of placing sites and rebuilding the
-/// rest from them. Nodes with no history are kriged. The results describe this rank's nodes.
-/// Collective.
+/// Learns a prior from a history with a column for each of this rank's nodes, and its rows in order
+/// of time. Shrinkage, seasons and dynamics are chosen by five-fold cross-validation, in blocks of
+/// time, of placing sites and rebuilding the rest from them. Nodes with no history are kriged. The
+/// results describe this rank's nodes. Collective.
+Learned learn_from_own_columns(const Graph& graph, const Components& components, const History& own,
+                               const LearningOptions& options);
+
+/// The same from a history that every rank holds, with a column for each position. It may lack the
+/// last positions.
 Learned learn_prior(const Graph& graph, const Components& components, const History& history,
                     const LearningOptions& options);
 

@@ -12,6 +12,13 @@ constexpr double kRecentShare = 0.1;
 
 }  // namespace
 
+Vector readings_in_columns(const RowMatrix& values) {
+  Vector readings = Vector::Zero(values.cols());
+  for (const auto& row : values.rowwise())
+    readings += (!row.array().isNaN()).cast<double>().matrix().transpose();
+  return readings;
+}
+
 Vector reporting_chances(const RowMatrix& values, Index first, Index end) {
   constexpr double kShortestHalfLife = 5;  // in rows; with fewer, one gap would say too much
   const double half_life =
@@ -28,10 +35,9 @@ Vector reporting_chances(const RowMatrix& values, Index first, Index end) {
   return (1 - missed.array() / total).max(0);
 }
 
-Vector dropout_variances(const Prior& prior, const Vector& chances, double weight) {
+Vector dropout_variances(const Vector& variances, const Vector& chances, double weight) {
   constexpr double kLeastChance = 1e-3;  // a station at this chance is already worth nothing
-  return weight * (chances.array().max(kLeastChance).inverse() - 1) *
-         prior_variances(prior).array();
+  return weight * (chances.array().max(kLeastChance).inverse() - 1) * variances.array();
 }
 
 std::vector<Stopped> stopped_columns(const History& history, double long_time) {

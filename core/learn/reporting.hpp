@@ -4,6 +4,8 @@
 
 namespace vantage {
 
+Vector readings_in_columns(const RowMatrix& values);
+
 /// Each column's chance of holding a reading in the rows first .. end - 1, judged from the other
 /// rows: their share of readings, with a weight that halves over each tenth of the history. With
 /// first = end = the number of rows, it is the chance from now on.
@@ -12,7 +14,7 @@ Vector reporting_chances(const RowMatrix& values, Index first, Index end);
 /// A station that reports with chance p tells about p times what it otherwise would. To a linear
 /// estimator its gaps are a noise of (1 / p - 1) times the variance that it has to tell (Nahi,
 /// 1969), and `weight` says how much of its prior variance that is, beside the other sites.
-Vector dropout_variances(const Prior& prior, const Vector& chances, double weight);
+Vector dropout_variances(const Vector& variances, const Vector& chances, double weight);
 
 /// A column whose readings have ended.
 struct Stopped {

@@ -4,12 +4,14 @@
 #include <cmath>
 
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/learn/reporting.hpp"
+#include "vantage/core/learn/trial_design.hpp"
+#include "vantage/core/parallel/tasks.hpp"
 
 namespace vantage {
 
 namespace {
 
-constexpr Index kLeastRows = 2 * kFolds;
 /// Seasons and dynamics must lower the cross-validated squared error by this share to be kept.
 constexpr double kLeastGain = 0.005;
 /// Counting dropouts moves the sites, which alone changes the error by a few percent.
@@ -27,114 +29,143 @@ constexpr std::array kAutoregressions{
     Autoregression{.strength = 0.8}, Autoregression{.strength = 0.85, .ridge = 300},
     Autoregression{.strength = 1, .ridge = 300}, Autoregression{.strength = 1, .ridge = 30}};
 
-/// The prior as it will be used, with what the caller has set.
-Prior in_use(Prior prior, const LearningOptions& options) {
-  if (options.persistence)
-    prior.dynamics = constant_persistence(prior.width(), *options.persistence);
-  prior.limits = options.limits;
-  return prior;
-}
-
 /// Compares hyperparameters by how well greedy designs of some sizes rebuild the held-out rows.
 class ModelSelector {
  public:
-  /// The arguments must outlive this.
-  ModelSelector(const Communicator& comm, const StationLayout& layout, const History& history,
-                const LearningOptions& options)
-      : comm_(comm), layout_(layout), history_(history), options_(options) {}
+  /// The fits must outlive this.
+  ModelSelector(SampleFits& fits, std::vector<Index> sizes)
+      : fits_(fits), sizes_(std::move(sizes)) {}
 
-  FoldFit& fold_fit(Index fold) {
-    if (!fits_[fold])
-      fits_[fold].emplace(layout_, history_, held_out_rows(fold, count_of(history_.times)));
-    return *fits_[fold];
+  /// For each option, the mean over the sizes of the log of the squared error. With `keeps_sites`
+  /// all are judged on the sites of the first.
+  Eigen::ArrayXd validation_errors(const std::vector<Hyperparameters>& options, bool keeps_sites) {
+    return pooled_logs(count_of(options), [&](SampleFit& fit) {
+      std::vector<double> squares;
+      std::vector<Index> sites;
+      for (const Hyperparameters& tried : options) {
+        const RowModel model = fit.row_model(tried);
+        if (sites.empty() || !keeps_sites) sites = place(fit, model, tried, sizes_.back());
+        for (const Index size : sizes_)
+          squares.push_back(
+              rebuilding_error(model, {sites.begin(), sites.begin() + size}, fit.held_out()));
+      }
+      return squares;
+    });
   }
 
-  /// The mean over the sizes of the log of the squared error. The sites are placed anew, unless the
-  /// last ones are to be kept.
-  double validation_error(const Hyperparameters& tried, const std::vector<Index>& sizes,
-                          bool keeps_sites) {
-    double sum = 0;
-    for (const Validation& validation :
-         validate([&](Index fold) { return test_of(fold, tried, sizes, keeps_sites); }))
-      sum += std::log(positive_or(validation.pooled().squares));
-    return sum / static_cast<double>(sizes.size());
-  }
-
-  /// The first of the options, unless another beats it by `margin`. With `keeps_sites` all are
-  /// judged on the sites of the first.
-  Hyperparameters challenge(const std::vector<Hyperparameters>& options,
-                            const std::vector<Index>& sizes, bool keeps_sites, double margin) {
+  /// The first of the options, unless another beats it by `margin`.
+  Hyperparameters challenge(const std::vector<Hyperparameters>& options, bool keeps_sites,
+                            double margin) {
     if (options.size() == 1) return options.front();
-    std::vector<double> errors{validation_error(options.front(), sizes, false) - margin};
-    for (std::size_t k = 1; k < options.size(); ++k)
-      errors.push_back(validation_error(options[k], sizes, keeps_sites));
-    return options[std::ranges::min_element(errors) - errors.begin()];
+    const Hyperparameters chosen = winner(options, validation_errors(options, keeps_sites), margin);
+    fits_.share([&](Index, SampleFit& fit) {
+      fit.settle_on(chosen);
+      return std::vector<double>();
+    });
+    return chosen;
+  }
+
+  /// The same for options that differ in their dynamics, which take a Kalman filter.
+  Hyperparameters challenge_in_time(const std::vector<Hyperparameters>& options, double margin) {
+    const auto errors = pooled_logs(count_of(options), [&](SampleFit& fit) {
+      const auto sites = place(fit, fit.row_model(options.front()), options.front(), usual_size());
+      std::vector<double> squares;
+      squares.reserve(options.size());
+      for (const Hyperparameters& tried : options) {
+        const Prior prior = fit.prior(tried);
+        squares.push_back(replay({}, prior, exact_sensors(prior, sites), fit.held_out(),
+                                 {nullptr, {}, {}, nullptr, fold_steadiness(prior)})
+                              .squares);
+      }
+      return squares;
+    });
+    return winner(options, errors, margin);
   }
 
   /// Tests the intervals of the prior as it will be used.
-  Validation calibration(const Hyperparameters& chosen, Index size) {
-    const auto with_intervals = [&](Index fold) {
-      FoldTest test = test_of(fold, chosen, {size}, false);
-      test.prior = in_use(std::move(test.prior), options_);
-      Prior& sensors = test.placements.front().sensors.prior;
-      sensors = in_use(std::move(sensors), options_);
-      test.noise = Vector::Zero(test.prior.nodes());
-      return test;
-    };
-    return std::move(validate(with_intervals).front());
+  Validation calibration(const Hyperparameters& chosen, const LearningOptions& options) {
+    return validate_folds(fits_.comm(), [&](Index fold) {
+      SampleFit& fit = fits_.fit(fold);
+      const Prior prior = prior_in_use(fit.prior(chosen), options);
+      return FoldTest{prior, &fit.held_out(),
+                      exact_sensors(prior, place(fit, fit.row_model(chosen), chosen, usual_size())),
+                      Vector::Zero(prior.nodes())};
+    });
+  }
+
+  /// Whether a site that all rows would choose often fails to report.
+  bool has_unreliable_site(const Hyperparameters& chosen) {
+    return of_all_rows([&](SampleFit& fit) {
+             const auto sites = place(fit, fit.row_model(chosen), chosen, sizes_.back());
+             return std::vector{fit.chances()(sites).minCoeff()};
+           }).front() < kReliableChance;
+  }
+
+  std::vector<double> of_all_rows(const std::function<std::vector<double>(SampleFit&)>& work) {
+    return fits_
+        .share([&](Index number, SampleFit& fit) {
+          return number == kFolds ? work(fit) : std::vector<double>();
+        })
+        .back();
   }
 
  private:
-  std::vector<Validation> validate(const std::function<FoldTest(Index)>& test) const {
-    return validate_folds(comm_, test);
+  Index usual_size() const { return sizes_[sizes_.size() / 2]; }
+
+  std::vector<Index> place(const SampleFit& fit, const RowModel& model,
+                           const Hyperparameters& tried, Index count) const {
+    return greedy_stations(
+        model.covariance,
+        dropout_variances(model.covariance.diagonal(), fit.chances(), tried.dropout_weight),
+        fits_.sample().open, count);
   }
 
-  FoldTest test_of(Index fold, const Hyperparameters& tried, const std::vector<Index>& sizes,
-                   bool keeps_sites) {
-    FoldFit& fit = fold_fit(fold);
-    const Fold fitted = fit.fit(tried);
-    std::vector<Index>& sites = sites_[fold];
-    if (!keeps_sites) sites = fit.place(fitted, std::ranges::max(sizes));
-    FoldTest test{fitted.prior, &fit.held_out(), {}};
-    for (const Index size : sizes) {
-      const std::vector<Index> chosen(sites.begin(), sites.begin() + size);
-      test.placements.push_back(
-          {{gather_prior({}, test.prior, chosen), Vector::Zero(size), chosen}});
-    }
-    return test;
+  static Sensors exact_sensors(const Prior& prior, const std::vector<Index>& sites) {
+    return {gather_prior({}, prior, sites), Vector::Zero(count_of(sites)), sites};
   }
 
-  const Communicator& comm_;
-  const StationLayout& layout_;
-  const History& history_;
-  const LearningOptions& options_;
-  std::array<std::optional<FoldFit>, kFolds> fits_;
-  std::array<std::vector<Index>, kFolds> sites_;
+  /// Sums each of the folds' squared errors, and gives the mean logarithm of each option's.
+  Eigen::ArrayXd pooled_logs(Index options,
+                             const std::function<std::vector<double>(SampleFit&)>& squares_of) {
+    const auto folds = fits_.share([&](Index number, SampleFit& fit) {
+      return number < kFolds ? squares_of(fit) : std::vector<double>();
+    });
+    Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(count_of(folds.front()) / options, options);
+    for (Index k = 0; k < kFolds; ++k)
+      sums += Eigen::ArrayXXd::Map(folds[k].data(), sums.rows(), options);
+    Eigen::ArrayXd logs = sums.max(kLeastPositive).log().colwise().mean();
+    fits_.comm().broadcast(entries(logs));
+    return logs;
+  }
+
+  static Hyperparameters winner(const std::vector<Hyperparameters>& options, Eigen::ArrayXd errors,
+                                double margin) {
+    errors[0] -= margin;
+    return options[std::min_element(errors.begin(), errors.end()) - errors.begin()];
+  }
+
+  SampleFits& fits_;
+  std::vector<Index> sizes_;  ///< ascending
 };
 
 /// Placement makes the error jump from one shrinkage to the next, so the choice averages the
 /// shrinkages, each weighted by how near it comes to the best.
-Shrinkage choose_shrinkage(ModelSelector& selector, Hyperparameters tried,
-                           const std::vector<Index>& sizes, bool has_kernel) {
+Shrinkage choose_shrinkage(ModelSelector& selector, Hyperparameters tried, bool has_kernel) {
   constexpr double kSoftness = 0.01;  // the excess in log error that weighs 1 / e
-  std::vector<Shrinkage> shrinkages;
-  std::vector<double> errors;
+  std::vector<Hyperparameters> options;
   for (const double total : {0.02, 0.06, 0.15, 0.3, 0.5, 0.75}) {
     for (const double kernel_share : {0.0, 0.5, 1.0}) {
-      if (!has_kernel && kernel_share > 0) continue;
       tried.shrinkage = {total * (1 - kernel_share), total * kernel_share};
-      shrinkages.push_back(tried.shrinkage);
-      errors.push_back(selector.validation_error(tried, sizes, false));
+      if (has_kernel || kernel_share == 0) options.push_back(tried);
     }
   }
-  const Eigen::ArrayXd excess =
-      Eigen::ArrayXd::Map(errors.data(), count_of(errors)) - std::ranges::min(errors);
-  Vector weights = (-excess / kSoftness).exp();
+  const Eigen::ArrayXd errors = selector.validation_errors(options, false);
+  Vector weights = ((errors.minCoeff() - errors) / kSoftness).exp();
   weights /= weights.sum();
   Shrinkage mean;
   for (Index k = 0; k < weights.size(); ++k) {
-    mean.graph += weights[k] * shrinkages[k].graph;
-    mean.kernel += weights[k] * shrinkages[k].kernel;
+    mean.graph += weights[k] * options[k].shrinkage.graph;
+    mean.kernel += weights[k] * options[k].shrinkage.kernel;
   }
   return mean;
 }
@@ -186,62 +217,86 @@ std::vector<Hyperparameters> autoregression_options(Hyperparameters tried) {
   return options;
 }
 
-/// Makes one choice after another. Several sizes around the design's own steady the comparisons.
-Hyperparameters choose_hyperparameters(ModelSelector& selector, FoldFit& whole,
-                                       const StationLayout& layout, const History& history,
-                                       const LearningOptions& options,
-                                       const std::vector<Index>& sizes) {
-  const bool has_kernel = layout.geometry.distances.has_value();
+/// Makes one choice after another.
+Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSample& sample,
+                                       const LearningOptions& options) {
+  const auto report = [&](double share) {
+    if (options.progress) options.progress(share);
+  };
+  const History& history = sample.history;
+  const bool has_kernel = sample.geometry.kernels.has_value();
   Hyperparameters chosen;
   chosen.shrinkage = has_kernel ? kFirstShrinkage : kFirstShrinkageWithoutKernel;
-  if (options.counts_dropouts && history.values.hasNaN() &&
-      whole.least_chance(whole.place(whole.fit(chosen), sizes.back())) < kReliableChance)
-    chosen = selector.challenge(dropout_options(chosen), sizes, false, kLeastDropoutGain);
+  if (options.counts_dropouts && history.values.hasNaN() && selector.has_unreliable_site(chosen))
+    chosen = selector.challenge(dropout_options(chosen), false, kLeastDropoutGain);
+  report(0.1);
   if (options.time_kind != TimeKind::label) {
-    const auto periods = likely_periods(history.times, whole.completed().anomalies,
-                                        options.time_kind == TimeKind::date);
-    chosen = selector.challenge(season_options(chosen, periods, usual_step(history.times)), sizes,
-                                true, kLeastGain);
+    const auto periods = selector.of_all_rows([&](SampleFit& fit) {
+      return likely_periods(history.times, fit.completed().anomalies,
+                            options.time_kind == TimeKind::date);
+    });
+    chosen = selector.challenge(season_options(chosen, periods, usual_step(history.times)), true,
+                                kLeastGain);
   }
-  if (!layout.band) {
-    chosen = selector.challenge(weighting_options(chosen), sizes, true, kLeastGain);
-    chosen.shrinkage = choose_shrinkage(selector, chosen, sizes, has_kernel);
+  report(0.3);
+  if (!sample.band) {
+    chosen = selector.challenge(weighting_options(chosen), true, kLeastGain);
+    report(0.5);
+    chosen.shrinkage = choose_shrinkage(selector, chosen, has_kernel);
   }
-  if (options.persistence) return chosen;
-  return selector.challenge(autoregression_options(chosen), {sizes[1]}, true, kLeastGain);
-}
-
-Learned fitted(FoldFit& whole, const Hyperparameters& chosen, const LearningOptions& options) {
-  Fold fit = whole.fit(chosen);
-  return {in_use(std::move(fit.prior), options), chosen, {}, 0, std::move(fit.dropout_variance)};
+  report(0.7);
+  return options.persistence
+             ? chosen
+             : selector.challenge_in_time(autoregression_options(chosen), kLeastGain);
 }
 
 }  // namespace
 
-Learned select_prior(const Communicator& comm, const StationLayout& layout, const History& history,
-                     FoldFit& whole, const LearningOptions& options) {
-  if (count_of(history.times) < kLeastRows || history.values.cols() < 2)
-    return fitted(whole, {kUntestedShrinkage, {}, {}}, options);
+SampleFits::SampleFits(const Communicator& comm, const StationSample& sample)
+    : comm_(comm), sample_(sample) {
+  const RowMatrix& values = sample.history.values;
+  fits_.resize(values.rows() < kLeastRowsForFolds || values.cols() < 2 ? 1 : kFolds + 1);
+  comm.agree([&] {
+    for (Index number = comm.rank(); number <= folds(); number += comm.size())
+      fits_[number].emplace(sample, held_out(number));
+  });
+}
 
+HeldOutRows SampleFits::held_out(Index number) const {
+  const Index rows = sample_.history.values.rows();
+  return number < folds() ? held_out_rows(number, rows) : HeldOutRows{rows, rows};
+}
+
+std::vector<std::vector<double>> SampleFits::share(const Work& work) {
+  std::vector<std::vector<double>> results;
+  for (auto& result : share_tasks(comm_, count_of(fits_), [&](Index number) {
+         return TaskResult<Index, double>{number, work(number, fit(number))};
+       }))
+    results.push_back(std::move(result.items));
+  return results;
+}
+
+Selection select_hyperparameters(SampleFits& fits, const LearningOptions& options) {
+  if (fits.folds() == 0) return {{kUntestedShrinkage, {}, {}}, {1}};
   constexpr Index kMostSites = 200;
-  const Index most = std::clamp<Index>(3 * count_of(layout.open) / 4, 1, kMostSites);
+  const Index most = std::clamp<Index>(3 * count_of(fits.sample().open) / 4, 1, kMostSites);
   const Index size = std::clamp<Index>(options.sites, 1, most);
-  ModelSelector selector(comm, layout, history, options);
-  const Hyperparameters chosen =
-      choose_hyperparameters(selector, whole, layout, history, options,
-                             {(size + 1) / 2, size, std::min(most, 3 * size / 2 + 1)});
+  // Several sizes around the design's own steady the comparisons.
+  ModelSelector selector(fits, {(size + 1) / 2, size, std::min(most, 3 * size / 2 + 1)});
+  Selection selection{choose_hyperparameters(selector, fits.sample(), options), {}};
+  const Validation calibration = selector.calibration(selection.chosen, options);
+  // A fold's intervals are tested on its own rows, so those must not have set their width.
+  for (Index k = 0; k < kFolds; ++k)
+    selection.deviation_scales.push_back(calibration.interval_scale(k));
+  selection.deviation_scales.push_back(calibration.interval_scale());
+  return selection;
+}
 
-  Learned learned = fitted(whole, chosen, options);
-  const Validation calibration = selector.calibration(chosen, size);
-  learned.prior.deviation_scale = calibration.interval_scale();
-  for (Index k = 0; k < kFolds; ++k) {
-    Fold& fold = learned.folds.emplace_back(selector.fold_fit(k).fit(chosen));
-    fold.prior = in_use(std::move(fold.prior), options);
-    // A fold's intervals are tested on its own rows, so those must not have set their width.
-    fold.prior.deviation_scale = calibration.interval_scale(k);
-    fold.held_out = selector.fold_fit(k).held_out();
-  }
-  return learned;
+Prior prior_in_use(Prior prior, const LearningOptions& options) {
+  if (options.persistence)
+    prior.dynamics = constant_persistence(prior.width(), *options.persistence);
+  prior.limits = options.limits;
+  return prior;
 }
 
 }  // namespace vantage

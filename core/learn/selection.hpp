@@ -1,13 +1,47 @@
 #pragma once
 
-#include "vantage/core/learn/fold_fit.hpp"
+#include "vantage/core/learn/fit/sample_fit.hpp"
+#include "vantage/core/learn/learn.hpp"
 
 namespace vantage {
 
-/// Chooses the hyperparameters by cross-validation, and fits them to the whole history and to each
-/// fold. All of it is over the stations, and `whole` holds no row out. The ranks share the folds.
-/// Collective.
-Learned select_prior(const Communicator& comm, const StationLayout& layout, const History& history,
-                     FoldFit& whole, const LearningOptions& options);
+/// The sample's fits: one for each fold, and last one to all its rows. Each is kept on one rank,
+/// which works on it while the others work on theirs. All calls are collective.
+class SampleFits {
+ public:
+  /// The arguments must outlive this.
+  SampleFits(const Communicator& comm, const StationSample& sample);
+
+  const Communicator& comm() const { return comm_; }
+  const StationSample& sample() const { return sample_; }
+  /// None if the history is too small to spare rows.
+  Index folds() const { return count_of(fits_) - 1; }
+  /// The fit to all rows has the number folds(), and holds none out.
+  HeldOutRows held_out(Index number) const;
+  int rank_of(Index number) const { return static_cast<int>(number % comm_.size()); }
+  /// On its own rank alone.
+  SampleFit& fit(Index number) { return fits_[number].value(); }
+
+  /// What some work gives for each fit, on every rank.
+  using Work = std::function<std::vector<double>(Index number, SampleFit& fit)>;
+  std::vector<std::vector<double>> share(const Work& work);
+
+ private:
+  const Communicator& comm_;
+  const StationSample& sample_;
+  std::vector<std::optional<SampleFit>> fits_;
+};
+
+struct Selection {
+  Hyperparameters chosen;
+  /// For each fit, the factor with which its intervals hold on rows that it has not seen.
+  std::vector<double> deviation_scales;
+};
+
+/// Chooses the hyperparameters by cross-validation. Collective.
+Selection select_hyperparameters(SampleFits& fits, const LearningOptions& options);
+
+/// The prior as it will be used, with what the caller has set.
+Prior prior_in_use(Prior prior, const LearningOptions& options);
 
 }  // namespace vantage

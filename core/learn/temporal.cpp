@@ -83,7 +83,7 @@ RowMatrix remove_seasons(const std::vector<double>& times, const Seasons& season
       (seasons.ridge + kLeastRidge) * static_cast<double>(columns.rows()) / 2;
   const Matrix coefficients =
       Cholesky::of_nearly_definite(gram).solve(columns.transpose() * anomalies);
-  anomalies -= columns * coefficients;
+  anomalies.noalias() -= columns * coefficients;
   return coefficients.transpose();
 }
 

@@ -46,11 +46,8 @@ Vector factor_qr(Matrix& a) {
   return scales;
 }
 
-}  // namespace
-
-int eigenpairs_workspace(Index order) { return lapack_size(1 + 70 * order + 2 * order * order); }
-
-Eigenpairs symmetric_eigenpairs(Matrix matrix) {
+/// `job` is LAPACK's: V with the vectors, N without.
+Eigenpairs solve_symmetric(const char* job, Matrix matrix) {
   const int n = lapack_size(matrix.rows());
   Vector values(n);
   if (n == 0) return {values, matrix};
@@ -59,11 +56,21 @@ Eigenpairs symmetric_eigenpairs(Matrix matrix) {
   Vector work(length);
   std::vector<int> integer_work(integer_length);
   int info = 0;
-  LAPACK_dsyevd("V", "L", &n, matrix.data(), &n, values.data(), work.data(), &length,
+  LAPACK_dsyevd(job, "L", &n, matrix.data(), &n, values.data(), work.data(), &length,
                 integer_work.data(), &integer_length, &info);
   require_success("dsyevd", info);
   if (!values.allFinite()) throw std::runtime_error("a matrix has eigenvalues that are not finite");
   return {std::move(values), std::move(matrix)};
+}
+
+}  // namespace
+
+int eigenpairs_workspace(Index order) { return lapack_size(1 + 70 * order + 2 * order * order); }
+
+Eigenpairs symmetric_eigenpairs(Matrix matrix) { return solve_symmetric("V", std::move(matrix)); }
+
+Vector symmetric_eigenvalues(Matrix matrix) {
+  return solve_symmetric("N", std::move(matrix)).values;
 }
 
 std::optional<Cholesky> Cholesky::of(Matrix matrix) {

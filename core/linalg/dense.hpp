@@ -16,6 +16,9 @@ struct Eigenpairs {
 /// All eigenpairs of a symmetric matrix, of which the lower triangle is read.
 Eigenpairs symmetric_eigenpairs(Matrix matrix);
 
+/// Its eigenvalues alone, ascending.
+Vector symmetric_eigenvalues(Matrix matrix);
+
 /// The doubles that symmetric_eigenpairs works in. From an order of about 32,750 LAPACK cannot
 /// count them, and this throws std::length_error.
 int eigenpairs_workspace(Index order);

@@ -259,19 +259,43 @@ void add_absolute_products(Index a_rows, View<const double> a, double* a_sums, I
   }
 }
 
-void dot_rows(Index rows, View<const double> a, const double* x, double* out) {
+/// The products of `Rows` rows from row i on with `Count` vectors. Several at once hide the latency
+/// of each one's chain of sums, whose order is the same however many there are.
+template <int Rows, std::size_t Count>
+HWY_INLINE void dot_tile(View<const double> a, Index i, std::array<const double*, Count> x,
+                         std::array<double*, Count> out) {
   const Tag<double> d;
   const Index whole = a.width / kLanes<double> * kLanes<double>;
-  for (Index i = 0; i < rows; ++i) {
-    const double* row = a.row(i);
-    auto sum = hn::Zero(d);
-    for (Index k = 0; k < whole; k += kLanes<double>) {
-      sum = hn::MulAdd(hn::LoadU(d, row + k), hn::LoadU(d, x + k), sum);
-    }
-    double total = hn::GetLane(hn::SumOfLanes(d, sum));
-    for (Index k = whole; k < a.width; ++k) total += row[k] * x[k];
-    out[i] = total;
+  Vec<double> sums[Rows][Count];
+  VANTAGE_UNROLL for (int r = 0; r < Rows; ++r) {
+    VANTAGE_UNROLL for (std::size_t c = 0; c < Count; ++c) sums[r][c] = hn::Zero(d);
   }
+  for (Index k = 0; k < whole; k += kLanes<double>) {
+    VANTAGE_UNROLL for (int r = 0; r < Rows; ++r) {
+      const auto values = hn::LoadU(d, a.row(i + r) + k);
+      VANTAGE_UNROLL for (std::size_t c = 0; c < Count; ++c) sums[r][c] =
+          hn::MulAdd(values, hn::LoadU(d, x[c] + k), sums[r][c]);
+    }
+  }
+  VANTAGE_UNROLL for (int r = 0; r < Rows; ++r) {
+    VANTAGE_UNROLL for (std::size_t c = 0; c < Count; ++c) {
+      double total = hn::GetLane(hn::SumOfLanes(d, sums[r][c]));
+      for (Index k = whole; k < a.width; ++k) total += a.row(i + r)[k] * x[c][k];
+      out[c][i + r] = total;
+    }
+  }
+}
+
+template <std::size_t Count>
+void dot_rows_with(Index rows, View<const double> a, std::array<const double*, Count> x,
+                   std::array<double*, Count> out) {
+  Index i = 0;
+  for (; i + 4 <= rows; i += 4) dot_tile<4>(a, i, x, out);
+  for (; i < rows; ++i) dot_tile<1>(a, i, x, out);
+}
+
+void dot_rows(Index rows, View<const double> a, const double* x, double* out) {
+  dot_rows_with<1>(rows, a, {x}, {out});
 }
 
 double spin(Index rounds) {
@@ -299,6 +323,7 @@ const Table* table() {
                             {kPrecision<float>, kPrecision<double>},
                             add_absolute_products,
                             dot_rows,
+                            dot_rows_with<2>,
                             spin};
   return &kTable;
 }

@@ -18,14 +18,27 @@ void for_each_tile(Index rows, const Work& work) {
   }
 }
 
-/// u_iᵀ form u_i for each row u_i.
+/// u_iᵀ form u_i for each row u_i. The form is symmetric.
 Vector quadratic_forms(const RowMatrix& rows, const Matrix& form);
 
 /// u_i · x for each row u_i.
 Vector row_products(const RowMatrix& rows, const Vector& x);
 
+/// The same for two vectors in one pass.
+std::pair<Vector, Vector> row_products(const RowMatrix& rows, const Vector& x, const Vector& y);
+
 /// Σ_k weights_k u_ik² for each row u_i.
 Vector weighted_squares(const RowMatrix& rows, const Vector& weights);
+
+/// Σ_i weights_i u_ik² for each column k.
+Vector column_squares(const RowMatrix& rows, const Vector& weights);
+
+/// rows × right.
+RowMatrix tall_product(const RowMatrix& rows, const Matrix& right);
+
+/// left × rows, where `left` has a column for each of this rank's rows, summed over the ranks.
+/// Collective.
+Matrix summed_product(const Communicator& comm, const RowMatrix& left, const RowMatrix& rows);
 
 /// Σ_i weights_i u_i u_iᵀ over the rows of all ranks. Collective.
 Matrix weighted_gram(const Communicator& comm, const RowMatrix& rows, const Vector& weights);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/base/random.hpp"
 #include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
 #include "vantage/core/parallel/select.hpp"
@@ -65,17 +66,27 @@ Matrix nystrom_projection(const Matrix& among_landmarks, Index rank) {
 }
 
 Prior with_loadings(const Communicator& comm, Prior prior, const RowMatrix& loadings,
-                    double least_share) {
-  const auto pairs =
-      symmetric_eigenpairs(weighted_gram(comm, loadings, Vector::Ones(loadings.rows())));
+                    double least_share, Index width) {
+  // One rank solves, since unlike processors round differently.
+  Eigenpairs pairs{Vector(loadings.cols()),
+                   weighted_gram(comm, loadings, Vector::Ones(loadings.rows()))};
+  comm.agree([&] {
+    if (comm.is_root()) pairs = symmetric_eigenpairs(std::move(pairs.vectors));
+  });
+  comm.broadcast(entries(pairs.values));
+  comm.broadcast(entries(pairs.vectors));
   const double least = least_share * positive_or(pairs.values.maxCoeff());
-  const Index kept = std::max<Index>(1, (pairs.values.array() > least).count());
-  const Matrix rotation = pairs.vectors.rightCols(kept).rowwise().reverse();
+  const Index kept = std::clamp<Index>((pairs.values.array() > least).count(), 1, width);
+  Matrix rotation = pairs.vectors.rightCols(kept).rowwise().reverse();
+  const Vector probe =
+      Vector::NullaryExpr(rotation.rows(), [](Index k) { return probe_value(scramble(k), 0); });
+  for (auto column : rotation.colwise()) column *= std::copysign(1.0, column.dot(probe));
   prior.variance = pairs.values.tail(kept).reverse().cwiseMax(positive_or(least));
   auto factor = std::make_shared<RowMatrix>(
-      loadings * (rotation * prior.variance.cwiseSqrt().cwiseInverse().asDiagonal()));
-  prior.residual +=
-      (loadings * pairs.vectors.leftCols(loadings.cols() - kept)).rowwise().squaredNorm();
+      tall_product(loadings, rotation * prior.variance.cwiseSqrt().cwiseInverse().asDiagonal()));
+  if (kept < loadings.cols())
+    prior.residual +=
+        (loadings.rowwise().squaredNorm() - weighted_squares(*factor, prior.variance)).cwiseMax(0);
   prior.factor = std::move(factor);
   prior.coefficient_mean = Vector::Zero(kept);
   prior.dynamics = rotated(prior.dynamics, rotation);

@@ -27,9 +27,10 @@ Matrix nystrom_projection(const Matrix& among_landmarks, Index rank);
 
 /// Gives a prior the covariance loadings loadingsᵀ + diag(residual), with an orthonormal factor.
 /// Its dynamics are those of the first loadings, and are carried over to the new coefficients.
-/// Directions under `least_share` of the largest variance go to the residuals. Collective.
+/// Directions under `least_share` of the largest variance go to the residuals, and so do those
+/// after the first `width`. Collective.
 Prior with_loadings(const Communicator& comm, Prior prior, const RowMatrix& loadings,
-                    double least_share);
+                    double least_share, Index width = std::numeric_limits<Index>::max());
 
 /// The same covariance with nearly all of the residuals in the factor, if the nodes are few enough
 /// for that. Whatever is a sum of these nodes then follows their readings in full.

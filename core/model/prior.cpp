@@ -83,6 +83,37 @@ Prior gather_prior(const Communicator& comm, const Prior& prior, const std::vect
           comm.any(prior.kriging_scale.size() > 0) ? gather(prior.kriging_scale) : Vector()};
 }
 
+Prior copy_prior(const Communicator& comm, int from, Prior prior) {
+  if (comm.size() == 1) return prior;
+  const auto copy = [&](auto& dense) {
+    std::array<Index, 2> shape{dense.rows(), dense.cols()};
+    comm.broadcast<Index>(shape, from);
+    dense.resize(shape[0], shape[1]);
+    comm.broadcast(entries(dense), from);
+  };
+  RowMatrix factor = comm.rank() == from ? *prior.factor : RowMatrix();
+  for (RowMatrix* rows : {&factor, &prior.seasonal}) copy(*rows);
+  for (Vector* values : {&prior.variance, &prior.coefficient_mean, &prior.mean, &prior.residual,
+                         &prior.dynamics.persistence, &prior.kriging_scale})
+    copy(*values);
+  copy(prior.dynamics.coupling);
+  for (double* value : {&prior.period, &prior.dynamics.step, &prior.deviation_scale,
+                        &prior.limits.least, &prior.limits.most})
+    comm.broadcast(std::span(value, 1), from);
+  prior.factor = std::make_shared<RowMatrix>(std::move(factor));
+  return prior;
+}
+
+Prior with_rows_of(Prior prior, const std::vector<Index>& rows, const Prior& others) {
+  auto factor = std::make_shared<RowMatrix>(*prior.factor);
+  (*factor)(rows, Eigen::all) = *others.factor;
+  prior.factor = std::move(factor);
+  prior.mean(rows) = others.mean;
+  prior.residual(rows) = others.residual;
+  prior.seasonal(rows, Eigen::all) = others.seasonal;
+  return prior;
+}
+
 double expected_energy(const Communicator& comm, const Prior& prior) {
   const Vector centre = prior.mean + row_products(*prior.factor, prior.coefficient_mean);
   return comm.sum(centre.squaredNorm() + prior.seasonal.squaredNorm() / 2 + prior.residual.sum()) +

@@ -80,6 +80,12 @@ Vector matern_variances(const Vector& eigenvalues, double range, double smoothne
 /// it, and -1 on the others. Collective.
 Prior gather_prior(const Communicator& comm, const Prior& prior, const std::vector<Index>& rows);
 
+/// One rank's prior, on every rank. Collective.
+Prior copy_prior(const Communicator& comm, int from, Prior prior);
+
+/// The prior with those of `others`, which has the same coefficients, in the place of some rows.
+Prior with_rows_of(Prior prior, const std::vector<Index>& rows, const Prior& others);
+
 /// E‖f‖² over the nodes of all ranks. Collective.
 double expected_energy(const Communicator& comm, const Prior& prior);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/graph/subset.hpp"
 #include "vantage/core/model/low_rank.hpp"
 
 namespace vantage {
@@ -26,13 +27,6 @@ double matern_correlation(double r, double smoothness) {
   if (r > kFar) return 0;
   return std::min(1.0, 2 * std::pow(r / 2, smoothness) * std::cyl_bessel_k(smoothness, r) /
                            std::tgamma(smoothness));
-}
-
-RowMatrix embedded(Space space, const std::vector<Point>& points) {
-  RowMatrix rows(count_of(points), 3);
-  for (Index i = 0; i < rows.rows(); ++i)
-    rows.row(i) = Eigen::RowVector3d::Map(embed(space, points[i]).data());
-  return rows;
 }
 
 Matrix covariances(const Variogram& variogram, Space space, const RowMatrix& a,

@@ -89,14 +89,7 @@ std::vector<std::uint64_t> choose_roots(const Operator& op, const StrongEdges& s
 /// only show if the node stays apart. This is the diagonal below which it does.
 double loose_diagonal(const Operator& op) {
   constexpr double kShareOfTypical = 0.02;
-  std::array<double, 2> sums{};
-  for (Index i = 0; i < op.owned(); ++i) {
-    if (op.diagonal[i] <= 0) continue;
-    sums[0] += std::log(op.diagonal[i]);
-    sums[1] += 1;
-  }
-  op.comm().sum_each(sums);
-  return kShareOfTypical * std::exp(sums[0] / std::max(sums[1], 1.0));
+  return kShareOfTypical * typical_diagonal(op);
 }
 
 /// Each node that has no root yet takes that of its heaviest neighbour that has one.

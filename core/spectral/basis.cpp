@@ -109,8 +109,11 @@ bool band_cuts(const std::vector<Index>& band, Index first, Index end) {
   return inside > 0 && inside < end - first;
 }
 
+using Eigensolver = Eigenspace (*)(Operator, Index, const SolverProgress&);
+
 Basis solve_basis(const Graph& graph, const Components& components, Laplacian kind,
-                  const std::vector<Index>& band, const SolverProgress& progress) {
+                  const std::vector<Index>& band, Eigensolver solver,
+                  const SolverProgress& progress) {
   const Index highest = std::ranges::max(band);
   const Index width = count_of(band);
   auto [op, scale] = laplacian_of(graph, kind);
@@ -118,10 +121,9 @@ Basis solve_basis(const Graph& graph, const Components& components, Laplacian ki
   Block<double> vectors;
 
   if (highest > components.count) {
-    auto space = lowest_eigenspace(std::move(op), highest, progress);
+    auto space = solver(std::move(op), highest, progress);
     align_null_space(space, components);
-    const auto runs =
-        repeated_runs(space.values, components.count, repeat_tolerance(space.values[highest - 1]));
+    const auto runs = repeated_runs(space.values, components.count, space.resolution);
     fix_by_probes(space, runs);
     for (const auto& [first, end] : runs) basis.cuts_repeated |= band_cuts(band, first, end);
     Matrix chosen(space.rotation.rows(), width);
@@ -168,7 +170,7 @@ bool solves_on_one_rank(const Graph& graph, Index highest) {
 }
 
 Basis solve_on_one_rank(const Graph& graph, Laplacian kind, const std::vector<Index>& band,
-                        const SolverProgress& progress) {
+                        Eigensolver solver, const SolverProgress& progress) {
   const auto& comm = graph.nodes.comm();
   const Index width = count_of(band);
   const std::optional<Graph> whole = gather_graph(graph);
@@ -176,7 +178,7 @@ Basis solve_on_one_rank(const Graph& graph, Laplacian kind, const std::vector<In
   RowMatrix by_position(whole ? graph.nodes.total() : 0, width);
   comm.agree([&] {
     if (!whole) return;
-    basis = solve_basis(*whole, find_components(*whole), kind, band, progress);
+    basis = solve_basis(*whole, find_components(*whole), kind, band, solver, progress);
     by_position(whole->nodes.positions, Eigen::all) = *basis.rows;
   });
   comm.broadcast(entries(basis.eigenvalues));
@@ -189,6 +191,13 @@ Basis solve_on_one_rank(const Graph& graph, Laplacian kind, const std::vector<In
   return basis;
 }
 
+Basis basis_by(const Graph& graph, const Components& components, Laplacian kind,
+               const std::vector<Index>& band, Eigensolver solver, const SolverProgress& progress) {
+  return solves_on_one_rank(graph, std::ranges::max(band))
+             ? solve_on_one_rank(graph, kind, band, solver, progress)
+             : solve_basis(graph, components, kind, band, solver, progress);
+}
+
 }  // namespace
 
 std::vector<Index> lowest_band(Index count) {
@@ -199,9 +208,12 @@ std::vector<Index> lowest_band(Index count) {
 
 Basis band_basis(const Graph& graph, const Components& components, Laplacian kind,
                  const std::vector<Index>& band, const SolverProgress& progress) {
-  return solves_on_one_rank(graph, std::ranges::max(band))
-             ? solve_on_one_rank(graph, kind, band, progress)
-             : solve_basis(graph, components, kind, band, progress);
+  return basis_by(graph, components, kind, band, lowest_eigenspace, progress);
+}
+
+Basis multigrid_basis(const Graph& graph, const Components& components, Laplacian kind,
+                      const std::vector<Index>& band) {
+  return basis_by(graph, components, kind, band, multigrid_eigenspace, {});
 }
 
 double basis_memory(Index nodes, double edges, Index highest) {

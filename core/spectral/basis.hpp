@@ -24,6 +24,10 @@ struct Basis {
 Basis band_basis(const Graph& graph, const Components& components, Laplacian kind,
                  const std::vector<Index>& band, const SolverProgress& progress = {});
 
+/// The same by the method for large graphs, whatever the size. Collective.
+Basis multigrid_basis(const Graph& graph, const Components& components, Laplacian kind,
+                      const std::vector<Index>& band);
+
 /// The band 1 .. count.
 std::vector<Index> lowest_band(Index count);
 

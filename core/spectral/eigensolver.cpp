@@ -6,6 +6,7 @@
 
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/base/random.hpp"
+#include "vantage/core/spectral/direct/shift_invert.hpp"
 #include "vantage/core/spectral/lobpcg.hpp"
 
 namespace vantage {
@@ -87,8 +88,10 @@ class MultilevelSolver {
       ++steps_;
       if (progress_) progress_(steps_, residual);
     };
-    return refine(hierarchy_, multigrid, 0, x.view(), goal_for(count_), most_steps, on_step)
-        .converged;
+    const auto refined =
+        refine(hierarchy_, multigrid, 0, x.view(), goal_for(count_), most_steps, on_step);
+    return refined.converged &&
+           (std::is_same_v<T, double> || refined.values[count_] > kSinglePrecisionFloor);
   }
 
  private:
@@ -105,13 +108,59 @@ Eigenspace dense_eigenspace(Operator op, Index count) {
   mine.topRows(op.owned()) = pairs.vectors.block(op.matrix.rows.begin(), 0, op.owned(), kept);
   Block<double> vectors(mine);
   const Index width = vectors.width();
-  return {std::move(op), std::move(vectors), Matrix::Identity(width, kept), pairs.values.head(kept),
-          0};
+  return {std::move(op),
+          std::move(vectors),
+          Matrix::Identity(width, kept),
+          pairs.values.head(kept),
+          0,
+          repeat_tolerance(pairs.values[count - 1])};
+}
+
+/// By a sparse factorisation, if the graph is so small that this is quickest. Collective.
+std::optional<Eigenspace> small_eigenspace(Operator& op, Index count,
+                                           const SolverProgress& progress) {
+  constexpr Index kMostNodes = 50'000;
+  constexpr Index kMostEntries = 2'000'000;
+  // Multiplications in the factorisation, for each entry of the vectors; multigrid costs about as
+  // much.
+  constexpr double kWorkPerEntry = 100;
+  if (solves_densely(op.total(), count) || op.total() > kMostNodes ||
+      op.matrix.total_entries() > kMostEntries)
+    return std::nullopt;
+  return shift_invert_eigenspace(
+      op, count, kWorkPerEntry * static_cast<double>(op.total() * block_width(count)), progress);
+}
+
+/// Multigrid falters where the eigenvalues lie very low, as on long graphs and under weights that
+/// are far apart. A factorisation is then worth much more work. Collective.
+std::optional<Eigenspace> factorised_instead(Operator& op, Index count,
+                                             const SolverProgress& progress) {
+  constexpr double kMostWork = 5e10;
+  constexpr Index kMostVectorEntries = 100'000'000;
+  if (op.total() * block_width(count) > kMostVectorEntries) return std::nullopt;
+  return shift_invert_eigenspace(op, count, kMostWork, progress);
+}
+
+/// Collective.
+Failure no_convergence(const Operator& op, int steps) {
+  double least = 1;
+  double most = 0;
+  for (const double value : op.matrix.values) {
+    if (value < 0) least = std::min(least, -value);
+    most = std::max(most, -value);
+  }
+  least = op.comm().min(least);
+  return Failure(fmt::format(
+      "the eigensolver did not converge in {} steps, and the graph is too large to factorise; its "
+      "least weight is {:.1e} of its largest, and weights that lie closer together would help",
+      steps, least / op.comm().max(most)));
 }
 
 }  // namespace
 
-double repeat_tolerance(double highest) { return std::clamp(2e-7 * highest, 2e-14, 1e-10); }
+double copy_tolerance(double highest) { return std::min(2e-7 * highest, 1e-10); }
+
+double repeat_tolerance(double highest) { return std::max(copy_tolerance(highest), 2e-14); }
 
 Index block_width(Index count) {
   return padded_width<float>(count + std::max<Index>(9, count / 4));
@@ -122,6 +171,11 @@ bool solves_densely(Index nodes, Index count) {
 }
 
 Eigenspace lowest_eigenspace(Operator op, Index count, const SolverProgress& progress) {
+  if (auto space = small_eigenspace(op, count, progress)) return *std::move(space);
+  return multigrid_eigenspace(std::move(op), count, progress);
+}
+
+Eigenspace multigrid_eigenspace(Operator op, Index count, const SolverProgress& progress) {
   // A repeated eigenvalue that runs past the block needs a wider one. Beyond this many copies, the
   // band takes those that were found.
   constexpr Index kMostCopies = 256;
@@ -132,9 +186,12 @@ Eigenspace lowest_eigenspace(Operator op, Index count, const SolverProgress& pro
     auto hierarchy = build_hierarchy(std::move(op), coarsest_nodes(width));
     MultilevelSolver solver(hierarchy, count, progress);
     Block<double> x;
-    if (!solver.climb<float>(x, width, kSinglePrecisionSteps) &&
-        !solver.climb<double>(x, width, kMostSteps)) {
-      throw Failure(fmt::format("the eigensolver did not converge in {} steps", solver.steps()));
+    if (!solver.climb<float>(x, width, kSinglePrecisionSteps)) {
+      x = {};
+      if (auto space = factorised_instead(hierarchy.levels.front().op, count, progress))
+        return *std::move(space);
+      if (!solver.climb<double>(x, width, kMostSteps))
+        throw no_convergence(hierarchy.levels.front().op, solver.steps());
     }
     steps += solver.steps();
     op = std::move(hierarchy.levels.front().op);
@@ -142,8 +199,8 @@ Eigenspace lowest_eigenspace(Operator op, Index count, const SolverProgress& pro
     const auto pairs = ritz_rotation(op, x.view());
     const Index kept = goal_for(count)(pairs.values).wanted;
     if (kept < width || width > count + kMostCopies) {
-      return {std::move(op), std::move(x), pairs.vectors.leftCols(kept), pairs.values.head(kept),
-              steps};
+      return {std::move(op),           std::move(x), pairs.vectors.leftCols(kept),
+              pairs.values.head(kept), steps,        repeat_tolerance(pairs.values[count - 1])};
     }
   }
 }

@@ -5,6 +5,7 @@
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/linalg/tall.hpp"
+#include "vantage/core/spectral/polynomial.hpp"
 #include "vantage/core/spectral/ritz.hpp"
 
 namespace vantage {
@@ -15,6 +16,7 @@ namespace {
 constexpr int kStepsPerRestart = 25;
 /// They are also recomputed once the residuals fall below this share of the eigenvalues.
 constexpr double kSettled = 2e-5;
+constexpr int kPatienceWhenCrowded = 5;
 
 /// Writes each tile's residuals to the rows that `place` gives, and returns their norms.
 template <class T, class Place>
@@ -39,6 +41,7 @@ class Iteration {
  public:
   Iteration(const Level& level, const T* values, View<double> x)
       : op_(level.op),
+        polynomial_(level),
         operator_values_(values),
         x_(x),
         r_(level.rows, x.width),
@@ -49,6 +52,11 @@ class Iteration {
         second_tile_(kTileRows, x.width) {}
 
   const Vector& values() const { return values_; }
+
+  /// Double precision is the last resort, and keeps to multigrid.
+  bool uses_polynomial(std::size_t level) const {
+    return level == 0 && std::is_same_v<T, float> && polynomial_.suits(values_);
+  }
 
   /// Makes X orthonormal Ritz vectors, replacing any that are dependent, and forgets P.
   void restart() {
@@ -80,7 +88,12 @@ class Iteration {
   /// Takes one step for the columns in `moving`.
   void step(Multigrid<T>& multigrid, std::size_t level, const std::vector<Index>& moving) {
     first_ = moving.front() / kLineValues<float> * kLineValues<float>;
-    multigrid.apply(level, active(r_), active(w_));
+    if (uses_polynomial(level)) {
+      polynomial_.apply(values_, active(r_), active(w_),
+                        multigrid.scratch(level, x_.width - first_));
+    } else {
+      multigrid.apply(level, active(r_), active(w_));
+    }
     const Projections y = project();
     std::vector<Index> used;
     for (Index part = 0; part < (has_p_ ? 2 : 1); ++part) {
@@ -166,6 +179,7 @@ class Iteration {
   }
 
   const Operator& op_;
+  ShiftedPolynomial<T> polynomial_;
   const T* operator_values_;
   View<double> x_;
   Block<T> r_;
@@ -224,7 +238,10 @@ Refinement refine(const Hierarchy& hierarchy, Multigrid<T>& multigrid, std::size
     const Goal goal = goal_of(iteration.values());
     const double worst = norms.head(goal.wanted).maxCoeff();
     if (on_step && steps > 0) on_step(worst);
-    if (worst <= goal.tolerance || steps == most_steps || !norms.allFinite()) {
+    // Crowded eigenvalues take many steps even when all goes well.
+    const int limit =
+        iteration.uses_polynomial(level) ? kPatienceWhenCrowded * most_steps : most_steps;
+    if (worst <= goal.tolerance || steps >= limit || !norms.allFinite()) {
       return {iteration.values(), steps, worst <= goal.tolerance};
     }
     // The first, large steps leave X orthogonal only to the precision of T, which would stall the

@@ -15,6 +15,11 @@ class Multigrid {
   /// x ≈ A⁺ b on one level. Both have that level's `rows`. Collective.
   void apply(std::size_t level, View<T> b, View<T> x);
 
+  /// Room for a block of that width on a level, which is free between cycles.
+  View<T> scratch(std::size_t level, Index width) {
+    return {stages_[level].scratch.view().data, width, width};
+  }
+
   /// The entries of a level's operator in precision T.
   const T* operator_values(std::size_t level) const { return stages_[level].matrix.data; }
 

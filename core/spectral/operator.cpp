@@ -57,4 +57,15 @@ ScaledLaplacian laplacian_of(const Graph& graph, Laplacian kind) {
   return result;
 }
 
+double typical_diagonal(const Operator& op) {
+  std::array<double, 2> sums{};
+  for (Index i = 0; i < op.owned(); ++i) {
+    if (op.diagonal[i] <= 0) continue;
+    sums[0] += std::log(op.diagonal[i]);
+    sums[1] += 1;
+  }
+  op.comm().sum_each(sums);
+  return std::exp(sums[0] / std::max(sums[1], 1.0));
+}
+
 }  // namespace vantage

@@ -35,6 +35,9 @@ struct ScaledLaplacian {
 /// Collective.
 ScaledLaplacian laplacian_of(const Graph& graph, Laplacian kind);
 
+/// The geometric mean of the diagonal entries that are not 0. Collective.
+double typical_diagonal(const Operator& op);
+
 /// The kernel step y = A x, given A's values in the precision of x.
 template <class T>
 kernels::SparseStep<T> product_step(const SparseMatrix& matrix, const T* values, View<T> x) {

@@ -5,6 +5,12 @@
 
 namespace vantage {
 
+/// Sensors, and what their readings lose on the way.
+struct Placement {
+  Sensors sensors;
+  std::function<void(Index row, Vector& readings)> lose = {};
+};
+
 /// A design's sites as the sensors of a replay of that many rows. With a network in the plan, the
 /// rows are the rounds of one trial, and a site's reading counts if any of its packets arrives.
 /// Collective.

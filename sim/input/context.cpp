@@ -21,7 +21,11 @@ InputContext::InputContext(const InputContext& other, Log& messages)
 
 InputContext InputContext::alone() const { return {*this, log}; }
 
-InputContext InputContext::alone(Log& messages) const { return {*this, messages}; }
+InputContext InputContext::logging_to(Log& messages) const {
+  InputContext other(*this, messages);
+  other.comm = comm;
+  return other;
+}
 
 void InputContext::mark_applied(const std::string& setting) const {
   usage_->applied.insert(setting);

@@ -16,8 +16,8 @@ class InputContext {
 
   /// The same for work that one rank does by itself.
   InputContext alone() const;
-  /// The same again, with its messages going to another log.
-  InputContext alone(Log& messages) const;
+  /// The same, with its messages going to another log.
+  InputContext logging_to(Log& messages) const;
 
   /// The most bytes of text that this rank may take in.
   Index room() const { return room_; }

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/graph/correlation.hpp"
 #include "vantage/core/graph/curve.hpp"
 #include "vantage/sim/common/machine.hpp"
@@ -53,6 +52,9 @@ class GraphSetup {
     } else {
       join_by_distance();
     }
+    for (Variable& variable : inputs_.variables) {
+      if (variable.history) move_to_nodes(*variable.history, inputs_.nodes());
+    }
   }
 
  private:
@@ -79,10 +81,7 @@ class GraphSetup {
   }
 
   void read_history(const std::optional<IdMatcher>& known) {
-    comm_.agree([&] {
-      observations_ =
-          read_variables(context_.alone(), scenario_.signal.history, known ? &*known : nullptr);
-    });
+    observations_ = read_variables(context_, scenario_.signal.history, known ? &*known : nullptr);
   }
 
   std::optional<NodeList> listed_points() {
@@ -118,40 +117,27 @@ class GraphSetup {
     const auto ids = inputs_.list.all_ids();
     if (observations_.empty()) read_history(IdMatcher(ids));
     for (const RawReadings& variable : observations_) borrow_names(inputs_.list, variable);
-    comm_.agree([&] {
-      const bool several = observations_.size() > 1;
-      std::vector<Readings> histories;
-      for (RawReadings& variable : observations_) {
-        Readings& history = histories.emplace_back(
-            arrange_readings(context_.alone(), std::move(variable), ids, ReadingsUse::history));
-        context_.log.note(overview_text(history));
-        if (several) history.source += " (" + history.variable + ")";
-        warn_of_thin_history(history, ids, context_.log, several || scenario_.design.adds);
-      }
-      match_times(histories);
-      for (std::size_t v = 0; v < histories.size(); ++v)
-        inputs_.variables[v].history = std::move(histories[v]);
-    });
+    const bool several = observations_.size() > 1;
+    std::vector<Readings> histories;
+    for (RawReadings& variable : observations_) {
+      Readings& history = histories.emplace_back(
+          arrange_readings(context_, std::move(variable), ids, ReadingsUse::history));
+      context_.log.note(overview_text(history));
+      if (several) history.source += " (" + history.variable + ")";
+      warn_of_thin_history(history, ids, context_.log, several || scenario_.design.adds);
+    }
+    match_times(histories);
+    for (std::size_t v = 0; v < histories.size(); ++v)
+      inputs_.variables[v].history = std::move(histories[v]);
   }
 
-  /// The histories one below the other, each in its own standard deviations.
-  RowMatrix stacked_histories() const {
-    if (inputs_.variables.size() == 1)
-      return inputs_.variables.front().history.value().history.values;
-    RowMatrix stacked(0, inputs_.list.layout().total());
-    for (const Variable& variable : inputs_.variables) {
-      RowMatrix values = variable.history.value().history.values;
-      for (auto column : values.colwise()) {
-        const auto present = !column.array().isNaN();
-        const auto count = static_cast<double>(std::max<Index>(1, present.count()));
-        column.array() -= present.select(column.array(), 0).sum() / count;
-        column /=
-            positive_or(std::sqrt(present.select(column.array().square(), 0).sum() / count), 1);
-      }
-      stacked.conservativeResize(stacked.rows() + values.rows(), Eigen::NoChange);
-      stacked.bottomRows(values.rows()) = values;
-    }
-    return stacked;
+  /// This rank's share of each variable's history.
+  std::vector<const RowMatrix*> histories() const {
+    std::vector<const RowMatrix*> all;
+    all.reserve(inputs_.variables.size());
+    for (const Variable& variable : inputs_.variables)
+      all.push_back(&variable.history.value().history.values);
+    return all;
   }
 
   void join_by_edges(Buffer<Edge> edges) {
@@ -184,7 +170,7 @@ class GraphSetup {
     require_room_for_graph(nodes,
                            static_cast<double>(nodes * std::min(nodes, spec_.connect.neighbors)));
     inputs_.graph = graph_from_distances(
-        points, correlation_distances(comm_, stacked_histories(), spec_.connect.neighbors),
+        points, correlation_distances(comm_, histories(), spec_.connect.neighbors),
         spec_.connect.neighbors, spec_.kernel_width);
     context_.log.note(
         "there are no coordinates, so the graph joins the stations whose readings correlate most");

@@ -32,11 +32,11 @@ void warn_of_stopped(const Inputs& inputs, const Readings& readings,
   for (const auto& [node, last_row] : stopped) {
     const bool stays = existing[node] + given[node] > 0;
     if (!stays && forbidden[node] > 0) continue;
-    const auto column = readings.history.values.col(node).array();
     (stays ? staying : dropped)
         .push_back(fmt::format("{} (last {}; {:.2g}% of the times)", in_quotes(ids[node]),
                                readings.time_labels[last_row],
-                               100 * (!column.isNaN()).cast<double>().mean()));
+                               100 * static_cast<double>(readings.ranges[node].readings) /
+                                   static_cast<double>(readings.time_labels.size())));
   }
   if (!dropped.empty()) {
     log.warn(fmt::format("{}: stopped reporting, and so {}: {}; --stopped keep (design.stopped) {}",
@@ -52,27 +52,29 @@ void warn_of_stopped(const Inputs& inputs, const Readings& readings,
   }
 }
 
-bool varies(const RowMatrix& values) {
-  const auto gaps = values.array().isNaN();
-  return (gaps.select(kInfinity, values.array()).colwise().minCoeff() <
-          gaps.select(-kInfinity, values.array()).colwise().maxCoeff())
-      .any();
+bool varies(const Readings& readings) {
+  return std::ranges::any_of(readings.ranges,
+                             [](const ColumnRange& range) { return range.least < range.most; });
 }
 
-/// Returns the stations that have stopped.
-std::vector<Stopped> judge_variable(Variable& variable, Index nodes, bool keeps_stopped) {
+/// Returns the stations that have stopped, by position. Collective.
+std::vector<Stopped> judge_variable(Variable& variable, const Nodes& nodes, bool keeps_stopped) {
   constexpr double kLongSilenceDays = 90;
   const Readings& readings = variable.history.value();
   const RowMatrix& values = readings.history.values;
-  const Vector chances = reporting_chances(values, values.rows(), values.rows());
   Reporting& reporting =
-      variable.reporting = {Vector::Ones(nodes), {}, stations_of(readings.history)};
-  reporting.chances.head(chances.size()) =
-      values.array().isNaN().colwise().all().transpose().select(1, chances);
+      variable.reporting = {Vector::Zero(nodes.total()), {}, stations_of(nodes, readings.history)};
+  reporting.chances(nodes.positions) =
+      Vector((readings_in_columns(values).array() > 0)
+                 .select(reporting_chances(values, values.rows(), values.rows()), 1));
+  nodes.comm().sum_each(entries(reporting.chances));
   if (keeps_stopped) return {};
   auto stopped = stopped_columns(readings.history, readings.record.timeline.kind == TimeKind::date
                                                        ? kLongSilenceDays
                                                        : kInfinity);
+  for (Stopped& station : stopped) station.column = nodes.positions[station.column];
+  stopped = nodes.comm().gather(stopped);
+  std::ranges::sort(stopped, {}, &Stopped::column);
   for (const Stopped& station : stopped) reporting.closed.push_back(station.column);
   return stopped;
 }
@@ -125,9 +127,9 @@ void judge_reporting(const Scenario& scenario, Inputs& inputs, Log& log) {
   const DesignSpec& design = scenario.design;
   std::vector<std::vector<Stopped>> stopped;
   for (Variable& variable : inputs.variables)
-    stopped.push_back(judge_variable(variable, inputs.nodes().total(), design.keeps_stopped));
+    stopped.push_back(judge_variable(variable, inputs.nodes(), design.keeps_stopped));
   for (const Variable& variable : inputs.variables) {
-    if (stopped.size() == 1 || varies(variable.history.value().history.values)) continue;
+    if (stopped.size() == 1 || varies(variable.history.value())) continue;
     throw scenario.error("signal.variables",
                          fmt::format("includes {}, which never changes at any station, and so says "
                                      "nothing of where to measure; leave it out",
@@ -188,7 +190,8 @@ bool keeps_every_station(const Inputs& inputs) {
   });
 }
 
-ValueRange value_limits(const Scenario& scenario, const Variable& variable, Log& log) {
+ValueRange value_limits(const Communicator& comm, const Scenario& scenario,
+                        const Variable& variable, Log& log) {
   // A quantity that only passes through 0, as a temperature does, is seldom exactly 0.
   constexpr double kManyZeros = 0.05;
   const ValueRange given = scenario.signal.limits.value_or(ValueRange());
@@ -196,13 +199,15 @@ ValueRange value_limits(const Scenario& scenario, const Variable& variable, Log&
   const std::string& source = variable.history->source;
   const auto values = variable.history->history.values.array();
   if (scenario.signal.limits) {
-    if (const Index outside = (values < given.least || values > given.most).count(); outside > 0)
+    if (const Index outside =
+            comm.sum<Index>((values < given.least || values > given.most).count());
+        outside > 0)
       log.warn(fmt::format("{}: {} outside signal.limits", source, counted(outside, "reading")));
     return given;
   }
-  const double zeros =
-      static_cast<double>((values == 0).count()) / static_cast<double>((!values.isNaN()).count());
-  if (zeros < kManyZeros || (values < 0).any()) return {};
+  const double zeros = static_cast<double>(comm.sum<Index>((values == 0).count())) /
+                       static_cast<double>(comm.sum<Index>((!values.isNaN()).count()));
+  if (zeros < kManyZeros || comm.any((values < 0).any())) return {};
   log.note(
       fmt::format("{}: {:.0f}% of the readings are 0 and none is below, so no estimate is; --set "
                   "signal.limits=none lifts that",

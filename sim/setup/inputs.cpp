@@ -6,6 +6,7 @@
 #include <numeric>
 
 #include "vantage/core/learn/cross_validation.hpp"
+#include "vantage/core/learn/stations.hpp"
 #include "vantage/core/model/low_rank.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
@@ -15,20 +16,30 @@ namespace vantage {
 
 namespace {
 
-Index typical_sites(const Scenario& scenario, const Inputs& inputs) {
+/// About how many sites a design with that budget has. Collective.
+Index sites_for(const Scenario& scenario, const Inputs& inputs, double budget) {
   const Index nodes = inputs.nodes().total();
-  auto budgets = scenario.design.budgets;
-  if (budgets.empty()) return std::clamp<Index>((nodes - inputs.list.cells()) / 10, 3, 50);
-  std::ranges::sort(budgets);
   const auto& costs = inputs.attributes.costs;
   const auto total = [&](const std::vector<double>& values) {
     return inputs.comm().sum(std::accumulate(values.begin(), values.end(), 0.0));
   };
   const double cost =
       scenario.design.cost_column.empty() ? 1 : total(costs) / static_cast<double>(nodes);
-  const double bought = cost > 0 ? budgets[budgets.size() / 2] / cost : kInfinity;
+  const double bought = cost > 0 ? budget / cost : kInfinity;
   return std::llround(
       std::min(static_cast<double>(nodes), bought + total(inputs.attributes.existing)));
+}
+
+void count_sites(const Scenario& scenario, Inputs& inputs) {
+  auto budgets = scenario.design.budgets;
+  std::ranges::sort(budgets);
+  if (budgets.empty()) {
+    inputs.typical_sites =
+        std::clamp<Index>((inputs.nodes().total() - inputs.list.cells()) / 10, 3, 50);
+    return;
+  }
+  inputs.typical_sites = sites_for(scenario, inputs, budgets[budgets.size() / 2]);
+  inputs.most_sites = sites_for(scenario, inputs, budgets.back());
 }
 
 std::vector<Index> band_of(const Scenario& scenario, const Inputs& inputs) {
@@ -57,20 +68,19 @@ void warn_of_components(const Inputs& inputs, Log& log) {
 
 void read_replay(const InputContext& context, const Scenario& scenario, Inputs& inputs) {
   const auto ids = inputs.list.all_ids();
-  InputContext later = context.alone();
+  InputContext later = context;
   std::vector<ReadingsRecord> histories;
   for (const Variable& variable : inputs.variables) {
     if (!variable.history) continue;
     later.options = options_after(later.options, *variable.history);
     histories.push_back(variable.history->record);
   }
-  context.comm.agree([&] {
-    auto read =
-        read_later_readings(later, scenario.simulation.replay, ids, ReadingsUse::replay, histories);
-    if (const auto& kernel = scenario.signal.kernel)
-      warn_of_wrong_mean(read.front(), *kernel, later.log);
-    for (std::size_t v = 0; v < read.size(); ++v) inputs.variables[v].replay = std::move(read[v]);
-  });
+  auto read =
+      read_later_readings(later, scenario.simulation.replay, ids, ReadingsUse::replay, histories);
+  if (const auto& kernel = scenario.signal.kernel)
+    warn_of_wrong_mean(read.front(), *kernel, later.log);
+  for (std::size_t v = 0; v < read.size(); ++v)
+    move_to_nodes(inputs.variables[v].replay.emplace(std::move(read[v])), inputs.nodes());
 }
 
 std::vector<Variable> variables_of(const SignalSpec& signal) {
@@ -86,11 +96,15 @@ std::vector<Variable> variables_of(const SignalSpec& signal) {
 /// What a variable's prior takes beside the graph's eigenvectors, summed over the ranks.
 double prior_memory(const Inputs& inputs, const Variable& variable) {
   const Index nodes = inputs.nodes().total();
-  // Every rank holds copies of the history, and factors, for its folds.
   const auto rows = static_cast<double>(variable.rows());
   const auto stations = static_cast<double>(variable.reporting.stations.size());
-  const double learning =
-      inputs.comm().size() * stations * (16 * rows + 30 * std::min(stations, 300.0));
+  const double sampled = std::min(stations, static_cast<double>(sample_size(inputs.typical_sites)));
+  // Every rank holds the sample, and its fits are shared. All stations have the history, a copy
+  // that is fitted, and their rows of the modes, the loadings and the priors.
+  constexpr double kSampleCopies = 12;
+  constexpr double kDirections = 1300;
+  const double learning = (inputs.comm().size() + kSampleCopies) * sampled * (rows + 4 * sampled) +
+                          stations * (2 * rows + std::min(kDirections, (kFolds + 1) * stations));
   const double copies = variable.history && !inputs.grows ? 4 + kFolds : 4;
   const double kriging = copies * (static_cast<double>(nodes) - stations) *
                          static_cast<double>(std::min(nodes, kMostCoefficients));
@@ -120,10 +134,10 @@ Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log)
   if (inputs.has_history()) judge_reporting(scenario, inputs, log);
   if (scenario.design.adds) keep_stations(scenario, inputs, log);
   inputs.grows = scenario.design.adds || keeps_every_station(inputs);
-  inputs.typical_sites = typical_sites(scenario, inputs);
+  count_sites(scenario, inputs);
   inputs.band = band_of(scenario, inputs);
   for (Variable& variable : inputs.variables)
-    variable.limits = value_limits(scenario, variable, log);
+    variable.limits = value_limits(comm, scenario, variable, log);
 
   inputs.memory = basis_memory(nodes.total(), static_cast<double>(inputs.graph.edges),
                                inputs.band.empty() ? 1 : std::ranges::max(inputs.band));

@@ -67,6 +67,7 @@ struct Inputs {
   NodeAttributes attributes;
   std::vector<Index> band;          ///< empty for a prior that is learned freely
   Index typical_sites = 0;          ///< about how many a design will have
+  Index most_sites = 0;             ///< and the largest; 0 if no budget says
   std::vector<Variable> variables;  ///< at least one
   Reporting reporting;              ///< of any variable
   /// Every station that still reports stays, so the error is that of places with no history.
@@ -110,8 +111,9 @@ void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log);
 bool keeps_every_station(const Inputs& inputs);
 
 /// The scenario's limits, or else 0 from below for a history with many zeros and nothing under
-/// them.
-ValueRange value_limits(const Scenario& scenario, const Variable& variable, Log& log);
+/// them. Collective.
+ValueRange value_limits(const Communicator& comm, const Scenario& scenario,
+                        const Variable& variable, Log& log);
 
 /// Throws InputError about a key if that many bytes do not fit. Collective.
 void require_memory(const Communicator& comm, const Scenario& scenario, std::string_view key,

@@ -16,27 +16,32 @@ ReplayFigures figures_of(const ReplayScore& score, Index rows) {
   ReplayFigures figures{rows};
   if (score.undetermined_rows > 0) return figures;
   if (score.cells > 0) figures.rmse = score.rmse();
-  if (score.unread_cells > 0) {
-    figures.coverage95 = score.covered / score.unread_cells;
-    figures.rmse_unread = std::sqrt(score.squares / score.unread_cells);
-  }
+  if (score.tested > 0) figures.coverage95 = score.covered / score.tested;
+  if (score.unread_cells > 0) figures.rmse_unread = std::sqrt(score.squares / score.unread_cells);
   return figures;
 }
 
-std::vector<Index> sample_of(const Nodes& nodes) {
-  constexpr Index kMostShown = 4000;
-  const Index stride = (nodes.total() + kMostShown - 1) / kMostShown;
-  std::vector<Index> shown;
+constexpr Index kMostShownNodes = 4000;
+/// A fold's intervals are tested at about this many stations, as each costs far more than its
+/// estimate.
+constexpr Index kMostTestedStations = 500;
+
+/// This rank's part of a sample that is spread over the region, and takes `most` of every `among`
+/// nodes.
+std::vector<Index> sample_of(const Nodes& nodes, Index among, Index most) {
+  const Index stride = std::max<Index>(1, (among + most - 1) / most);
+  std::vector<Index> sample;
   for (Index i = 0; i < nodes.owned(); ++i) {
     const Index sequence = nodes.sequence(i);
     if (sequence % stride == static_cast<Index>(scramble(sequence / stride) % stride))
-      shown.push_back(i);
+      sample.push_back(i);
   }
-  return shown;
+  return sample;
 }
 
-Index fullest_row(const History& replay) {
-  const Vector gaps = replay.values.array().isNaN().cast<double>().rowwise().sum().reverse();
+Index fullest_row(const Communicator& comm, const History& replay) {
+  Vector gaps = replay.values.array().isNaN().cast<double>().rowwise().sum().reverse();
+  comm.sum_each(entries(gaps));
   return gaps.size() - 1 - (std::min_element(gaps.begin(), gaps.end()) - gaps.begin());
 }
 
@@ -117,16 +122,22 @@ ErrorScorer::ErrorScorer(const Planner& planner, const Inputs& inputs, const Fit
       model_(model),
       plan_(plan),
       clock_(clock),
-      shown_nodes_(sample_of(inputs.nodes())) {
+      shown_nodes_(sample_of(inputs.nodes(), inputs.nodes().total(), kMostShownNodes)) {
+  if (model.has_folds()) {
+    tested_nodes_ =
+        sample_of(inputs.nodes(), count_of(inputs.reporting.stations), kMostTestedStations);
+    std::erase_if(tested_nodes_, [&](Index i) {
+      return !inputs.reporting.has_history(inputs.nodes().positions[i]);
+    });
+  }
   std::vector<const History*> replays;
   for (const Variable& variable : inputs.variables) {
     if (variable.replay) replays.push_back(&variable.replay->history);
   }
   replay_rows_ = common_rows(replays);
   for (const History* replay : replays) {
-    truths_.push_back(
-        replay_rows_.spread(count_of(truths_), own_columns(inputs.nodes(), *replay).values));
-    shown_rows_.push_back(fullest_row(*replay));
+    truths_.push_back(replay_rows_.spread(count_of(truths_), replay->values));
+    shown_rows_.push_back(fullest_row(inputs.comm(), *replay));
   }
 }
 
@@ -172,6 +183,10 @@ std::vector<ReplayScore> ErrorScorer::replay(const Problem& problem, const Desig
     if (!fold && inputs_.variables[v].replays_other_times())
       placement.sensors.prior.dynamics.step = 0;
     ReplayOptions options{&noise, placement.lose, {}, nullptr};
+    if (fold) {
+      options.steadiness = fold_steadiness(priors[v].prior);
+      options.tested_nodes = &tested_nodes_;
+    }
     if (shown != nullptr) {
       options.on_row = [=, at = replay_rows_.rows_of[v][shown_rows_[v]]](Index row,
                                                                          const Vector& estimates) {

@@ -42,6 +42,7 @@ class ErrorScorer {
   const TrialPlan& plan_;
   StageClock& clock_;
   std::vector<Index> shown_nodes_;
+  std::vector<Index> tested_nodes_;
   std::vector<Index> shown_rows_;
   CommonRows replay_rows_;
   std::vector<History> truths_;  ///< the replays on those rows, at this rank's nodes

@@ -6,8 +6,8 @@
 #include <cmath>
 
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/cross_validation.hpp"
-#include "vantage/core/learn/spatial/places.hpp"
 #include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
@@ -75,10 +75,9 @@ struct Ball {
 
 /// Around the stations, or around all nodes. Collective.
 Ball ball_around(const Nodes& nodes, const std::vector<Index>* stations) {
-  RowMatrix points(nodes.owned(), 3);
+  RowMatrix points = embedded(nodes.space, nodes.coordinates);
   Vector inside(nodes.owned());
   for (Index i = 0; i < nodes.owned(); ++i) {
-    points.row(i) = Eigen::RowVector3d::Map(embed(nodes.space, nodes.coordinates[i]).data());
     inside[i] =
         stations == nullptr || std::ranges::binary_search(*stations, nodes.positions[i]) ? 1 : 0;
   }
@@ -179,18 +178,20 @@ Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Vari
   // Where all stations stay, the size of the design says nothing of how to learn their covariance.
   constexpr Index kUsualSites = 10;
   const TimeKind time_kind = history.record.timeline.kind;
-  Learned learned = learn_prior(inputs.graph, inputs.components, history.history,
-                                {.time_kind = time_kind,
-                                 .sites = inputs.grows ? kUsualSites : inputs.typical_sites,
-                                 .band = basis ? &*basis : nullptr,
-                                 .laplacian = scenario.graph.laplacian,
-                                 .persistence = scenario.signal.persistence,
-                                 .limits = variable.limits,
-                                 .counts_dropouts = !scenario.design.keeps_stopped && !inputs.grows,
-                                 .closed = variable.reporting.closed,
-                                 .covariates = inputs.attributes.covariates,
-                                 .has_own_edges = scenario.graph.edges.has_value(),
-                                 .keeps_folds = !inputs.grows});
+  Learned learned =
+      learn_from_own_columns(inputs.graph, inputs.components, history.history,
+                             {.time_kind = time_kind,
+                              .sites = inputs.grows ? kUsualSites : inputs.typical_sites,
+                              .band = basis ? &*basis : nullptr,
+                              .laplacian = scenario.graph.laplacian,
+                              .persistence = scenario.signal.persistence,
+                              .limits = variable.limits,
+                              .counts_dropouts = !scenario.design.keeps_stopped && !inputs.grows,
+                              .closed = variable.reporting.closed,
+                              .covariates = inputs.attributes.covariates,
+                              .has_own_edges = scenario.graph.edges.has_value(),
+                              .keeps_folds = !inputs.grows,
+                              .most_sites = inputs.most_sites});
   constexpr Index kFewStations = 10;
   if (learned.stations < std::min(kFewStations, inputs.nodes().total() / 2)) {
     log.warn(
@@ -199,7 +200,7 @@ Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Vari
                     counted(learned.stations, "station"), of));
   }
   const bool kriges = learned.stations < inputs.nodes().total();
-  if (inputs.grows ? variable.rows() < 2 * kFolds || (kriges && !learned.hidden_stations)
+  if (inputs.grows ? variable.rows() < kLeastRowsForFolds || (kriges && !learned.hidden_stations)
                    : learned.folds.empty()) {
     log.warn(fmt::format(
         "the history{} is too small to cross-validate, so the expected error probably flatters{}",

@@ -30,6 +30,24 @@ double cycle_eigenvalue(Index k, Index nodes) {
          square(std::sin(std::numbers::pi * static_cast<double>(k) / static_cast<double>(nodes)));
 }
 
+/// These graphs are small, so the method for large ones has to be asked for.
+Basis basis_with(bool multigrid, const Graph& graph, Index count,
+                 Laplacian kind = Laplacian::combinatorial) {
+  return multigrid ? multigrid_basis(graph, find_components(graph), kind, lowest_band(count))
+                   : lowest_basis(graph, count, kind);
+}
+
+/// How many eigenvalues of a path lie below a value: Sturm's count, in a form that does not cancel.
+Index eigenvalues_below(const std::vector<Edge>& path, double value) {
+  Index count = 0;
+  long double excess = -value;
+  for (const Edge& edge : path) {
+    count += excess + edge.weight < 0 ? 1 : 0;
+    excess = excess * edge.weight / (excess + edge.weight) - value;
+  }
+  return count + (excess < 0 ? 1 : 0);
+}
+
 void check_spectrum(const Graph& graph, const Basis& basis, std::vector<double> expected,
                     double margin = 1e-13) {
   std::ranges::sort(expected);
@@ -47,52 +65,58 @@ void check_against_dense(const Graph& graph, Index count,
     laplacian = scale.asDiagonal() * laplacian * scale.asDiagonal();
   }
   const Vector values = symmetric_eigenpairs(laplacian).values;
-  const Basis basis = lowest_basis(graph, count, kind);
-  CHECK(basis.iterations > 0);
-  check_spectrum(graph, basis, {values.begin(), values.end()}, 1e-12 * values.maxCoeff());
-  const Matrix vectors = whole_rows(graph.nodes, *basis.rows);
-  CHECK((laplacian * vectors - vectors * basis.eigenvalues.asDiagonal())
-            .colwise()
-            .norm()
-            .maxCoeff() <= 1e-8 * values.maxCoeff());
+  for (const bool multigrid : {false, true}) {
+    CAPTURE(multigrid);
+    const Basis basis = basis_with(multigrid, graph, count, kind);
+    CHECK(basis.iterations > 0);
+    check_spectrum(graph, basis, {values.begin(), values.end()}, 1e-12 * values.maxCoeff());
+    const Matrix vectors = whole_rows(graph.nodes, *basis.rows);
+    CHECK((laplacian * vectors - vectors * basis.eigenvalues.asDiagonal())
+              .colwise()
+              .norm()
+              .maxCoeff() <= 1e-8 * values.maxCoeff());
+  }
 }
 
 }  // namespace
 
 TEST_CASE("a path's eigenvalues are its closed form") {
+  const bool multigrid = GENERATE(false, true);
   for (const Index nodes : {1, 2, 40, 20000}) {
     const Graph graph = graph_of(world(), nodes, path_edges(nodes));
     std::vector<double> expected;
     for (Index k = 0; k < nodes; ++k) expected.push_back(cycle_eigenvalue(k, 2 * nodes));
-    check_spectrum(graph, lowest_basis(graph, std::min<Index>(nodes, 12)), expected);
+    check_spectrum(graph, basis_with(multigrid, graph, std::min<Index>(nodes, 12)), expected);
   }
 }
 
 TEST_CASE("a cycle's repeated eigenvalues are all found") {
+  const bool multigrid = GENERATE(false, true);
   constexpr Index kNodes = 3000;
   auto edges = path_edges(kNodes);
   edges.push_back({0, kNodes - 1, 1});
   const Graph graph = graph_of(world(), kNodes, edges);
   std::vector<double> expected;
   for (Index k = 0; k < kNodes; ++k) expected.push_back(cycle_eigenvalue(k, kNodes));
-  const Basis whole_pairs = lowest_basis(graph, 21);
+  const Basis whole_pairs = basis_with(multigrid, graph, 21);
   check_spectrum(graph, whole_pairs, expected);
   CHECK_FALSE(whole_pairs.cuts_repeated);
-  CHECK(lowest_basis(graph, 20).cuts_repeated);
+  CHECK(basis_with(multigrid, graph, 20).cuts_repeated);
 }
 
 TEST_CASE("a 90 by 90 torus has its eightfold eigenvalues, in one basis at any number of ranks") {
+  const bool multigrid = GENERATE(false, true);
   constexpr Index kSide = 90;
   const Graph graph = graph_of(world(), kSide * kSide, torus_edges(kSide));
   std::vector<double> expected;
   for (Index k = 0; k < kSide * kSide; ++k)
     expected.push_back(cycle_eigenvalue(k / kSide, kSide) + cycle_eigenvalue(k % kSide, kSide));
-  const Basis basis = lowest_basis(graph, 16);
+  const Basis basis = basis_with(multigrid, graph, 16);
   check_spectrum(graph, basis, expected);
   CHECK(basis.cuts_repeated);
   const Graph alone = graph_of({}, kSide * kSide, torus_edges(kSide));
   CHECK((whole_rows(graph.nodes, *basis.rows) -
-         whole_rows(alone.nodes, *lowest_basis(alone, 16).rows))
+         whole_rows(alone.nodes, *basis_with(multigrid, alone, 16).rows))
             .norm() < 1e-6);
 }
 
@@ -115,6 +139,45 @@ TEST_CASE("weights that span 12 orders of magnitude match a dense solve") {
   auto edges = torus_edges(26);
   for (Edge& edge : edges) edge.weight = std::pow(10, 12 * random.uniform() - 6);
   check_against_dense(graph_of(world(), 676, edges), 20);
+}
+
+TEST_CASE("a path whose weights span 12 orders of magnitude has every eigenvalue to six digits") {
+  for (const Index nodes : {600, 60000}) {
+    RandomStream random(nodes, Purpose::points);
+    auto edges = path_edges(nodes);
+    for (Edge& edge : edges) edge.weight = std::pow(10, 12 * random.uniform() - 6);
+    const Basis basis = lowest_basis(graph_of(world(), nodes, edges), 12);
+    for (Index k = 1; k < 12; ++k) {
+      CHECK(eigenvalues_below(edges, basis.eigenvalues[k] * (1 - 1e-6)) == k);
+      CHECK(eigenvalues_below(edges, basis.eigenvalues[k] * (1 + 1e-6)) == k + 1);
+    }
+  }
+}
+
+TEST_CASE("random trees with a few more edges, and any spread of weights, match a dense solve") {
+  for (std::uint64_t seed = 0; seed < 8; ++seed) {
+    CAPTURE(seed);
+    RandomStream random(seed, Purpose::points);
+    constexpr Index kNodes = 400;
+    const auto weight = [&] {
+      return std::pow(10, 4 * static_cast<double>(seed / 2) * random.uniform());
+    };
+    std::vector<Edge> edges;
+    for (Index i = 1; i < kNodes; ++i) {
+      edges.push_back({i - 1 - random.below(std::min<Index>(i, 1 + 20 * (seed % 3))), i, weight()});
+      if (i % 50 == 0) edges.push_back({i / 2 - 3, i, weight()});
+    }
+    check_against_dense(graph_of(world(), kNodes, edges), 15,
+                        seed % 2 == 0 ? Laplacian::combinatorial : Laplacian::normalized);
+  }
+}
+
+TEST_CASE("a graph without geometry, whose eigenvalues crowd, matches a dense solve") {
+  constexpr Index kNodes = 900;
+  RandomStream random(6, Purpose::points);
+  auto edges = path_edges(kNodes);
+  for (Index i = 0; i < 3 * kNodes; ++i) edges.push_back({i % kNodes, random.below(kNodes), 1});
+  check_against_dense(graph_of(world(), kNodes, edges), 20);
 }
 
 TEST_CASE("a hub with over a thousand neighbours has its eigenvalue of many copies") {

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import shlex
 import subprocess
 from pathlib import Path
@@ -10,10 +11,13 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 ALL_RANKS = pytest.mark.parametrize("ranks", [1, 2, 3])
+# TEST_RANKS=3 has every run of place that names no count use that many.
+USUAL_RANKS = int(os.environ.get("TEST_RANKS", "1"))
 
 
 class Run:
     def __init__(self, words, ranks=1, status=0, before=()):
+        ranks = USUAL_RANKS if ranks == 1 and words.startswith("place") and not before else ranks
         launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
         done = subprocess.run([*before, *launcher, "vantage", *shlex.split(words)], stdin=subprocess.DEVNULL,
                               capture_output=True, text=True, timeout=120, check=False)

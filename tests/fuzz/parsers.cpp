@@ -92,7 +92,7 @@ void parse(char choice, const std::string& bytes) {
   static Log unheard({}, Log::Level::silent);
   static const InputContext kStart({}, {}, unheard);
   Log log({}, Log::Level::silent);
-  InputContext context = kStart.alone(log);
+  InputContext context = kStart.logging_to(log);
   try {
     if (choice == 's') {
       document_text(

@@ -28,13 +28,14 @@ def output_of(*words: object) -> str:
     return done.stdout
 
 
-def run_vantage(scenario: Json, ranks: int, command: Path = VANTAGE) -> Json:
+def run_vantage(scenario: Json, ranks: int, command: Path = VANTAGE, bind: bool = True) -> Json:
     """The run's summary.json, with its wall time from launch to exit added."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "scenario.yaml"
         path.write_text(json.dumps(scenario))
         start = time.perf_counter()
-        output_of("mpirun", "-n", ranks, command, "run", path, "--quiet", "--out", Path(folder) / "out")
+        launcher = ["mpirun", "-n", str(ranks), *([] if bind else ["--bind-to", "none"])]
+        output_of(*launcher, command, "run", path, "--quiet", "--out", Path(folder) / "out")
         wall = time.perf_counter() - start
         return {**json.loads((Path(folder) / "out" / "summary.json").read_text()), "wall": wall}
 

@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/design/bounds/spectral_bound.hpp"
 #include "vantage/core/design/bounds/working_set.hpp"
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/linalg/tall.hpp"
+#include "vantage/core/parallel/select.hpp"
 #include "vantage/core/parallel/shares.hpp"
 
 namespace vantage {
@@ -79,6 +81,27 @@ Relaxation solve_relaxation(const Problem& problem) {
       kTraceShare * problem.comm.max(readings.size() > 0 ? readings.maxCoeff() : 0);
   readings = (readings.array() < trace).select(0, readings);
   return relaxation;
+}
+
+std::optional<Relaxation> spread_relaxation(const Problem& problem) {
+  constexpr Index kStretches = 400;
+  const Limits& limits = problem.limits;
+  if (problem.residual_variance() == 0 || problem.is_flat() || problem.nodes <= kStretches ||
+      limits.spacing > 0 || limits.regions > 0 || limits.loads.uses)
+    return std::nullopt;
+  const RelaxedModel model(problem);
+  const Vector strengths =
+      (model.upper.array() > 0)
+          .select(model.weights.cwiseProduct(
+                      weighted_squares(*problem.candidates.rows, problem.precision.cwiseInverse())),
+                  0);
+  const auto chosen = best_per_stretch(problem, strengths, kStretches);
+  if (count_of(chosen) < kStretches / 4) return std::nullopt;
+  Vector weights = Vector::Zero(strengths.size());
+  weights(local_indices(chosen)).setOnes();
+  Relaxation spread = certify(problem, model, spread_budget(problem, model, weights));
+  if (!problem.comm.any(spread.objective() < spectral_bound(problem))) return std::nullopt;
+  return spread;
 }
 
 double one_pass_bound(const Problem& problem) {

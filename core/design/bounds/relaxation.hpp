@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "vantage/core/design/problem.hpp"
 
 namespace vantage {
@@ -24,6 +26,12 @@ constexpr double kNearlyWhole = 1e-3;
 /// Solves on a small working set that every rank holds; one pass over all candidates then proves a
 /// bound by the tangent of the convex objective, and the worst violators join the set. Collective.
 Relaxation solve_relaxation(const Problem& problem);
+
+/// A budget spread over the region, if that already has a lower objective than the spectral bound,
+/// as it often has under a learned prior. Solving the relaxation could then not raise the bound,
+/// and this guides a search as well. It is tried for many candidates under no limit but the budget.
+/// Collective.
+std::optional<Relaxation> spread_relaxation(const Problem& problem);
 
 /// The looser bound from a single tangent, at readings in proportion to Bayesian coherence.
 /// Collective.

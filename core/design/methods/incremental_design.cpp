@@ -83,7 +83,7 @@ IncrementalDesign::Pivots IncrementalDesign::pivot(Index j) const {
   Pivots pivots;
   pivots.reserve(layers_.size());
   for (const Layer& layer : layers_)
-    pivots.push_back(layer.gains->pivot(layer.problem->candidates.rows->row(j)));
+    pivots.push_back(layer.gains->pivot(layer.problem->candidates, j));
   return pivots;
 }
 
@@ -92,7 +92,7 @@ Vector IncrementalDesign::merits_without(const std::vector<Design>& designs, Ind
     const auto& [nodes, readings] = designs[v];
     const Site& there = nodes.sites[k];
     const Gains& own = *layers_[v].gains;
-    return own.merits_after(own.pivot(nodes.rows->row(k)),
+    return own.merits_after(own.pivot(nodes, k),
                             there.terms(readings[k] - 1) - there.terms(readings[k]),
                             layers_[v].next_terms);
   });
@@ -128,7 +128,7 @@ void IncrementalDesign::add(const Ranked& choice) {
     const auto chosen = layer.problem->candidates.gather(
         comm, mine ? std::vector{choice.index} : std::vector<Index>{});
     const Site& there = chosen.sites.front();
-    layer.gains->apply(layer.gains->pivot(chosen.rows->row(0)),
+    layer.gains->apply(layer.gains->pivot(chosen, 0),
                        there.terms(there.existing + held + 1) - there.terms(there.existing + held));
     if (layer.problem == problem_) tracker_.add(there, held);
   }

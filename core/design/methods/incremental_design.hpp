@@ -71,7 +71,7 @@ class IncrementalDesign {
     OwnedGains gains;
     std::vector<SiteTerms> next_terms;
   };
-  using Pivots = std::vector<Gains::Pivot>;  ///< one for each layer
+  using Pivots = std::vector<Pivot>;  ///< one for each layer
 
   double objective() const;
   /// One layer's merits as they are, or the weighted sum of the gains of several.

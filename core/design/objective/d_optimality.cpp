@@ -12,7 +12,7 @@ namespace {
 class InformationGains final : public Gains {
  public:
   InformationGains(const Problem& problem, const RowMatrix& rows, const Design& design)
-      : Gains(problem, rows, design) {
+      : Gains(problem, rows, design, false) {
     refresh();
   }
 
@@ -21,28 +21,30 @@ class InformationGains final : public Gains {
   }
 
   Vector merits(std::span<const SiteTerms> changes) const override {
-    Vector merits(variances_.size());
-    for (Index j = 0; j < merits.size(); ++j) merits[j] = changes[j].weight * variances_[j];
-    return merits;
+    const Vector& variances = posterior().variances();
+    return Vector::NullaryExpr(variances.size(),
+                               [&](Index j) { return changes[j].weight * variances[j]; });
   }
 
   Vector merits_after(const Pivot& pivot, const SiteTerms& change,
                       std::span<const SiteTerms> changes) const override {
-    const double shrink = change.weight / growth(pivot, change);
-    Vector merits(variances_.size());
-    for (Index j = 0; j < merits.size(); ++j)
-      merits[j] = changes[j].weight * variance_after(pivot, shrink, j);
-    return merits;
+    const RankOneUpdate step(pivot, change);
+    const Vector& variances = posterior().variances();
+    return Vector::NullaryExpr(variances.size(), [&](Index j) {
+      return changes[j].weight *
+             std::max(0.0, step.variance_after(variances[j], pivot.variances[j]));
+    });
   }
 
   double gain_of_merit(double merit) const override { return std::log1p(merit); }
   double gain(const Pivot& pivot, const SiteTerms& change) const override {
-    return std::log(growth(pivot, change));
+    return std::log(RankOneUpdate(pivot, change).growth);
   }
 
  private:
-  void follow(const Pivot& /*pivot*/, const SiteTerms& /*change*/) override {}
-  double recompute(const Cholesky& precision) override { return -precision.log_determinant(); }
+  double value_of(const DesignPosterior::Totals& totals, double /*residual_error*/) const override {
+    return -totals.log_determinant;
+  }
 };
 
 class DOptimality final : public Objective {

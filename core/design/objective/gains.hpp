@@ -2,31 +2,21 @@
 
 #include <span>
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/objective/design_posterior.hpp"
 #include "vantage/core/linalg/dense.hpp"
 
 namespace vantage {
 
-/// The posterior of a design that changes one node at a time, with what a change at each of some
-/// candidates would gain. A change is a Sherman–Morrison update, and costs O(candidates × K). Each
-/// objective derives its own. Nothing here communicates.
+/// What a change of a design would gain at each of some candidates. Each objective derives its own.
+/// Nothing here communicates.
 class Gains {
  public:
-  /// One node's covariances with the candidates.
-  struct Pivot {
-    Vector row;
-    Vector image;          ///< Σ u
-    double variance = 0;   ///< uᵀ Σ u
-    double influence = 0;  ///< uᵀ Σ A Σ u, for an objective tr(A Σ)
-    Vector variances;      ///< the same two between this node and each candidate
-    Vector influences;
-  };
-
   virtual ~Gains() = default;
   virtual std::unique_ptr<Gains> clone() const = 0;
 
   double objective() const { return objective_; }
-  /// Multiplications so far, the measure of search effort.
+  /// The measure of search effort: the multiplications that a dense posterior would have taken so
+  /// far. A search thus takes the same steps with any other.
   double work() const { return work_; }
 
   /// For each candidate, a number that rises with the fall in the objective from its change.
@@ -36,41 +26,30 @@ class Gains {
                               std::span<const SiteTerms> changes) const = 0;
   virtual double gain_of_merit(double merit) const = 0;
 
-  virtual Pivot pivot(Vector row) const;
+  /// At the k-th of some nodes.
+  Pivot pivot(const Candidates& nodes, Index k) const;
   /// The fall in the objective from a change at a pivot.
   virtual double gain(const Pivot& pivot, const SiteTerms& change) const = 0;
   void apply(const Pivot& pivot, const SiteTerms& change);
-  /// Recomputes everything from the precision matrix, which ends the drift of many updates.
+  /// Ends the drift of many updates.
   void refresh();
 
  protected:
   /// A derived constructor ends with refresh(). `rows` must outlive this.
-  Gains(const Problem& problem, const RowMatrix& rows, const Design& design);
-  Gains(const Gains&) = default;
+  Gains(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted);
+  Gains(const Gains& other);
 
-  /// 1 + weight uᵀ Σ u, the factor by which a change multiplies the precision's determinant.
-  static double growth(const Pivot& pivot, const SiteTerms& change);
-  /// Candidate j's variance once Σ has lost shrink Σ u uᵀ Σ.
-  double variance_after(const Pivot& pivot, double shrink, Index j) const {
-    return std::max(0.0, variances_[j] - shrink * pivot.variances[j] * pivot.variances[j]);
-  }
-  /// Counts a pass over the candidates.
-  void count_pass() const;
-
-  /// Brings the derived class's own state up to a change that is about to be applied.
-  virtual void follow(const Pivot& pivot, const SiteTerms& change) = 0;
-  /// Recomputes that state from a fresh covariance, and returns the objective.
-  virtual double recompute(const Cholesky& precision) = 0;
-
-  const RowMatrix* rows_;
-  Matrix covariance_;
-  Vector variances_;
+  const DesignPosterior& posterior() const { return *posterior_; }
+  virtual double value_of(const DesignPosterior::Totals& totals, double residual_error) const = 0;
 
  private:
-  Matrix precision_;
+  std::unique_ptr<DesignPosterior> posterior_;
+  double residual_error_;
   double objective_ = 0;
-  double largest_trace_ = 0;  ///< of the covariance since the last refresh
-  mutable double work_ = 0;
+  double candidates_;
+  double width_;
+  double passes_;  ///< over the candidates, for one pivot
+  mutable double work_;
 };
 
 /// Gains of any objective, which are copied as a value.

@@ -2,8 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include "vantage/core/base/ranking.hpp"
+#include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/cross_validation.hpp"
 #include "vantage/core/learn/spatial/hidden_stations.hpp"
 #include "vantage/core/model/low_rank.hpp"
@@ -15,24 +16,22 @@ namespace {
 /// A direction with less than this share of the largest variance is rounding error.
 constexpr double kRoundingDirection = 1e-9;
 
-std::vector<Index> first_indices(Index count) {
-  std::vector<Index> indices(count);
-  std::iota(indices.begin(), indices.end(), 0);
-  return indices;
-}
-
 /// Which of this rank's nodes are stations, and which are not.
 struct NodeKinds {
   NodeKinds(const Nodes& nodes, const std::vector<Index>& positions)
-      : station_of(station_indices(nodes, positions)) {
+      : station_of(subset_indices(nodes, positions)) {
+    Index stations = 0;
     for (Index i = 0; i < nodes.owned(); ++i) {
-      if (station_of[i] >= 0) continue;
-      others.push_back(i);
-      other_positions.push_back(nodes.positions[i]);
+      if (station_of[i] >= 0) {
+        station_of[i] = stations++;
+      } else {
+        others.push_back(i);
+        other_positions.push_back(nodes.positions[i]);
+      }
     }
   }
 
-  /// A row for each node from one for each station, with `absent` for the others.
+  /// A row for each node from one for each of its stations, with `absent` for the others.
   template <class Dense>
   Dense spread(const Dense& of_stations, double absent) const {
     Dense rows = Dense::Constant(count_of(station_of), of_stations.cols(), absent);
@@ -47,36 +46,87 @@ struct NodeKinds {
   std::vector<Index> other_positions;
 };
 
+/// The positions of the stations that places are kriged from, which every rank holds: all of a
+/// thousand, and of more those around the places. Collective.
+std::vector<Index> source_stations(const Communicator& comm, const Places& places, const Places& at,
+                                   const std::vector<Index>& stations) {
+  constexpr Index kLeastSources = 1000;
+  constexpr Index kAroundEach = 32;
+  if (count_of(stations) <= kLeastSources) return stations;
+  // Minus the distance to the nearest place, or 1 for a station that is among a place's nearest.
+  Vector nearness = Vector::Constant(at.size(), -std::numeric_limits<double>::infinity());
+  for (Index i = 0; i < places.size(); ++i) {
+    const Vector distances = at.squared_distances(places.rows, i).unaryExpr(&tie_rounded);
+    Vector sorted = distances;
+    std::nth_element(sorted.begin(), sorted.begin() + kAroundEach, sorted.end());
+    nearness = (distances.array() < sorted[kAroundEach]).select(1, nearness.cwiseMax(-distances));
+  }
+  comm.max_each(entries(nearness));
+  auto order = first_indices(at.size());
+  std::ranges::stable_sort(order, std::greater(), [&](Index s) { return nearness[s]; });
+  order.resize(std::max<Index>(kLeastSources, (nearness.array() > 0).count()));
+  for (Index& s : order) s = stations[s];
+  std::ranges::sort(order);
+  return order;
+}
+
+/// The source stations, on every rank.
+struct Sources {
+  std::vector<Index> positions;
+  std::vector<Index> rows;  ///< among this rank's stations, or -1
+  History history;
+  Completed completed;
+};
+
+Sources gather_sources(const Nodes& nodes, const NodeKinds& kinds, std::vector<Index> positions,
+                       const History& own) {
+  constexpr Index kMostDense = 400;
+  auto rows = own_indices(nodes, positions);
+  History history{own.times, gather_columns(nodes.comm(), own.values, rows)};
+  for (Index& row : rows) row = row < 0 ? row : kinds.station_of[row];
+  Completed completed = count_of(rows) <= kMostDense ? complete_densely(history.values)
+                                                     : complete_by_components({}, history.values);
+  return {std::move(positions), std::move(rows), std::move(history), std::move(completed)};
+}
+
 struct FittedSpace {
   Embedding embedding;
   SpatialKernels kernels;
 };
 
 /// Where there are both coordinates and edges of their own, the more probable of the two.
-FittedSpace fit_space(const Graph& graph, const Components& components,
-                      const std::vector<Index>& stations, const Completed& history,
-                      const LearningOptions& options) {
-  const auto fitted = [&](Embedding embedding) {
-    auto kernels =
-        fit_spatial_kernels(embedding.stations, history, first_indices(count_of(stations)));
-    return FittedSpace{std::move(embedding), std::move(kernels)};
+FittedSpace fit_space(const Graph& graph, const Components& components, Embedding embedding,
+                      const Sources& sources, const LearningOptions& options) {
+  const auto fitted = [&](const Embedding& tried, const std::vector<Index>& columns) {
+    return fit_spatial_kernels(tried.stations, sources.completed, columns);
   };
-  const auto by_graph = [&] {
-    return fitted(embed_by_graph(graph, components, options.covariates, stations));
-  };
-  if (graph.nodes.space == Space::none) return by_graph();
-  FittedSpace first = fitted(embed_by_coordinates(graph.nodes, options.covariates, stations));
-  if (!options.has_own_edges) return first;
-  FittedSpace second = by_graph();
-  // The two are fitted to the same values only if all stations are in one block.
-  return graph.nodes.comm().any(second.kernels.log_posterior > first.kernels.log_posterior)
-             ? std::move(second)
-             : std::move(first);
+  const Index count = count_of(sources.positions);
+  if (graph.nodes.space != Space::none && options.has_own_edges) {
+    Embedding by_graph = embed_by_graph(graph, components, options.covariates, sources.positions);
+    // Likelihoods compare only on the same values, and so on stations that make one block.
+    auto block = first_indices(std::min(count, kMostInOneBlock));
+    for (Index& s : block) s = s * count / count_of(block);
+    if (graph.nodes.comm().any(fitted(by_graph, block).log_posterior >
+                               fitted(embedding, block).log_posterior))
+      embedding = std::move(by_graph);
+  }
+  SpatialKernels kernels = fitted(embedding, first_indices(count));
+  return {std::move(embedding), std::move(kernels)};
 }
 
-/// A history too short for folds in time tests the spatial model on the rows that it was fitted to.
-std::vector<Fold> folds_or_whole(const Learned& learned, const History& history) {
-  return learned.folds.empty() ? std::vector(kFolds, Fold{learned.prior, history}) : learned.folds;
+/// The folds at the sources. A history too short for folds in time tests the spatial model on the
+/// rows that it was fitted to. Collective.
+std::vector<Fold> folds_at(const Communicator& comm, const Sources& sources,
+                           const Learned& learned) {
+  if (learned.folds.empty())
+    return std::vector(kFolds,
+                       Fold{gather_prior(comm, learned.prior, sources.rows), sources.history});
+  std::vector<Fold> folds(kFolds);
+  for (Index k = 0; k < kFolds; ++k) {
+    folds[k] = {gather_prior(comm, learned.folds[k].prior, sources.rows),
+                rows_of(sources.history, held_out_rows(k, sources.history.values.rows()), true)};
+  }
+  return folds;
 }
 
 /// Gives the nodes with no history their rows of priors over the stations.
@@ -92,13 +142,11 @@ class PriorExtender {
                space.kernels),
         inflation_(inflation) {}
 
-  /// The remainder is correlated between places if sensors may go there. Collective.
-  Prior extend(const Prior& stations, bool takes_sensors) const {
+  /// `own` has this rank's stations and `stations` the sources, on the same coefficients. The
+  /// remainder is correlated between places if sensors may go there. Collective.
+  Prior extend(const Prior& own, const Prior& stations, bool takes_sensors) const {
     const Prior others = model_.extend(stations, places_, inflation_);
-    Prior prior = gather_prior({}, stations, kinds_.station_of);
-    prior.mean(kinds_.others) = others.mean;
-    prior.residual(kinds_.others) = others.residual;
-    prior.seasonal(kinds_.others, Eigen::all) = others.seasonal;
+    Prior prior = with_rows_of(gather_prior({}, own, kinds_.station_of), kinds_.others, others);
     if (options_.band != nullptr) {
       prior.factor = options_.band->rows;
       prior.residual(kinds_.others).array() += stations.residual.mean();
@@ -107,10 +155,8 @@ class PriorExtender {
     const RowMatrix shared =
         takes_sensors ? remainder(stations.width(), others.residual) : RowMatrix(places_.size(), 0);
     RowMatrix loadings = RowMatrix::Zero(prior.nodes(), stations.width() + shared.cols());
-    auto on_stations = loadings.leftCols(stations.width());
-    on_stations = *prior.factor;
-    on_stations(kinds_.others, Eigen::all) = *others.factor;
-    on_stations *= stations.variance.cwiseSqrt().asDiagonal();
+    loadings.leftCols(stations.width()) =
+        *prior.factor * stations.variance.cwiseSqrt().asDiagonal();
     loadings.rightCols(shared.cols())(kinds_.others, Eigen::all) = shared;
     prior.residual(kinds_.others) -= shared.rowwise().squaredNorm();
     prior = with_loadings(comm_, std::move(prior), loadings, kRoundingDirection);
@@ -143,27 +189,44 @@ class PriorExtender {
 }  // namespace
 
 Learned carry_to_nodes(const Graph& graph, const Components& components,
-                       const std::vector<Index>& stations, const History& history,
-                       const Completed& completed, Learned learned,
+                       const std::vector<Index>& stations, const History& history, Learned learned,
                        const LearningOptions& options) {
+  const auto report = [&](double share) {
+    if (options.progress) options.progress(share);
+  };
   const Nodes& nodes = graph.nodes;
+  const auto& comm = nodes.comm();
   const NodeKinds kinds(nodes, stations);
-  std::optional<PriorExtender> extender;
-  if (count_of(stations) < nodes.total()) {
-    const FittedSpace space = fit_space(graph, components, stations, completed, options);
-    if (stations.size() > 1) {
-      learned.hidden_stations = hide_stations(nodes.comm(), space.embedding.stations, completed,
-                                              space.kernels, folds_or_whole(learned, history));
-    }
-    extender.emplace(nodes, kinds, space, options,
-                     learned.hidden_stations.value_or(HiddenStations()).inflation);
+  const auto embedding_of = [&](const std::vector<Index>& known) {
+    return nodes.space == Space::none ? embed_by_graph(graph, components, options.covariates, known)
+                                      : embed_by_coordinates(nodes, options.covariates, known);
+  };
+  Embedding embedding = embedding_of(stations);
+  const Sources sources = gather_sources(
+      nodes, kinds,
+      source_stations(comm, embedding.nodes.at(kinds.others), embedding.stations, stations),
+      history);
+  if (sources.positions != stations) embedding = embedding_of(sources.positions);
+  const FittedSpace space = fit_space(graph, components, std::move(embedding), sources, options);
+  report(0.2);
+  if (stations.size() > 1) {
+    learned.hidden_stations = hide_stations(comm, space.embedding.stations, sources.completed,
+                                            space.kernels, folds_at(comm, sources, learned));
   }
-  const auto carried = [&](const Prior& known, bool takes_sensors) {
-    if (!extender) return gather_prior({}, known, kinds.station_of);
-    Prior prior = extender->extend(
-        options.band != nullptr ? known : with_residuals_in_factor(known), takes_sensors);
-    const double scale = learned.hidden_stations.value_or(HiddenStations()).interval_scale;
-    prior.kriging_scale = kinds.spread<Vector>(Vector::Zero(known.nodes()), scale);
+  report(0.6);
+  const HiddenStations hidden = learned.hidden_stations.value_or(HiddenStations());
+  const PriorExtender extender(nodes, kinds, space, options, hidden.inflation);
+  const auto carried = [&](Prior own, bool takes_sensors) {
+    Prior known = gather_prior(comm, own, sources.rows);
+    if (options.band == nullptr && count_of(stations) <= kMostCoefficients) {
+      known = copy_prior(comm, 0,
+                         comm.is_root() ? with_residuals_in_factor(std::move(known)) : Prior());
+      auto rows = subset_indices(nodes, stations);
+      std::erase(rows, -1);
+      own = gather_prior({}, known, rows);
+    }
+    Prior prior = extender.extend(own, known, takes_sensors);
+    prior.kriging_scale = kinds.spread<Vector>(Vector::Zero(own.nodes()), hidden.interval_scale);
     return prior;
   };
   learned.prior = carried(learned.prior, true);
@@ -175,7 +238,6 @@ Learned carry_to_nodes(const Graph& graph, const Components& components,
     fold.held_out.values =
         kinds.spread<Matrix>(fold.held_out.values.transpose(), std::nan("")).transpose();
   }
-  learned.stations = count_of(stations);
   return learned;
 }
 

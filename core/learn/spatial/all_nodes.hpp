@@ -1,14 +1,14 @@
 #pragma once
 
-#include "vantage/core/learn/gaps.hpp"
 #include "vantage/core/learn/learn.hpp"
 
 namespace vantage {
 
-/// From what was learned of the stations, with a row or column for each, to this rank's nodes. The
-/// stations' positions ascend, and `history` and `completed` have their columns. Collective.
+/// From what was learned of this rank's stations, with a row or column for each, to all its nodes.
+/// `stations` are all ranks' positions, ascending, and `history` has a column for each of this
+/// rank's nodes. Collective.
 Learned carry_to_nodes(const Graph& graph, const Components& components,
-                       const std::vector<Index>& stations, const History& history,
-                       const Completed& completed, Learned learned, const LearningOptions& options);
+                       const std::vector<Index>& stations, const History& history, Learned learned,
+                       const LearningOptions& options);
 
 }  // namespace vantage

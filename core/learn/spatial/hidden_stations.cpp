@@ -38,16 +38,6 @@ History thinned(const History& history) {
   return some;
 }
 
-Prior with_rows_of(Prior prior, const std::vector<Index>& rows, const Prior& others) {
-  auto factor = std::make_shared<RowMatrix>(*prior.factor);
-  (*factor)(rows, Eigen::all) = *others.factor;
-  prior.factor = std::move(factor);
-  prior.mean(rows) = others.mean;
-  prior.residual(rows) = others.residual;
-  prior.seasonal(rows, Eigen::all) = others.seasonal;
-  return prior;
-}
-
 /// The deviations at the hidden stations over those of their residuals alone, in a median row.
 double usual_widening(const Prior& prior, const Sensors& sensors, const History& truth,
                       const std::vector<Index>& hidden) {
@@ -91,9 +81,9 @@ std::optional<HiddenStations> hide_stations(const Communicator& comm, const Plac
     }
     Sensors sensors{gather_prior({}, prior, seen), Vector::Zero(count_of(seen)), seen};
     widening += usual_widening(prior, sensors, truths[k], hidden) / kFolds;
-    return FoldTest{prior, &truths[k], {{std::move(sensors)}}, Vector::Zero(prior.nodes())};
+    return FoldTest{prior, &truths[k], std::move(sensors), Vector::Zero(prior.nodes())};
   };
-  const Validation found = validate_folds(comm, test_of).front();
+  const Validation found = validate_folds(comm, test_of);
   expected = comm.sum(expected);
   widening = comm.sum(widening);
   const ReplayScore score = found.pooled();

@@ -20,12 +20,11 @@ struct StationBlock {
 /// All stations, if they are few. Otherwise some that span the region, which show the long range,
 /// and some clusters, which show the short one.
 std::vector<StationBlock> blocks_of(const Places& stations, const SecondMoments& moments) {
-  constexpr Index kMostInOne = 160;
   constexpr Index kBlockSize = 80;
   constexpr Index kClusters = 6;
   std::vector<Index> all(stations.size());
   std::iota(all.begin(), all.end(), 0);
-  if (stations.size() <= kMostInOne) return {{stations, moments(all)}};
+  if (stations.size() <= kMostInOneBlock) return {{stations, moments(all)}};
 
   const Vector outward = stations.rows.leftCols(stations.dimensions).rowwise().squaredNorm();
   const auto spread =

@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/graph/subset.hpp"
 
 namespace vantage {
 
@@ -60,32 +61,9 @@ Vector Places::squared_distances(const RowMatrix& others, Index row) const {
       .squaredNorm();
 }
 
-std::vector<Index> station_indices(const Nodes& nodes, const std::vector<Index>& stations) {
-  std::vector<Index> indices;
-  indices.reserve(nodes.positions.size());
-  for (const Index position : nodes.positions) {
-    const auto at = std::ranges::lower_bound(stations, position);
-    indices.push_back(at != stations.end() && *at == position ? at - stations.begin() : -1);
-  }
-  return indices;
-}
-
-RowMatrix gather_rows(const Nodes& nodes, const RowMatrix& rows,
-                      const std::vector<Index>& positions) {
-  RowMatrix gathered = RowMatrix::Zero(count_of(positions), rows.cols());
-  const auto indices = station_indices(nodes, positions);
-  for (Index i = 0; i < rows.rows(); ++i) {
-    if (indices[i] >= 0) gathered.row(indices[i]) = rows.row(i);
-  }
-  nodes.comm().sum_each(entries(gathered));
-  return gathered;
-}
-
 Embedding embed_by_coordinates(const Nodes& nodes, const RowMatrix& covariates,
                                const std::vector<Index>& stations) {
-  RowMatrix points(nodes.owned(), 3);
-  for (Index i = 0; i < nodes.owned(); ++i)
-    points.row(i) = Eigen::RowVector3d::Map(embed(nodes.space, nodes.coordinates[i]).data());
+  RowMatrix points = embedded(nodes.space, nodes.coordinates);
   if (nodes.space == Space::globe) points *= local_axes(gather_rows(nodes, points, stations));
   return standardised(nodes, points.leftCols(nodes.space == Space::plane ? 2 : 3), nodes.space,
                       covariates, stations);

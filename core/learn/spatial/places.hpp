@@ -27,13 +27,6 @@ struct Embedding {
   Places stations;
 };
 
-/// For each of this rank's nodes, its index among the stations, or -1. Their positions ascend.
-std::vector<Index> station_indices(const Nodes& nodes, const std::vector<Index>& stations);
-
-/// The rows of some positions, which ascend, on every rank. Collective.
-RowMatrix gather_rows(const Nodes& nodes, const RowMatrix& rows,
-                      const std::vector<Index>& positions);
-
 /// By the nodes' coordinates. `covariates` has a row for each of this rank's nodes, or no column.
 /// Collective.
 Embedding embed_by_coordinates(const Nodes& nodes, const RowMatrix& covariates,

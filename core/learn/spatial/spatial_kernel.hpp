@@ -6,6 +6,9 @@
 
 namespace vantage {
 
+/// The likelihood of more stations than this is a composite of several blocks.
+constexpr Index kMostInOneBlock = 160;
+
 /// A covariance function of places: a short exponential, a long Matérn 3/2, an unknown constant and
 /// a nugget, with geometric anisotropy. Each covariate adds a linear term whose slope has a
 /// constant part, and one that varies as the Matérn does.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/learn/gaps.hpp"
+#include "vantage/core/learn/fit/gaps.hpp"
 #include "vantage/core/learn/spatial/kriging.hpp"
 
 namespace vantage {

@@ -14,21 +14,32 @@ namespace {
 
 using Counts = std::map<double, Index>;
 
-/// The few lowest and highest different values, with their counts.
-Counts extreme_values(const std::vector<Observation>& values) {
+/// The few lowest and highest different values of all ranks, with their counts.
+Counts extreme_values(const Communicator& comm, const std::vector<Observation>& values) {
   constexpr std::size_t kEachSide = 8;
-  Counts low;
-  Counts high;
-  for (const Observation& observation : values) {
-    const double value = observation.value;
-    if (observation.station < 0) continue;
-    if (low.size() < kEachSide || value <= low.rbegin()->first) ++low[value];
-    if (low.size() > kEachSide) low.erase(std::prev(low.end()));
-    if (high.size() < kEachSide || value >= high.begin()->first) ++high[value];
-    if (high.size() > kEachSide) high.erase(high.begin());
+  struct Count {
+    double value;
+    Index count;
+  };
+  Counts extremes;
+  for (const double sign : {1.0, -1.0}) {
+    Counts lowest;
+    double limit = HUGE_VAL;
+    const auto add = [&](double value, Index count) {
+      lowest[value] += count;
+      if (lowest.size() > kEachSide) lowest.erase(std::prev(lowest.end()));
+      if (lowest.size() == kEachSide) limit = lowest.rbegin()->first;
+    };
+    for (const Observation& observation : values) {
+      if (sign * observation.value <= limit && observation.station >= 0)
+        add(sign * observation.value, 1);
+    }
+    std::vector<Count> mine;
+    for (const auto& [value, count] : std::exchange(lowest, {})) mine.push_back({value, count});
+    for (const auto& [value, count] : comm.gather(mine)) add(value, count);
+    for (const auto& [value, count] : lowest) extremes.emplace(sign * value, count);
   }
-  low.merge(high);
-  return low;
+  return extremes;
 }
 
 /// Nines, and the ends of 16-bit numbers.
@@ -45,7 +56,7 @@ std::vector<Index> describing_columns(const InputContext& context, const Reading
                                       std::string_view role) {
   const Table& table = source.table;
   const ReadingsLayout& layout = source.layout;
-  const Columns columns(context, table.without_rows());
+  const Columns columns(context.alone(), table.without_rows());
   if (columns.has_named(role)) return columns.given(role).value_or(std::vector<Index>());
   auto taken = layout.taken();
   for (const Series& series : layout.series) taken.push_back(series.column);
@@ -66,37 +77,31 @@ std::vector<Index> describing_columns(const InputContext& context, const Reading
 }
 
 /// Of the rows that hold a reading.
-std::map<std::string_view, Index> counts_in(const ReadingsTable& source, Index column) {
-  constexpr std::size_t kMostValues = 100;
-  std::map<std::string_view, Index> counts;
-  auto last = counts.end();
-  for (const Local row : source.rows) {
-    const auto cell = source.table.cell(row, column);
-    if (last == counts.end() || last->first != cell) last = counts.try_emplace(cell, 0).first;
-    ++last->second;
-    if (counts.size() > kMostValues) break;
-  }
-  return counts;
+CellCounts counts_in(const Communicator& comm, const ReadingsTable& source, Index column) {
+  constexpr Index kMostValues = 100;
+  return count_cells(comm, source.table, column, kMostValues, &source.rows);
 }
 
-/// Visits the cells of readings in a table's first rows for as long as `visit` returns true.
-template <class Visit>
-bool all_leading_cells(const ReadingsTable& source, const Visit& visit) {
+/// The cells of readings in a table's first rows, on every rank.
+std::vector<std::string> leading_cells(const Communicator& comm, const ReadingsTable& source) {
   constexpr Index kCells = 20'000;
-  for (Index r = 0; r < source.table.rows() && r * count_of(source.layout.series) < kCells; ++r) {
+  const Index before = comm.sum_before(source.table.rows());
+  std::vector<std::string> cells;
+  for (Index r = 0;
+       r < source.table.rows() && (before + r) * count_of(source.layout.series) < kCells; ++r) {
     for (const Series& series : source.layout.series) {
-      const auto cell = source.table.cell(r, series.column);
-      if (!is_missing_reading(cell) && !visit(cell)) return false;
+      if (const auto cell = source.table.cell(r, series.column); !is_missing_reading(cell))
+        cells.emplace_back(cell);
     }
   }
-  return true;
+  return comm.gather_texts(cells);
 }
 
 /// As in 980 beside 1.055: every point has three digits after it, and hundreds have none.
-std::string_view grouped_example(const ReadingsTable& source) {
+std::string_view grouped_example(const std::vector<std::string>& cells) {
   std::string_view example;
   bool hundreds = false;
-  const bool all_fit = all_leading_cells(source, [&](std::string_view cell) {
+  const bool all_fit = std::ranges::all_of(cells, [&](std::string_view cell) {
     const auto point = cell.find('.');
     hundreds |= point == std::string_view::npos && cell.size() == 3 && is_digit(cell.front());
     if (point == std::string_view::npos) return cell.size() <= 4;
@@ -121,7 +126,7 @@ void warn_of_far_values(const InputContext& context, const RawReadings& all) {
   constexpr double kForCode = 0.5;
   constexpr double kForRepeated = 1.5;
   constexpr double kForAny = 100;
-  const Counts extremes = extreme_values(all.values);
+  const Counts extremes = extreme_values(context.comm, all.values);
   std::vector<double> values;
   for (const auto& [value, count] : extremes) {
     if (!is_usual_code(value)) values.push_back(value);
@@ -155,7 +160,7 @@ void warn_of_quality_columns(const InputContext& context, const RawReadings& all
   struct Graded {
     const Table* table;
     Index column;
-    std::map<std::string_view, Index> counts = {};
+    std::map<std::string, Index> counts = {};
   };
   std::map<std::string, Graded> by_header;
   for (const ReadingsTable& source : all.tables) {
@@ -168,7 +173,8 @@ void warn_of_quality_columns(const InputContext& context, const RawReadings& all
         continue;
       auto& graded =
           by_header.try_emplace(source.table.column_key(c), Graded{&source.table, c}).first->second;
-      for (const auto& [grade, count] : counts_in(source, c)) graded.counts[grade] += count;
+      for (const auto& [grade, count] : counts_in(context.comm, source, c))
+        graded.counts[grade] += count;
     }
   }
   for (const auto& [header, graded] : by_header) {
@@ -194,24 +200,22 @@ void warn_of_number_forms(const InputContext& context, const RawReadings& all) {
   if (!context.options.decimal.empty()) return;
   for (const ReadingsTable& source : all.tables) {
     const bool comma = source.table.decimal_mark() == DecimalMark::comma;
-    if (const auto example = comma ? "" : grouped_example(source); !example.empty()) {
+    const auto cells = leading_cells(context.comm, source);
+    if (const auto example = comma ? "" : grouped_example(cells); !example.empty()) {
       return context.log.warn(
           fmt::format("{}: {} is read with a decimal point, but the points may group thousands; "
                       "--decimal comma reads them so, and point confirms this",
                       source.table.source(), in_quotes(example)));
     }
-    std::string_view padded;
-    all_leading_cells(source, [&](std::string_view cell) {
-      if (cell.starts_with("+0") && cell.size() > 4 && is_digit(cell[2]) &&
-          cell[cell.size() - 2] == ',')
-        padded = cell;
-      return comma && padded.empty();
+    const auto padded = std::ranges::find_if(cells, [](std::string_view cell) {
+      return cell.starts_with("+0") && cell.size() > 4 && is_digit(cell[2]) &&
+             cell[cell.size() - 2] == ',';
     });
-    if (padded.empty()) continue;
+    if (!comma || padded == cells.end()) continue;
     return context.log.warn(
         fmt::format("{}: {} is read with a decimal comma, but may be a value and a quality code; "
                     "split them, or confirm with --decimal comma",
-                    source.table.source(), in_quotes(padded)));
+                    source.table.source(), in_quotes(*padded)));
   }
 }
 
@@ -232,7 +236,7 @@ std::string find_unit(const InputContext& context, const RawReadings& all) {
     const Table& table = source.table;
     const auto columns = describing_columns(context, source, "unit");
     if (!columns.empty()) {
-      for (const auto& [unit, count] : counts_in(source, columns.front()))
+      for (const auto& [unit, count] : counts_in(context.comm, source, columns.front()))
         add(unit, count, "keep one, as with " + where_flag(table, columns.front(), unit));
       continue;
     }
@@ -245,7 +249,7 @@ std::string find_unit(const InputContext& context, const RawReadings& all) {
       if (const auto inner = bracketed_unit("x" + std::string(unit)).size();
           inner + 2 == unit.size())
         unit = unit.substr(1, inner);
-      add(unit, table.rows(), "convert them, or confirm with --column unit=none");
+      add(unit, source.all_rows, "convert them, or confirm with --column unit=none");
     }
   }
   if (uses.empty()) return "";

@@ -2,6 +2,8 @@
 
 #include "vantage/sim/input/readings/observations.hpp"
 
+// The functions that take observations are collective.
+
 namespace vantage {
 
 /// Warns of a value that lies far from all others, and is repeated or looks like a code for a gap.

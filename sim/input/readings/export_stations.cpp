@@ -20,10 +20,9 @@ void unite_padded_ids(const InputContext& context, RawReadings& all) {
   for (Index t = 0; t < count_of(all.tables) && all.tables.size() > 1; ++t) {
     const Index end =
         t + 1 < count_of(all.tables) ? all.tables[t + 1].first_value : count_of(all.values);
-    std::vector<bool> met(all.stations.size());
-    for (Index v = all.tables[t].first_value; v < end; ++v) met[all.values[v].station] = true;
+    const auto met = all.count_by_station(context.comm, all.tables[t].first_value, end);
     for (std::size_t s = 0; s < met.size(); ++s) {
-      if (met[s]) tables_of[s].insert(static_cast<Local>(t));
+      if (met[s] > 0) tables_of[s].insert(static_cast<Local>(t));
     }
   }
   std::map<std::string, std::vector<Local>> spellings;
@@ -50,7 +49,7 @@ void unite_padded_ids(const InputContext& context, RawReadings& all) {
   if (count == 0) return;
   for (Observation& value : all.values) value.station = united[value.station];
   for (ReadingsTable& source : all.tables) {
-    for (auto& [row, station] : source.station_rows) station = united[station];
+    for (Local& station : source.described) station = united[station];
   }
   context.log.note(fmt::format("{}: {} matched across files, with and without leading zeros",
                                all.source(), counted(count, "id")));
@@ -58,8 +57,8 @@ void unite_padded_ids(const InputContext& context, RawReadings& all) {
 
 /// The stations that have a reading, in the order of the nodes.
 std::vector<Local> reporting_stations(const InputContext& context, const RawReadings& all) {
-  std::vector<bool> reports(all.stations.size());
-  for (const Observation& value : all.values) reports[value.station] = true;
+  const auto counts = all.count_by_station(context.comm);
+  const std::vector<bool> reports(counts.begin(), counts.end());
   std::vector<Local> stations;
   std::vector<std::string> silent;
   std::set<std::string> heard;
@@ -97,23 +96,16 @@ Space describe_stations(const InputContext& context, const RawReadings& all,
                         std::vector<std::vector<Description>>& descriptions) {
   Space space = Space::none;
   for (const ReadingsTable& source : all.tables) {
-    Table rows = source.table.without_rows();
-    const Index attributes = source.table.facts.first_time.value_or(rows.columns());
-    for (const auto& [row, station] : source.station_rows) {
-      auto cells = source.table.cells(row);
-      cells.resize(std::min(count_of(cells), attributes));
-      rows.add_row(cells, source.table.line(row));
-    }
+    const Table& rows = source.descriptions;
     const Positions positions = read_positions(context, rows, source.layout.coordinates);
     if (space != Space::none && positions.space != Space::none && positions.space != space)
       throw rows.header_error(
           "its coordinates are not of the kind that the earlier files have; --crs names a "
           "reference system");
     if (positions.space != Space::none) space = positions.space;
-    for (std::size_t k = 0; k < source.station_rows.size(); ++k) {
-      const auto& [row, station] = source.station_rows[k];
-      descriptions[station].push_back(
-          {&source, row, positions.points.empty() ? std::nullopt : positions.points[k]});
+    for (Index row = 0; row < rows.rows(); ++row) {
+      descriptions[source.described[row]].push_back(
+          {&source, row, positions.points.empty() ? std::nullopt : positions.points[row]});
     }
   }
   return space;
@@ -131,8 +123,8 @@ std::vector<Index> attribute_columns(const ReadingsTable& source) {
   return columns;
 }
 
-StationRows station_rows_of(const InputContext& context, const RawReadings& all) {
-  const auto stations = reporting_stations(context, all);
+StationRows station_rows_of(const InputContext& context, const RawReadings& all,
+                            const std::vector<Local>& stations) {
   std::vector<std::vector<Description>> descriptions(all.stations.size());
   const Space space = describe_stations(context, all, descriptions);
   const auto placed = std::ranges::find_if(all.tables, [](const ReadingsTable& source) {
@@ -159,13 +151,13 @@ StationRows station_rows_of(const InputContext& context, const RawReadings& all)
         const auto& own = source->table.header();
         const Index at =
             source == &model ? c : std::ranges::find(own, model.table.header()[c]) - own.begin();
-        cells.push_back(source->table.cell(row, at));
+        cells.push_back(source->descriptions.cell(row, at));
       }
-      rows.table.add_row(cells,
-                         source != nullptr ? source->table.line(row) : model.table.header_line());
+      rows.table.add_row(
+          cells, source != nullptr ? source->descriptions.line(row) : model.table.header_line());
       rows.ids.push_back(all.stations[station]);
       rows.names.push_back(source != nullptr && source->layout.name >= 0
-                               ? unguarded(source->table.cell(row, source->layout.name))
+                               ? unguarded(source->descriptions.cell(row, source->layout.name))
                                : "");
       if (space != Space::none) rows.positions.points.push_back(point);
     }
@@ -184,9 +176,15 @@ RawReadings pooled(const std::vector<RawReadings>& variables) {
       if (fresh) all.stations.push_back(id);
       renumbered.push_back(entry->second);
     }
-    for (ReadingsTable source : variable.tables) {
-      source.first_value += count_of(all.values);
-      for (auto& [row, station] : source.station_rows) station = renumbered[station];
+    for (const ReadingsTable& own : variable.tables) {
+      ReadingsTable source{own.table.without_rows(),
+                           own.layout,
+                           own.all_rows,
+                           own.first_value + count_of(all.values),
+                           {},
+                           own.descriptions,
+                           own.described};
+      for (Local& station : source.described) station = renumbered[station];
       all.tables.push_back(std::move(source));
     }
     for (const Observation& value : variable.values)
@@ -199,13 +197,12 @@ RawReadings pooled(const std::vector<RawReadings>& variables) {
 
 NodeList stations_of_observations(const InputContext& context,
                                   std::vector<RawReadings>& variables) {
+  RawReadings several = variables.size() > 1 ? pooled(variables) : RawReadings();
+  RawReadings& observations = variables.size() > 1 ? several : variables.front();
+  unite_padded_ids(context, observations);
+  const auto stations = reporting_stations(context, observations);
   std::optional<StationRows> rows;
-  context.comm.agree([&] {
-    RawReadings several = variables.size() > 1 ? pooled(variables) : RawReadings();
-    RawReadings& observations = variables.size() > 1 ? several : variables.front();
-    unite_padded_ids(context, observations);
-    rows = station_rows_of(context.alone(), observations);
-  });
+  context.comm.agree([&] { rows = station_rows_of(context.alone(), observations, stations); });
   const Layout share = Layout::even(context.comm, rows.value().table.rows());
   std::vector<bool> mine(share.total());
   std::fill(mine.begin() + share.begin(), mine.begin() + share.end(), true);
@@ -217,10 +214,9 @@ void borrow_names(NodeList& list, const RawReadings& observations) {
   std::vector<std::string> ids;
   std::vector<std::string> names;
   for (const ReadingsTable& source : observations.tables) {
-    for (const auto& [row, station] : source.station_rows) {
-      if (source.layout.name < 0) break;
-      ids.push_back(observations.stations[station]);
-      names.push_back(unguarded(source.table.cell(row, source.layout.name)));
+    for (Index row = 0; row < source.descriptions.rows() && source.layout.name >= 0; ++row) {
+      ids.push_back(observations.stations[source.described[row]]);
+      names.push_back(unguarded(source.descriptions.cell(row, source.layout.name)));
     }
   }
   if (list.has_names() || ids.empty()) return;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/random.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/doubts.hpp"
@@ -84,14 +85,26 @@ bool are_one_station_each(const InputContext& context, const std::vector<Table>&
     return true;
   if (first.header() != second.header()) return false;
   const auto time = find_time_columns(Columns(context, first), nullptr).all();
-  std::unordered_map<std::string, Index> rows;
-  for (Index r = 0; r < first.rows(); ++r) rows.emplace(joined_cells(first, r, time, ' '), r);
+  // For each of all ranks' rows, a digest of its time and one of its cells.
+  const auto digests_of = [&](const Table& table) {
+    const std::hash<std::string_view> hash;
+    std::vector<std::array<std::uint64_t, 2>> digests(table.rows());
+    for (Index r = 0; r < table.rows(); ++r) {
+      digests[r] = {hash(joined_cells(table, r, time, ' ')), 0};
+      for (const auto cell : table.cells(r)) digests[r][1] = scramble(digests[r][1] ^ hash(cell));
+    }
+    return context.comm.gather(digests);
+  };
+  const auto earlier = digests_of(first);
+  const auto later = digests_of(second);
+  std::unordered_map<std::uint64_t, std::uint64_t> rows;
+  for (const auto& [when, cells] : earlier) rows.emplace(when, cells);
   Index differing = 0;
-  for (Index r = 0; r < second.rows() && !time.empty(); ++r) {
-    if (const auto found = rows.find(joined_cells(second, r, time, ' ')); found != rows.end())
-      differing += first.cells(found->second) != second.cells(r) ? 1 : -1;
+  for (const auto& [when, cells] : later) {
+    if (const auto found = rows.find(when); found != rows.end() && !time.empty())
+      differing += found->second != cells ? 1 : -1;
   }
-  return 10 * differing > std::min(first.rows(), second.rows());
+  return 10 * differing > std::min(count_of(earlier), count_of(later));
 }
 
 std::string layout_text(const Table& table, const ReadingsLayout& layout, bool with_coordinates) {
@@ -125,10 +138,11 @@ class TableSorter {
   void add(Table table) {
     if (const auto failure = filter_rows(context_, table)) return skip(table, *failure);
     std::optional<Columns> columns(std::in_place, context_, table);
-    const Index rows = table.rows();
+    const Index before = context_.comm.sum(table.rows());
     VariableChoice choice = keep_parameter(context_, table, *columns);
     if (choice.others) return skip_variable(table, *choice.others);
-    if (table.rows() < rows) columns.emplace(context_, table);
+    const Index rows = context_.comm.sum(table.rows());
+    if (rows < before) columns.emplace(context_, table);
     ReadingsLayout layout = find_layout(context_, *columns, hints_);
     if (layout.shape == Shape::tall && layout.series.empty())
       choice = choose_value_column(context_, *columns, layout, choice);
@@ -146,7 +160,7 @@ class TableSorter {
     if (choice.name.empty())
       context_.mark_unmet("variables", "; " + table.source() + " has one, with no name");
     take_name(table, choice.name, columns->has_named("value"));
-    all_.tables.push_back({std::move(table), std::move(layout)});
+    all_.tables.push_back({std::move(table), std::move(layout), rows});
   }
 
   RawReadings finish() && {
@@ -159,7 +173,7 @@ class TableSorter {
       const std::string text = layout_text(source.table, source.layout, hints_.known == nullptr);
       if (!alike.contains(text)) texts.push_back(text);
       alike[text].first.push_back(source.table.source());
-      alike[text].second += source.table.rows();
+      alike[text].second += source.all_rows;
     }
     for (const auto& text : texts)
       context_.log.note(fmt::format("{}: {}; {}", listed(alike[text].first, 2),
@@ -201,7 +215,7 @@ using TableLoader = std::function<std::vector<Table>(const InputContext&)>;
 RawReadings observations_of(const InputContext& context, const TableLoader& load,
                             const IdMatcher* known, std::optional<TimeKind> expected) {
   Log of_each_file({}, Log::Level::silent);
-  const InputContext each = context.alone(of_each_file);
+  const InputContext each = context.logging_to(of_each_file);
   std::vector<Table> tables = load(each);
   TableSorter sorter(each, {known, known == nullptr && are_one_station_each(each, tables)});
   for (Table& table : tables) sorter.add(std::move(table));
@@ -215,22 +229,35 @@ RawReadings observations_of(const InputContext& context, const TableLoader& load
   return all;
 }
 
+/// The ranks read plain text in parts. The first rank alone gets the rows of any other file.
 std::vector<Table> tables_of_files(const InputContext& context, const std::vector<Path>& paths,
                                    const IdMatcher* known) {
+  const auto& comm = context.comm;
   const TableRequest request = readings_request(context.options, known);
   std::vector<Table> tables;
   Index room = context.room();
   for (const Path& path : paths) {
-    if (size_of_file(path) > room) {
-      throw error_in(
-          path.string(),
-          fmt::format("the readings are past the limit of {}, which is what the memory allows",
-                      size_text(static_cast<double>(context.room()))));
-    }
-    auto members = open_members(path, room);
-    for (const Member& member : members) room -= member.expanded;
-    for (Table& table : tables_of_members(context, std::move(members), request))
-      tables.push_back(std::move(table));
+    const bool in_parts =
+        format_of_file(comm, path) == Format::text && context.options.sheet.empty();
+    std::vector<Table> whole;
+    comm.agree([&] {
+      const Index size = size_of_file(path) / (in_parts ? comm.size() : 1);
+      if (size > room) {
+        throw error_in(
+            path.string(),
+            fmt::format("the readings are past the limit of {}, which is what the memory allows",
+                        size_text(static_cast<double>(context.room()))));
+      }
+      if (in_parts) room -= size;
+      if (in_parts || !comm.is_root()) return;
+      auto members = open_members(path, room);
+      for (const Member& member : members) room -= member.expanded;
+      whole = tables_of_members(context.alone(), std::move(members), request);
+    });
+    if (in_parts) tables.push_back(read_table(context, path, request));
+    for (Index t = 0, count = comm.sum(count_of(whole)); t < count; ++t)
+      tables.push_back(
+          share_header(comm, comm.is_root() ? std::optional(std::move(whole[t])) : std::nullopt));
   }
   return tables;
 }

@@ -6,11 +6,11 @@
 namespace vantage {
 
 /// The readings of one variable in some files of any format and shape. `known` are the nodes' ids,
-/// unless the stations are to come from the readings. Does not communicate.
+/// unless the stations are to come from the readings. Collective.
 RawReadings read_observations(const InputContext& context, const std::vector<Path>& paths,
                               const IdMatcher* known, std::optional<TimeKind> expected = {});
 
-/// The same for one file in memory.
+/// The same for one file in memory, on one rank.
 RawReadings read_observations(const InputContext& context, std::vector<Member> members,
                               const IdMatcher* known);
 

@@ -9,7 +9,7 @@ namespace vantage {
 InputOptions options_after(InputOptions options, const Readings& history);
 
 /// Each variable's readings of nodes that are known already, on the clock and the step of its
-/// history, if `histories` are given. Does not communicate.
+/// history, if `histories` are given. Collective.
 std::vector<Readings> read_later_readings(const InputContext& context,
                                           const std::vector<Path>& paths,
                                           const std::vector<std::string>& ids, ReadingsUse use,

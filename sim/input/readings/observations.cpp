@@ -77,48 +77,208 @@ class CellMemory {
   std::vector<Local> meanings_;
 };
 
+bool has_moved(const Table& table, const ReadingsLayout& layout, Index before, Index row) {
+  return std::ranges::any_of(layout.coordinates.columns,
+                             [&](Index c) { return table.cell(before, c) != table.cell(row, c); });
+}
+
+/// Reads this rank's rows of one table. Its stamps and stations are numbered for those rows alone.
+class PartReader {
+ public:
+  /// `rows_before` counts the rows with no time that came before this part.
+  PartReader(const InputContext& context, ReadingsTable& source, CellReader& read,
+             std::vector<Observation>& values, Index rows_before)
+      : context_(context),
+        source_(source),
+        table_(source.table),
+        layout_(source.layout),
+        read_(read),
+        values_(values),
+        unlabelled_(rows_before) {}
+
+  void read() { layout_.shape == ReadingsLayout::Shape::wide ? read_wide() : read_by_station(); }
+
+  std::vector<std::string> stations;
+  std::vector<std::string> labels;
+  std::vector<std::array<Index, 2>> origins;  ///< of each label: its line, and its series
+  std::vector<Index> describing_rows;
+  std::vector<Local> described;
+
+ private:
+  Local new_stamp(std::string label, Index line, Index series) {
+    labels.push_back(std::move(label));
+    origins.push_back({line, series});
+    return static_cast<Local>(labels.size() - 1);
+  }
+
+  std::string row_label(Index row) {
+    const TimeColumns& time = layout_.time;
+    if (time.whole < 0 && time.year < 0) return std::to_string(++unlabelled_);
+    std::string label = time.label(table_, row);
+    if (label.empty()) throw table_.error(row, "this row has no time");
+    // Without a day, a year of two digits could not be told from one.
+    if (time.month >= 0 && time.day < 0 && layout_.series.front().time.empty() &&
+        label.find('-') == 2)
+      label += "-01";
+    return label;
+  }
+
+  void add(Index row, Local stamp, Local station, double value) {
+    values_.push_back({stamp, station, value});
+    source_.rows.push_back(static_cast<Local>(row));
+  }
+
+  void read_wide() {
+    Interner distinct;
+    for (const Series& series : layout_.series) {
+      if (distinct.intern(series.station) < count_of(stations))
+        throw table_.header_error(
+            fmt::format("two columns are for node {}; of a header in several rows, keep only the "
+                        "row that names the stations, and one column for each",
+                        in_quotes(series.station)));
+      stations.push_back(series.station);
+    }
+    source_.rows.reserve(table_.rows() * stations.size());
+    for (Index r = 0; r < table_.rows(); ++r) {
+      const Local stamp = new_stamp(row_label(r), table_.line(r), 0);
+      for (Local s = 0; s < count_of(stations); ++s) {
+        if (const auto value = read_(table_, r, layout_.series[s].column)) add(r, stamp, s, *value);
+      }
+    }
+  }
+
+  void read_by_station() {
+    const bool across = layout_.shape == ReadingsLayout::Shape::across;
+    CellMemory station_of(table_, layout_.key.columns);
+    CellMemory stamps_of(table_, layout_.time.all());
+    std::vector<Local> stamps;  // for each row's time in turn, those of the series; -1 until needed
+    std::vector<Index> last_row;
+    const auto new_stamps = [&] {
+      stamps.resize(stamps.size() + layout_.series.size(), -1);
+      return static_cast<Local>(stamps.size() - layout_.series.size());
+    };
+    for (Index r = 0; r < table_.rows(); ++r) {
+      const Local station = station_of(r, [&] {
+        stations.push_back(layout_.key.empty() ? layout_.station
+                                               : layout_.key.id(context_, table_, r));
+        last_row.push_back(-1);
+        return static_cast<Local>(stations.size() - 1);
+      });
+      if (last_row[station] < 0 || has_moved(table_, layout_, last_row[station], r)) {
+        describing_rows.push_back(r);
+        described.push_back(station);
+      }
+      last_row[station] = r;
+      const Local first = stamps_of(r, new_stamps);
+      for (Index s = 0; s < count_of(layout_.series); ++s) {
+        const Series& series = layout_.series[s];
+        const auto value = read_(table_, r, series.column);
+        Local& stamp = stamps[first + s];
+        // A blank under 31 may be a day that the month lacks.
+        if (stamp < 0 && (value || across || series.time.empty())) {
+          stamp = across ? new_stamp(series.time, table_.header_line(), s)
+                         : new_stamp(row_label(r) + series.time, table_.line(r), s);
+        }
+        if (value) add(r, stamp, station, *value);
+      }
+    }
+  }
+
+  const InputContext& context_;
+  ReadingsTable& source_;
+  const Table& table_;
+  const ReadingsLayout& layout_;
+  CellReader& read_;
+  std::vector<Observation>& values_;
+  Index unlabelled_;
+};
+
+/// Numbers the stamps and stations of all parts in the order in which the files have them.
 class CellGatherer {
  public:
   CellGatherer(const InputContext& context, RawReadings& observations)
-      : context_(context), all_(observations), read_(context.options) {}
+      : context_(context), comm_(context.comm), all_(observations), read_(context.options) {}
 
   void gather() {
     constexpr double kMostValues = 2e9;
     double cells = 0;
-    for (const auto& [table, layout, first, rows, stations] : all_.tables)
-      cells += static_cast<double>(table.rows()) * static_cast<double>(layout.series.size());
-    if (cells > std::min(kMostValues, static_cast<double>(context_.room()) / 2))
+    for (const ReadingsTable& source : all_.tables)
+      cells += static_cast<double>(source.table.rows()) *
+               static_cast<double>(source.layout.series.size());
+    if (comm_.any(cells > std::min(kMostValues, static_cast<double>(context_.room()) / 2)))
       throw error_in(all_.source(),
-                     fmt::format("{:.3g} cells of readings are past the limits", cells));
+                     fmt::format("{:.3g} cells of readings are past the limits", comm_.sum(cells)));
     all_.values.reserve(std::llround(cells));
-    for (number_ = 0; number_ < count_of(all_.tables); ++number_) {
-      ReadingsTable& source = all_.tables[number_];
-      source.first_value = count_of(all_.values);
-      if (source.layout.shape == ReadingsLayout::Shape::wide) {
-        gather_wide(source);
-      } else {
-        gather_by_station(source);
-      }
-    }
-    if (read_.below > 0)
+    for (Local number = 0; number < count_of(all_.tables); ++number) gather_table(number);
+    if (const Index below = comm_.sum(read_.below); below > 0)
       context_.log.note(fmt::format("{}: {} below a limit, taken as half of it", all_.source(),
-                                    counted(read_.below, "reading")));
-    if (read_.above > 0)
+                                    counted(below, "reading")));
+    if (const Index above = comm_.sum(read_.above); above > 0)
       context_.log.warn(
           fmt::format("{}: {} above a limit, taken as the limit; --missing leaves them out",
-                      all_.source(), counted(read_.above, "reading")));
+                      all_.source(), counted(above, "reading")));
   }
 
  private:
-  Local station_named(const std::string& id) {
-    const Local station = station_ids_.intern(id);
-    if (station == count_of(all_.stations)) all_.stations.push_back(id);
-    return station;
+  void gather_table(Local number) {
+    ReadingsTable& source = all_.tables[number];
+    source.first_value = count_of(all_.values);
+    PartReader part(context_, source, read_, all_.values,
+                    unlabelled_ + comm_.sum_before(source.table.rows()));
+    comm_.agree([&] { part.read(); });
+    if (source.layout.time.whole < 0 && source.layout.time.year < 0 &&
+        source.layout.shape == ReadingsLayout::Shape::wide)
+      unlabelled_ += source.all_rows;
+    const auto stations = number_stations(part.stations);
+    const auto stamps = number_stamps(number, part);
+    for (Observation& value : std::span(all_.values).subspan(source.first_value))
+      value = {stamps[value.stamp], stations[value.station], value.value};
+    for (Local& station : part.described) station = stations[station];
+    describe(source, part);
   }
 
-  Local new_stamp(const ReadingsTable& source, std::string label, Index line) {
+  /// This rank's part of something that was gathered.
+  std::vector<Local> own_part(const std::vector<Local>& all, Index count) const {
+    const auto first = all.begin() + comm_.sum_before(count);
+    return {first, first + count};
+  }
+
+  std::vector<Local> number_stations(const std::vector<std::string>& mine) {
+    std::vector<Local> numbers;
+    for (std::string& id : comm_.gather_texts(mine)) {
+      if (numbers.emplace_back(station_ids_.intern(id)) == count_of(all_.stations))
+        all_.stations.push_back(std::move(id));
+    }
+    return own_part(numbers, count_of(mine));
+  }
+
+  /// Each row of a wide table has a stamp of its own. Otherwise one serves all that write a time
+  /// alike.
+  std::vector<Local> number_stamps(Local table, const PartReader& part) {
+    const ReadingsTable& source = all_.tables[table];
+    const bool wide = source.layout.shape == ReadingsLayout::Shape::wide;
+    auto labels = comm_.gather_texts(part.labels);
+    const auto origins = comm_.gather(part.origins);
+    std::vector<Local> numbers(labels.size());
+    for (std::size_t k = 0; k < labels.size(); ++k) {
+      const auto [line, series] = origins[k];
+      numbers[k] = static_cast<Local>(all_.stamps.size());
+      if (!wide) {
+        const std::string kind = all_.tables.size() == 1  ? "\n" + std::to_string(series)
+                                 : source.layout.time.utc ? "Z"
+                                                          : "";
+        const Local known = labels_.intern(labels[k] + kind);
+        if (known == count_of(stamp_of_label_)) stamp_of_label_.push_back(numbers[k]);
+        numbers[k] = stamp_of_label_[known];
+      }
+      if (numbers[k] == count_of(all_.stamps)) add_stamp({std::move(labels[k]), table, line}, wide);
+    }
+    return own_part(numbers, count_of(part.labels));
+  }
+
+  void add_stamp(Stamp stamp, bool own_row) {
+    const ReadingsTable& source = all_.tables[stamp.table];
     const TimeColumns& time = source.layout.time;
-    Stamp stamp{std::move(label), number_, line};
     // A date seldom passes for a number, and trying is slow.
     if (stamp.label.find_first_of(":/") == std::string::npos &&
         stamp.label.find('-', 1) == std::string::npos)
@@ -126,103 +286,33 @@ class CellGatherer {
     if (!stamp.number) stamp.number = parse_number(stamp.label);
     stamp.year_first = time.year >= 0;
     stamp.utc = time.utc || source.table.facts.first_time.has_value();
+    stamp.own_row = own_row;
     all_.stamps.push_back(std::move(stamp));
-    return static_cast<Local>(all_.stamps.size() - 1);
   }
 
-  /// One stamp serves all tables that write a time alike.
-  Local shared_stamp(const ReadingsTable& source, const std::string& label, Index line) {
-    if (all_.tables.size() == 1) return new_stamp(source, label, line);
-    const Local k = labels_.intern(label + (source.layout.time.utc ? "Z" : ""));
-    if (k == count_of(stamp_of_label_)) stamp_of_label_.push_back(new_stamp(source, label, line));
-    return stamp_of_label_[k];
-  }
-
-  std::string row_label(const ReadingsTable& source, Index row) {
-    const TimeColumns& time = source.layout.time;
-    if (time.whole < 0 && time.year < 0) return std::to_string(++unlabelled_);
-    std::string label = time.label(source.table, row);
-    if (label.empty()) throw source.table.error(row, "this row has no time");
-    // Without a day, a year of two digits could not be told from one.
-    if (time.month >= 0 && time.day < 0 && source.layout.series.front().time.empty() &&
-        label.find('-') == 2)
-      label += "-01";
-    return label;
-  }
-
-  void add(ReadingsTable& source, Index row, Local stamp, Local station, double value) {
-    all_.values.push_back({stamp, station, value});
-    source.rows.push_back(static_cast<Local>(row));
-  }
-
-  void gather_wide(ReadingsTable& source) {
-    const auto& [table, layout, first, rows, station_rows] = source;
-    std::vector<Local> stations;
-    std::set<Local> distinct;
-    for (const Series& series : layout.series) {
-      stations.push_back(station_named(series.station));
-      if (!distinct.insert(stations.back()).second)
-        throw table.header_error(
-            fmt::format("two columns are for node {}; of a header in several rows, keep only the "
-                        "row that names the stations, and one column for each",
-                        in_quotes(series.station)));
+  /// A part's first row of a station counts only if the station is new there, or has moved.
+  void describe(ReadingsTable& source, const PartReader& part) const {
+    std::vector<bool> is_series(source.table.columns());
+    for (const Series& series : source.layout.series) is_series[series.column] = true;
+    const Index attributes =
+        is_series.rend() - std::find(is_series.rbegin(), is_series.rend(), false);
+    Table& rows = source.descriptions =
+        gather_table_rows(comm_, source.table, part.describing_rows, attributes);
+    std::unordered_map<Local, Index> last_row;
+    std::vector<bool> keep;
+    for (const Local station : comm_.gather(part.described)) {
+      const auto [last, fresh] = last_row.try_emplace(station, 0);
+      keep.push_back(fresh || has_moved(rows, source.layout, last->second, count_of(keep)));
+      last->second = count_of(keep) - 1;
+      if (keep.back()) source.described.push_back(station);
     }
-    for (Index r = 0; r < table.rows(); ++r) {
-      const Local stamp = new_stamp(source, row_label(source, r), table.line(r));
-      all_.stamps[stamp].own_row = true;
-      for (std::size_t s = 0; s < stations.size(); ++s) {
-        if (const auto value = read_(table, r, layout.series[s].column))
-          add(source, r, stamp, stations[s], *value);
-      }
-    }
-  }
-
-  void gather_by_station(ReadingsTable& source) {
-    const Table& table = source.table;
-    const ReadingsLayout& layout = source.layout;
-    const bool across = layout.shape == ReadingsLayout::Shape::across;
-    CellMemory station_of(table, layout.key.columns);
-    CellMemory stamps_of(table, layout.time.all());
-    std::vector<Local> stamps;  // for each row's time in turn, those of the series; -1 until needed
-    std::vector<Index> last_row;
-    const auto new_stamps = [&] {
-      stamps.resize(stamps.size() + layout.series.size(), -1);
-      return static_cast<Local>(stamps.size() - layout.series.size());
-    };
-    for (Index r = 0; r < table.rows(); ++r) {
-      const Local station = station_of(r, [&] {
-        return station_named(layout.key.empty() ? layout.station
-                                                : layout.key.id(context_, table, r));
-      });
-      if (station >= count_of(last_row)) last_row.resize(station + 1, -1);
-      if (last_row[station] < 0 || has_moved(source, last_row[station], r))
-        source.station_rows.emplace_back(r, station);
-      last_row[station] = r;
-      const Local first = stamps_of(r, new_stamps);
-      for (std::size_t s = 0; s < layout.series.size(); ++s) {
-        const Series& series = layout.series[s];
-        const auto value = read_(table, r, series.column);
-        Local& stamp = stamps[first + s];
-        // A blank under 31 may be a day that the month lacks.
-        if (stamp < 0 && (value || across || series.time.empty())) {
-          stamp = across ? shared_stamp(source, series.time, table.header_line())
-                         : shared_stamp(source, row_label(source, r) + series.time, table.line(r));
-        }
-        if (value) add(source, r, stamp, station, *value);
-      }
-    }
-  }
-
-  static bool has_moved(const ReadingsTable& source, Index before, Index row) {
-    return std::ranges::any_of(source.layout.coordinates.columns, [&](Index c) {
-      return source.table.cell(before, c) != source.table.cell(row, c);
-    });
+    rows.keep_rows(keep);
   }
 
   const InputContext& context_;
+  const Communicator& comm_;
   RawReadings& all_;
   CellReader read_;
-  Local number_ = 0;  ///< of the table in hand
   Interner station_ids_;
   Interner labels_;
   std::vector<Local> stamp_of_label_;
@@ -240,6 +330,14 @@ std::pair<const ReadingsTable*, Index> RawReadings::origin(Index value) const {
   const ReadingsTable& source =
       std::ranges::upper_bound(tables, value, {}, &ReadingsTable::first_value)[-1];
   return {&source, source.rows[value - source.first_value]};
+}
+
+std::vector<Index> RawReadings::count_by_station(const Communicator& comm, Index first,
+                                                 Index end) const {
+  std::vector<Index> counts(stations.size(), 0);
+  for (Index v = first; v < end; ++v) ++counts[values[v].station];
+  comm.sum_each(counts);
+  return counts;
 }
 
 void gather_cells(const InputContext& context, RawReadings& observations) {

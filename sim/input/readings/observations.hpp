@@ -30,17 +30,21 @@ struct Observation {
   double value;
 };
 
-/// A table of readings, with what is known of it.
+/// A table of readings, with what is known of it. Each rank has some of its rows.
 struct ReadingsTable {
   Table table;
   ReadingsLayout layout;
-  Index first_value = 0;         ///< its first observation
-  std::vector<Local> rows = {};  ///< of each of its observations
-  /// The rows at which a station first appears or changes its place, with that station.
-  std::vector<std::pair<Index, Local>> station_rows = {};
+  Index all_rows = 0;
+  Index first_value = 0;         ///< this rank's first observation from it
+  std::vector<Local> rows = {};  ///< of each of those observations
+  /// On every rank, the rows at which a station first appears or changes its place, and their
+  /// stations.
+  Table descriptions = table.without_rows();
+  std::vector<Local> described = {};
 };
 
-/// The readings of some files, as they stand there.
+/// The readings of some files, as they stand there. Each rank has the values of its own rows, and
+/// all of the rest.
 struct RawReadings {
   std::vector<ReadingsTable> tables;
   std::vector<Stamp> stamps;
@@ -55,9 +59,15 @@ struct RawReadings {
   std::string source() const;
   /// The table of an observation, and its row there.
   std::pair<const ReadingsTable*, Index> origin(Index value) const;
+  /// How many of the values first .. end - 1 each station has, summed over the ranks. Collective.
+  std::vector<Index> count_by_station(const Communicator& comm, Index first, Index end) const;
+  std::vector<Index> count_by_station(const Communicator& comm) const {
+    return count_by_station(comm, 0, count_of(values));
+  }
 };
 
 /// Adds the cells of the tables to the stamps, stations and values. The stamps' times are not set.
+/// Collective.
 void gather_cells(const InputContext& context, RawReadings& observations);
 
 }  // namespace vantage

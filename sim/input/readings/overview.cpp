@@ -12,27 +12,6 @@ namespace vantage {
 
 namespace {
 
-struct NodeRange {
-  Index readings = 0;
-  double least = HUGE_VAL;
-  double most = -HUGE_VAL;
-  double sum = 0;
-};
-
-std::vector<NodeRange> node_ranges(const RowMatrix& values) {
-  std::vector<NodeRange> ranges(values.cols());
-  for (Index t = 0; t < values.rows(); ++t) {
-    for (Index i = 0; i < values.cols(); ++i) {
-      const double value = values(t, i);
-      if (std::isnan(value)) continue;
-      NodeRange& range = ranges[i];
-      range = {range.readings + 1, std::min(range.least, value), std::max(range.most, value),
-               range.sum + value};
-    }
-  }
-  return ranges;
-}
-
 void describe_dates(const Readings& readings, ReadingsOverview& overview) {
   const Timeline& timeline = readings.record.timeline;
   std::vector<double> seconds(readings.history.times.size());
@@ -63,8 +42,8 @@ ReadingsOverview overview_of(const Readings& readings) {
   overview.name = readings.variable.empty() ? "value" : readings.variable;
   overview.unit = readings.record.unit;
   overview.rows = history.values.rows();
-  NodeRange all;
-  for (const NodeRange& range : node_ranges(history.values)) {
+  ColumnRange all;
+  for (const ColumnRange& range : readings.ranges) {
     overview.stations += range.readings > 0 ? 1 : 0;
     all = {all.readings + range.readings, std::min(all.least, range.least),
            std::max(all.most, range.most), all.sum + range.sum};
@@ -102,7 +81,7 @@ std::string overview_text(const Readings& readings) {
 void warn_of_thin_history(const Readings& readings, const std::vector<std::string>& ids, Log& log,
                           bool expects_candidates) {
   const std::string& source = readings.source;
-  const auto ranges = node_ranges(readings.history.values);
+  const auto& ranges = readings.ranges;
   std::vector<std::string> absent;
   std::vector<std::string> constant;
   Index total = 0;

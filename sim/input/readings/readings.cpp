@@ -6,11 +6,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "vantage/core/parallel/routing.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/doubts.hpp"
+#include "vantage/sim/input/readings/matrix.hpp"
 #include "vantage/sim/input/readings/time/clocks.hpp"
 #include "vantage/sim/input/readings/time/steps.hpp"
-#include "vantage/sim/input/tables/filter.hpp"
 
 namespace vantage {
 
@@ -59,11 +60,10 @@ std::vector<Index> match_stations(const InputContext& context, const RawReadings
 void report_strangers(const InputContext& context, const RawReadings& all,
                       const std::vector<Index>& nodes, const std::vector<std::string>& ids) {
   std::vector<std::string> strangers;
-  std::vector<bool> reports(nodes.size());
-  for (const Observation& value : all.values) reports[value.station] = true;
+  const auto readings = all.count_by_station(context.comm);
   const bool any_node = std::ranges::any_of(nodes, [](Index node) { return node >= 0; });
   for (std::size_t s = 0; s < nodes.size(); ++s) {
-    if (nodes[s] < 0 && (reports[s] || !any_node)) strangers.push_back(all.stations[s]);
+    if (nodes[s] < 0 && (readings[s] > 0 || !any_node)) strangers.push_back(all.stations[s]);
   }
   if (!any_node) {
     throw all.tables.front().table.header_error(fmt::format(
@@ -126,11 +126,11 @@ struct RowOrder {
   std::vector<Local> row_of;
 };
 
-RowOrder order_rows(const std::vector<Stamp>& stamps, const std::vector<bool>& wanted,
+RowOrder order_rows(const std::vector<Stamp>& stamps, const std::vector<Index>& wanted,
                     bool by_appearance) {
   std::vector<Local> order;
   for (Local k = 0; k < count_of(stamps); ++k) {
-    if (wanted[k]) order.push_back(k);
+    if (wanted[k] > 0) order.push_back(k);
   }
   const auto key = [&](Local k) { return std::pair(stamps[k].time, stamps[k].repeat); };
   if (!by_appearance && !std::ranges::is_sorted(order, {}, key))
@@ -144,77 +144,18 @@ RowOrder order_rows(const std::vector<Stamp>& stamps, const std::vector<bool>& w
   return rows;
 }
 
-/// Says which column tells apart the readings of one station and time, from the two rows.
-std::string difference_between(const RawReadings& all, Index first, Index second) {
-  const auto [source, row] = all.origin(second);
-  const auto [other, earlier] = all.origin(first);
-  const Table& table = source->table;
-  const bool one_file = all.tables.size() == 1 && table.facts.row_name.empty();
-  std::string text =
-      fmt::format("as at {} and {}",
-                  one_file ? fmt::format("lines {}", table.line(earlier))
-                           : other->table.place(other->table.line(earlier)),
-                  other == source ? std::to_string(table.line(row)) : table.place(table.line(row)));
-  std::vector<bool> taken(table.columns());
-  for (const Index c : source->layout.taken()) taken[c] = true;
-  for (const Series& series : source->layout.series) taken[series.column] = true;
-  for (Index c = 0; c < table.columns() && other == source; ++c) {
-    constexpr Index kFewValues = 20;
-    if (taken[c] || table.cell(row, c) == table.cell(earlier, c) ||
-        count_of(column_values(table, c, kFewValues)) == kFewValues)
-      continue;
-    return text + fmt::format("; {} tells them apart, and {} keeps one", table.column_name(c),
-                              where_flag(table, c, table.cell(earlier, c)));
-  }
-  return text + "; --where keeps some rows";
-}
-
-/// Fills the matrix with the mean of what each node reports for each row.
-void fill_values(const InputContext& context, const RawReadings& all, const RowOrder& rows,
-                 bool binned, RowMatrix& matrix) {
-  std::unordered_map<Index, std::pair<double, double>>
-      repeats;  // by cell: the sum and count of the later ones
-  Index count = 0;
-  std::optional<Index> differing;
-  for (Index v = 0; v < count_of(all.values); ++v) {
-    const auto [stamp, node, value] = all.values[v];
-    if (node < 0) continue;
-    double& cell = matrix(rows.row_of[stamp], node);
-    if (std::isnan(cell)) {
-      cell = value;
-      continue;
+std::vector<ColumnRange> column_ranges(const RowMatrix& values) {
+  std::vector<ColumnRange> ranges(values.cols());
+  for (Index t = 0; t < values.rows(); ++t) {
+    for (Index i = 0; i < values.cols(); ++i) {
+      const double value = values(t, i);
+      if (std::isnan(value)) continue;
+      ColumnRange& range = ranges[i];
+      range = {range.readings + 1, std::min(range.least, value), std::max(range.most, value),
+               range.sum + value};
     }
-    auto& [sum, later] = repeats[&cell - matrix.data()];
-    sum += value - cell;
-    ++later;
-    ++count;
-    if (!differing && value != cell) differing = v;
   }
-  for (const auto& [cell, repeat] : repeats)
-    matrix.data()[cell] += repeat.first / (repeat.second + 1);
-  if (count == 0) return;
-  const std::string text =
-      fmt::format("{}: {} more for a station and time", all.source(), counted(count, "reading"));
-  if (!differing) return context.log.note(text + ", with the same values, counted once");
-  if (binned) return context.log.note(text + ", averaged");
-  const Observation& second = all.values[*differing];
-  const auto first = std::ranges::find_if(all.values, [&](const Observation& value) {
-    return value.station == second.station && rows.row_of[value.stamp] == rows.row_of[second.stamp];
-  });
-  context.log.warn(fmt::format("{}, averaged, {}", text,
-                               difference_between(all, first - all.values.begin(), *differing)));
-}
-
-/// Whether some station has two readings under one stamp, before any step joins stamps.
-bool has_repeats(const RawReadings& all) {
-  std::vector<std::uint64_t> keys;
-  keys.reserve(all.values.size());
-  for (const Observation& value : all.values) {
-    if (value.station >= 0)
-      keys.push_back(static_cast<std::uint64_t>(value.station) << 32 | value.stamp);
-  }
-  if (!std::ranges::is_sorted(keys)) std::ranges::sort(keys);
-  return std::ranges::adjacent_find(keys) != keys.end();
+  return ranges;
 }
 
 }  // namespace
@@ -247,21 +188,23 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
   for (std::size_t i = 0; i < ids.size(); ++i) {
     if (use != ReadingsUse::estimation || readings.present[i]) column_of[i] = columns++;
   }
-  std::vector<bool> wanted(all.stamps.size(), use != ReadingsUse::history);
+  std::vector<Index> wanted(all.stamps.size(), use != ReadingsUse::history ? 1 : 0);
   for (Observation& value : all.values) {
     value.station = nodes[value.station] < 0 ? -1 : column_of[nodes[value.station]];
-    if (value.station >= 0) wanted[value.stamp] = true;
+    if (value.station >= 0) wanted[value.stamp] = 1;
   }
+  context.comm.sum_each(wanted);
   warn_of_far_values(context, all);
   const RowOrder rows = order_rows(all.stamps, wanted, keeps_rows);
   const double cells = static_cast<double>(rows.stamps.size()) * columns;
-  if (cells > std::min(kMostCells, static_cast<double>(context.room()))) {
+  const double most = context.comm.size() *
+                      context.comm.min(std::min(kMostCells, static_cast<double>(context.room())));
+  if (cells > most) {
     throw error_in(
         all.source(),
         fmt::format(
             "{} times of {} nodes are over the limit of {:.0f} cells; --step makes fewer times",
-            rows.stamps.size(), columns,
-            std::min(kMostCells, static_cast<double>(context.room()))));
+            rows.stamps.size(), columns, most));
   }
   for (const Local k : rows.stamps) {
     const Stamp& stamp = all.stamps[k];
@@ -269,9 +212,35 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
                                                                      : stamp.time);
     readings.time_labels.push_back(stamp.label);
   }
-  readings.history.values = RowMatrix::Constant(count_of(rows.stamps), columns, std::nan(""));
-  fill_values(context, all, rows, binned && !has_repeats(all), readings.history.values);
+  readings.history.values =
+      matrix_of(context, all,
+                {count_of(rows.stamps), rows.row_of, Layout::even(context.comm, columns)}, binned);
+  readings.ranges = context.comm.gather(column_ranges(readings.history.values));
   return readings;
+}
+
+void move_to_nodes(Readings& readings, const Nodes& nodes) {
+  constexpr Index kCellsAtOnce = 1 << 20;
+  const Layout columns = Layout::even(nodes.comm(), count_of(readings.ranges));
+  std::vector<Index> listed;
+  std::vector<Index> homes;
+  for (Index i = 0; i < nodes.owned(); ++i) {
+    if (nodes.positions[i] >= columns.total()) continue;
+    listed.push_back(i);
+    homes.push_back(nodes.positions[i]);
+  }
+  const Routing routing(columns, homes);
+  const RowMatrix& values = readings.history.values;
+  RowMatrix moved = RowMatrix::Constant(values.rows(), nodes.owned(), std::nan(""));
+  const Index height = std::max<Index>(1, kCellsAtOnce / columns.total());
+  for (Index first = 0; first < values.rows(); first += height) {
+    const Index rows = std::min(height, values.rows() - first);
+    const Matrix part = values.middleRows(first, rows);
+    const auto fetched = routing.fetch<double>(entries(part), rows);
+    moved.middleRows(first, rows)(Eigen::all, listed) =
+        Matrix::Map(fetched.data(), rows, count_of(listed));
+  }
+  readings.history.values = std::move(moved);
 }
 
 }  // namespace vantage

@@ -32,7 +32,8 @@ std::string spelling_in(const std::vector<std::string>& values, const std::strin
 }
 
 /// The column that is headed as a parameter is; or one of text that has the wanted value.
-Index find_parameter_column(const Table& table, const Columns& columns, const std::string& wanted) {
+Index find_parameter_column(const Communicator& comm, const Table& table, const Columns& columns,
+                            const std::string& wanted) {
   if (columns.has_named("parameter")) return columns.find("parameter");
   const auto is_text = [](std::string_view cell) { return kind_of_cell(cell) == CellKind::text; };
   auto headed = columns.suggested("parameter", kKnownHeader);
@@ -49,7 +50,7 @@ Index find_parameter_column(const Table& table, const Columns& columns, const st
         candidates.push_back(c);
     }
     for (const Index c : candidates) {
-      if (!spelling_in(column_values(table, c, 1000), wanted).empty()) return c;
+      if (!spelling_in(column_values(comm, table, c, 1000), wanted).empty()) return c;
     }
   }
   return headed.empty() ? -1 : headed.front();
@@ -113,9 +114,9 @@ void warn_of_other_variable(const InputContext& context, const Table& table,
 
 VariableChoice keep_parameter(const InputContext& context, Table& table, const Columns& columns) {
   const std::string wanted = context.options.variable();
-  const Index column = find_parameter_column(table, columns, wanted);
+  const Index column = find_parameter_column(context.comm, table, columns, wanted);
   if (column < 0) return {};
-  const auto values = column_values(table, column, 1000);
+  const auto values = column_values(context.comm, table, column, 1000);
   std::string chosen = wanted.empty() ? "" : spelling_in(values, wanted);
   const bool by_column = chosen.empty() && column_of_variable(table, wanted) >= 0;
   if (!wanted.empty() && chosen.empty() && !by_column) {
@@ -134,9 +135,10 @@ VariableChoice keep_parameter(const InputContext& context, Table& table, const C
   std::vector<bool> keep(table.rows());
   for (Index r = 0; r < table.rows(); ++r) keep[r] = table.cell(r, column) == chosen;
   table.keep_rows(keep);
-  context.log.note(fmt::format("{}: kept {} of {}, where {} is {}", table.source(), table.rows(),
-                               counted(count_of(keep), "row"), table.column_name(column),
-                               in_quotes(chosen)));
+  context.log.note(fmt::format("{}: kept {} of {}, where {} is {}", table.source(),
+                               context.comm.sum(table.rows()),
+                               counted(context.comm.sum(count_of(keep)), "row"),
+                               table.column_name(column), in_quotes(chosen)));
   return {chosen, {}};
 }
 

@@ -47,7 +47,7 @@ std::vector<RawReadings> read_variables(const InputContext& context, const std::
   }
   const auto files = files_by_name(names, paths);
   for (std::size_t v = 0; v < names.size(); ++v) {
-    InputContext one = context.alone();
+    InputContext one = context;
     one.options.variables = {names[v]};
     one.options.inherited.erase("variables");  // no other may stand in for it
     RawReadings& read =

@@ -7,7 +7,7 @@
 namespace vantage {
 
 /// The readings of each of the options' variables, or of the only one. Files that are each named
-/// after one of several variables are taken to hold that one. Does not communicate.
+/// after one of several variables are taken to hold that one. Collective.
 std::vector<RawReadings> read_variables(const InputContext& context, const std::vector<Path>& paths,
                                         const IdMatcher* known,
                                         std::optional<TimeKind> expected = {});

@@ -79,7 +79,7 @@ std::optional<std::string> filter_rows(const InputContext& context, Table& table
     const Table sample = sample_rows(context.comm, table);
     for (const auto& [column, filter] : filters) {
       *failure += fmt::format("; {} holds {}", table.column_name(column),
-                              listed_in_quotes(column_values(sample, column, 1000), 10));
+                              listed_in_quotes(column_values({}, sample, column, 1000), 10));
     }
   }
   context.log.note(fmt::format("{}: kept {} of {} where {}", table.source(), after,
@@ -88,19 +88,38 @@ std::optional<std::string> filter_rows(const InputContext& context, Table& table
   return failure;
 }
 
-std::vector<std::string> column_values(const Table& table, Index column, Index most) {
-  std::map<std::string_view, Index> counts;
-  auto last = counts.end();
-  for (Index r = 0; r < table.rows(); ++r) {
-    const auto cell = table.cell(r, column);
-    if (last == counts.end() || last->first != cell)
-      last = count_of(counts) < most ? counts.try_emplace(cell, 0).first : counts.find(cell);
-    if (last != counts.end()) ++last->second;
-  }
+CellCounts count_cells(const Communicator& comm, const Table& table, Index column, Index most,
+                       const std::vector<Local>* rows) {
+  std::map<std::string_view, Index> numbers;
   std::vector<std::string> values;
-  values.reserve(counts.size());
-  for (const auto& [value, count] : counts) values.emplace_back(value);
-  std::ranges::stable_sort(values, std::greater(), [&](const std::string& v) { return counts[v]; });
+  std::vector<Index> counts;
+  auto last = numbers.end();
+  for (Index k = 0; k < (rows != nullptr ? count_of(*rows) : table.rows()); ++k) {
+    const auto cell = table.cell(rows != nullptr ? (*rows)[k] : k, column);
+    if (last == numbers.end() || last->first != cell) last = numbers.find(cell);
+    if (last == numbers.end() && count_of(values) < most) {
+      last = numbers.emplace(cell, count_of(values)).first;
+      values.emplace_back(cell);
+      counts.push_back(0);
+    }
+    if (last != numbers.end()) ++counts[last->second];
+  }
+  values = comm.gather_texts(values);
+  counts = comm.gather(counts);
+  std::map<std::string, Index> sums;
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    if (count_of(sums) < most || sums.contains(values[k])) sums[values[k]] += counts[k];
+  }
+  CellCounts all(sums.begin(), sums.end());
+  std::ranges::stable_sort(all, std::greater(), &CellCounts::value_type::second);
+  return all;
+}
+
+std::vector<std::string> column_values(const Communicator& comm, const Table& table, Index column,
+                                       Index most) {
+  const CellCounts counts = count_cells(comm, table, column, most);
+  std::vector<std::string> values(counts.size());
+  std::ranges::transform(counts, values.begin(), &CellCounts::value_type::first);
   return values;
 }
 

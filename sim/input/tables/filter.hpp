@@ -10,8 +10,14 @@ namespace vantage {
 /// is left, if none is. Collective.
 std::optional<std::string> filter_rows(const InputContext& context, Table& table);
 
-/// A column's different values in this rank's rows, the commonest first; at most `most` of them.
-std::vector<std::string> column_values(const Table& table, Index column, Index most);
+/// How often each of a column's first `most` different values stands in every rank's rows, or in
+/// the given ones. The commonest comes first. Collective.
+using CellCounts = std::vector<std::pair<std::string, Index>>;
+CellCounts count_cells(const Communicator& comm, const Table& table, Index column, Index most,
+                       const std::vector<Local>* rows = nullptr);
+/// Those values alone.
+std::vector<std::string> column_values(const Communicator& comm, const Table& table, Index column,
+                                       Index most);
 
 /// "--where COLUMN=VALUE", ready for a shell.
 std::string where_flag(const Table& table, Index column, std::string_view value, bool equal = true);

@@ -78,7 +78,7 @@ std::vector<Offer> offers_of(const InputContext& context, Member member, const T
 
 bool offer_fits(const InputContext& context, const Offer& offer, const TableRequest& request) {
   Log unheard({}, Log::Level::silent);
-  const InputContext trial = context.alone(unheard);
+  const InputContext trial = context.alone().logging_to(unheard);
   try {
     const Table table = offer.load(trial, true);
     return !request.fits || table.rows() == 0 || request.fits(trial, table);

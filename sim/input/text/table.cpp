@@ -134,19 +134,28 @@ Table sample_rows(const Communicator& comm, const Table& table) {
   const Index wanted = std::clamp<Index>(kCells / table.columns(), 8, 3000);
   const Index before = comm.sum_before(table.rows());
   const auto stride = static_cast<std::uint64_t>(comm.sum(table.rows()) / wanted + 1);
+  std::vector<Index> rows;
+  for (Index r = 0; r < table.rows(); ++r) {
+    if (before + r < wanted / 8 || scramble(before + r) % stride == 0) rows.push_back(r);
+  }
+  return gather_table_rows(comm, table, rows);
+}
+
+Table gather_table_rows(const Communicator& comm, const Table& table,
+                        const std::vector<Index>& rows, Index columns) {
+  columns = std::min(columns, table.columns());
   std::vector<std::string> cells;
   std::vector<Index> lines;
-  for (Index r = 0; r < table.rows(); ++r) {
-    if (before + r >= wanted / 8 && scramble(before + r) % stride != 0) continue;
-    for (Index c = 0; c < table.columns(); ++c) cells.emplace_back(table.cell(r, c));
+  for (const Index r : rows) {
+    for (Index c = 0; c < columns; ++c) cells.emplace_back(table.cell(r, c));
     lines.push_back(table.line(r));
   }
   if (comm.size() > 1) cells = comm.gather_texts(cells);
   const std::vector<std::string_view> views(cells.begin(), cells.end());
-  Table sample = table.without_rows();
+  Table gathered = table.without_rows();
   for (const Index line : comm.gather(lines))
-    sample.add_row(Fields(views).subspan(sample.rows() * table.columns(), table.columns()), line);
-  return sample;
+    gathered.add_row(Fields(views).subspan(gathered.rows() * columns, columns), line);
+  return gathered;
 }
 
 Table share_header(const Communicator& comm, std::optional<Table> table) {

@@ -103,6 +103,11 @@ class Table {
 /// same at any number of ranks. Collective.
 Table sample_rows(const Communicator& comm, const Table& table);
 
+/// The given rows of every rank, on every rank, with their first `columns` cells. Collective.
+Table gather_table_rows(const Communicator& comm, const Table& table,
+                        const std::vector<Index>& rows,
+                        Index columns = std::numeric_limits<Index>::max());
+
 /// The first rank's table on that rank, and its header with no rows on the others. Collective.
 Table share_header(const Communicator& comm, std::optional<Table> table);
 

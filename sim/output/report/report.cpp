@@ -8,6 +8,7 @@
 #include "vantage/core/parallel/select.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/report/page.hpp"
+#include "vantage/sim/output/stores/model_json.hpp"
 
 namespace vantage {
 
@@ -89,9 +90,8 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   if (columns.empty()) columns.push_back(0);
   axes_ = {columns.front(), columns[columns.size() > 1 ? 1 : 0]};
 
-  constexpr std::array kSpaces{"none", "plane", "volume", "globe"};
   data_ = {{"name", scenario.name},
-           {"space", kSpaces[static_cast<int>(nodes.space)]},
+           {"space", kSpaceNames[static_cast<int>(nodes.space)]},
            {"priced", !scenario.design.cost_column.empty()},
            {"positions", positions_},
            {"cases", Json::object()}};
@@ -133,7 +133,7 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
     if (const auto& replay = variable.replay) {
       const Index row = results.shown_rows[data_["variables"].size()];
       shown["truth"] = {{"time", brief_id(replay->time_labels[row])},
-                        {"values", sampled(replay->history.values.row(row)(nodes.positions))}};
+                        {"values", sampled(replay->history.values.row(row))}};
     }
     data_["variables"].push_back(std::move(shown));
   }

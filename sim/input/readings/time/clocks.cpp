@@ -90,11 +90,23 @@ void split_repeated_hours(const InputContext& context, RawReadings& all) {
   std::vector<bool> near(all.stamps.size());
   for (std::size_t k = 0; k < near.size(); ++k)
     near[k] = !all.stamps[k].offset && !all.stamps[k].utc && is_near_a_change(all.stamps[k].time);
-  std::map<double, std::map<Local, std::vector<Index>>> readings;  // by time and station
+  struct Reading {
+    Index table;
+    int rank;
+    Index index;  ///< among that rank's values
+    Observation value;
+  };
+  std::vector<Reading> found_near;
   for (Index v = 0; v < count_of(all.values); ++v) {
-    const Observation& value = all.values[v];
-    if (near[value.stamp]) readings[all.stamps[value.stamp].time][value.station].push_back(v);
+    if (near[all.values[v].stamp])
+      found_near.push_back(
+          {all.origin(v).first - all.tables.data(), context.comm.rank(), v, all.values[v]});
   }
+  found_near = context.comm.gather(found_near);
+  std::ranges::stable_sort(found_near, {}, &Reading::table);
+  std::map<double, std::map<Local, std::vector<const Reading*>>> readings;  // by time and station
+  for (const Reading& reading : found_near)
+    readings[all.stamps[reading.value.stamp].time][reading.value.station].push_back(&reading);
   const auto is_doubled = [&](double time) {
     const auto found = readings.find(time);
     return found != readings.end() && 2 * std::ranges::count_if(found->second, [](auto& entry) {
@@ -109,10 +121,11 @@ void split_repeated_hours(const InputContext& context, RawReadings& all) {
     std::optional<Local> again;  // a wide table has a stamp for the second row already
     for (const auto& [station, values] : stations) {
       if (values.size() != 2) continue;
-      Local& stamp = all.values[values[1]].stamp;
+      Local stamp = values[1]->value.stamp;
       if (!again) labels.push_back(all.stamps[stamp].label);
       if (!again && !all.stamps[stamp].own_row) all.stamps.push_back(Stamp(all.stamps[stamp]));
       if (!all.stamps[stamp].own_row) stamp = static_cast<Local>(all.stamps.size() - 1);
+      if (values[1]->rank == context.comm.rank()) all.values[values[1]->index].stamp = stamp;
       again = stamp;
       all.stamps[stamp].repeat = 1;
     }

@@ -81,10 +81,12 @@ double mark_of(const StepGrid& grid, double time) {
   return first.local_seconds();
 }
 
-/// Each station's distinct times, and what a grid would do to them.
+/// Each station's distinct times, and what a grid would do to them. The ranks share the stations,
+/// and the calls that count readings are collective.
 class Schedules {
  public:
-  Schedules(const RawReadings& all, const Timeline& timeline) : all_(all), timeline_(timeline) {
+  Schedules(const Communicator& comm, const RawReadings& all, const Timeline& timeline)
+      : comm_(comm), all_(all), timeline_(timeline) {
     order_.resize(all.stamps.size());
     std::iota(order_.begin(), order_.end(), 0);
     const auto time_of = [&](Local k) { return all.stamps[k].time; };
@@ -109,7 +111,7 @@ class Schedules {
   }
   /// As in a clean table, which need not be looked at station by station.
   bool are_plainly_regular() const {
-    return 2 * all_.values.size() >= times_.size() * all_.stations.size() &&
+    return 2 * comm_.sum(count_of(all_.values)) >= count_of(times_) * count_of(all_.stations) &&
            lie_on(median_gap(times_));
   }
 
@@ -117,8 +119,12 @@ class Schedules {
   std::vector<double> own_steps() {
     rows_.resize(all_.stations.size());
     readings_.resize(times_.size());
+    std::vector<std::vector<std::array<Local, 2>>> parcels(comm_.size());
     for (const Observation& value : all_.values)
-      rows_[value.station].push_back(row_of_[value.stamp]);
+      parcels[value.station % comm_.size()].push_back({value.station, row_of_[value.stamp]});
+    for (const auto& parcel : comm_.exchange(std::move(parcels))) {
+      for (const auto& [station, row] : parcel) rows_[station].push_back(row);
+    }
     std::vector<double> steps;
     std::vector<double> times;
     for (auto& rows : rows_) {
@@ -131,7 +137,8 @@ class Schedules {
       }
       if (rows.size() > 1) steps.push_back(median_gap(times));
     }
-    return steps;
+    comm_.sum_each(readings_);
+    return comm_.gather(steps);
   }
 
   struct Effect {
@@ -157,6 +164,8 @@ class Schedules {
       for (std::size_t k = 0; k < rows.size(); ++k)
         after += k == 0 || bin_of[rows[k]] != bin_of[rows[k - 1]] ? 1 : 0;
     }
+    before = comm_.sum(before);
+    after = comm_.sum(after);
     return {
         1 - after / before,
         after / static_cast<double>(fullest.size()) / (before / static_cast<double>(times_.size())),
@@ -219,6 +228,7 @@ class Schedules {
     return phases;
   }
 
+  const Communicator& comm_;
   const RawReadings& all_;
   const Timeline& timeline_;
   std::vector<double> times_;  ///< distinct and sorted: the rows
@@ -228,13 +238,14 @@ class Schedules {
   std::vector<std::vector<Local>> rows_;  ///< by station
 };
 
-StepGrid requested_grid(const RawReadings& all, const Timeline& timeline, Step step) {
+StepGrid requested_grid(const Communicator& comm, const RawReadings& all, const Timeline& timeline,
+                        Step step) {
   const double unit = seconds_per_unit(all);
   if (unit == 0 || (step.months > 0 && all.time_kind != TimeKind::date)) {
     throw error_in(all.source(), fmt::format("--step {} needs times that are dates, and {} is none",
                                              step_text(step), in_quotes(all.stamps.front().label)));
   }
-  Schedules schedules(all, timeline);
+  Schedules schedules(comm, all, timeline);
   schedules.own_steps();
   step.seconds /= unit;
   return schedules.fit(step, false);
@@ -277,11 +288,11 @@ std::optional<StepGrid> find_grid(const InputContext& context, const RawReadings
   constexpr double kClearGain = 1.25;
   constexpr double kFewCollisions = 0.05;
   if (const auto& step = context.options.step) {
-    if (step->is_none() || all.values.empty()) return std::nullopt;
-    return requested_grid(all, timeline, *step);
+    if (step->is_none() || !context.comm.any(!all.values.empty())) return std::nullopt;
+    return requested_grid(context.comm, all, timeline, *step);
   }
   if (all.time_kind == TimeKind::label || all.stations.size() < 2) return std::nullopt;
-  Schedules schedules(all, timeline);
+  Schedules schedules(context.comm, all, timeline);
   if (schedules.are_plainly_regular()) return std::nullopt;
   const auto steps = schedules.own_steps();
   if (steps.empty() || schedules.lie_on(std::ranges::min(steps))) return std::nullopt;

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "vantage/core/estimate/reconstruction.hpp"
+#include "vantage/core/parallel/communicator.hpp"
 
 namespace vantage {
 
@@ -21,16 +21,17 @@ struct Completed {
   std::vector<Index> idle = {};
 };
 
-/// Estimates mean and covariance across the gaps by expectation-maximisation: with a full
-/// covariance if `dense`, and otherwise with a few principal components.
-Completed complete(const RowMatrix& values, bool dense);
+/// Estimates mean and covariance across the gaps by expectation-maximisation, with a full
+/// covariance.
+Completed complete_densely(RowMatrix values);
 
-/// The leading `count` directions of the rows of a matrix, each times its root mean square over the
-/// rows, by subspace iteration.
-Matrix principal_loadings(const RowMatrix& rows, Index count);
+/// The same with a few principal components, for this rank's columns of a wider history.
+/// Collective.
+Completed complete_by_components(const Communicator& comm, RowMatrix values);
 
-/// Standard deviations from sums of squares, kept above a small share of the typical one so that a
-/// constant station can be divided by.
-Vector safe_deviations(const Vector& squares, Index rows, double least_variance);
+/// Standard deviations from this rank's sums of squares, kept above a small share of the typical
+/// one so that a constant station can be divided by. Collective.
+Vector safe_deviations(const Communicator& comm, const Vector& squares, Index rows,
+                       double least_variance);
 
 }  // namespace vantage

@@ -1,4 +1,4 @@
-#include "vantage/core/learn/extension.hpp"
+#include "vantage/core/learn/fit/extension.hpp"
 
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseCore>

@@ -1,0 +1,285 @@
+// The posterior in the space of the sites. Let Σ₀ and N₀ = Σ₀ A₀ Σ₀ be those of the existing
+// readings alone, and let the new sites have the rows U, the weights W and the error weights E.
+// With their own pivots G = Σ Uᵀ and H = Σ A Σ Uᵀ, Woodbury's identity gives any other as
+//
+//   Σ u = Σ₀ u - G W c,   Σ A Σ u = N₀ u - G (W m - E c) - H W c,   where c = U Σ₀ u and m = U N₀
+//   u.
+#include <algorithm>
+
+#include "vantage/core/design/objective/design_posterior.hpp"
+#include "vantage/core/linalg/dense.hpp"
+#include "vantage/core/linalg/tall.hpp"
+
+namespace vantage {
+
+namespace {
+
+/// The sites' covariances with the candidates are kept for up to this many candidates.
+constexpr Index kMostKeptCandidates = 50'000;
+
+/// A symmetric matrix that is often diagonal.
+struct SymmetricForm {
+  Vector diagonal;
+  Matrix full = {};
+
+  template <class Columns>
+  Columns times(const Columns& columns) const {
+    return full.size() > 0 ? Columns(full * columns) : Columns(diagonal.asDiagonal() * columns);
+  }
+  Vector of_rows(const RowMatrix& rows) const {
+    return full.size() > 0 ? quadratic_forms(rows, full) : weighted_squares(rows, diagonal);
+  }
+};
+
+/// What the prior and a design's existing readings give.
+struct BasePosterior {
+  BasePosterior(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted)
+      : covariance{problem.precision.cwiseInverse()}, influence{covariance.diagonal.cwiseAbs2()} {
+    Vector weights(design.nodes.size());
+    Vector error_weights(weights.size());
+    for (Index k = 0; k < weights.size(); ++k) {
+      const Site& site = design.nodes.sites[k];
+      const SiteTerms change =
+          site.terms(std::min(design.readings[k], site.existing)) - site.terms(0);
+      weights[k] = change.weight;
+      error_weights[k] = change.error_weight;
+    }
+    const Matrix& targets = problem.target_gram();
+    totals = {targets.diagonal().dot(covariance.diagonal), problem.precision.array().log().sum()};
+    if (weights.any()) {
+      Matrix precision = weighted_gram({}, *design.nodes.rows, weights);
+      precision.diagonal() += problem.precision;
+      const auto factor = Cholesky::of_nearly_definite(precision);
+      covariance.full = factor.inverse();
+      const Matrix product =
+          (targets + weighted_gram({}, *design.nodes.rows, error_weights)) * covariance.full;
+      influence.full = covariance.full * product;
+      totals = {product.trace(), factor.log_determinant()};
+    } else if (!targets.isIdentity(0)) {
+      influence.full =
+          covariance.diagonal.asDiagonal() * targets * covariance.diagonal.asDiagonal();
+    }
+    variances = covariance.of_rows(rows);
+    if (weighted) influences = influence.of_rows(rows);
+  }
+
+  SymmetricForm covariance;
+  SymmetricForm influence;
+  DesignPosterior::Totals totals;
+  Vector variances;
+  Vector influences;
+};
+
+class SitePosterior final : public DesignPosterior {
+ public:
+  SitePosterior(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted)
+      : DesignPosterior(rows, weighted),
+        base_(std::make_shared<BasePosterior>(problem, rows, design, weighted)),
+        width_(problem.width()),
+        kept_(rows.rows() <= kMostKeptCandidates ? rows.rows() : 0),
+        site_rows_(width_, 0),
+        pivots_(width_ + kept_, 0) {
+    for (Index k = 0; k < design.nodes.size(); ++k) {
+      const Site& site = design.nodes.sites[k];
+      const SiteTerms change = site.terms(design.readings[k]) - site.terms(site.existing);
+      if (change.weight > 0)
+        members_[add_member(site.position, design.nodes.rows->row(k))].terms = change;
+    }
+  }
+
+  std::unique_ptr<DesignPosterior> clone() const override {
+    return std::make_unique<SitePosterior>(*this);
+  }
+
+  Pivot pivot(const Candidates& nodes, Index k) const override {
+    Pivot pivot;
+    pivot.position = nodes.sites[k].position;
+    pivot.row = nodes.rows->row(k);
+    const Index member = find(pivot.position);
+    if (member < size()) {
+      pivot.image = pivots_.col(2 * member).head(width_);
+      pivot.weighted_image = pivots_.col(2 * member + 1).head(width_);
+    } else {
+      find_images(pivot);
+    }
+    pivot.variance = pivot.row.dot(pivot.image);
+    if (weighted_) pivot.influence = pivot.row.dot(pivot.weighted_image);
+    if (member < size() && kept_ > 0) {
+      pivot.variances = pivots_.col(2 * member).tail(kept_);
+      pivot.influences = pivots_.col(2 * member + 1).tail(kept_);
+      return pivot;
+    }
+    std::tie(pivot.variances, pivot.influences) =
+        row_products(*rows_, pivot.image, pivot.weighted_image);
+    return pivot;
+  }
+
+  bool apply(const Pivot& pivot, const SiteTerms& change) override {
+    constexpr double kCancelled = 1e-9;  // of a change's weight
+    const RankOneUpdate step(pivot, change);
+    update_candidates(pivot, step);
+    Matrix own(pivots_.rows(), 2);
+    own.topRows(width_) << pivot.image, pivot.weighted_image;
+    if (kept_ > 0) own.bottomRows(kept_) << pivot.variances, pivot.influences;
+
+    const Vector crosses = pivots_.topLeftCorner(width_, 2 * size()).transpose() * pivot.row;
+    Matrix factors(2, 2 * size());
+    for (Index k = 0; k < size(); ++k) {
+      const double cross = crosses[2 * k];
+      factors.middleCols(2 * k, 2) << -step.shrink * cross,
+          step.cross_factor * cross - step.shrink * crosses[2 * k + 1], 0, -step.shrink * cross;
+    }
+    pivots_.leftCols(2 * size()).noalias() += own * factors;
+
+    // The same update of the site's own pivot, in a form that does not cancel.
+    Index member = find(pivot.position);
+    if (member == size()) member = add_member(pivot.position, pivot.row);
+    const double along =
+        change.error_weight * pivot.variance / step.growth - step.shrink * pivot.influence;
+    pivots_.col(2 * member) = own.col(0) / step.growth;
+    pivots_.col(2 * member + 1) = (own.col(1) + along * own.col(0)) / step.growth;
+    SiteTerms& terms = members_[member].terms;
+    terms = terms - (SiteTerms() - change);
+    if (terms.weight <= kCancelled * std::abs(change.weight)) remove_member(member);
+    return false;
+  }
+
+  /// With C = U Σ₀ Uᵀ, M = U N₀ Uᵀ and Q = (C + W⁻¹)⁻¹, the sites' pivots are G = Σ₀ Uᵀ Q W⁻¹ and
+  /// H = (N₀ Uᵀ - G W M) Q W⁻¹ + G E U G.
+  Totals refresh() override {
+    Totals totals = base_->totals;
+    variances_ = base_->variances;
+    influences_ = base_->influences;
+    const Index count = size();
+    if (count == 0) return totals;
+    const Matrix sites = site_rows_.leftCols(count);
+    const Vector weights = of_members(&SiteTerms::weight);
+    const Vector error_weights = of_members(&SiteTerms::error_weight);
+    Matrix images(width_, 2 * count);
+    images << base_->covariance.times(sites), base_->influence.times(sites);
+    const Matrix among = sites.transpose() * images;
+    const auto influences = among.rightCols(count);
+    const auto factor = Cholesky::of_nearly_definite(among.leftCols(count) +
+                                                     Matrix(weights.cwiseInverse().asDiagonal()));
+    const Matrix inverse = factor.inverse();
+    const Matrix posterior = among.leftCols(count) * inverse * weights.cwiseInverse().asDiagonal();
+    totals.error +=
+        error_weights.dot(posterior.diagonal()) - inverse.cwiseProduct(influences).sum();
+    totals.log_determinant += factor.log_determinant() + weights.array().log().sum();
+
+    // The coefficients come first, and then the candidates, a tile at a time.
+    const auto set_pivots = [&](const Matrix& prior, Index first, bool candidates) {
+      const Matrix kriging = prior.leftCols(count) * inverse;
+      const Matrix covariances = kriging * weights.cwiseInverse().asDiagonal();
+      const Matrix rest = prior.rightCols(count) - kriging * influences;
+      if (first < pivots_.rows()) {
+        const auto part = Eigen::seqN(first, prior.rows());
+        pivots_(part, Eigen::seqN(0, count, 2)) = covariances;
+        pivots_(part, Eigen::seqN(1, count, 2)) =
+            Matrix(rest * (inverse * weights.cwiseInverse().asDiagonal()) +
+                   covariances * (error_weights.asDiagonal() * posterior));
+      }
+      if (!candidates) return;
+      variances_.segment(first - width_, prior.rows()) -=
+          kriging.cwiseProduct(prior.leftCols(count)).rowwise().sum();
+      if (!weighted_) return;
+      influences_.segment(first - width_, prior.rows()) +=
+          covariances.cwiseAbs2() * error_weights -
+          kriging.cwiseProduct(prior.rightCols(count) + rest).rowwise().sum();
+    };
+    set_pivots(images, 0, false);
+    for_each_tile(rows_->rows(), [&](Index begin, Index end) {
+      set_pivots(rows_->middleRows(begin, end - begin) * images, width_ + begin, true);
+    });
+    return totals;
+  }
+
+ private:
+  struct Member {
+    Index position;
+    SiteTerms terms = {};  ///< of its new readings
+  };
+
+  Index size() const { return count_of(members_); }
+  Index find(Index position) const {
+    return std::ranges::find(members_, position, &Member::position) - members_.begin();
+  }
+  Vector of_members(double SiteTerms::*term) const {
+    return Vector::NullaryExpr(size(), [&](Index k) { return members_[k].terms.*term; });
+  }
+
+  void find_images(Pivot& pivot) const {
+    Matrix images(width_, 2);
+    images << base_->covariance.times(pivot.row), base_->influence.times(pivot.row);
+    const Matrix among = site_rows_.leftCols(size()).transpose() * images;
+    Matrix factors(2 * size(), 2);
+    for (Index k = 0; k < size(); ++k) {
+      const SiteTerms& terms = members_[k].terms;
+      factors.middleRows(2 * k, 2) << terms.weight * among(k, 0),
+          terms.weight * among(k, 1) - terms.error_weight * among(k, 0), 0,
+          terms.weight * among(k, 0);
+    }
+    images.noalias() -= pivots_.topLeftCorner(width_, 2 * size()) * factors;
+    pivot.image = images.col(0);
+    pivot.weighted_image = images.col(1);
+  }
+
+  Index add_member(Index position, const Vector& row) {
+    const Index member = size();
+    members_.push_back({position});
+    if (member == site_rows_.cols()) {
+      const Index room = member + 2 + member / 8;
+      site_rows_.conservativeResize(Eigen::NoChange, room);
+      pivots_.conservativeResize(Eigen::NoChange, 2 * room);
+    }
+    site_rows_.col(member) = row;
+    return member;
+  }
+
+  void remove_member(Index member) {
+    const Index last = size() - 1;
+    members_[member] = members_[last];
+    site_rows_.col(member) = site_rows_.col(last);
+    pivots_.middleCols(2 * member, 2) = pivots_.middleCols(2 * last, 2);
+    members_.pop_back();
+  }
+
+  std::shared_ptr<const BasePosterior> base_;
+  Index width_;
+  Index kept_;
+  std::vector<Member> members_;
+  Matrix site_rows_;
+  /// Two columns for each member, of G and of H, and below them their products with the kept
+  /// candidates' rows.
+  Matrix pivots_;
+};
+
+/// The most that a node's readings can outweigh its prior by.
+double strongest_site(const Candidates& nodes, const Vector& variance) {
+  const Vector variances = weighted_squares(*nodes.rows, variance);
+  double strongest = 0;
+  for (Index j = 0; j < nodes.size(); ++j) {
+    const Site& site = nodes.sites[j];
+    strongest = std::max(strongest, variances[j] * site.terms(site.existing + site.cap).weight);
+  }
+  return strongest;
+}
+
+}  // namespace
+
+std::unique_ptr<DesignPosterior> site_posterior(const Problem& problem, const RowMatrix& rows,
+                                                const Design& design, bool weighted) {
+  // This form subtracts from the prior's figures, and loses a digit for each factor of ten by which
+  // a reading outweighs them.
+  constexpr double kStrongest = 1e6;
+  if (problem.residual_variance() == 0 || problem.is_flat()) return nullptr;
+  auto sites = static_cast<double>(design.nodes.size() - problem.existing.nodes.size());
+  if (!problem.limits.priced && problem.limits.budget < kAnyBudget)
+    sites = std::max(sites, problem.limits.budget);
+  if (2 * sites > static_cast<double>(problem.width()) ||
+      strongest_site(problem.candidates, problem.precision.cwiseInverse()) > kStrongest)
+    return nullptr;
+  return std::make_unique<SitePosterior>(problem, rows, design, weighted);
+}
+
+}  // namespace vantage

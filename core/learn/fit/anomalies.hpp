@@ -1,0 +1,32 @@
+#pragma once
+
+#include "vantage/core/learn/fit/gaps.hpp"
+#include "vantage/core/learn/hyperparameters.hpp"
+
+namespace vantage {
+
+/// A history less its mean and its seasons, with a weight on each row.
+struct Anomalies {
+  /// The mean is for the time just before the row `present`. The weights only forget.
+  Anomalies(Completed completed, const std::vector<double>& times, Index present,
+            const Hyperparameters& chosen);
+
+  Index rows() const { return weights.size(); }
+  /// Of this rank's stations. Collective.
+  Vector deviations(const Communicator& comm) const;
+
+  Completed history;
+  RowMatrix seasonal;
+  Vector weights;
+};
+
+/// Lowers the weights of the rows that are far out under a covariance.
+void weigh_robustly(Anomalies& anomalies, const Matrix& covariance, double robustness);
+
+/// Completes a prior that has its covariance. A row's coefficients are its anomalies times
+/// `projection`. Collective.
+Prior with_mean_and_dynamics(const Communicator& comm, Prior prior, const Anomalies& anomalies,
+                             const std::vector<double>& times, const RowMatrix& projection,
+                             const Hyperparameters& chosen);
+
+}  // namespace vantage

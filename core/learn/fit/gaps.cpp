@@ -1,0 +1,236 @@
+#include "vantage/core/learn/fit/gaps.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "vantage/core/base/numbers.hpp"
+#include "vantage/core/base/random.hpp"
+#include "vantage/core/linalg/dense.hpp"
+#include "vantage/core/linalg/tall.hpp"
+
+namespace vantage {
+
+namespace {
+
+constexpr int kRounds = 8;
+/// Shares of the typical variance: for one that must not be 0, and for a constant station's.
+constexpr double kLeastVarianceShare = 1e-12;
+constexpr double kConstantStationShare = 1e-6;
+
+/// Where a history's readings are missing.
+struct Gaps {
+  explicit Gaps(const RowMatrix& values)
+      : in_row(values.rows()), missing(Vector::Zero(values.cols())) {
+    for (Index t = 0; t < values.rows(); ++t) {
+      for (Index i = 0; i < values.cols(); ++i) {
+        if (!std::isnan(values(t, i))) continue;
+        in_row[t].push_back(i);
+        ++missing[i];
+      }
+    }
+  }
+
+  void clear(RowMatrix& values) const {
+    for (Index t = 0; t < values.rows(); ++t) values.row(t)(in_row[t]).setZero();
+  }
+  Eigen::ArrayXd present() const { return static_cast<double>(in_row.size()) - missing.array(); }
+
+  std::vector<std::vector<Index>> in_row;
+  Vector missing;  ///< in each column
+};
+
+void centre(Completed& completed) {
+  RowMatrix& a = completed.anomalies;
+  const Vector shift =
+      a.transpose() * Vector::Constant(a.rows(), 1 / static_cast<double>(a.rows()));
+  a.rowwise() -= shift.transpose();
+  completed.mean += shift;
+}
+
+/// Gaps given the rest of their row, from the precision matrix P: a_gaps = -P_gg⁻¹ P_g,rest a_rest.
+void fill_densely(Completed& completed, const Gaps& gaps) {
+  RowMatrix& a = completed.anomalies;
+  const auto rows = static_cast<double>(a.rows());
+  Matrix covariance =
+      (weighted_gram({}, a, Vector::Ones(a.rows())) + *completed.imputation_covariance) / rows;
+  // With few rows the sample would explain every gap exactly, so it is shrunk toward its diagonal.
+  const Vector variances =
+      safe_deviations({}, covariance.diagonal(), 1, completed.least_variance).cwiseAbs2();
+  constexpr double kShrinkagePerStation = 0.1;  // over the rows
+  constexpr double kLeastShrinkage = 1e-3;
+  constexpr double kMostShrinkage = 0.5;
+  covariance *= 1 - std::clamp(kShrinkagePerStation * static_cast<double>(a.cols()) / rows,
+                               kLeastShrinkage, kMostShrinkage);
+  covariance.diagonal() = variances;
+  const Matrix precision = Cholesky::of_nearly_definite(covariance).inverse();
+  gaps.clear(a);
+  const RowMatrix pulls = a * precision;
+
+  completed.imputation_covariance->setZero();
+  Matrix among_gaps;
+  for (Index t = 0; t < a.rows(); ++t) {
+    const auto& missing = gaps.in_row[t];
+    if (missing.empty()) continue;
+    if (t == 0 || missing != gaps.in_row[t - 1])
+      among_gaps = Cholesky::of_nearly_definite(precision(missing, missing)).inverse();
+    const Vector filled = -among_gaps * Vector(pulls.row(t)(missing));
+    a.row(t)(missing) = filled;
+    (*completed.imputation_covariance)(missing, missing) += among_gaps;
+  }
+  completed.imputation_variance = completed.imputation_covariance->diagonal();
+}
+
+/// A round of regularised iterative principal components (Josse and Husson, 2012). `series` are the
+/// components' orthonormal courses in time, and take one step of subspace iteration. Collective.
+void fill_by_components(const Communicator& comm, Completed& completed, const Gaps& gaps,
+                        const Vector& scale, Matrix& series) {
+  RowMatrix& a = completed.anomalies;
+  const RowMatrix loadings = a.transpose() * series;
+  const Vector weights = scale.cwiseAbs2();
+  const auto pairs = symmetric_eigenpairs(weighted_gram(comm, loadings, weights));
+  const Vector squares = column_squares(a, Vector::Ones(a.rows()));
+  const Index others = std::min(a.rows(), comm.sum(a.cols())) - series.cols();
+  const double noise = std::max(0.0, comm.sum(squares.dot(weights)) - pairs.values.sum()) /
+                       static_cast<double>(std::max<Index>(1, others));
+  const Vector kept = (1 - noise / pairs.values.array().max(kLeastPositive)).max(0);
+  const RowMatrix scores = series * pairs.vectors * kept.asDiagonal() * pairs.vectors.transpose();
+  for (Index t = 0; t < a.rows(); ++t) {
+    for (const Index i : gaps.in_row[t]) a(t, i) = scores.row(t).dot(loadings.row(i));
+  }
+  completed.imputation_variance = (squares - loadings.rowwise().squaredNorm()).array().max(0) *
+                                  gaps.missing.array() / gaps.present().max(1);
+  series = orthonormal_columns(summed_product(comm, a, weights.asDiagonal() * loadings));
+}
+
+std::vector<Index> idle_stations(const RowMatrix& values, const Vector& variances, double typical) {
+  constexpr double kSmallShare = 0.01;  // of the typical variance
+  constexpr double kRepeatedShare = 0.9;
+  std::vector<Index> idle;
+  for (Index i = 0; i < values.cols(); ++i) {
+    if (!(variances[i] < kSmallShare * typical)) continue;
+    std::vector<double> own;
+    std::ranges::copy_if(values.col(i), std::back_inserter(own),
+                         [](double v) { return !std::isnan(v); });
+    if (own.empty()) continue;
+    const auto middle = own.begin() + count_of(own) / 2;
+    std::ranges::nth_element(own, middle);
+    if (static_cast<double>(std::ranges::count(own, *middle)) >=
+        kRepeatedShare * static_cast<double>(own.size()))
+      idle.push_back(i);
+  }
+  return idle;
+}
+
+/// Expectation-maximisation is slow to move a station that was read in one season alone. So its
+/// gaps start from a regression on the rows' mean anomaly, and are as uncertain as that leaves
+/// them.
+void start_from_row_means(const Communicator& comm, Completed& completed, const Gaps& gaps) {
+  constexpr double kPriorRows = 3;  // for a slope of 1, or less at a station that varies less
+  RowMatrix& a = completed.anomalies;
+  Vector common = a.rowwise().sum();
+  comm.sum_each(entries(common));
+  common.array() /= completed.readings_in_row.array().max(1);
+  const double ridge = kPriorRows * positive_or(common.cwiseAbs2().mean());
+
+  const Eigen::ArrayXd present = gaps.present();
+  Eigen::ArrayXd level = Eigen::ArrayXd::Constant(a.cols(), common.sum());
+  Eigen::ArrayXd spread = Eigen::ArrayXd::Constant(a.cols(), common.squaredNorm());
+  for (Index t = 0; t < a.rows(); ++t) {
+    level(gaps.in_row[t]) -= common[t];
+    spread(gaps.in_row[t]) -= square(common[t]);
+  }
+  level /= present.max(1);
+  spread = (spread - present * level.square()).max(0);
+  const Eigen::ArrayXd own = column_squares(a, Vector::Ones(a.rows()));
+  const Eigen::ArrayXd cross = a.transpose() * common;
+  const Eigen::ArrayXd usual = (spread > 0).select((own / spread).sqrt().min(1), 1);
+  const Eigen::ArrayXd slope = (cross + ridge * usual) / (spread + ridge);
+  for (Index t = 0; t < a.rows(); ++t) {
+    for (const Index i : gaps.in_row[t]) a(t, i) = slope[i] * (common[t] - level[i]);
+  }
+  centre(completed);
+  const Eigen::ArrayXd squares = (own - 2 * slope * cross + slope.square() * spread).max(0);
+  const double typical = comm.sum(squares.sum()) / std::max(1.0, comm.sum(present.sum()));
+  completed.imputation_variance = gaps.missing.array() * (squares + typical) / (present + 1);
+}
+
+/// The anomalies from the stations' means, and a first guess in the gaps. Collective.
+Completed first_guess(const Communicator& comm, RowMatrix values, const Gaps& gaps) {
+  const Eigen::ArrayXd present = gaps.present();
+  const double readings = std::max(1.0, comm.sum(present.sum()));
+  const auto filled = [&](Index t, const Eigen::RowVectorXd& less) -> Eigen::RowVectorXd {
+    return values.row(t).array().isNaN().select(0, values.row(t) - less);
+  };
+  const Eigen::RowVectorXd zeros = Eigen::RowVectorXd::Zero(values.cols());
+  Eigen::RowVectorXd mean = zeros;
+  for (Index t = 0; t < values.rows(); ++t) mean += filled(t, zeros);
+  const double overall = comm.sum(mean.sum()) / readings;
+  mean = (present > 0).select(mean.transpose().array() / present, overall).transpose();
+  Vector squares = zeros.transpose();
+  for (Index t = 0; t < values.rows(); ++t) squares += filled(t, mean).cwiseAbs2().transpose();
+  const double typical = comm.sum(squares.sum()) / readings;
+
+  Completed completed{mean.transpose(), {}, zeros.transpose(), std::nullopt};
+  // Readings that never change have only their level to give a scale.
+  const double level = comm.sum(mean.squaredNorm()) / static_cast<double>(comm.sum(values.cols()));
+  completed.least_variance = kLeastVarianceShare * positive_or(typical, positive_or(level, 1));
+  completed.readings_in_row = Vector::NullaryExpr(values.rows(), [&](Index t) {
+    return static_cast<double>(values.cols() - count_of(gaps.in_row[t]));
+  });
+  comm.sum_each(entries(completed.readings_in_row));
+  completed.idle = idle_stations(values, squares.array() / present.max(1), typical);
+  values.rowwise() -= mean;
+  gaps.clear(values);
+  completed.anomalies = std::move(values);
+  if (comm.any(gaps.missing.any())) start_from_row_means(comm, completed, gaps);
+  return completed;
+}
+
+}  // namespace
+
+Vector safe_deviations(const Communicator& comm, const Vector& squares, Index rows,
+                       double least_variance) {
+  const Vector variances = squares / static_cast<double>(rows);
+  const double typical =
+      comm.sum(variances.sum()) / static_cast<double>(comm.sum(variances.size()));
+  return variances.cwiseMax(std::max(kConstantStationShare * typical, least_variance)).cwiseSqrt();
+}
+
+Completed complete_densely(RowMatrix values) {
+  const Gaps gaps(values);
+  Completed completed = first_guess({}, std::move(values), gaps);
+  completed.imputation_covariance = completed.imputation_variance.asDiagonal();
+  for (int round = 0; round < kRounds && gaps.missing.any(); ++round) {
+    fill_densely(completed, gaps);
+    centre(completed);
+  }
+  return completed;
+}
+
+Completed complete_by_components(const Communicator& comm, RowMatrix values) {
+  constexpr Index kMostComponents = 40;
+  constexpr int kFirstSteps = 2;  // of subspace iteration, before any gap is filled
+  const Gaps gaps(values);
+  Completed completed = first_guess(comm, std::move(values), gaps);
+  if (!comm.any(gaps.missing.any())) return completed;
+
+  const RowMatrix& a = completed.anomalies;
+  const Vector scale = safe_deviations(comm, column_squares(a, Vector::Ones(a.rows())), a.rows(),
+                                       completed.least_variance)
+                           .cwiseInverse();
+  const Index count =
+      std::clamp<Index>(std::min(a.rows(), comm.sum(a.cols())) / 5, 1, kMostComponents);
+  Matrix series = Matrix::NullaryExpr(a.rows(), count,
+                                      [](Index t, Index k) { return probe_value(scramble(t), k); });
+  for (int step = 0; step < kFirstSteps; ++step) {
+    series = orthonormal_columns(summed_product(
+        comm, a, scale.cwiseAbs2().asDiagonal() * RowMatrix(a.transpose() * series)));
+  }
+  for (int round = 0; round < kRounds; ++round) {
+    fill_by_components(comm, completed, gaps, scale, series);
+    centre(completed);
+  }
+  return completed;
+}
+
+}  // namespace vantage

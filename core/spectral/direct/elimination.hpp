@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "vantage/core/graph/neighbors.hpp"
+
+namespace vantage {
+
+/// Gaussian elimination of a graph's Laplacian L plus a diagonal, on one rank. Each pivot is the
+/// sum of its node's weights, as in the algorithm of Grassmann, Taksar and Heyman (1985). With a
+/// positive diagonal nothing is subtracted, so the factor is accurate however far the weights lie
+/// apart.
+class Elimination {
+ public:
+  /// Four right-hand sides, with a row for each node in the order of elimination.
+  using Sides = Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor>;
+
+  /// Orders the nodes by approximate minimum degree. Each edge is listed once. Empty if a
+  /// factorisation would take more multiplications than `most_work`.
+  static std::optional<Elimination> plan(Index nodes, const std::vector<Edge>& edges,
+                                         double most_work);
+
+  /// Where each node comes in the order of elimination, which all other calls use.
+  const std::vector<Local>& places() const { return places_; }
+  /// For each node, a number from 0 that its component shares.
+  std::vector<Local> components() const;
+
+  struct Factor {
+    std::vector<double> multipliers;
+    Vector pivots;  ///< as many are negative as eigenvalues are, by Sylvester's law of inertia
+  };
+  Factor factorise(const Vector& diagonal) const;
+  void solve(const Factor& factor, Sides& sides) const;
+
+ private:
+  /// Lists of nodes, one for each node.
+  struct Pattern {
+    std::vector<Index> starts{0};
+    std::vector<Local> nodes;
+
+    std::span<const Local> of(Index i) const {
+      return {nodes.data() + starts[i], nodes.data() + starts[i + 1]};
+    }
+  };
+
+  bool find_fill(const Pattern& earlier, double most_work);
+
+  std::vector<Local> places_;
+  Pattern rows_;     ///< the earlier nodes that each is joined to when they are eliminated
+  Pattern columns_;  ///< the later ones, ascending
+  std::vector<double> weights_;  ///< of the graph, beside columns_
+};
+
+}  // namespace vantage

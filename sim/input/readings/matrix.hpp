@@ -1,0 +1,20 @@
+#pragma once
+
+#include "vantage/sim/input/readings/observations.hpp"
+
+namespace vantage {
+
+/// Where the observations go: the row of each stamp, and the ranks' columns. An observation's
+/// station is its column by now, or -1.
+struct MatrixShape {
+  Index rows;
+  const std::vector<Local>& row_of;
+  const Layout& columns;
+};
+
+/// This rank's columns of the mean of what each node reports for each row. `binned` says that a
+/// step has joined times, which is then no reason to warn of several readings in a row. Collective.
+RowMatrix matrix_of(const InputContext& context, const RawReadings& all, const MatrixShape& shape,
+                    bool binned);
+
+}  // namespace vantage
