@@ -324,6 +324,7 @@ const Table* table() {
                             add_absolute_products,
                             dot_rows,
                             dot_rows_with<2>,
+                            dot_rows_with<4>,
                             spin};
   return &kTable;
 }

@@ -53,9 +53,11 @@ struct Table {
                                 View<const double> b, double* b_sums);
   /// out_i = a_i · x over `rows` rows. Any width.
   void (*dot_rows)(Index rows, View<const double> a, const double* x, double* out);
-  /// The same for two vectors.
+  /// The same for two vectors, and for four.
   void (*dot_rows_twice)(Index rows, View<const double> a, std::array<const double*, 2> x,
                          std::array<double*, 2> out);
+  void (*dot_rows_four_times)(Index rows, View<const double> a, std::array<const double*, 4> x,
+                              std::array<double*, 4> out);
   /// Runs independent multiply-adds in registers and returns how many operations that was. Its
   /// speed is the peak that the other kernels are measured against.
   double (*spin)(Index rounds);

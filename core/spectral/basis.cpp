@@ -132,10 +132,13 @@ Basis solve_basis(const Graph& graph, const Components& components, Laplacian ki
       if (band[k] > components.count) basis.eigenvalues[k] = space.values[band[k] - 1];
     }
     const Block<double> right(chosen);
-    vectors = Block<double>(space.op.matrix.halo.extent(), width);
+    vectors = std::move(space.vectors);
+    Block<double> tile(kTileRows, width);
     for_each_tile(space.op.owned(), [&](Index begin, Index end) {
-      kernels::in<double>().multiply(end - begin, space.vectors.view().from_row(begin),
-                                     right.view(), vectors.view().from_row(begin), false);
+      kernels::in<double>().multiply(end - begin, vectors.view().from_row(begin), right.view(),
+                                     tile.view(), false);
+      for (Index i = begin; i < end; ++i)
+        std::copy_n(tile.view().row(i - begin), tile.width(), vectors.view().row(i));
     });
     basis.iterations = space.steps;
     op = std::move(space.op);
@@ -145,7 +148,9 @@ Basis solve_basis(const Graph& graph, const Components& components, Laplacian ki
   set_null_vectors(op, components, band, vectors.view());
 
   const double residual =
-      residual_norms(op, vectors.view(), basis.eigenvalues).maxCoeff<Eigen::PropagateNaN>();
+      residual_norms(op, vectors.view().first_columns(padded_width<double>(width)),
+                     basis.eigenvalues)
+          .maxCoeff<Eigen::PropagateNaN>();
   if (!(residual <= kResidualLimit)) {
     throw Failure(
         fmt::format("the eigenvectors' residual is {:.1e} of the Laplacian's norm, above {:.0e}",
@@ -221,7 +226,9 @@ double basis_memory(Index nodes, double edges, Index highest) {
   const double graph = 150 * n + 80 * edges;
   if (solves_densely(nodes, highest)) return graph + 48 * n * n;
   const auto width = static_cast<double>(block_width(highest));
-  return graph + 26 * n * width + 1000 * width * width;
+  return graph + 17 * n * width +
+         9 * n * static_cast<double>(panel_width(nodes, block_width(highest))) +
+         1000 * width * width;
 }
 
 }  // namespace vantage

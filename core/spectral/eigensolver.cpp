@@ -67,7 +67,7 @@ class MultilevelSolver {
   /// Whether the finest level converged.
   template <class T>
   bool climb(Block<double>& x, Index width, int most_steps) {
-    Multigrid<T> multigrid(hierarchy_, width);
+    Multigrid<T> multigrid(hierarchy_, panel_width(hierarchy_.levels.front().op.total(), width));
     x = coarsest_start(hierarchy_, width);
     for (std::size_t l = hierarchy_.levels.size() - 1; l-- > 0;) {
       const Level& level = hierarchy_.levels[l];
@@ -164,6 +164,13 @@ double repeat_tolerance(double highest) { return std::max(copy_tolerance(highest
 
 Index block_width(Index count) {
   return padded_width<float>(count + std::max<Index>(9, count / 4));
+}
+
+Index panel_width(Index nodes, Index width) {
+  constexpr Index kManyEntries = 20'000'000;
+  return nodes * width < kManyEntries
+             ? width
+             : std::min(width, std::max<Index>(32, padded_width<float>(width / 2)));
 }
 
 bool solves_densely(Index nodes, Index count) {

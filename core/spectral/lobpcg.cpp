@@ -1,6 +1,7 @@
 #include "vantage/core/spectral/lobpcg.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/base/random.hpp"
@@ -16,6 +17,9 @@ namespace {
 constexpr int kStepsPerRestart = 25;
 /// They are also recomputed once the residuals fall below this share of the eigenvalues.
 constexpr double kSettled = 2e-5;
+/// Or sooner, from this share on, if a step leaves that much of the residual.
+constexpr double kNearlySettled = 1e-3;
+constexpr double kStalled = 0.8;
 constexpr int kPatienceWhenCrowded = 5;
 
 /// Writes each tile's residuals to the rows that `place` gives, and returns their norms.
@@ -39,14 +43,14 @@ Vector compute_residuals(const Operator& op, View<double> x, const Vector& value
 template <class T>
 class Iteration {
  public:
-  Iteration(const Level& level, const T* values, View<double> x)
+  Iteration(const Level& level, const T* values, View<double> x, Index panel)
       : op_(level.op),
         polynomial_(level),
         operator_values_(values),
         x_(x),
-        r_(level.rows, x.width),
         w_(level.rows, x.width),
         p_(op_.owned(), x.width),
+        correction_(level.rows, panel),
         tile_(kTileRows, x.width),
         narrow_tile_(kTileRows, x.width),
         second_tile_(kTileRows, x.width) {}
@@ -82,19 +86,13 @@ class Iteration {
   }
 
   Vector update_residuals() {
-    return compute_residuals<T>(op_, x_, values_, [&](Index i) { return r_.view().from_row(i); });
+    return compute_residuals<T>(op_, x_, values_, [&](Index i) { return w_.view().from_row(i); });
   }
 
   /// Takes one step for the columns in `moving`.
   void step(Multigrid<T>& multigrid, std::size_t level, const std::vector<Index>& moving) {
     first_ = moving.front() / kLineValues<float> * kLineValues<float>;
-    if (uses_polynomial(level)) {
-      polynomial_.apply(values_, active(r_), active(w_),
-                        multigrid.scratch(level, x_.width - first_));
-    } else {
-      multigrid.apply(level, active(r_), active(w_));
-    }
-    const Projections y = project();
+    const Projections y = project(precondition(multigrid, level));
     std::vector<Index> used;
     for (Index part = 0; part < (has_p_ ? 2 : 1); ++part) {
       for (const Index j : moving) used.push_back(part * (x_.width - first_) + j - first_);
@@ -113,15 +111,44 @@ class Iteration {
  private:
   View<T> active(Block<T>& block) const { return block.view().from_column(first_); }
 
+  /// Turns R into W = M R a panel of columns at a time, and returns Rᵀ W. Since M is symmetric, the
+  /// residuals that are gone by then are not needed for it.
+  Matrix precondition(Multigrid<T>& multigrid, std::size_t level) {
+    Matrix rw(x_.width, x_.width);
+    for (Index j = first_; j < x_.width; j += correction_.width()) {
+      const Index width = std::min(correction_.width(), x_.width - j);
+      const View<T> residuals = w_.view().from_column(j).first_columns(width);
+      const View<T> corrections{correction_.view().data, width, width};
+      if (uses_polynomial(level)) {
+        polynomial_.apply(values_, residuals, corrections, multigrid.scratch(level, width));
+      } else {
+        multigrid.apply(level, residuals, corrections);
+      }
+      GramSum locked(first_, width);
+      GramSum later(x_.width - j, width);
+      for_each_tile(op_.owned(), [&](Index begin, Index end) {
+        const View<T> all = w_.view().from_row(begin);
+        if (first_ > 0)
+          locked.add<T>(end - begin, all.first_columns(first_), corrections.from_row(begin));
+        later.add<T>(end - begin, all.from_column(j), corrections.from_row(begin));
+        for (Index i = begin; i < end; ++i)
+          std::copy_n(corrections.row(i), width, residuals.row(i));
+      });
+      rw.block(0, j, first_, width) = locked.total(op_.comm());
+      rw.block(j, j, x_.width - j, width) = later.total(op_.comm());
+      rw.block(first_, j, j - first_, width) = rw.block(j, first_, width, j - first_).transpose();
+    }
+    return rw.rightCols(x_.width - first_);
+  }
+
   /// The projections of Y = [W P]. Xᵀ A W is taken as Rᵀ W + Λ Xᵀ W, which keeps the accuracy of
   /// the small residual R even in single precision.
-  Projections project() {
+  Projections project(Matrix rw) {
     const auto& kernel = kernels::in<T>();
     const View<T> w = active(w_);
     const View<T> aw = second_tile_.view().first_columns(w.width);
     const auto product = product_step(op_.matrix, operator_values_, w);
     GramSum xw(x_.width, w.width);
-    GramSum rw(x_.width, w.width);
     GramSum ww(w.width, w.width, true);
     GramSum waw(w.width, w.width, true);
     GramSum pw(w.width, w.width);
@@ -133,14 +160,13 @@ class Iteration {
       kernel.narrow(rows, x_.from_row(begin), narrow_tile_.view(), false);
       ww.add<T>(rows, here, here);
       xw.add<T>(rows, narrow_tile_.view(), here);
-      rw.add<T>(rows, r_.view().from_row(begin), here);
       if (has_p_) pw.add<T>(rows, active(p_).from_row(begin), here);
       waw.add<T>(rows, here, aw);
       if (has_p_) paw.add<T>(rows, active(p_).from_row(begin), aw);
     });
 
     const auto& comm = op_.comm();
-    Projections y{xw.total(comm), rw.total(comm), ww.total(comm), waw.total(comm)};
+    Projections y{xw.total(comm), std::move(rw), ww.total(comm), waw.total(comm)};
     y.xay += values_.asDiagonal() * y.xy;
     if (!has_p_) return y;
     const Index n = w.width;
@@ -182,9 +208,9 @@ class Iteration {
   ShiftedPolynomial<T> polynomial_;
   const T* operator_values_;
   View<double> x_;
-  Block<T> r_;
-  Block<T> w_;
+  Block<T> w_;  ///< the residuals R, until the corrections W take their place
   Block<T> p_;
+  Block<T> correction_;  ///< of one panel
   Block<double> tile_;
   Block<T> narrow_tile_;
   Block<T> second_tile_;
@@ -230,8 +256,10 @@ template <class T>
 Refinement refine(const Hierarchy& hierarchy, Multigrid<T>& multigrid, std::size_t level,
                   View<double> x, const GoalRule& goal_of, int most_steps,
                   const std::function<void(double residual)>& on_step) {
-  Iteration<T> iteration(hierarchy.levels[level], multigrid.operator_values(level), x);
+  Iteration<T> iteration(hierarchy.levels[level], multigrid.operator_values(level), x,
+                         multigrid.width());
   bool settled = false;
+  double before = HUGE_VAL;
   for (int steps = 0;; ++steps) {
     if (steps % kStepsPerRestart == 0) iteration.restart();
     Vector norms = iteration.update_residuals();
@@ -246,8 +274,9 @@ Refinement refine(const Hierarchy& hierarchy, Multigrid<T>& multigrid, std::size
     }
     // The first, large steps leave X orthogonal only to the precision of T, which would stall the
     // last.
-    if (!settled && std::is_same_v<T, float> &&
-        worst < kSettled * iteration.values()[goal.wanted - 1]) {
+    const double share = worst / iteration.values()[goal.wanted - 1];
+    const bool stalls = worst > kStalled * std::exchange(before, worst) && share < kNearlySettled;
+    if (!settled && std::is_same_v<T, float> && (share < kSettled || stalls)) {
       settled = true;
       iteration.restart();
       norms = iteration.update_residuals();

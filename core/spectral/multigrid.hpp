@@ -12,6 +12,8 @@ class Multigrid {
   /// For blocks of up to `width` vectors. The hierarchy must outlive it.
   Multigrid(const Hierarchy& hierarchy, Index width);
 
+  Index width() const { return stages_.front().scratch.width(); }
+
   /// x ≈ A⁺ b on one level. Both have that level's `rows`. Collective.
   void apply(std::size_t level, View<T> b, View<T> x);
 

@@ -116,6 +116,8 @@ TrialResults run_trials(const Problem& problem, const Design& design, Prior sens
   Tally tally;
   comm.agree([&] {
     Acquisition acquisition(problem, design, sensors, plan);
+    constexpr Index kRoundsPerReport = 64;
+    Index rounds_run = 0;
     std::optional<Deployment> deployment;
     if (plan.network != nullptr) deployment.emplace(*plan.network, design, plan.seed);
     for (Index trial = comm.rank(); trial < plan.trials; trial += comm.size()) {
@@ -127,6 +129,11 @@ TrialResults run_trials(const Problem& problem, const Design& design, Prior sens
         results.undetermined_rounds += std::isnan(error) ? 1 : 0;
         results.error_by_round[round] += error / static_cast<double>(plan.trials);
         sum += error;
+        if (plan.progress && ++rounds_run % kRoundsPerReport == 0) {
+          const double trials_run =
+              static_cast<double>(rounds_run) / static_cast<double>(plan.rounds);
+          plan.progress(trials_run * comm.size() / static_cast<double>(plan.trials));
+        }
       }
       tally.add(sum / static_cast<double>(plan.rounds));
       if (!deployment) continue;

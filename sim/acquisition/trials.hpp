@@ -33,6 +33,7 @@ struct TrialPlan {
   bool least_squares = false;
   std::uint64_t seed = 1;
   const Network* network = nullptr;
+  std::function<void(double share)> progress = {};  ///< hears how much of the rounds is done
 };
 
 struct TrialResults {

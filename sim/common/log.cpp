@@ -38,7 +38,7 @@ std::vector<std::string> condensed(const std::vector<std::string>& messages) {
 void Log::warn(const std::string& message) {
   if (std::ranges::find(warnings_, message) != warnings_.end()) return;
   warnings_.push_back(message);
-  if (level_ != Level::silent) fmt::print(stderr, "warning: {}\n", printable(message));
+  if (level_ != Level::silent) progress_.print(fmt::format("warning: {}\n", printable(message)));
 }
 
 void Log::note(const std::string& line) {
@@ -50,16 +50,13 @@ void Log::take_condensed(const Log& other) {
   for (const auto& line : condensed(other.notes_)) note(line);
 }
 
-void Log::print_notes(bool asked) const {
+void Log::print_notes(bool asked) {
   if (level_ < (asked ? Level::warnings : Level::progress)) return;
-  for (const auto& line : notes_) fmt::print(stderr, "read: {}\n", printable(line));
+  for (const auto& line : notes_) progress_.print(fmt::format("read: {}\n", printable(line)));
 }
 
-void Log::progress(const std::string& message, bool always) const {
-  const double seconds =
-      std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  if (level_ == Level::progress && (always || seconds > 1))
-    fmt::print(stderr, "[{:.1f} s] {}\n", seconds, printable(message));
+void Log::announce(const std::string& line) {
+  if (level_ == Level::progress) progress_.print(printable(line) + "\n");
 }
 
 }  // namespace vantage

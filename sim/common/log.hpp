@@ -1,10 +1,10 @@
 #pragma once
 
-#include <chrono>
 #include <string>
 #include <vector>
 
 #include "vantage/core/parallel/communicator.hpp"
+#include "vantage/sim/common/progress.hpp"
 
 namespace vantage {
 
@@ -13,11 +13,13 @@ class Log {
  public:
   enum class Level { silent, warnings, progress };
 
-  Log(const Communicator& comm, Level level) : level_(comm.is_root() ? level : Level::silent) {}
+  Log(const Communicator& comm, Level level)
+      : level_(comm.is_root() ? level : Level::silent), progress_(level_ == Level::progress) {}
 
   void warn(const std::string& message);
-  /// Silent for the first moments, so that quick runs print none, unless it is `always`.
-  void progress(const std::string& message, bool always = false) const;
+  Progress& progress() { return progress_; }
+  /// A line of progress that shows at once, and stays.
+  void announce(const std::string& line);
   const std::vector<std::string>& warnings() const { return warnings_; }
 
   /// Adds a line to the account of what was read.
@@ -27,11 +29,11 @@ class Log {
   /// their numbers become one.
   void take_condensed(const Log& other);
   /// Prints the account, unless progress is turned off and the user has not `asked` for it.
-  void print_notes(bool asked = false) const;
+  void print_notes(bool asked = false);
 
  private:
   Level level_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  Progress progress_;
   std::vector<std::string> warnings_;
   std::vector<std::string> notes_;
 };

@@ -13,6 +13,7 @@
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/output/estimates/estimate_file.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
+#include "vantage/sim/study/forecast.hpp"
 
 namespace vantage {
 
@@ -238,9 +239,11 @@ Index write_estimates(const ReconstructRequest& request, const StoredModel& mode
   open(request.estimates);
   if (request.deviations) open(*request.deviations);
   Index undetermined = 0;
+  double done = 0;
   Matrix values(count_of(model.ids), count_of(fields));
   rebuild(fields, estimation.times, order, {&model.cross, request.smooths, files.size() > 1},
           [&](Index t, std::span<Reconstructor> states) {
+            log.progress().advance(++done / static_cast<double>(order.size()));
             undetermined += states.empty() ? 1 : 0;
             for (std::size_t f = 0; f < files.size(); ++f) {
               values.setConstant(std::nan(""));
@@ -258,6 +261,9 @@ Index write_estimates(const ReconstructRequest& request, const StoredModel& mode
 
 std::string reconstruct_table(const ReconstructRequest& request, Log& log) {
   if (!request.check) require_free_files(request);
+  const double reading = Forecast::reading(request.readings, 0, 1);
+  log.progress().plan((request.check ? 1 : 3) * reading);
+  log.progress().begin("reading", reading);
   const StoredModel model = read_model(request.model);
   InputOptions options = options_for(request);
   const auto places = variables_to_read(model, options);
@@ -278,6 +284,7 @@ std::string reconstruct_table(const ReconstructRequest& request, Log& log) {
   if (model.kernel) warn_of_wrong_mean(read.front(), *model.kernel, log);
   if (request.check) return "";
 
+  log.progress().begin("estimating", 2 * reading);
   const Estimation estimation = estimation_of(model, read, places, log);
   if (const Index undetermined =
           write_estimates(request, model, estimation, read.front(), context.room(), log);

@@ -8,6 +8,7 @@
 #include "vantage/sim/output/stores/basis_store.hpp"
 #include "vantage/sim/output/terminal.hpp"
 #include "vantage/sim/study/cases.hpp"
+#include "vantage/sim/study/forecast.hpp"
 #include "vantage/sim/study/planner.hpp"
 
 namespace vantage {
@@ -29,8 +30,17 @@ std::string sizes_text(const Inputs& inputs) {
   return text;
 }
 
-Inputs checked_inputs(const Communicator& comm, const Scenario& scenario, Log& log) {
-  Inputs inputs = load_inputs(comm, scenario, log);
+/// The run is taken to last `times` as long as its reading, until that tells more.
+Inputs read_inputs(const Communicator& comm, const Scenario& scenario, double times, Log& log) {
+  const double forecast = Forecast::reading(
+      scenario.files, scenario.graph.generate ? scenario.graph.generate->nodes : 0, comm.size());
+  log.progress().plan(times * forecast);
+  log.progress().begin("reading the inputs and building the graph", forecast);
+  return load_inputs(comm, scenario, log);
+}
+
+Inputs checked_inputs(const Communicator& comm, const Scenario& scenario, double times, Log& log) {
+  Inputs inputs = read_inputs(comm, scenario, times, log);
   log.print_notes();
   Planner(scenario, inputs).check_limits(log);
   return inputs;
@@ -58,11 +68,12 @@ FoundBasis find_basis(const Scenario& scenario, const Inputs& inputs, Log& log) 
 
 std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& path,
                       Log& log) {
+  constexpr double kRunOverReading = 6;
   StageClock clock;
-  const Inputs inputs = checked_inputs(comm, scenario, log);
+  const Inputs inputs = checked_inputs(comm, scenario, kRunOverReading, log);
   ResultsFolder folder(path, scenario, inputs);
-  log.progress(
-      fmt::format("graph: {} nodes, {} edges", inputs.nodes().total(), inputs.graph.edges));
+  const Forecast forecast(scenario, inputs);
+  log.progress().plan(forecast.total());
 
   clock.enter("spectrum");
   const FoundBasis found = find_basis(scenario, inputs, log);
@@ -71,12 +82,14 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
   // The factor is the largest thing to write, and the memory that the solver has freed is still in
   // one piece.
   clock.enter("output");
+  const double for_model = scenario.store_model ? forecast.writing() / 2 : 0;
+  log.progress().begin("storing the model", for_model);
   folder.add_model(model);
 
   const Results results = run_cases(scenario, inputs, model, clock, log);
 
   clock.enter("output");
-  log.progress("writing the results");
+  log.progress().begin("writing the results", forecast.writing() - for_model);
   folder.publish(model, results, found.reused, clock, log);
   return fmt::format("{}\nResults are in {}; open {}\n", terminal_report(scenario, inputs, results),
                      printable(path.string()), printable((path / "report.html").string()));
@@ -84,14 +97,14 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
 
 std::string check_study(const Communicator& comm, const Scenario& scenario, Log& log) {
   constexpr double kBytesPerRank = 3e7;  // the program and its libraries
-  const Inputs inputs = checked_inputs(comm, scenario, log);
+  const Inputs inputs = checked_inputs(comm, scenario, 1, log);
   return sizes_text(inputs) + fmt::format("cases       {}\nmemory      about {} over all ranks\n",
                                           scenario.cases(),
                                           size_text(inputs.memory + kBytesPerRank * comm.size()));
 }
 
 std::string describe_inputs(const Communicator& comm, const Scenario& scenario, Log& log) {
-  const Inputs inputs = load_inputs(comm, scenario, log);
+  const Inputs inputs = read_inputs(comm, scenario, 1, log);
   log.print_notes(true);
   return sizes_text(inputs);
 }

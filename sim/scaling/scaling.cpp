@@ -29,7 +29,12 @@ std::string run_scaling(ScalingRequest request, Log& log) {
   const Path scratch = folder.scratch();
   std::vector<Json> summaries;
   for (const Index ranks : request.ranks) {
-    log.progress(fmt::format("running on {} rank(s)", ranks), true);
+    log.announce(fmt::format("running on {} rank(s)", ranks));
+    constexpr double kGuessedSeconds = 10;  // for each run, until the first has ended
+    log.progress().plan(kGuessedSeconds *
+                        static_cast<double>(request.ranks.size() - summaries.size()));
+    log.progress().begin(fmt::format("run {} of {}", summaries.size() + 1, request.ranks.size()),
+                         kGuessedSeconds);
     auto words = launch_words(request.launcher, ranks);
     words.insert(words.end(),
                  {std::filesystem::read_symlink("/proc/self/exe").string(), "run",

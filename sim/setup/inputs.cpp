@@ -129,6 +129,7 @@ Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log)
   inputs.attributes = read_attributes(scenario, inputs.list, inputs.to_listed, context);
   if (scenario.network) inputs.network = build_network(scenario, inputs.list, nodes, context);
   if (!scenario.simulation.replay.empty()) read_replay(context, scenario, inputs);
+  inputs.list.free_lookups();
   context.require_settings_applied();
   for (const auto& warning : idle_settings(scenario)) log.warn(warning);
   if (inputs.has_history()) judge_reporting(scenario, inputs, log);

@@ -9,6 +9,7 @@
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/sim/study/caveats.hpp"
 #include "vantage/sim/study/errors.hpp"
+#include "vantage/sim/study/forecast.hpp"
 #include "vantage/sim/study/scoring.hpp"
 
 namespace vantage {
@@ -60,6 +61,7 @@ class CaseRunner {
         model_(model),
         clock_(clock),
         log_(log),
+        forecast_(scenario, inputs),
         planner_(scenario, inputs),
         tight_(spec_.certify.value_or(inputs.nodes().total() <= kCertifyLimit) ||
                std::ranges::any_of(spec_.methods, &Method::relaxes)),
@@ -68,13 +70,14 @@ class CaseRunner {
               scenario.signal.persistence.value_or(0),
               scenario.simulation.least_squares,
               scenario.seed,
-              inputs.network ? &*inputs.network : nullptr},
+              inputs.network ? &*inputs.network : nullptr,
+              [&log](double share) { log.progress().advance(share); }},
         disc_maker_(inputs.comm(), model.prior(), scenario.discs),
         scorer_(planner_, inputs, model, plan_, clock) {}
 
   Results run() && {
     clock_.enter("discs");
-    log_.progress("discs");
+    log_.progress().begin("discs", forecast_.discs());
     results_.nodes = inputs_.nodes().total();
     results_.energy = model_.energy;
     results_.shown_nodes = scorer_.shown_nodes();
@@ -92,9 +95,16 @@ class CaseRunner {
   }
 
  private:
+  void begin(Index number, const std::string& doing, double forecast) const {
+    log_.progress().begin(
+        fmt::format("case {} of {}, {}", number, planner_.scenario().cases(), doing), forecast);
+  }
+
   void run_to_target(NoiseLevel noise) {
     for (const Method* method : spec_.methods) {
       clock_.enter("design");
+      begin(count_of(results_.cases) + 1, fmt::format("{} to the target", method->name),
+            forecast_.design(*method));
       const Design design = reach_target(planner_, *method, model_, noise);
       run_group({method}, design.cost(), noise, design);
     }
@@ -108,9 +118,9 @@ class CaseRunner {
                   spec_.effort);
     std::vector<Proposal> proposals;
     for (const Method* method : methods) {
-      log_.progress(fmt::format("case {}: {} with a budget of {}",
-                                results_.cases.size() + proposals.size() + 1, method->name,
-                                budget));
+      begin(count_of(results_.cases) + count_of(proposals) + 1,
+            fmt::format("{} with a budget of {}", method->name, budget),
+            found ? 0 : forecast_.design(*method));
       proposals.push_back(choose(placer, *method, found));
     }
     const Group group = group_of(placer, noise);
@@ -145,6 +155,7 @@ class CaseRunner {
     const Problem& problem = group.problem;
     clock_.enter("design");
     CaseResult result = certified(group, method, proposal.design.value());
+    begin(result.number, "its errors", forecast_.simulation());
     result.variables = model_.kernel ? score_by_kriging(group, result)
                                      : scorer_.score(problem, result.design, model_.priors());
     clock_.enter("design");
@@ -154,6 +165,7 @@ class CaseRunner {
       result.network = network_figures(*group.lossy, result.design, group.lossy_bound, plan_,
                                        result.variables.front().trials);
     }
+    if (model_.has_folds()) begin(result.number, "cross-validation", forecast_.validation());
     scorer_.cross_validate(result);
     static_cast<ErrorFigures&>(result) = weighted_sum(result.variables, model_.weights);
     clock_.enter("discs");
@@ -211,6 +223,7 @@ class CaseRunner {
   const FittedModel& model_;
   StageClock& clock_;
   Log& log_;
+  Forecast forecast_;
   Planner planner_;
   bool tight_;
   TrialPlan plan_;

@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
+#include "vantage/sim/study/forecast.hpp"
 #include "vantage/sim/study/priors.hpp"
 
 namespace vantage {
@@ -44,11 +46,19 @@ std::vector<NoiseLevel> noise_levels(const Scenario& scenario, const Inputs& inp
 }  // namespace
 
 Basis solve_band(const Scenario& scenario, const Inputs& inputs, Log& log) {
-  return band_basis(
-      inputs.graph, inputs.components, scenario.graph.laplacian, inputs.band,
-      [&](int step, double residual) {
-        log.progress(fmt::format("eigenvectors: step {}, residual {:.1e}", step, residual));
-      });
+  log.progress().begin(fmt::format("eigenvectors of {} nodes and {} edges", inputs.nodes().total(),
+                                   inputs.graph.edges),
+                       Forecast(scenario, inputs).eigenvectors());
+  // The coarse levels come before the first step, and then the residual falls about geometrically.
+  constexpr double kBeforeSteps = 0.3;
+  double first = 0;
+  return band_basis(inputs.graph, inputs.components, scenario.graph.laplacian, inputs.band,
+                    [&](int, double residual) {
+                      first = std::max({first, residual, 2 * kResidualLimit});
+                      const double fallen = std::log(first / std::max(residual, kResidualLimit)) /
+                                            std::log(first / kResidualLimit);
+                      log.progress().advance(std::lerp(kBeforeSteps, 0.95, fallen));
+                    });
 }
 
 FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optional<Basis> basis,

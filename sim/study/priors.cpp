@@ -9,6 +9,7 @@
 #include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/cross_validation.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/study/forecast.hpp"
 
 namespace vantage {
 
@@ -158,6 +159,7 @@ VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& 
                     nodes.space == Space::globe ? "km, also for points that --crs has converted"
                                                 : "the units of x and y"));
   }
+  log.progress().begin("the kernel's prior", 0);
   VariogramPrior made = variogram_prior(inputs.nodes(), kernel);
   if (!made.exact && made.captured < kLeastCaptured) {
     log.warn(
@@ -172,7 +174,7 @@ Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Vari
                       const std::optional<Basis>& basis, Log& log) {
   const Readings& history = variable.history.value();
   const std::string of = variable.name.empty() ? "" : " of " + in_quotes(variable.name);
-  log.progress("learning the prior" + of, inputs.nodes().total() > 200);
+  log.progress().begin("learning the prior" + of, Forecast(scenario, inputs).learning(variable));
   warn_of_covariates(scenario, inputs, variable, log);
   warn_of_far_places(inputs, log);
   // Where all stations stay, the size of the design says nothing of how to learn their covariance.
@@ -191,7 +193,8 @@ Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Vari
                               .covariates = inputs.attributes.covariates,
                               .has_own_edges = scenario.graph.edges.has_value(),
                               .keeps_folds = !inputs.grows,
-                              .most_sites = inputs.most_sites});
+                              .most_sites = inputs.most_sites,
+                              .progress = [&](double share) { log.progress().advance(share); }});
   constexpr Index kFewStations = 10;
   if (learned.stations < std::min(kFewStations, inputs.nodes().total() / 2)) {
     log.warn(

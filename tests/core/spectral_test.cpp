@@ -120,6 +120,25 @@ TEST_CASE("a 90 by 90 torus has its eightfold eigenvalues, in one basis at any n
             .norm() < 1e-6);
 }
 
+TEST_CASE("a lattice so large that multigrid takes its vectors in two panels has its closed form") {
+  constexpr Index kRows = 500;
+  constexpr Index kColumns = 630;
+  REQUIRE(panel_width(kRows * kColumns, block_width(50)) < block_width(50));
+  PointSet points{Layout::even(world(), kRows * kColumns), Space::plane, {}};
+  for (Index i = points.layout.begin(); i < points.layout.end(); ++i) {
+    const auto [row, column] = std::div(i, kColumns);
+    points.coordinates.push_back({static_cast<double>(row), static_cast<double>(column), 0});
+  }
+  const Graph graph = connect_points(partition_along_curve(points), {0, 1.1}, 1e9);
+  std::vector<double> expected;
+  for (Index k = 0; k < 400; ++k)
+    expected.push_back(cycle_eigenvalue(k / 20, 2 * kRows) +
+                       cycle_eigenvalue(k % 20, 2 * kColumns));
+  const Basis basis = lowest_basis(graph, 50);
+  check_spectrum(graph, basis, expected);
+  CHECK(basis.iterations < 18);
+}
+
 TEST_CASE("point graphs match a dense solve under both Laplacians") {
   for (const auto kind : {Laplacian::combinatorial, Laplacian::normalized}) {
     check_against_dense(connect_points(partition_along_curve(

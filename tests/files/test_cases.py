@@ -5,6 +5,7 @@ import math
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from running import ALL_RANKS, ROOT, Placed, Run, refusal, rows_of, write_rows
 
@@ -205,3 +206,16 @@ def test_offsets_after_a_history_without_them_do_not_shift_the_day():
     assert Run("reconstruct out offset.csv --out b.csv --time-zone Asia/Tokyo").warnings == []
     for name in ("a.csv", "b.csv"):
         assert [float(rows_of(name)[0][node]) for node in "BC"] == pytest.approx([25, 28], abs=0.3)
+
+
+@ALL_RANKS
+def test_weights_over_twelve_decades_have_numpys_eigenvalues(ranks):
+    enter("numbers/eigensolver-wide-weights")
+    found = Placed("--edges edges.csv --budget 5 --effort 0", ranks).summary["spectrum"]["eigenvalues"]
+    edges = [list(row.values()) for row in rows_of("edges.csv")]
+    numbers = {name: k for k, name in enumerate({name for edge in edges for name in edge[:2]})}
+    weights = np.zeros((len(numbers), len(numbers)))
+    for first, second, weight in edges:
+        a, b = numbers[first], numbers[second]
+        weights[a, b] = weights[b, a] = max(weights[a, b], float(weight))
+    assert found == pytest.approx(np.linalg.eigvalsh(np.diag(weights.sum(axis=1)) - weights)[:len(found)], abs=2e-9)

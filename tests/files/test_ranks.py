@@ -79,3 +79,10 @@ def test_more_stations_than_the_sample_takes(stations, rows, gaps, placed):
     unseen = run.summary["results"][0]["cross_validated"]
     assert 0.97 * ours < unseen["rmse"] < 1.15 * ours and 0.93 < unseen["coverage95"] < 0.97
     assert len(rows_of("out/nodes.csv")) == json.loads(Path("out/summary.json").read_text())["graph"]["nodes"]
+
+
+def test_best_on_a_shortlist_of_many_candidates():
+    words = ("--set 'graph.generate={kind: uniform, nodes: 70000}' --set signal.band=10 --budget 30 --effort 0.2 "
+             "--set discs=off --set output.model=false --set design.methods=[best,bayes_greedy]")
+    best, greedy = same_on_any_ranks(words).summary["results"]
+    assert best["objective"] < greedy["objective"] and best["efficiency"] > 0.98

@@ -3,6 +3,7 @@
 #include <catch2/catch.hpp>
 #include <fstream>
 
+#include "vantage/sim/common/progress.hpp"
 #include "vantage/tests/support/support.hpp"
 
 namespace vantage {
@@ -26,6 +27,19 @@ TEST_CASE("the least memory limit on the way up the control groups counts") {
   put("sys/fs/cgroup/memory/slurm/job/memory.limit_in_bytes", "9223372036854771712");
   put("sys/fs/cgroup/memory/slurm/memory.limit_in_bytes", "7000");
   CHECK(control_group_memory(root) == 7000);
+}
+
+TEST_CASE("the time left follows the machine's pace, and what a step says of itself") {
+  TimeLeft left;
+  left.plan(300);
+  left.begin(0, 100);
+  CHECK(left.seconds(40) == Approx(260));
+  left.begin(200, 100);  // everything takes twice its forecast
+  CHECK(left.seconds(250) == Approx(350).epsilon(0.03));
+  left.advance(700, 0.5);
+  CHECK(left.seconds(700) == Approx(700).epsilon(0.03));
+  left.begin(1200, 100);
+  CHECK(left.seconds(1e5) > 0);
 }
 
 }  // namespace vantage

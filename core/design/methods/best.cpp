@@ -7,6 +7,7 @@
 #include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods/branch_and_bound.hpp"
 #include "vantage/core/design/methods/local_search.hpp"
+#include "vantage/core/design/methods/shortlist.hpp"
 #include "vantage/core/design/objective/regularized.hpp"
 #include "vantage/core/parallel/select.hpp"
 
@@ -127,36 +128,8 @@ std::vector<Found> run_searches(const Communicator& comm, const Problem& pool, I
   return found;
 }
 
-}  // namespace
-
-std::vector<Index> promising_candidates(const Problem& problem, const Relaxation& relaxation,
-                                        const std::vector<Design>& designs) {
-  const auto& sites = problem.candidates.sites;
-  const bool small = open_candidates(problem) <= kPoolSize;
-  std::vector<Ranked> steepest;
-  std::vector<Ranked> supported;
-  std::vector<Index> indices;
-  for (Index j = 0; j < count_of(sites); ++j) {
-    if (sites[j].cap == 0) continue;
-    if (small) indices.push_back(j);
-    steepest.push_back(Ranked::of(relaxation.reduced_gradient()[j], sites[j].position, j));
-    if (relaxation.readings[j] > 0)
-      supported.push_back(Ranked::of(relaxation.readings[j], sites[j].position, j));
-  }
-  if (small) return indices;
-  const Index sites_needed = std::llround(problem.comm.sum(relaxation.readings.cwiseMin(1).sum()));
-  for (const auto& chosen :
-       {select_best(problem.comm, std::move(supported), kPoolSize + 2 * sites_needed),
-        select_best(problem.comm, std::move(steepest), kPoolSize / 3),
-        best_per_stretch(problem, relaxation.reduced_gradient(), kPoolSize / 3)}) {
-    for (const Index j : local_indices(chosen)) indices.push_back(j);
-  }
-  for (const Design& design : designs) add_design_nodes(problem, design, indices);
-  return indices;
-}
-
-SearchResult search_best(const Problem& original, const Relaxation& relaxation,
-                         const SearchOptions& options) {
+SearchResult search_all(const Problem& original, const Relaxation& relaxation,
+                        const SearchOptions& options) {
   const auto [problem, bounds_hold] = regularized(original);
   const auto& comm = problem.comm;
   const Index candidates = open_candidates(problem);
@@ -199,6 +172,43 @@ SearchResult search_best(const Problem& original, const Relaxation& relaxation,
   result = {design_of_counts(pool, proof.counts), proof.standing.shortfall == 0, proof.bound};
   if (!bounds_hold && std::isfinite(result.bound)) result.bound = -kInfinity;
   return result;
+}
+
+}  // namespace
+
+std::vector<Index> promising_candidates(const Problem& problem, const Relaxation& relaxation,
+                                        const std::vector<Design>& designs) {
+  const auto& sites = problem.candidates.sites;
+  const bool small = open_candidates(problem) <= kPoolSize;
+  std::vector<Ranked> steepest;
+  std::vector<Ranked> supported;
+  std::vector<Index> indices;
+  for (Index j = 0; j < count_of(sites); ++j) {
+    if (sites[j].cap == 0) continue;
+    if (small) indices.push_back(j);
+    steepest.push_back(Ranked::of(relaxation.reduced_gradient()[j], sites[j].position, j));
+    if (relaxation.readings[j] > 0)
+      supported.push_back(Ranked::of(relaxation.readings[j], sites[j].position, j));
+  }
+  if (small) return indices;
+  const Index sites_needed = std::llround(problem.comm.sum(relaxation.readings.cwiseMin(1).sum()));
+  for (const auto& chosen :
+       {select_best(problem.comm, std::move(supported), kPoolSize + 2 * sites_needed),
+        select_best(problem.comm, std::move(steepest), kPoolSize / 3),
+        best_per_stretch(problem, relaxation.reduced_gradient(), kPoolSize / 3)}) {
+    for (const Index j : local_indices(chosen)) indices.push_back(j);
+  }
+  for (const Design& design : designs) add_design_nodes(problem, design, indices);
+  return indices;
+}
+
+SearchResult search_best(const Problem& problem, const Relaxation& relaxation,
+                         const SearchOptions& options) {
+  if (const auto few = shortlist(problem, relaxation)) {
+    SearchResult result = search_all(few->problem, few->relaxation, options);
+    if (result.feasible) return {std::move(result.design), true, -kInfinity};
+  }
+  return search_all(problem, relaxation, options);
 }
 
 }  // namespace vantage

@@ -3,18 +3,21 @@
 #include <algorithm>
 
 #include "vantage/core/base/random.hpp"
+#include "vantage/core/linalg/kernels.hpp"
 
 namespace vantage {
 
 Lanczos::Lanczos(Apply apply, const Matrix& known, Index block, Index most)
     : apply_(std::move(apply)),
+      length_(known.rows()),
       known_(known.cols()),
       block_(block),
       drawn_(known_),
-      basis_(known.rows(), std::min(known.rows(), known_ + most + block)) {
-  basis_.leftCols(known_) = known;
+      basis_(padded_width<double>(length_), std::min(known.rows(), known_ + most + block)) {
+  basis_.leftCols(known_).setZero();
+  basis_.topLeftCorner(length_, known_) = known;
   if (known_ + block > basis_.cols()) return;
-  Matrix start(known.rows(), block);
+  Matrix start(basis_.rows(), block);
   for (auto column : start.colwise()) column = fresh_vector();
   const Vector lengths = start.colwise().norm();
   append(std::move(start), known_, lengths);
@@ -22,8 +25,33 @@ Lanczos::Lanczos(Apply apply, const Matrix& known, Index block, Index most)
 
 Vector Lanczos::fresh_vector() {
   const std::uint64_t key = scramble(++drawn_);
-  return Vector::NullaryExpr(basis_.rows(),
-                             [key](Index i) { return probe_value(scramble(key + i), 0); });
+  return Vector::NullaryExpr(
+      basis_.rows(), [&](Index i) { return i < length_ ? probe_value(scramble(key + i), 0) : 0; });
+}
+
+// BLAS would copy the whole basis for each of these thin products.
+void Lanczos::add_combination(Matrix& block, Index first, const Matrix& coefficients) const {
+  constexpr Index kStreams = 16;  // as many vectors as the processor fetches ahead at once
+  const Index length = basis_.rows();
+  for (Index k = 0; k < coefficients.rows(); k += kStreams) {
+    kernels::in<double>().multiply(
+        block.cols(),
+        {&coefficients(k, 0), coefficients.rows(), std::min(kStreams, coefficients.rows() - k)},
+        {&basis_(0, first + k), length, length}, {block.data(), length, length}, true);
+  }
+}
+
+Matrix Lanczos::project_out(Matrix& block, Index first, Index count) const {
+  Matrix along(count, block.cols());
+  if (count == 0) return along;
+  for (Index k = 0; k < block.cols(); k += 4) {
+    kernels::chosen().dot_rows_four_times(
+        count, {&basis_(0, first), basis_.rows(), basis_.rows()},
+        {&block(0, k), &block(0, k + 1), &block(0, k + 2), &block(0, k + 3)},
+        {&along(0, k), &along(0, k + 1), &along(0, k + 2), &along(0, k + 3)});
+  }
+  add_combination(block, first, -along);
+  return along;
 }
 
 Matrix Lanczos::append(Matrix block, Index used, const Vector& lengths) {
@@ -32,8 +60,7 @@ Matrix Lanczos::append(Matrix block, Index used, const Vector& lengths) {
   constexpr double kExhausted =
       1e-13;  // and at this share of its first length it is rounding error
   const Vector before = block.colwise().norm();
-  if (used > 0)
-    block.noalias() -= basis_.leftCols(used) * Matrix(basis_.leftCols(used).transpose() * block);
+  project_out(block, 0, used);
   Matrix factor = Matrix::Zero(block_, block_);
   for (Index k = 0; k < block_; ++k) {
     Vector vector = block.col(k);
@@ -61,11 +88,10 @@ bool Lanczos::grow_to(Index size) {
   for (; size_ < size; size_ += block_) {
     const Index used = known_ + size_ + block_;
     Matrix block = basis_.middleCols(used - block_, block_);
-    apply_(block);
+    apply_(block.topRows(length_));
     const Vector lengths = block.colwise().norm();
     const Index recent = std::min(2 * block_, size_ + block_);
-    const Matrix along = basis_.middleCols(used - recent, recent).transpose() * block;
-    block.noalias() -= basis_.middleCols(used - recent, recent) * along;
+    const Matrix along = project_out(block, used - recent, recent);
     projected_.block(size_, size_, block_, block_) = along.bottomRows(block_);
     projected_.block(size_ + block_, size_, block_, block_) =
         append(std::move(block), used, lengths);
@@ -83,6 +109,15 @@ Lanczos::Ritz Lanczos::ritz(Index count) const {
           .norm();
   found.residual = residuals.cwiseQuotient(found.values.cwiseAbs()).maxCoeff();
   return found;
+}
+
+Matrix Lanczos::vectors(const Ritz& ritz) const {
+  const Index length = basis_.rows();
+  Matrix combined(length, ritz.values.size());
+  kernels::in<double>().multiply(combined.cols(), {ritz.coefficients.data(), size_, size_},
+                                 {&basis_(0, known_), length, length},
+                                 {combined.data(), length, length}, false);
+  return combined.topRows(length_);
 }
 
 }  // namespace vantage

@@ -10,10 +10,10 @@ namespace vantage {
 /// operator on one rank. It finds as many copies of an eigenvalue as the block has vectors.
 class Lanczos {
  public:
-  using Apply = std::function<void(Matrix& block)>;
+  using Apply = std::function<void(Eigen::Ref<Matrix> block)>;
 
   /// It works in the complement of `known`, whose columns are orthonormal eigenvectors, and has
-  /// room for `most` vectors more.
+  /// room for `most` vectors more. The block is a multiple of 4.
   Lanczos(Apply apply, const Matrix& known, Index block, Index most);
 
   Index size() const { return size_; }
@@ -27,17 +27,21 @@ class Lanczos {
     double residual;  ///< the largest, as a share of its own value
   };
   Ritz ritz(Index count) const;
-  Matrix vectors(const Ritz& ritz) const {
-    return basis_.middleCols(known_, size_) * ritz.coefficients;
-  }
+  Matrix vectors(const Ritz& ritz) const;
 
  private:
   /// Puts the block, made orthonormal, after the first `used` vectors, and returns its triangular
   /// factor.
   Matrix append(Matrix block, Index used, const Vector& lengths);
   Vector fresh_vector();
+  /// Takes out of a block its part along some vectors of the basis, and returns that part's
+  /// coefficients.
+  Matrix project_out(Matrix& block, Index first, Index count) const;
+  /// Adds the basis's vectors from `first` on, times some coefficients, to a block.
+  void add_combination(Matrix& block, Index first, const Matrix& coefficients) const;
 
   Apply apply_;
+  Index length_;  ///< of a vector, which is stored with zeros up to a padded_width
   Index known_;
   Index block_;
   Index size_ = 0;  ///< the vectors that the operator was applied to; one more block follows them

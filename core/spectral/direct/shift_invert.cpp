@@ -103,7 +103,7 @@ class ShiftInvert {
  private:
   enum class Outcome { found, shifted, failed };
 
-  void apply(Matrix& block) const {
+  void apply(Eigen::Ref<Matrix> block) const {
     for (Index first = 0; first < block.cols(); first += kLanczosBlock) {
       Elimination::Sides sides =
           (shift_ * null_vector_).asDiagonal() * block.middleCols<kLanczosBlock>(first);
@@ -129,8 +129,8 @@ class ShiftInvert {
     // A Ritz pair's residual under A is at most its norm, 2, times this.
     constexpr double kTolerance = 0.4 * kResidualLimit;
     const Index usual = 5 * count / 2 + 9 * block;
-    Lanczos lanczos([this](Matrix& vectors) { apply(vectors); }, found_.vectors, block,
-                    2 * usual + 20 * block);
+    Lanczos lanczos([this](const Eigen::Ref<Matrix>& vectors) { apply(vectors); }, found_.vectors,
+                    block, 2 * usual + 20 * block);
     for (Index size = usual; lanczos.grow_to(size);
          size = lanczos.size() + std::max(3 * block, size / 10)) {
       const auto ritz = lanczos.ritz(count);

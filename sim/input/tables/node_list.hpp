@@ -39,6 +39,12 @@ class NodeList {
     return numbered_ ? std::to_string(layout().begin() + row + 1) : ids_[row];
   }
 
+  /// Frees the table and the directory, once no attribute or position will be asked for.
+  void free_lookups() {
+    table_.reset();
+    directory_ = IdDirectory();
+  }
+
   /// The positions of any ids that this rank asks for; -1 for an unknown one. Collective.
   std::vector<Index> positions_of(const std::vector<std::string>& ids) const;
   /// The ids or names at positions that all ranks ask for alike. Collective.

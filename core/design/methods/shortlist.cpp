@@ -1,0 +1,50 @@
+#include "vantage/core/design/methods/shortlist.hpp"
+
+#include <algorithm>
+
+#include "vantage/core/design/bounds/working_set.hpp"
+#include "vantage/core/parallel/select.hpp"
+
+namespace vantage {
+
+namespace {
+
+Problem with_candidates(Problem problem, const std::vector<Index>& indices) {
+  Candidates kept{std::make_shared<RowMatrix>((*problem.candidates.rows)(indices, Eigen::all)), {}};
+  kept.sites.reserve(indices.size());
+  for (const Index i : indices) kept.sites.push_back(problem.candidates.sites[i]);
+  problem.candidates = std::move(kept);
+  for (Problem& layer : problem.layers) layer = with_candidates(std::move(layer), indices);
+  return problem;
+}
+
+}  // namespace
+
+std::optional<Shortlist> shortlist(const Problem& problem, const Relaxation& relaxation) {
+  constexpr double kLeastOfEach = 15'000;
+  constexpr double kForEachSite = 75;
+  const auto& comm = problem.comm;
+  const auto& sites = problem.candidates.sites;
+  const auto count = static_cast<Index>(
+      std::max(kLeastOfEach, kForEachSite * std::round(comm.sum(relaxation.readings.sum()))));
+  if (comm.sum<Index>(std::ranges::count_if(sites, [](const Site& site) { return site.cap > 0; })) <
+      4 * count)
+    return std::nullopt;
+
+  const Vector& gradient = relaxation.reduced_gradient();
+  std::vector<Index> indices = local_indices(best_per_stretch(problem, gradient, count));
+  std::vector<Ranked> steepest;
+  for (Index j = 0; j < count_of(sites); ++j) {
+    if (sites[j].existing > 0 || relaxation.readings[j] > 0) indices.push_back(j);
+    if (sites[j].cap > 0) steepest.push_back(Ranked::of(gradient[j], sites[j].position, j));
+  }
+  std::ranges::copy(local_indices(select_best(comm, std::move(steepest), count)),
+                    std::back_inserter(indices));
+  std::ranges::sort(indices);
+  indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
+  return Shortlist{
+      with_candidates(problem, indices),
+      {relaxation.readings(indices), gradient(indices), relaxation.objective(), relaxation.bound}};
+}
+
+}  // namespace vantage

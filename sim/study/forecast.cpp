@@ -1,0 +1,114 @@
+// The constants are seconds for one unit of each step's work, from the benchmarks.
+#include "vantage/sim/study/forecast.hpp"
+
+#include "vantage/core/design/discs.hpp"
+#include "vantage/core/learn/stations.hpp"
+#include "vantage/core/model/low_rank.hpp"
+
+namespace vantage {
+
+namespace {
+
+constexpr double kPerMultiplication = 2.5e-11;  // in a matrix product
+constexpr double kPerEntryPassed = 3e-10;       // of a matrix that does not fit the cache
+
+}  // namespace
+
+Forecast::Forecast(const Scenario& scenario, const Inputs& inputs)
+    : scenario_(scenario),
+      inputs_(inputs),
+      ranks_(inputs.comm().size()),
+      nodes_(static_cast<double>(inputs.nodes().total())),
+      width_(static_cast<double>(count_of(inputs.variables) *
+                                 (inputs.band.empty()
+                                      ? std::min(inputs.nodes().total(), kMostCoefficients)
+                                      : count_of(inputs.band)))),
+      sites_(static_cast<double>(inputs.typical_sites)) {}
+
+double Forecast::reading(const std::vector<Path>& files, Index nodes, int ranks) {
+  constexpr double kPerByte = 3e-8;
+  constexpr double kPerNode = 2e-6;
+  double bytes = 0;
+  for (const Path& file : files) {
+    std::error_code unknown;
+    const auto size = file_size(file, unknown);
+    bytes += unknown ? 0 : static_cast<double>(size);
+  }
+  return (kPerByte * bytes + kPerNode * static_cast<double>(nodes)) / ranks;
+}
+
+double Forecast::eigenvectors() const {
+  constexpr double kPerEntry = 1.3e-7;
+  if (inputs_.band.empty()) return 0;
+  return kPerEntry * nodes_ * static_cast<double>(block_width(std::ranges::max(inputs_.band))) /
+         ranks_;
+}
+
+double Forecast::learning(const Variable& variable) const {
+  constexpr double kSampleProducts = 300;  // of the sample's size, in choosing the hyperparameters
+  constexpr double kPerReading = 2.5e-7;
+  constexpr double kKrigingFit = 3;
+  constexpr double kPerPlace = 2e-4;
+  if (!variable.history) return 0;
+  const auto stations = static_cast<double>(variable.reporting.stations.size());
+  const auto rows = static_cast<double>(variable.rows());
+  const double sampled =
+      std::min(stations, static_cast<double>(sample_size(inputs_.typical_sites)));
+  const double kriging = stations < nodes_ ? kKrigingFit + kPerPlace * (nodes_ - stations) : 0;
+  return (kSampleProducts * kPerMultiplication * square(sampled) * (rows + 2 * sampled) + kriging) /
+             std::min<double>(ranks_, kFolds) +
+         kPerReading * stations * rows / ranks_;
+}
+
+double Forecast::discs() const {
+  const bool exact = scenario_.discs == DiscMode::exact ||
+                     (scenario_.discs == DiscMode::automatic && nodes_ <= kExactDiscLimit);
+  return nodes_ * width_ * (exact ? kPerMultiplication * nodes_ : kPerEntryPassed) / ranks_;
+}
+
+double Forecast::design(const Method& method) const {
+  constexpr double kSearch = 3;
+  constexpr double kRelaxationPasses = 60;
+  constexpr double kBudgetsToTarget = 6;
+  const double passes = method.relaxes ? kRelaxationPasses : method.rounds() ? 5 : 2 * sites_;
+  const double search = method.abilities.uses_effort ? kSearch * scenario_.design.effort : 0;
+  return (scenario_.design.seeks_target() ? kBudgetsToTarget : 1) *
+         (search + kPerEntryPassed * passes * nodes_ * width_) / ranks_;
+}
+
+double Forecast::simulation() const {
+  constexpr double kPerDraw = 5e-8;
+  const double rounds = static_cast<double>(scenario_.simulation.trials) *
+                        static_cast<double>(scenario_.simulation.rounds);
+  double replayed = 0;
+  for (const Variable& variable : inputs_.variables)
+    replayed += variable.replay ? static_cast<double>(variable.replay->time_labels.size()) : 0;
+  return (rounds * (kPerDraw * (width_ + sites_) + kPerEntryPassed * width_ * sites_) +
+          replayed * kPerEntryPassed * nodes_ * width_) /
+         ranks_;
+}
+
+double Forecast::validation() const {
+  if (!inputs_.has_history() || inputs_.grows) return 0;
+  const auto rows = static_cast<double>(inputs_.variables.front().rows());
+  return kPerEntryPassed * width_ * (nodes_ * (rows + kFolds * sites_) / ranks_ + rows * width_);
+}
+
+double Forecast::writing() const {
+  constexpr double kPerByte = 1.5e-9;
+  constexpr double kBytesOfText = 200;
+  return kPerByte * nodes_ * (kBytesOfText + (scenario_.store_model ? sizeof(double) * width_ : 0));
+}
+
+double Forecast::total() const {
+  double sum = eigenvectors() + discs() + writing();
+  for (const Variable& variable : inputs_.variables) sum += learning(variable);
+  const auto& methods = scenario_.design.methods;
+  const double groups =
+      static_cast<double>(scenario_.cases()) / static_cast<double>(methods.size());
+  for (const Method* method : methods)
+    sum += groups * (design(*method) + simulation() + validation());
+  return sum;
+}
+
+}  // namespace vantage

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "vantage/sim/setup/inputs.hpp"
+
+namespace vantage {
+
+/// About how many seconds each step of a study takes on a usual core for each rank. It serves only
+/// to show progress, and does not communicate.
+class Forecast {
+ public:
+  /// The arguments must outlive this.
+  Forecast(const Scenario& scenario, const Inputs& inputs);
+
+  /// For reading some files, or making so many nodes and joining them.
+  static double reading(const std::vector<Path>& files, Index nodes, int ranks);
+
+  double eigenvectors() const;
+  double learning(const Variable& variable) const;
+  double discs() const;
+  /// These three are for one case.
+  double design(const Method& method) const;
+  double simulation() const;
+  double validation() const;
+  double writing() const;
+  /// Of all that follows the reading.
+  double total() const;
+
+ private:
+  const Scenario& scenario_;
+  const Inputs& inputs_;
+  double ranks_;
+  double nodes_;
+  double width_;  ///< of the priors together
+  double sites_;
+};
+
+}  // namespace vantage
