@@ -51,8 +51,9 @@ class SparseBuilder {
 /// Collective.
 SparseMatrix transposed(const SparseMatrix& matrix);
 
-/// left * right. Collective.
-SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right);
+/// (factor left + diag(diagonal)) right. Collective.
+SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right, double factor = 1,
+                            std::span<const double> diagonal = {});
 
 /// The whole matrix, dense, on every rank: for small matrices only. Collective.
 Matrix gather_dense(const SparseMatrix& matrix);

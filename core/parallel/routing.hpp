@@ -32,20 +32,33 @@ class Routing {
   template <class T>
   std::vector<T> move(std::span<const T> values, const Lists& from, const Lists& to, Index length,
                       Index width) const {
-    std::vector<std::vector<T>> parcels(comm_.size());
+    // Wide values travel a part at a time, so that their parcels take little memory.
+    constexpr Index kValuesAtOnce = 1 << 19;
+    const Index most = std::max<Index>(1, kValuesAtOnce / std::max<Index>(1, width));
     const int me = comm_.rank();
-    for (int r = 0; r < comm_.size(); ++r) {
-      if (r == me) continue;
-      parcels[r].resize(from[r].size() * width);
-      auto out = parcels[r].begin();
-      for (const Local i : from[r]) out = std::copy_n(values.begin() + i * width, width, out);
-    }
-    parcels = comm_.exchange(std::move(parcels));
+    Index longest = 0;
+    for (const auto& list : from) longest = std::max(longest, count_of(list));
+    const auto parts = static_cast<Index>(comm_.max(static_cast<double>(longest))) / most + 1;
     std::vector<T> moved(length * width);
-    for (int r = 0; r < comm_.size(); ++r) {
-      for (Index k = 0; k < count_of(to[r]); ++k) {
-        std::copy_n(r == me ? values.data() + from[r][k] * width : parcels[r].data() + k * width,
-                    width, moved.begin() + to[r][k] * width);
+    for (Index first = 0; first < parts * most; first += most) {
+      const auto count = [&](const std::vector<Local>& list) {
+        return std::clamp<Index>(count_of(list) - first, 0, most);
+      };
+      std::vector<std::vector<T>> parcels(comm_.size());
+      for (int r = 0; r < comm_.size(); ++r) {
+        if (r == me) continue;
+        parcels[r].resize(count(from[r]) * width);
+        for (Index k = 0; k < count(from[r]); ++k)
+          std::copy_n(values.data() + from[r][first + k] * width, width,
+                      parcels[r].data() + k * width);
+      }
+      parcels = comm_.exchange(std::move(parcels));
+      for (int r = 0; r < comm_.size(); ++r) {
+        for (Index k = 0; k < count(to[r]); ++k) {
+          std::copy_n(
+              r == me ? values.data() + from[r][first + k] * width : parcels[r].data() + k * width,
+              width, moved.data() + to[r][first + k] * width);
+        }
       }
     }
     return moved;

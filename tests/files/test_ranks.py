@@ -24,7 +24,7 @@ def test_a_messy_export(seed):
     """Stations come and go and move, rows repeat far apart, and times are off the hour."""
     draw = np.random.default_rng(seed)
     common = draw.normal(size=60)
-    rows = [[f"S{s}", f"2023-03-{1 + t // 24:02} {t % 24:02}:{draw.integers(4):02}", 7 + s / 10, 50 + s % 3 / 10 + (t > 40) * 1e-5,
+    rows = [[f"S{s}", f"2023-03-{1 + t // 24:02} {t % 24:02}:{draw.integers(4):02}", 7 + s / 10, 50 + s % 3 / 10 + (t > 40) / 1e5,
              parameter, round(20 + 3 * common[t] + draw.normal(), 2), "ug/m3", "ok" if draw.random() < 0.9 else "bad"]
             for t in range(60) for s in range(8) for parameter in ("no2", "o3") if t >= 4 * s]
     rows += [rows[0][:5] + [99.5] + rows[0][6:], rows[2][:5] + ["<4"] + rows[2][6:]]

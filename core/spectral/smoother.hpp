@@ -1,0 +1,80 @@
+#pragma once
+
+#include "vantage/core/spectral/hierarchy.hpp"
+
+namespace vantage {
+
+/// A matrix's values times a factor, in precision T: a copy, unless they can be used as they are.
+template <class T>
+class ValuesIn {
+ public:
+  explicit ValuesIn(const SparseMatrix& matrix, double factor = 1);
+
+  /// The step y = factor A x.
+  template <class X>
+  kernels::SparseStep<T, X> product(View<X> x) const {
+    auto step = product_step(*matrix_, data_, x);
+    step.factor = factor_;
+    return step;
+  }
+
+ private:
+  const SparseMatrix* matrix_;
+  Buffer<T> copy_;
+  const T* data_;
+  T factor_;
+};
+
+/// Steps x += weight diag(scale) (b - (A - shift I) x).
+template <class T>
+struct JacobiSteps {
+  std::array<double, 2> weights;
+  const T* scale;
+  double shift = 0;
+};
+
+/// Damped Jacobi steps on one level, for blocks of vectors in precision T with residuals of type B.
+/// All blocks have the level's `rows`, and the calls that take them are collective.
+template <class T, class B>
+class Smoother {
+ public:
+  /// For blocks of up to `width` vectors. The level must outlive it.
+  Smoother(const Level& level, Index width);
+
+  const T* inverse_diagonal() const { return inverse_diagonal_.data(); }
+  /// The step y = A x.
+  template <class X>
+  kernels::SparseStep<T, X> product(View<X> x) const {
+    auto step = weights_.product(x);
+    step.diagonal = diagonal_.data();
+    return step;
+  }
+
+  /// b - (A - shift I) x, which lasts until the next call.
+  View<B> residual(View<B> b, View<T> x, double shift = 0);
+  void take(const JacobiSteps<T>& steps, View<B> b, View<T> x, bool from_zero);
+
+ private:
+  const Operator* op_;
+  ValuesIn<T> weights_;
+  Buffer<T> diagonal_;
+  Buffer<T> inverse_diagonal_;
+  Block<B> residual_;
+};
+
+/// The first columns of a block, with no room between their rows.
+template <class T>
+View<T> packed(Block<T>& block, Index width) {
+  return {block.view().data, width, width};
+}
+
+/// Eigenvalues and diagonals below this are rounding errors of a matrix whose norm is about 1.
+constexpr double kNumericalZero = 1e-15;
+
+extern template class ValuesIn<float>;
+extern template class ValuesIn<double>;
+extern template class Smoother<float, BrainFloat>;
+extern template class Smoother<float, float>;
+extern template class Smoother<double, double>;
+
+}  // namespace vantage
