@@ -1,7 +1,5 @@
 #pragma once
 
-#include <type_traits>
-
 #include "vantage/core/base/buffer.hpp"
 #include "vantage/core/base/types.hpp"
 
@@ -18,16 +16,6 @@ template <class T>
 constexpr Index padded_width(Index width) {
   return (width + kLineValues<T> - 1) / kLineValues<T> * kLineValues<T>;
 }
-
-/// A float cut to its first 16 bits, which keeps its range and two to three digits.
-struct BrainFloat {
-  std::uint16_t bits;
-};
-
-/// What work in precision T stores its largest residuals in. Their rounding errors
-/// only perturb the way to a solution, and the solver's speed is that of its memory.
-template <class T>
-using Compact = std::conditional_t<std::is_same_v<T, float>, BrainFloat, T>;
 
 /// Some columns of a row-major array.
 template <class T>

@@ -27,97 +27,55 @@ constexpr Index kRowsAhead = 512;
 
 #define VANTAGE_UNROLL _Pragma("GCC unroll 12")
 
-template <class T>
-HWY_INLINE Vec<T> load(const T* values) {
-  return hn::LoadU(Tag<T>(), values);
-}
-HWY_INLINE Vec<float> load(const BrainFloat* values) {
-  const hn::Rebind<std::uint16_t, Tag<float>> half;
-  const auto bits =
-      hn::PromoteTo(hn::RebindToUnsigned<Tag<float>>(), hn::LoadU(half, &values->bits));
-  return hn::BitCast(Tag<float>(), hn::ShiftLeft<16>(bits));
-}
-
-template <class T>
-HWY_INLINE void store(Vec<T> vector, T* values) {
-  hn::StoreU(vector, Tag<T>(), values);
-}
-/// To the nearest, since cutting off would shrink every vector.
-HWY_INLINE void store(Vec<float> vector, BrainFloat* values) {
-  const hn::RebindToUnsigned<Tag<float>> whole;
-  const hn::Rebind<std::uint16_t, Tag<float>> half;
-  const auto bits = hn::ShiftRight<16>(hn::Add(hn::BitCast(whole, vector), hn::Set(whole, 0x8000)));
-  hn::StoreU(hn::DemoteTo(half, hn::BitCast(hn::RebindToSigned<Tag<float>>(), bits)), half,
-             &values->bits);
-}
-
-template <int Values, int ForWriting, class T>
-HWY_INLINE void fetch_ahead(const T* values) {
-  VANTAGE_UNROLL for (int at = 0; at < Values; at += kLineValues<T>)
-      __builtin_prefetch(values + at, ForWriting, 2);
-}
-
-template <int Vectors, class T, class X, class Y>
-HWY_INLINE void sparse_strip(const SparseStep<T, X>& step, Index begin, Index end, View<Y> y,
-                             View<const Y> b, Index first) {
+template <class T, int Vectors>
+HWY_INLINE void sparse_strip(const SparseStep<T>& step, Index begin, Index end, View<T> y,
+                             Index first) {
   const Tag<T> d;
-  const SparseStep<T, X> s = step;  // a copy, which the stores below cannot alias
-  const X* x = s.x.data + first;
+  const SparseStep<T> s = step;  // a copy, which the stores below cannot alias
+  const T* x = s.x.data + first;
   for (Index i = begin; i < end; ++i) {
     Vec<T> sum[Vectors];
     VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) sum[v] = hn::Zero(d);
     // Neighbours come in no order that the processor could foresee, but most are near on the curve.
-    if (s.diagonal) fetch_ahead<Vectors * kLanes<T>, 0>(s.x.row(i + kRowsAhead) + first);
-    if (b.data) fetch_ahead<Vectors * kLanes<T>, 0>(b.row(i - begin + 16) + first);
-    fetch_ahead<Vectors * kLanes<T>, 1>(y.row(i - begin + 16) + first);
+    VANTAGE_UNROLL for (int v = 0; v < Vectors; v += kLineValues<T> / kLanes<T>) {
+      const Index at = first + v * kLanes<T>;
+      if (s.square) __builtin_prefetch(s.x.row(i + kRowsAhead) + at, 0, 2);
+      if (s.offset != 0) __builtin_prefetch(s.b.row(i + 16) + at, 0, 2);
+      __builtin_prefetch(y.row(i - begin + 16) + at, 1, 2);
+    }
     const Index stop = s.starts[i + 1];
     for (Index e = s.starts[i]; e < stop; ++e) {
       const Local j = s.columns[e];
       const auto a = hn::Set(d, s.column_scale ? s.values[e] * s.column_scale[j] : s.values[e]);
-      const X* xj = x + j * s.x.stride;
-      VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) sum[v] =
-          hn::MulAdd(a, load(xj + v * kLanes<T>), sum[v]);
+      const T* xj = x + j * s.x.stride;
+      VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) {
+        sum[v] = hn::MulAdd(a, hn::LoadU(d, xj + v * kLanes<T>), sum[v]);
+      }
     }
     const T scale = s.row_scale ? s.row_scale[i] : T{1};
-    const T of_diagonal =
-        s.diagonal ? (s.diagonal[i] - s.shift) * (s.column_scale ? s.column_scale[i] : T{1}) : T{0};
-    const auto of_sum = hn::Set(d, scale * s.product * s.factor);
-    const auto of_own = hn::Set(d, scale * (s.product * of_diagonal + s.own));
     VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) {
       const Index at = first + v * kLanes<T>;
-      auto out = hn::Mul(sum[v], of_sum);
-      if (s.diagonal) out = hn::MulAdd(of_own, load(s.x.row(i) + at), out);
-      if (b.data) out = hn::Add(out, load(b.row(i - begin) + at));
-      store(out, y.row(i - begin) + at);
+      auto out = hn::Mul(sum[v], hn::Set(d, scale * s.product));
+      if (s.offset != 0) {
+        out = hn::MulAdd(hn::Set(d, scale * s.offset), hn::LoadU(d, s.b.row(i) + at), out);
+      }
+      if (s.keep != 0) out = hn::MulAdd(hn::Set(d, s.keep), hn::LoadU(d, s.x.row(i) + at), out);
+      hn::StoreU(out, d, y.row(i - begin) + at);
     }
   }
 }
 
-template <class T, class X, class Y>
-void sparse_step(const SparseStep<T, X>& step, Index begin, Index end, View<Y> y, View<const Y> b) {
+template <class T>
+void sparse_step(const SparseStep<T>& step, Index begin, Index end, View<T> y) {
   for (Index first = 0; first < y.width;) {
     const Index left = (y.width - first) / kLanes<T>;
     const Index vectors = left >= 8 ? 8 : std::min<Index>(left, 4);
-    if (vectors == 8) sparse_strip<8>(step, begin, end, y, b, first);
-    if (vectors == 4) sparse_strip<4>(step, begin, end, y, b, first);
-    if (vectors == 3) sparse_strip<3>(step, begin, end, y, b, first);
-    if (vectors == 2) sparse_strip<2>(step, begin, end, y, b, first);
-    if (vectors == 1) sparse_strip<1>(step, begin, end, y, b, first);
+    if (vectors == 8) sparse_strip<T, 8>(step, begin, end, y, first);
+    if (vectors == 4) sparse_strip<T, 4>(step, begin, end, y, first);
+    if (vectors == 3) sparse_strip<T, 3>(step, begin, end, y, first);
+    if (vectors == 2) sparse_strip<T, 2>(step, begin, end, y, first);
+    if (vectors == 1) sparse_strip<T, 1>(step, begin, end, y, first);
     first += vectors * kLanes<T>;
-  }
-}
-
-template <class T>
-void expand(Index rows, View<const Compact<T>> from, View<T> to) {
-  for (Index i = 0; i < rows; ++i) {
-    for (Index j = 0; j < to.width; j += kLanes<T>) store(load(from.row(i) + j), to.row(i) + j);
-  }
-}
-
-template <class T>
-void compact(Index rows, View<const T> from, View<Compact<T>> to) {
-  for (Index i = 0; i < rows; ++i) {
-    for (Index j = 0; j < from.width; j += kLanes<T>) store(load(from.row(i) + j), to.row(i) + j);
   }
 }
 
@@ -186,13 +144,13 @@ HWY_NOINLINE void product_strip(const Product<T> p, Index i, Index end, Index j,
 
 /// Rows i .. end - 1 of a product, from column j on.
 template <class T>
-void product_rows(const Product<T>& p, Index i, Index end, Index j, const StoreTile<T>& use) {
+void product_rows(const Product<T>& p, Index i, Index end, Index j, const StoreTile<T>& store) {
   while (j < p.b.width) {
     const Index vectors = std::min<Index>((p.b.width - j) / kLanes<T>, kTileVectors);
-    if (vectors == 4) product_strip<T, 4>(p, i, end, j, use);
-    if (vectors == 3) product_strip<T, 3>(p, i, end, j, use);
-    if (vectors == 2) product_strip<T, 2>(p, i, end, j, use);
-    if (vectors == 1) product_strip<T, 1>(p, i, end, j, use);
+    if (vectors == 4) product_strip<T, 4>(p, i, end, j, store);
+    if (vectors == 3) product_strip<T, 3>(p, i, end, j, store);
+    if (vectors == 2) product_strip<T, 2>(p, i, end, j, store);
+    if (vectors == 1) product_strip<T, 1>(p, i, end, j, store);
     j += vectors * kLanes<T>;
   }
 }
@@ -357,17 +315,8 @@ double spin(Index rounds) {
 #undef VANTAGE_UNROLL
 
 template <class T>
-constexpr Precision<T> kPrecision{sparse_step<T, T, T>,
-                                  sparse_step<T, T, Compact<T>>,
-                                  sparse_step<T, Compact<T>, T>,
-
-                                  expand<T>,
-                                  compact<T>,
-                                  multiply<T>,
-                                  add_gram<T>,
-                                  convert<double, T>,
-                                  convert<T, double>,
-                                  eigen_residual<T>};
+constexpr Precision<T> kPrecision{sparse_step<T>,     multiply<T>,        add_gram<T>,
+                                  convert<double, T>, convert<T, double>, eigen_residual<T>};
 
 const Table* table() {
   static const Table kTable{hwy::TargetName(HWY_TARGET),

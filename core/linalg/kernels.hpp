@@ -9,38 +9,29 @@
 /// the operand that shares its columns, must be a padded_width.
 namespace vantage::kernels {
 
-/// y_i = row_scale_i (product (M z)_i + own x_i) + b_i, where z_j = column_scale_j x_j and
-/// M = factor A + diag(diagonal - shift). A null scale is 1, and a null diagonal or b is 0.
-template <class T, class X = T>
+/// y_i = row_scale_i (product Σ_j a_ij column_scale_j x_j + offset b_i) + keep x_i.
+/// A null scale is 1; a term whose factor is 0 is not read.
+template <class T>
 struct SparseStep {
   const Index* starts = nullptr;
   const Local* columns = nullptr;
   const T* values = nullptr;
-  View<const X> x{};
-  T factor = 1;
-  const T* diagonal = nullptr;  ///< without one x need not have a row for each of the matrix's
-  T shift = 0;
+  View<const T> x{};
+  View<const T> b{};
   const T* row_scale = nullptr;
   const T* column_scale = nullptr;
   T product = 1;
-  T own = 0;
-};
+  T offset = 0;
+  T keep = 0;
 
-/// Computes rows begin .. end - 1 of a step into the first rows of y. Those of b lie alike, and it
-/// may be y.
-template <class T, class X, class Y>
-using SparseKernel = void (*)(const SparseStep<T, X>& step, Index begin, Index end, View<Y> y,
-                              View<const Y> b);
+  bool square = false;  ///< x has a row for each of the matrix's, so it can be fetched ahead
+};
 
 /// The kernels that exist for both float and double.
 template <class T>
 struct Precision {
-  SparseKernel<T, T, T> sparse_step;
-  SparseKernel<T, T, Compact<T>> sparse_step_to_compact;
-  SparseKernel<T, Compact<T>, T> sparse_step_from_compact;
-  /// to = from over `rows` rows, as wide as `to`; and the other way, as wide as `from`.
-  void (*expand)(Index rows, View<const Compact<T>> from, View<T> to);
-  void (*compact)(Index rows, View<const T> from, View<Compact<T>> to);
+  /// Computes rows begin .. end - 1 of a step into the first rows of y.
+  void (*sparse_step)(const SparseStep<T>& step, Index begin, Index end, View<T> y);
   /// c = a b over `rows` rows, or c += a b.
   void (*multiply)(Index rows, View<const T> a, View<const T> b, View<T> c, bool add);
   /// sum += aᵀ b over `rows` rows. With `symmetric`, only the upper triangle is sure to change.
@@ -79,17 +70,6 @@ std::vector<const Table*> all_supported();
 template <class T>
 const Precision<T>& in() {
   return std::get<Precision<T>>(chosen().precisions);
-}
-
-template <class T, class X, class Y>
-SparseKernel<T, X, Y> sparse_kernel() {
-  if constexpr (std::is_same_v<X, T> && std::is_same_v<Y, T>) {
-    return in<T>().sparse_step;
-  } else if constexpr (std::is_same_v<X, T>) {
-    return in<T>().sparse_step_to_compact;
-  } else {
-    return in<T>().sparse_step_from_compact;
-  }
 }
 
 }  // namespace vantage::kernels

@@ -109,8 +109,7 @@ SparseMatrix transposed(const SparseMatrix& matrix) {
   return builder.finish();
 }
 
-SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right, double factor,
-                            std::span<const double> diagonal) {
+SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right) {
   // Number every column that can occur: those that `right` knows, then those of the fetched rows.
   const Layout& columns = right.halo.layout();
   auto fetched = ghost_rows(left, right);
@@ -153,20 +152,16 @@ SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right,
       last_row[column] = i;
       sums[column] += value;
     };
-    const auto add_own_row = [&](Local k, double weight) {
-      const Index stop = right.starts[k + 1];
-      for (Index f = right.starts[k]; f < stop; ++f)
-        add(right.columns[f], weight * right.values[f]);
-    };
-    if (!diagonal.empty()) add_own_row(i, diagonal[i]);
     for (Index e = left.starts[i]; e < left.starts[i + 1]; ++e) {
       const Local k = left.columns[e];
-      const double weight = factor * left.values[e];
+      const double factor = left.values[e];
       if (k < inner) {
-        add_own_row(k, weight);
+        const Index stop = right.starts[k + 1];
+        for (Index f = right.starts[k]; f < stop; ++f)
+          add(right.columns[f], factor * right.values[f]);
       } else {
         for (Index f = fetched_starts[k - inner]; f < fetched_starts[k - inner + 1]; ++f) {
-          add(fetched[f].column, weight * fetched[f].value);
+          add(fetched[f].column, factor * fetched[f].value);
         }
       }
     }

@@ -51,9 +51,8 @@ class SparseBuilder {
 /// Collective.
 SparseMatrix transposed(const SparseMatrix& matrix);
 
-/// (factor left + diag(diagonal)) right. Collective.
-SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right, double factor = 1,
-                            std::span<const double> diagonal = {});
+/// left * right. Collective.
+SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right);
 
 /// The whole matrix, dense, on every rank: for small matrices only. Collective.
 Matrix gather_dense(const SparseMatrix& matrix);

@@ -43,7 +43,7 @@ Block<double> coarsest_start(const Hierarchy& hierarchy, Index width) {
   const Index known = std::min(width, level.op.total());
   Matrix start = Matrix::Zero(level.rows, width);
   start.topLeftCorner(level.op.owned(), known) =
-      hierarchy.coarsest.vectors.block(level.op.layout().begin(), 0, level.op.owned(), known);
+      hierarchy.coarsest.vectors.block(level.op.matrix.rows.begin(), 0, level.op.owned(), known);
   return Block<double>(start);
 }
 
@@ -67,7 +67,7 @@ class MultilevelSolver {
   /// Whether the finest level converged.
   template <class T>
   bool climb(Block<double>& x, Index width, int most_steps) {
-    Multigrid<T> multigrid(hierarchy_, width);
+    Multigrid<T> multigrid(hierarchy_, panel_width(hierarchy_.levels.front().op.total(), width));
     x = coarsest_start(hierarchy_, width);
     for (std::size_t l = hierarchy_.levels.size() - 1; l-- > 0;) {
       const Level& level = hierarchy_.levels[l];
@@ -104,8 +104,8 @@ class MultilevelSolver {
 Eigenspace dense_eigenspace(Operator op, Index count) {
   const auto pairs = dense_eigenpairs(op);
   const Index kept = count < op.total() ? goal_for(count)(pairs.values).wanted : count;
-  Matrix mine = Matrix::Zero(op.halo().extent(), kept);
-  mine.topRows(op.owned()) = pairs.vectors.block(op.layout().begin(), 0, op.owned(), kept);
+  Matrix mine = Matrix::Zero(op.matrix.halo.extent(), kept);
+  mine.topRows(op.owned()) = pairs.vectors.block(op.matrix.rows.begin(), 0, op.owned(), kept);
   Block<double> vectors(mine);
   const Index width = vectors.width();
   return {std::move(op),
@@ -124,7 +124,8 @@ std::optional<Eigenspace> small_eigenspace(Operator& op, Index count,
   // Multiplications in the factorisation, for each entry of the vectors; multigrid costs about as
   // much.
   constexpr double kWorkPerEntry = 100;
-  if (solves_densely(op.total(), count) || op.total() > kMostNodes || op.entries() > kMostEntries)
+  if (solves_densely(op.total(), count) || op.total() > kMostNodes ||
+      op.matrix.total_entries() > kMostEntries)
     return std::nullopt;
   return shift_invert_eigenspace(
       op, count, kWorkPerEntry * static_cast<double>(op.total() * block_width(count)), progress);
@@ -142,11 +143,11 @@ std::optional<Eigenspace> factorised_instead(Operator& op, Index count,
 
 /// Collective.
 Failure no_convergence(const Operator& op, int steps) {
-  double least = HUGE_VAL;
+  double least = 1;
   double most = 0;
-  for (const double weight : op.weights->values) {
-    least = std::min(least, weight);
-    most = std::max(most, weight);
+  for (const double value : op.matrix.values) {
+    if (value < 0) least = std::min(least, -value);
+    most = std::max(most, -value);
   }
   least = op.comm().min(least);
   return Failure(fmt::format(
@@ -163,6 +164,13 @@ double repeat_tolerance(double highest) { return std::max(copy_tolerance(highest
 
 Index block_width(Index count) {
   return padded_width<float>(count + std::max<Index>(9, count / 4));
+}
+
+Index panel_width(Index nodes, Index width) {
+  constexpr Index kManyEntries = 20'000'000;
+  return nodes * width < kManyEntries
+             ? width
+             : std::min(width, std::max<Index>(32, padded_width<float>(width / 2)));
 }
 
 bool solves_densely(Index nodes, Index count) {

@@ -34,6 +34,9 @@ double repeat_tolerance(double highest);
 /// How many vectors the solver iterates on to find `count`.
 Index block_width(Index count);
 
+/// How many of them multigrid takes at a time. On a large graph it is half, which saves memory.
+Index panel_width(Index nodes, Index width);
+
 /// Whether a graph is so small, or the count so near its size, that a dense solve is used.
 bool solves_densely(Index nodes, Index count);
 

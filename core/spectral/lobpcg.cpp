@@ -22,18 +22,17 @@ constexpr double kNearlySettled = 1e-3;
 constexpr double kStalled = 0.8;
 constexpr int kPatienceWhenCrowded = 5;
 
-/// Hands each tile of residuals to `use`, and returns their norms.
-template <class T, class Use>
-Vector compute_residuals(const Operator& op, View<double> x, const Vector& values, const Use& use) {
-  Block<T> residuals(kTileRows, x.width);
-  const auto step = product_step(op, x);
+/// Writes each tile's residuals to the rows that `place` gives, and returns their norms.
+template <class T, class Place>
+Vector compute_residuals(const Operator& op, View<double> x, const Vector& values,
+                         const Place& place) {
+  const auto step = product_step(op.matrix, op.matrix.values.data(), x);
   Block<double> image(kTileRows, x.width);
   Vector squares = Vector::Zero(x.width);
-  sweep_tiles(*op.weights, x, [&](Index begin, Index end) {
-    kernels::in<double>().sparse_step(step, begin, end, image.view(), {});
+  sweep_tiles(op.matrix, x, [&](Index begin, Index end) {
+    kernels::in<double>().sparse_step(step, begin, end, image.view());
     kernels::in<T>().eigen_residual(end - begin, image.view(), x.from_row(begin), values.data(),
-                                    residuals.view(), squares.data());
-    use(begin, end, residuals.view());
+                                    place(begin), squares.data());
   });
   op.comm().sum_each(entries(squares));
   return squares.cwiseSqrt();
@@ -41,22 +40,27 @@ Vector compute_residuals(const Operator& op, View<double> x, const Vector& value
 
 /// One level's iteration. W and P are used from column `first_` on: the columns before it have
 /// converged, and only take part in the Rayleigh-Ritz step (soft locking).
-template <class T, class B>
+template <class T>
 class Iteration {
  public:
-  Iteration(const Level& level, const Smoother<T, B>& smoother, View<double> x)
+  Iteration(const Level& level, const T* values, View<double> x, Index panel)
       : op_(level.op),
-        smoother_(smoother),
+        polynomial_(level),
+        operator_values_(values),
         x_(x),
-        r_(level.rows, x.width),
         w_(level.rows, x.width),
         p_(op_.owned(), x.width),
+        correction_(level.rows, panel),
         tile_(kTileRows, x.width),
         narrow_tile_(kTileRows, x.width),
-        second_tile_(kTileRows, x.width),
-        residual_tile_(kTileRows, x.width) {}
+        second_tile_(kTileRows, x.width) {}
 
   const Vector& values() const { return values_; }
+
+  /// Double precision is the last resort, and keeps to multigrid.
+  bool uses_polynomial(std::size_t level) const {
+    return level == 0 && std::is_same_v<T, float> && polynomial_.suits(values_);
+  }
 
   /// Makes X orthonormal Ritz vectors, replacing any that are dependent, and forgets P.
   void restart() {
@@ -82,29 +86,18 @@ class Iteration {
   }
 
   Vector update_residuals() {
-    return compute_residuals<T>(op_, x_, values_, [&](Index begin, Index end, View<T> tile) {
-      if constexpr (std::is_same_v<B, T>) {
-        std::copy_n(tile.data, (end - begin) * x_.width, r_.view().row(begin));
-      } else {
-        kernels::in<T>().compact(end - begin, tile, r_.view().from_row(begin));
-      }
-    });
+    return compute_residuals<T>(op_, x_, values_, [&](Index i) { return w_.view().from_row(i); });
   }
 
   /// Takes one step for the columns in `moving`.
-  template <class Precondition>
-  void step(const Precondition& precondition, const std::vector<Index>& moving) {
+  void step(Multigrid<T>& multigrid, std::size_t level, const std::vector<Index>& moving) {
     first_ = moving.front() / kLineValues<float> * kLineValues<float>;
-    precondition(values_, active(r_), active(w_));
-    GramSum xr(x_.width, x_.width, true);
-    const Projections y = project(xr);
-    // Xᵀ A X would be diagonal but for the rounding errors of earlier steps, which this takes back.
-    const Matrix xax = xr.total(op_.comm()) + Matrix(values_.asDiagonal());
+    const Projections y = project(precondition(multigrid, level));
     std::vector<Index> used;
     for (Index part = 0; part < (has_p_ ? 2 : 1); ++part) {
       for (const Index j : moving) used.push_back(part * (x_.width - first_) + j - first_);
     }
-    auto ritz = ritz_step(xax, y, used, std::is_same_v<T, float> ? 1e-4 : 1e-10);
+    auto ritz = ritz_step(values_, y, used, std::is_same_v<T, float> ? 1e-4 : 1e-10);
     // Ranks on different processors may round differently, and must not part ways.
     op_.comm().broadcast(entries(ritz.values));
     op_.comm().broadcast(entries(ritz.of_x));
@@ -116,54 +109,64 @@ class Iteration {
   }
 
  private:
-  template <class Stored>
-  View<Stored> active(Block<Stored>& block) const {
-    return block.view().first_columns(x_.width).from_column(first_);
-  }
+  View<T> active(Block<T>& block) const { return block.view().from_column(first_); }
 
-  /// Some rows of R, which last until the next call.
-  View<T> residuals(Index begin, Index end) {
-    if constexpr (std::is_same_v<B, T>) {
-      return r_.view().from_row(begin);
-    } else {
-      kernels::in<T>().expand(end - begin, r_.view().from_row(begin), residual_tile_.view());
-      return residual_tile_.view();
+  /// Turns R into W = M R a panel of columns at a time, and returns Rᵀ W. Since M is symmetric, the
+  /// residuals that are gone by then are not needed for it.
+  Matrix precondition(Multigrid<T>& multigrid, std::size_t level) {
+    Matrix rw(x_.width, x_.width);
+    for (Index j = first_; j < x_.width; j += correction_.width()) {
+      const Index width = std::min(correction_.width(), x_.width - j);
+      const View<T> residuals = w_.view().from_column(j).first_columns(width);
+      const View<T> corrections{correction_.view().data, width, width};
+      if (uses_polynomial(level)) {
+        polynomial_.apply(values_, residuals, corrections, multigrid.scratch(level, width));
+      } else {
+        multigrid.apply(level, residuals, corrections);
+      }
+      GramSum locked(first_, width);
+      GramSum later(x_.width - j, width);
+      for_each_tile(op_.owned(), [&](Index begin, Index end) {
+        const View<T> all = w_.view().from_row(begin);
+        if (first_ > 0)
+          locked.add<T>(end - begin, all.first_columns(first_), corrections.from_row(begin));
+        later.add<T>(end - begin, all.from_column(j), corrections.from_row(begin));
+        for (Index i = begin; i < end; ++i)
+          std::copy_n(corrections.row(i), width, residuals.row(i));
+      });
+      rw.block(0, j, first_, width) = locked.total(op_.comm());
+      rw.block(j, j, x_.width - j, width) = later.total(op_.comm());
+      rw.block(first_, j, j - first_, width) = rw.block(j, first_, width, j - first_).transpose();
     }
+    return rw.rightCols(x_.width - first_);
   }
 
-  /// The projections of Y = [W P], and Xᵀ R. Xᵀ A W is taken as Rᵀ W + Λ Xᵀ W, which keeps the
-  /// accuracy of the small residual R even in single precision.
-  Projections project(GramSum& xr) {
+  /// The projections of Y = [W P]. Xᵀ A W is taken as Rᵀ W + Λ Xᵀ W, which keeps the accuracy of
+  /// the small residual R even in single precision.
+  Projections project(Matrix rw) {
     const auto& kernel = kernels::in<T>();
     const View<T> w = active(w_);
     const View<T> aw = second_tile_.view().first_columns(w.width);
-    const auto product = smoother_.product(w);
+    const auto product = product_step(op_.matrix, operator_values_, w);
     GramSum xw(x_.width, w.width);
-    GramSum rw(x_.width, w.width);
     GramSum ww(w.width, w.width, true);
     GramSum waw(w.width, w.width, true);
     GramSum pw(w.width, w.width);
     GramSum paw(w.width, w.width);
-    sweep_tiles(*op_.weights, w, [&](Index begin, Index end) {
+    sweep_tiles(op_.matrix, w, [&](Index begin, Index end) {
       const Index rows = end - begin;
       const View<T> here = w.from_row(begin);
-      kernel.sparse_step(product, begin, end, aw, {});
+      kernel.sparse_step(product, begin, end, aw);
       kernel.narrow(rows, x_.from_row(begin), narrow_tile_.view(), false);
       ww.add<T>(rows, here, here);
       xw.add<T>(rows, narrow_tile_.view(), here);
-      const View<T> r = residuals(begin, end);
-      rw.add<T>(rows, r, here);
-      xr.add<T>(rows, r,
-                narrow_tile_.view());  // of each pair, the earlier has the smaller residual
+      if (has_p_) pw.add<T>(rows, active(p_).from_row(begin), here);
       waw.add<T>(rows, here, aw);
-      if (!has_p_) return;
-      const View<T> p = active(p_).from_row(begin);
-      pw.add<T>(rows, p, here);
-      paw.add<T>(rows, p, aw);
+      if (has_p_) paw.add<T>(rows, active(p_).from_row(begin), aw);
     });
 
     const auto& comm = op_.comm();
-    Projections y{xw.total(comm), rw.total(comm), ww.total(comm), waw.total(comm)};
+    Projections y{xw.total(comm), std::move(rw), ww.total(comm), waw.total(comm)};
     y.xay += values_.asDiagonal() * y.xy;
     if (!has_p_) return y;
     const Index n = w.width;
@@ -202,63 +205,30 @@ class Iteration {
   }
 
   const Operator& op_;
-  const Smoother<T, B>& smoother_;
+  ShiftedPolynomial<T> polynomial_;
+  const T* operator_values_;
   View<double> x_;
-  Block<B> r_;
-  Block<T> w_;
-  Block<T> p_;  ///< its inner products are carried over, so it must stay as it was made
+  Block<T> w_;  ///< the residuals R, until the corrections W take their place
+  Block<T> p_;
+  Block<T> correction_;  ///< of one panel
   Block<double> tile_;
   Block<T> narrow_tile_;
   Block<T> second_tile_;
-  Block<T> residual_tile_;
   Vector values_;
   Projections last_step_;
   Index first_ = 0;
   bool has_p_ = false;
 };
 
-template <class T, class B, class Precondition>
-Refinement iterate(Iteration<T, B> iteration, const Precondition& precondition,
-                   const GoalRule& goal_of,
-                   const std::function<int(const Vector& values)>& most_steps,
-                   const std::function<void(double residual)>& on_step) {
-  bool settled = false;
-  double before = HUGE_VAL;
-  for (int steps = 0;; ++steps) {
-    if (steps % kStepsPerRestart == 0) iteration.restart();
-    Vector norms = iteration.update_residuals();
-    const Goal goal = goal_of(iteration.values());
-    const double worst = norms.head(goal.wanted).maxCoeff();
-    if (on_step && steps > 0) on_step(worst);
-    if (worst <= goal.tolerance || steps >= most_steps(iteration.values()) || !norms.allFinite()) {
-      return {iteration.values(), steps, worst <= goal.tolerance};
-    }
-    // The first, large steps leave X orthogonal only to the precision of T, which would stall the
-    // last.
-    const double share = worst / iteration.values()[goal.wanted - 1];
-    const bool stalls = worst > kStalled * std::exchange(before, worst) && share < kNearlySettled;
-    if (!settled && std::is_same_v<T, float> && (share < kSettled || stalls)) {
-      settled = true;
-      iteration.restart();
-      norms = iteration.update_residuals();
-    }
-    std::vector<Index> moving;
-    for (Index j = 0; j < norms.size(); ++j) {
-      if (norms[j] > 0.5 * goal.tolerance) moving.push_back(j);
-    }
-    if (!moving.empty()) iteration.step(precondition, moving);
-  }
-}
-
 }  // namespace
 
 Eigenpairs ritz_rotation(const Operator& op, View<double> x) {
-  const auto step = product_step(op, x);
+  const auto step = product_step(op.matrix, op.matrix.values.data(), x);
   Block<double> image(kTileRows, x.width);
   GramSum plain(x.width, x.width, true);
   GramSum through(x.width, x.width, true);
-  sweep_tiles(*op.weights, x, [&](Index begin, Index end) {
-    kernels::in<double>().sparse_step(step, begin, end, image.view(), {});
+  sweep_tiles(op.matrix, x, [&](Index begin, Index end) {
+    kernels::in<double>().sparse_step(step, begin, end, image.view());
     plain.add<double>(end - begin, x.from_row(begin), x.from_row(begin));
     through.add<double>(end - begin, x.from_row(begin), image.view());
   });
@@ -277,7 +247,8 @@ Eigenpairs ritz_rotation(const Operator& op, View<double> x) {
 Vector residual_norms(const Operator& op, View<double> x, const Vector& values) {
   Vector padded = Vector::Zero(x.width);
   padded.head(values.size()) = values;
-  return compute_residuals<double>(op, x, padded, [](Index, Index, View<double>) {})
+  Block<double> unused(kTileRows, x.width);
+  return compute_residuals<double>(op, x, padded, [&](Index) { return unused.view(); })
       .head(values.size());
 }
 
@@ -285,29 +256,37 @@ template <class T>
 Refinement refine(const Hierarchy& hierarchy, Multigrid<T>& multigrid, std::size_t level,
                   View<double> x, const GoalRule& goal_of, int most_steps,
                   const std::function<void(double residual)>& on_step) {
-  const Level& here = hierarchy.levels[level];
-  if (level > 0) {
-    return iterate(
-        Iteration<T, T>(here, multigrid.smoother(level), x),
-        [&](const Vector&, View<T> r, View<T> w) { multigrid.apply(level, r, w); }, goal_of,
-        [&](const Vector&) { return most_steps; }, on_step);
+  Iteration<T> iteration(hierarchy.levels[level], multigrid.operator_values(level), x,
+                         multigrid.width());
+  bool settled = false;
+  double before = HUGE_VAL;
+  for (int steps = 0;; ++steps) {
+    if (steps % kStepsPerRestart == 0) iteration.restart();
+    Vector norms = iteration.update_residuals();
+    const Goal goal = goal_of(iteration.values());
+    const double worst = norms.head(goal.wanted).maxCoeff();
+    if (on_step && steps > 0) on_step(worst);
+    // Crowded eigenvalues take many steps even when all goes well.
+    const int limit =
+        iteration.uses_polynomial(level) ? kPatienceWhenCrowded * most_steps : most_steps;
+    if (worst <= goal.tolerance || steps >= limit || !norms.allFinite()) {
+      return {iteration.values(), steps, worst <= goal.tolerance};
+    }
+    // The first, large steps leave X orthogonal only to the precision of T, which would stall the
+    // last.
+    const double share = worst / iteration.values()[goal.wanted - 1];
+    const bool stalls = worst > kStalled * std::exchange(before, worst) && share < kNearlySettled;
+    if (!settled && std::is_same_v<T, float> && (share < kSettled || stalls)) {
+      settled = true;
+      iteration.restart();
+      norms = iteration.update_residuals();
+    }
+    std::vector<Index> moving;
+    for (Index j = 0; j < x.width; ++j) {
+      if (norms[j] > 0.5 * goal.tolerance) moving.push_back(j);
+    }
+    if (!moving.empty()) iteration.step(multigrid, level, moving);
   }
-  ShiftedPolynomial<T> polynomial(here);
-  // Double precision is the last resort, and keeps to multigrid.
-  const auto is_crowded = [&](const Vector& values) {
-    return std::is_same_v<T, float> && polynomial.suits(values);
-  };
-  const auto precondition = [&](const Vector& values, View<Compact<T>> r, View<T> w) {
-    is_crowded(values) ? polynomial.apply(multigrid.finest_smoother(), values, r, w)
-                       : multigrid.apply_finest(r, w);
-  };
-  // Crowded eigenvalues take many steps even when all goes well.
-  return iterate(
-      Iteration<T, Compact<T>>(here, multigrid.finest_smoother(), x), precondition, goal_of,
-      [&](const Vector& values) {
-        return (is_crowded(values) ? kPatienceWhenCrowded : 1) * most_steps;
-      },
-      on_step);
 }
 
 template Refinement refine(const Hierarchy&, Multigrid<float>&, std::size_t, View<double>,

@@ -24,9 +24,8 @@ struct Refinement {
 Eigenpairs ritz_rotation(const Operator& op, View<double> x);
 
 /// Improves the block x toward a level's lowest eigenvectors by at most `most_steps` steps of
-/// LOBPCG. x is in double precision; corrections, being small, are in precision T, and the
-/// residuals are stored more compactly still. Products with the operator are
-/// recomputed tile by tile instead of stored. Collective.
+/// LOBPCG. x is in double precision; corrections, being small, are in precision T. Products with
+/// the operator are recomputed tile by tile instead of stored. Collective.
 template <class T>
 Refinement refine(const Hierarchy& hierarchy, Multigrid<T>& multigrid, std::size_t level,
                   View<double> x, const GoalRule& goal_of, int most_steps,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/spectral/smoother.hpp"
+#include "vantage/core/spectral/hierarchy.hpp"
 
 namespace vantage {
 
@@ -12,29 +12,40 @@ class Multigrid {
   /// For blocks of up to `width` vectors. The hierarchy must outlive it.
   Multigrid(const Hierarchy& hierarchy, Index width);
 
-  /// x ≈ A⁺ b on the finest level, or on a coarser one. Both have that level's `rows`. Collective.
-  void apply_finest(View<Compact<T>> b, View<T> x);
-  void apply(std::size_t level, View<T> b, View<T> x, bool from_zero = true);
+  Index width() const { return stages_.front().scratch.width(); }
 
-  Smoother<T, Compact<T>>& finest_smoother() { return finest_; }
-  Smoother<T, T>& smoother(std::size_t level) { return stages_[level - 1].smoother; }
+  /// x ≈ A⁺ b on one level. Both have that level's `rows`. Collective.
+  void apply(std::size_t level, View<T> b, View<T> x);
+
+  /// Room for a block of that width on a level, which is free between cycles.
+  View<T> scratch(std::size_t level, Index width) {
+    return {stages_[level].scratch.view().data, width, width};
+  }
+
+  /// The entries of a level's operator in precision T.
+  const T* operator_values(std::size_t level) const { return stages_[level].matrix.data; }
 
  private:
-  /// A coarse level. It is small, so its residuals need not be compact.
+  /// A matrix's entries in precision T: a copy, unless they already are.
+  struct Values {
+    explicit Values(const SparseMatrix& source);
+    Buffer<T> copy;
+    const T* data;
+  };
   struct Stage {
-    Smoother<T, T> smoother;
-    ValuesIn<T> prolongation;  ///< to the level above
-    ValuesIn<T> restriction;
-    Block<T> right_side;
+    Values matrix;
+    Values prolongation;
+    Values restriction;
+    Buffer<T> inverse_diagonal;
+    Block<T> scratch;
+    Block<T> right_side;  ///< as the level above sees this one
     Block<T> solution;
   };
 
-  template <class B>
-  void cycle(std::size_t level, Smoother<T, B>& smoother, View<B> b, View<T> x, bool from_zero);
+  void cycle(std::size_t level, View<T> b, View<T> x, bool from_zero);
   void solve_coarsest(View<T> b, View<T> x);
 
   const Hierarchy& hierarchy_;
-  Smoother<T, Compact<T>> finest_;
   std::vector<Stage> stages_;
   Block<T> coarsest_inverse_;  ///< this rank's rows
 };

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/spectral/smoother.hpp"
+#include "vantage/core/spectral/hierarchy.hpp"
 
 namespace vantage {
 
@@ -15,13 +15,13 @@ class ShiftedPolynomial {
 
   /// Whether it serves better than multigrid for a block with these Ritz values.
   bool suits(const Vector& values) const;
-  /// x ≈ (A - σ I)⁻¹ b, by the level's smoother. Collective.
-  void apply(Smoother<T, Compact<T>>& smoother, const Vector& values, View<Compact<T>> b,
-             View<T> x);
+  /// x ≈ (A - σ I)⁻¹ b. All three have the level's `rows`. Collective.
+  void apply(const Vector& values, View<T> b, View<T> x, View<T> scratch);
 
  private:
   const Level& level_;
   double typical_diagonal_;
+  Buffer<T> shifted_;
   Buffer<T> inverse_diagonal_;
 };
 

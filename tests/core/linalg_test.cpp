@@ -58,35 +58,16 @@ void check_block_kernels(const kernels::Table& table, Index rows, Index width, d
     }
     starts.push_back(count_of(columns));
   }
-  const std::vector<T> twos(rows, 2);
-  Block<Compact<T>> compact_y(rows, width);
-  kernel.compact(rows, ys.view(), compact_y.view());
-  kernel.expand(rows, compact_y.view(), out.view());
-  const Matrix rounded = matrix_in(out, rows, width);
-  CHECK(((rounded - y).array().abs() <= y.array().abs() / 255).all());
-  CHECK(std::abs(rounded.norm() / y.norm() - 1) < 1e-3);  // not cut off toward 0
   kernel.sparse_step({.starts = starts.data(),
                       .columns = columns.data(),
                       .values = weights.data(),
                       .x = xs.view(),
-                      .factor = -1,
-                      .diagonal = twos.data(),
-                      .shift = 0.5,
+                      .b = ys.view(),
                       .product = 2,
-                      .own = 4},
-                     0, rows, out.view(), ys.view());
-  const Matrix first = 7 * x - 2 * sparse * x + y;
-  CHECK(matrix_in(out, rows, width).isApprox(first, tolerance));
-  kernel.sparse_step_from_compact({.starts = starts.data(),
-                                   .columns = columns.data(),
-                                   .values = weights.data(),
-                                   .x = compact_y.view(),
-                                   .diagonal = twos.data(),
-                                   .row_scale = twos.data(),
-                                   .column_scale = twos.data()},
-                                  0, rows, out.view(), out.view());
-  CHECK(
-      matrix_in(out, rows, width).isApprox(first + 4 * sparse * rounded + 8 * rounded, tolerance));
+                      .offset = -1,
+                      .keep = 3},
+                     0, rows, out.view());
+  CHECK(matrix_in(out, rows, width).isApprox(2 * sparse * x - y + 3 * x, tolerance));
 }
 
 void check_row_kernels(const kernels::Table& table, Index rows, Index width) {

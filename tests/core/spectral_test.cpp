@@ -120,9 +120,10 @@ TEST_CASE("a 90 by 90 torus has its eightfold eigenvalues, in one basis at any n
             .norm() < 1e-6);
 }
 
-TEST_CASE("a large lattice has its closed form, without stalling on its regular rounding errors") {
-  constexpr Index kRows = 300;
-  constexpr Index kColumns = 430;
+TEST_CASE("a lattice so large that multigrid takes its vectors in two panels has its closed form") {
+  constexpr Index kRows = 500;
+  constexpr Index kColumns = 630;
+  REQUIRE(panel_width(kRows * kColumns, block_width(50)) < block_width(50));
   PointSet points{Layout::even(world(), kRows * kColumns), Space::plane, {}};
   for (Index i = points.layout.begin(); i < points.layout.end(); ++i) {
     const auto [row, column] = std::div(i, kColumns);
@@ -177,8 +178,9 @@ TEST_CASE("random trees with a few more edges, and any spread of weights, match 
     CAPTURE(seed);
     RandomStream random(seed, Purpose::points);
     constexpr Index kNodes = 400;
+    const std::uint64_t decades = seed / 2 * 4;
     const auto weight = [&] {
-      return std::pow(10, 4 * static_cast<double>(seed / 2) * random.uniform());
+      return std::pow(10, static_cast<double>(decades) * random.uniform());
     };
     std::vector<Edge> edges;
     for (Index i = 1; i < kNodes; ++i) {
