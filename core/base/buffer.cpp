@@ -29,4 +29,12 @@ void reuse_freed_memory() {
 #endif
 }
 
+void release_freed_memory() {
+#ifdef __GLIBC__
+  constexpr long kMuchKilobytes = 200'000;
+  if (rusage usage{}; getrusage(RUSAGE_SELF, &usage) == 0 && usage.ru_maxrss > kMuchKilobytes)
+    malloc_trim(0);
+#endif
+}
+
 }  // namespace vantage

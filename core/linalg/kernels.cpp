@@ -23,60 +23,76 @@ constexpr Index kLanes = static_cast<Index>(hn::MaxLanes(Tag<T>()));
 /// Vectors across one register tile: AVX-512 has 32 registers, the other sets 16.
 constexpr int kTileVectors = kLanes<double> == 8 ? 4 : 2;
 constexpr int kTileHeight = 6;
-constexpr Index kRowsAhead = 512;
 
 #define VANTAGE_UNROLL _Pragma("GCC unroll 12")
 
 template <class T, int Vectors>
-HWY_INLINE void sparse_strip(const SparseStep<T>& step, Index begin, Index end, View<T> y,
-                             Index first) {
+HWY_INLINE void fetch_ahead(const T* values) {
+  VANTAGE_UNROLL for (Index at = 0; at < Vectors * kLanes<T>; at += kLineValues<T>)
+      __builtin_prefetch(values + at, 0, 2);
+}
+
+template <class T, int Vectors, bool ScalesColumns>
+HWY_NOINLINE void sparse_strip(const SparseStep<T>& step, Index begin, Index end, View<T> y,
+                               Index first) {
+  constexpr Index kRowsAhead = 16;
   const Tag<T> d;
   const SparseStep<T> s = step;  // a copy, which the stores below cannot alias
-  const T* x = s.x.data + first;
-  for (Index i = begin; i < end; ++i) {
+  const T* const x = s.x.data + first;
+  const auto fresh = s.fresh ? s.fresh->of_tile(begin / kTileRows + 1) : std::span<const Local>();
+  for (Index i = begin, fetched = 0; i < end; ++i) {
+    for (; fetched * kTileRows < (i - begin + 1) * count_of(fresh) && fetched < count_of(fresh);
+         ++fetched)
+      fetch_ahead<T, Vectors>(x + fresh[fetched] * s.x.stride);
+    if (s.offset != 0) fetch_ahead<T, Vectors>(s.b.row(i + kRowsAhead) + first);
+    fetch_ahead<T, Vectors>(y.row(i - begin + kRowsAhead) + first);
+
     Vec<T> sum[Vectors];
     VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) sum[v] = hn::Zero(d);
-    // Neighbours come in no order that the processor could foresee, but most are near on the curve.
-    VANTAGE_UNROLL for (int v = 0; v < Vectors; v += kLineValues<T> / kLanes<T>) {
-      const Index at = first + v * kLanes<T>;
-      if (s.square) __builtin_prefetch(s.x.row(i + kRowsAhead) + at, 0, 2);
-      if (s.offset != 0) __builtin_prefetch(s.b.row(i + 16) + at, 0, 2);
-      __builtin_prefetch(y.row(i - begin + 16) + at, 1, 2);
-    }
-    const Index stop = s.starts[i + 1];
-    for (Index e = s.starts[i]; e < stop; ++e) {
-      const Local j = s.columns[e];
-      const auto a = hn::Set(d, s.column_scale ? s.values[e] * s.column_scale[j] : s.values[e]);
-      const T* xj = x + j * s.x.stride;
+    for (Index e = s.starts[i], stop = s.starts[i + 1]; e < stop; ++e) {
+      const Index j = s.columns[e];
+      const auto a = hn::Set(d, ScalesColumns ? s.values[e] * s.column_scale[j] : s.values[e]);
+      const T* const xj = x + j * s.x.stride;
       VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) {
         sum[v] = hn::MulAdd(a, hn::LoadU(d, xj + v * kLanes<T>), sum[v]);
       }
     }
+
     const T scale = s.row_scale ? s.row_scale[i] : T{1};
-    VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) {
-      const Index at = first + v * kLanes<T>;
-      auto out = hn::Mul(sum[v], hn::Set(d, scale * s.product));
-      if (s.offset != 0) {
-        out = hn::MulAdd(hn::Set(d, scale * s.offset), hn::LoadU(d, s.b.row(i) + at), out);
+    const auto of_sum = hn::Set(d, scale * s.product * s.factor);
+    VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) sum[v] = hn::Mul(sum[v], of_sum);
+    const auto add = [&](T weight, const T* row) HWY_ATTR {
+      VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) {
+        sum[v] = hn::MulAdd(hn::Set(d, weight), hn::LoadU(d, row + v * kLanes<T>), sum[v]);
       }
-      if (s.keep != 0) out = hn::MulAdd(hn::Set(d, s.keep), hn::LoadU(d, s.x.row(i) + at), out);
-      hn::StoreU(out, d, y.row(i - begin) + at);
+    };
+    if (s.diagonal) {
+      const T own = (s.diagonal[i] - s.shift) * (ScalesColumns ? s.column_scale[i] : T{1});
+      add(scale * s.product * own + s.keep, x + i * s.x.stride);
     }
+    if (s.offset != 0) add(scale * s.offset, s.b.row(i) + first);
+    T* const out = y.row(i - begin) + first;
+    VANTAGE_UNROLL for (int v = 0; v < Vectors; ++v) hn::StoreU(sum[v], d, out + v * kLanes<T>);
+  }
+}
+
+template <class T, bool ScalesColumns>
+void sparse_strips(const SparseStep<T>& step, Index begin, Index end, View<T> y) {
+  for (Index first = 0; first < y.width;) {
+    const Index left = (y.width - first) / kLanes<T>;
+    const Index vectors = left >= 8 ? 8 : std::min<Index>(left, 4);
+    if (vectors == 8) sparse_strip<T, 8, ScalesColumns>(step, begin, end, y, first);
+    if (vectors == 4) sparse_strip<T, 4, ScalesColumns>(step, begin, end, y, first);
+    if (vectors == 3) sparse_strip<T, 3, ScalesColumns>(step, begin, end, y, first);
+    if (vectors == 2) sparse_strip<T, 2, ScalesColumns>(step, begin, end, y, first);
+    if (vectors == 1) sparse_strip<T, 1, ScalesColumns>(step, begin, end, y, first);
+    first += vectors * kLanes<T>;
   }
 }
 
 template <class T>
 void sparse_step(const SparseStep<T>& step, Index begin, Index end, View<T> y) {
-  for (Index first = 0; first < y.width;) {
-    const Index left = (y.width - first) / kLanes<T>;
-    const Index vectors = left >= 8 ? 8 : std::min<Index>(left, 4);
-    if (vectors == 8) sparse_strip<T, 8>(step, begin, end, y, first);
-    if (vectors == 4) sparse_strip<T, 4>(step, begin, end, y, first);
-    if (vectors == 3) sparse_strip<T, 3>(step, begin, end, y, first);
-    if (vectors == 2) sparse_strip<T, 2>(step, begin, end, y, first);
-    if (vectors == 1) sparse_strip<T, 1>(step, begin, end, y, first);
-    first += vectors * kLanes<T>;
-  }
+  (step.column_scale ? sparse_strips<T, true> : sparse_strips<T, false>)(step, begin, end, y);
 }
 
 /// The product Σ_k a(i, k) b(k, j), where a(i, k) is a[i * across + k * along].

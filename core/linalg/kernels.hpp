@@ -3,14 +3,15 @@
 #include <tuple>
 
 #include "vantage/core/linalg/block.hpp"
+#include "vantage/core/linalg/fresh_columns.hpp"
 
 /// The hand-tuned loops. Each is compiled for several instruction sets, and the best that the
 /// processor has is chosen at run time. An output's width, and the width of
 /// the operand that shares its columns, must be a padded_width.
 namespace vantage::kernels {
 
-/// y_i = row_scale_i (product Σ_j a_ij column_scale_j x_j + offset b_i) + keep x_i.
-/// A null scale is 1; a term whose factor is 0 is not read.
+/// y_i = row_scale_i (product (M z)_i + offset b_i) + keep x_i, where z_j = column_scale_j x_j and
+/// M = factor A + diag(diagonal - shift). A null scale is 1, and b is not read if offset is 0.
 template <class T>
 struct SparseStep {
   const Index* starts = nullptr;
@@ -18,13 +19,16 @@ struct SparseStep {
   const T* values = nullptr;
   View<const T> x{};
   View<const T> b{};
+  T factor = 1;
+  /// Without one, M is factor A and need not be square, and `shift` and `keep` are not used.
+  const T* diagonal = nullptr;
+  T shift = 0;
   const T* row_scale = nullptr;
   const T* column_scale = nullptr;
   T product = 1;
   T offset = 0;
   T keep = 0;
-
-  bool square = false;  ///< x has a row for each of the matrix's, so it can be fetched ahead
+  const FreshColumns* fresh = nullptr;  ///< to be fetched ahead
 };
 
 /// The kernels that exist for both float and double.

@@ -62,6 +62,7 @@ SparseMatrix SparseBuilder::finish() {
         !remote_.empty() && std::any_of(first + matrix_.starts[begin], first + matrix_.starts[end],
                                         [owned](Local j) { return j >= owned; })));
   });
+  matrix_.fresh = FreshColumns(matrix_.starts, matrix_.columns, matrix_.halo.extent());
   return std::move(matrix_);
 }
 
@@ -109,7 +110,8 @@ SparseMatrix transposed(const SparseMatrix& matrix) {
   return builder.finish();
 }
 
-SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right) {
+SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right, double factor,
+                            std::span<const double> diagonal) {
   // Number every column that can occur: those that `right` knows, then those of the fetched rows.
   const Layout& columns = right.halo.layout();
   auto fetched = ghost_rows(left, right);
@@ -152,16 +154,20 @@ SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right)
       last_row[column] = i;
       sums[column] += value;
     };
+    const auto add_own_row = [&](Local k, double weight) {
+      const Index stop = right.starts[k + 1];
+      for (Index f = right.starts[k]; f < stop; ++f)
+        add(right.columns[f], weight * right.values[f]);
+    };
+    if (!diagonal.empty()) add_own_row(i, diagonal[i]);
     for (Index e = left.starts[i]; e < left.starts[i + 1]; ++e) {
       const Local k = left.columns[e];
-      const double factor = left.values[e];
+      const double weight = factor * left.values[e];
       if (k < inner) {
-        const Index stop = right.starts[k + 1];
-        for (Index f = right.starts[k]; f < stop; ++f)
-          add(right.columns[f], factor * right.values[f]);
+        add_own_row(k, weight);
       } else {
         for (Index f = fetched_starts[k - inner]; f < fetched_starts[k - inner + 1]; ++f) {
-          add(fetched[f].column, factor * fetched[f].value);
+          add(fetched[f].column, weight * fetched[f].value);
         }
       }
     }

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "vantage/core/linalg/block.hpp"
+#include "vantage/core/linalg/fresh_columns.hpp"
 #include "vantage/core/parallel/halo.hpp"
 
 namespace vantage {
@@ -16,6 +16,7 @@ struct SparseMatrix {
   Buffer<Local> columns;
   Buffer<double> values;
   std::vector<char> tile_reads_ghosts;  ///< for each tile of kTileRows rows
+  FreshColumns fresh = {};
 
   const Communicator& comm() const { return rows.comm(); }
   /// Entries on all ranks. Collective.
@@ -51,8 +52,9 @@ class SparseBuilder {
 /// Collective.
 SparseMatrix transposed(const SparseMatrix& matrix);
 
-/// left * right. Collective.
-SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right);
+/// (factor left + diag(diagonal)) right. Collective.
+SparseMatrix sparse_product(const SparseMatrix& left, const SparseMatrix& right, double factor = 1,
+                            std::span<const double> diagonal = {});
 
 /// The whole matrix, dense, on every rank: for small matrices only. Collective.
 Matrix gather_dense(const SparseMatrix& matrix);

@@ -22,13 +22,11 @@ struct StrongEdges {
 };
 
 StrongEdges strong_edges(const Operator& op, double strength) {
-  const SparseMatrix& a = op.matrix;
+  const SparseMatrix& a = *op.weights;
   std::vector<double> root_of_largest(op.owned(), 0.0);
   for (Index i = 0; i < op.owned(); ++i) {
     double largest = 0;
-    for (Index e = a.starts[i]; e < a.starts[i + 1]; ++e) {
-      if (a.columns[e] != i) largest = std::max(largest, -a.values[e]);
-    }
+    for (Index e = a.starts[i]; e < a.starts[i + 1]; ++e) largest = std::max(largest, a.values[e]);
     root_of_largest[i] = std::sqrt(largest);
   }
   a.halo.extend(root_of_largest);
@@ -40,7 +38,7 @@ StrongEdges strong_edges(const Operator& op, double strength) {
     for (Index e = a.starts[i]; e < a.starts[i + 1]; ++e) {
       const Local j = a.columns[e];
       strong.columns[at] = j;
-      at += static_cast<Index>(j != i && -a.values[e] >= least * root_of_largest[j]);
+      at += static_cast<Index>(a.values[e] >= least * root_of_largest[j]);
     }
   }
   strong.starts[op.owned()] = at;
@@ -53,7 +51,7 @@ constexpr std::uint64_t kNotRoot = 0;
 
 /// Luby's rounds: an undecided node that has the highest mark within two edges becomes a root.
 std::vector<std::uint64_t> choose_roots(const Operator& op, const StrongEdges& strong) {
-  const Halo& halo = op.matrix.halo;
+  const Halo& halo = op.halo();
   std::vector<std::uint64_t> marks(op.owned(), kNotRoot);
   std::vector<std::uint64_t> nearby(op.owned(), kNotRoot);  // the highest mark within one edge
   std::vector<Local> undecided;
@@ -95,7 +93,7 @@ double loose_diagonal(const Operator& op) {
 /// Each node that has no root yet takes that of its heaviest neighbour that has one.
 template <class Neighbors>
 void join_neighbors(const Operator& op, std::vector<Index>& root_of, const Neighbors& may_join) {
-  const SparseMatrix& a = op.matrix;
+  const SparseMatrix& a = *op.weights;
   a.halo.extend(root_of);
   const std::vector<Index> before = root_of;
   for (Index i = 0; i < op.owned(); ++i) {
@@ -104,7 +102,7 @@ void join_neighbors(const Operator& op, std::vector<Index>& root_of, const Neigh
     for (Index e = a.starts[i]; e < a.starts[i + 1]; ++e) {
       const Local j = a.columns[e];
       if (before[j] < 0 || !may_join(i, j)) continue;
-      const std::pair pull{tie_rounded(std::abs(a.values[e])), op.keys[j]};
+      const std::pair pull{tie_rounded(std::abs(op.unit * a.values[e])), op.keys[j]};
       if (pull < best) continue;
       best = pull;
       root_of[i] = before[j];
@@ -118,7 +116,7 @@ Aggregates aggregate(const Operator& op, double strength) {
   const auto strong = strong_edges(op, strength);
   const auto marks = choose_roots(op, strong);
   const double loose = strength > 0 ? loose_diagonal(op) : 0;
-  const Layout& fine = op.matrix.rows;
+  const Layout& fine = op.layout();
 
   // Nodes one strong edge from a root, then two, then those with weak edges alone.
   std::vector<Index> root_of(op.owned(), -1);
@@ -144,7 +142,7 @@ Aggregates aggregate(const Operator& op, double strength) {
     coarse_index[aggregates.roots[c]] = aggregates.coarse.begin() + c;
   }
   aggregates.of_node = Routing(fine, root_of).fetch<Index>(coarse_index);
-  op.matrix.halo.extend(aggregates.of_node);
+  op.halo().extend(aggregates.of_node);
   return aggregates;
 }
 

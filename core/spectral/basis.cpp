@@ -143,7 +143,7 @@ Basis solve_basis(const Graph& graph, const Components& components, Laplacian ki
     basis.iterations = space.steps;
     op = std::move(space.op);
   } else {
-    vectors = Block<double>(Matrix::Zero(op.matrix.halo.extent(), width));
+    vectors = Block<double>(Matrix::Zero(op.halo().extent(), width));
   }
   set_null_vectors(op, components, band, vectors.view());
 
@@ -223,7 +223,7 @@ Basis multigrid_basis(const Graph& graph, const Components& components, Laplacia
 
 double basis_memory(Index nodes, double edges, Index highest) {
   const auto n = static_cast<double>(nodes);
-  const double graph = 150 * n + 80 * edges;
+  const double graph = 150 * n + 60 * edges;
   if (solves_densely(nodes, highest)) return graph + 48 * n * n;
   const auto width = static_cast<double>(block_width(highest));
   return graph + 17 * n * width +

@@ -51,7 +51,9 @@ double estimate_jacobi_radius(const Operator& op) {
     if (length < 1e-8) break;
     v /= length;
     Vector::Map(x.data(), n) = scale.cwiseProduct(v);
-    Vector next = scale.cwiseProduct(Vector::Map(apply_matrix(op.matrix, x).data(), n));
+    Vector next = scale.cwiseProduct(
+        Vector::Map(op.diagonal.data(), n).cwiseProduct(Vector::Map(x.data(), n)) -
+        op.unit * Vector::Map(apply_matrix(*op.weights, x).data(), n));
     tridiagonal(step, step) = op.comm().sum(next.dot(v));
     if (step > 0) tridiagonal(step, step - 1) = length;
     next -= tridiagonal(step, step) * v + length * previous;
@@ -63,7 +65,7 @@ double estimate_jacobi_radius(const Operator& op) {
 /// (I - damping D⁻¹ A) times the aggregates' pieces of the null vector z. Each row sums to z_i.
 SparseMatrix smoothed_prolongation(const Operator& op, const Aggregates& aggregates,
                                    double damping) {
-  const SparseMatrix& a = op.matrix;
+  const SparseMatrix& a = *op.weights;
   SparseBuilder builder(a.rows, aggregates.coarse, count_of(a.values));
   std::vector<std::pair<Index, double>> row;
   for (Index i = 0; i < op.owned(); ++i) {
@@ -71,7 +73,7 @@ SparseMatrix smoothed_prolongation(const Operator& op, const Aggregates& aggrega
     const double z = op.null_vector[i];
     row.clear();
     if (damping > 0 && op.diagonal[i] > 0) {
-      const double factor = -damping / op.diagonal[i];
+      const double factor = op.unit * damping / op.diagonal[i];
       for (Index e = a.starts[i]; e < a.starts[i + 1]; ++e) {
         const Index other = aggregates.of_node[a.columns[e]];
         if (other != own)
@@ -113,21 +115,28 @@ std::vector<double> set_transfers(Level& level, const Aggregates& aggregates, do
   return coarse;
 }
 
-/// Recomputes the diagonal from A z = 0, which rounding in the products spoils for weak rows.
-void restore_diagonal(Operator& op) {
-  SparseMatrix& a = op.matrix;
-  op.diagonal.resize(op.owned());
-  for (Index i = 0; i < op.owned(); ++i) {
-    double sum = 0;
-    for (Index e = a.starts[i]; e < a.starts[i + 1]; ++e) {
-      if (a.columns[e] != i) sum -= a.values[e] * op.null_vector[a.columns[e]];
+/// The weights of a matrix are its entries off the diagonal, negated.
+SparseMatrix weights_of(SparseMatrix a) {
+  Index kept = 0;
+  for (Index i = 0, e = 0; i < a.rows.owned(); ++i) {
+    for (; e < a.starts[i + 1]; ++e) {
+      if (a.columns[e] == i) continue;
+      a.columns[kept] = a.columns[e];
+      a.values[kept++] = -a.values[e];
     }
-    op.diagonal[i] = std::max(0.0, sum / op.null_vector[i]);
-    for (Index e = a.starts[i]; e < a.starts[i + 1]; ++e) {
-      if (a.columns[e] == i) a.values[e] = op.diagonal[i];
-    }
+    a.starts[i + 1] = kept;
   }
-  a.halo.extend(op.diagonal);
+  a.columns.resize(kept);
+  a.values.resize(kept);
+  return a;
+}
+
+/// The diagonal follows from A z = 0. That of the products is spoilt by rounding in weak rows.
+void set_diagonal(Operator& op) {
+  op.diagonal = apply_matrix(*op.weights, op.null_vector);
+  for (Index i = 0; i < op.owned(); ++i)
+    op.diagonal[i] = std::max(0.0, op.diagonal[i] / op.null_vector[i]);
+  op.halo().extend(op.diagonal);
 }
 
 Operator coarsen(Level& level, double strength) {
@@ -139,15 +148,16 @@ Operator coarsen(Level& level, double strength) {
   // Smoothing fills in the coarse matrix of a graph with hubs or without locality; go plain there.
   for (const double damping : {kDamping / level.jacobi_radius, 0.0}) {
     coarse.null_vector = set_transfers(level, aggregates, damping);
-    const auto half = sparse_product(fine.matrix, level.prolongation);
+    const auto half = sparse_product(*fine.weights, level.prolongation, -fine.unit, fine.diagonal);
     if (damping > 0 && half.total_entries() > 3 * level.entries) continue;
-    coarse.matrix = sparse_product(level.restriction, half);
-    if (coarse.matrix.total_entries() <= level.entries) break;
+    coarse.weights =
+        std::make_shared<SparseMatrix>(weights_of(sparse_product(level.restriction, half)));
+    if (coarse.entries() <= level.entries) break;
   }
   for (const Local root : aggregates.roots) coarse.keys.push_back(scramble(fine.keys[root]));
-  coarse.matrix.halo.extend(coarse.keys);
-  coarse.matrix.halo.extend(coarse.null_vector);
-  restore_diagonal(coarse);
+  coarse.halo().extend(coarse.keys);
+  coarse.halo().extend(coarse.null_vector);
+  set_diagonal(coarse);
   return coarse;
 }
 
@@ -159,7 +169,10 @@ Eigenpairs dense_eigenpairs(const Operator& op) {
   std::vector<Index> order(n);
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](Index i) { return keys[i]; });
-  const Matrix dense = gather_dense(op.matrix);
+  Matrix dense = -op.unit * gather_dense(*op.weights);
+  dense.diagonal() = Vector::Map(
+      op.comm().gather(std::vector(op.diagonal.begin(), op.diagonal.begin() + op.owned())).data(),
+      n);
   Eigenpairs pairs{Vector(n), Matrix(n, n)};
   op.comm().agree([&] {
     if (!op.comm().is_root()) return;
@@ -178,8 +191,8 @@ Hierarchy build_hierarchy(Operator finest, Index coarsest_nodes) {
   for (Operator op = std::move(finest);;) {
     Level& level = hierarchy.levels.emplace_back();
     level.op = std::move(op);
-    level.entries = level.op.matrix.total_entries();
-    level.rows = std::max(level.op.matrix.halo.extent(), rows_for_prolongation);
+    level.entries = level.op.entries();
+    level.rows = std::max(level.op.halo().extent(), rows_for_prolongation);
 
     if (level.op.total() <= coarsest_nodes) break;
     level.jacobi_radius = estimate_jacobi_radius(level.op);

@@ -6,7 +6,6 @@
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/linalg/tall.hpp"
-#include "vantage/core/spectral/polynomial.hpp"
 #include "vantage/core/spectral/ritz.hpp"
 
 namespace vantage {
@@ -15,24 +14,23 @@ namespace {
 
 /// The inner products carried from step to step drift, so they are recomputed this often.
 constexpr int kStepsPerRestart = 25;
-/// They are also recomputed once the residuals fall below this share of the eigenvalues.
-constexpr double kSettled = 2e-5;
-/// Or sooner, from this share on, if a step leaves that much of the residual.
-constexpr double kNearlySettled = 1e-3;
-constexpr double kStalled = 0.8;
-constexpr int kPatienceWhenCrowded = 5;
+/// The first, large steps leave Xᵀ A X diagonal only to the precision of the corrections, which
+/// would stall the last. It is measured once the residuals are below this share of the eigenvalues.
+constexpr double kNearlySettled = 1e-2;
 
-/// Writes each tile's residuals to the rows that `place` gives, and returns their norms.
-template <class T, class Place>
+/// Writes each tile's residuals to the rows that `place` gives, tells `use`, and returns their
+/// norms.
+template <class T, class Place, class Use>
 Vector compute_residuals(const Operator& op, View<double> x, const Vector& values,
-                         const Place& place) {
-  const auto step = product_step(op.matrix, op.matrix.values.data(), x);
+                         const Place& place, const Use& use) {
+  const auto step = product_step(op, x);
   Block<double> image(kTileRows, x.width);
   Vector squares = Vector::Zero(x.width);
-  sweep_tiles(op.matrix, x, [&](Index begin, Index end) {
+  sweep_tiles(*op.weights, x, [&](Index begin, Index end) {
     kernels::in<double>().sparse_step(step, begin, end, image.view());
     kernels::in<T>().eigen_residual(end - begin, image.view(), x.from_row(begin), values.data(),
                                     place(begin), squares.data());
+    use(begin, end);
   });
   op.comm().sum_each(entries(squares));
   return squares.cwiseSqrt();
@@ -43,24 +41,18 @@ Vector compute_residuals(const Operator& op, View<double> x, const Vector& value
 template <class T>
 class Iteration {
  public:
-  Iteration(const Level& level, const T* values, View<double> x, Index panel)
+  Iteration(const Level& level, const Smoother<T>& smoother, View<double> x)
       : op_(level.op),
-        polynomial_(level),
-        operator_values_(values),
+        smoother_(smoother),
         x_(x),
         w_(level.rows, x.width),
         p_(op_.owned(), x.width),
-        correction_(level.rows, panel),
+        correction_(level.rows, smoother.width()),
         tile_(kTileRows, x.width),
         narrow_tile_(kTileRows, x.width),
         second_tile_(kTileRows, x.width) {}
 
   const Vector& values() const { return values_; }
-
-  /// Double precision is the last resort, and keeps to multigrid.
-  bool uses_polynomial(std::size_t level) const {
-    return level == 0 && std::is_same_v<T, float> && polynomial_.suits(values_);
-  }
 
   /// Makes X orthonormal Ritz vectors, replacing any that are dependent, and forgets P.
   void restart() {
@@ -85,19 +77,29 @@ class Iteration {
     has_p_ = false;
   }
 
-  Vector update_residuals() {
-    return compute_residuals<T>(op_, x_, values_, [&](Index i) { return w_.view().from_row(i); });
+  /// Returns their norms. Xᵀ A X is taken to be diagonal, or is measured as Λ + Rᵀ X.
+  Vector update_residuals(bool measures) {
+    const auto residuals = [&](Index begin) { return w_.view().from_row(begin); };
+    GramSum rx(x_.width, x_.width, true);  // of each pair, the earlier has the smaller residual
+    Vector norms = compute_residuals<T>(op_, x_, values_, residuals, [&](Index begin, Index end) {
+      if (!measures) return;
+      kernels::in<T>().narrow(end - begin, x_.from_row(begin), narrow_tile_.view(), false);
+      rx.add<T>(end - begin, residuals(begin), narrow_tile_.view());
+    });
+    xax_ = values_.asDiagonal();
+    if (measures) xax_ += rx.total(op_.comm());
+    return norms;
   }
 
   /// Takes one step for the columns in `moving`.
-  void step(Multigrid<T>& multigrid, std::size_t level, const std::vector<Index>& moving) {
+  void step(const Preconditioner<T>& preconditioner, const std::vector<Index>& moving) {
     first_ = moving.front() / kLineValues<float> * kLineValues<float>;
-    const Projections y = project(precondition(multigrid, level));
+    const Projections y = project(precondition(preconditioner));
     std::vector<Index> used;
     for (Index part = 0; part < (has_p_ ? 2 : 1); ++part) {
       for (const Index j : moving) used.push_back(part * (x_.width - first_) + j - first_);
     }
-    auto ritz = ritz_step(values_, y, used, std::is_same_v<T, float> ? 1e-4 : 1e-10);
+    auto ritz = ritz_step(xax_, y, used, std::is_same_v<T, float> ? 1e-4 : 1e-10);
     // Ranks on different processors may round differently, and must not part ways.
     op_.comm().broadcast(entries(ritz.values));
     op_.comm().broadcast(entries(ritz.of_x));
@@ -113,17 +115,13 @@ class Iteration {
 
   /// Turns R into W = M R a panel of columns at a time, and returns Rᵀ W. Since M is symmetric, the
   /// residuals that are gone by then are not needed for it.
-  Matrix precondition(Multigrid<T>& multigrid, std::size_t level) {
+  Matrix precondition(const Preconditioner<T>& preconditioner) {
     Matrix rw(x_.width, x_.width);
     for (Index j = first_; j < x_.width; j += correction_.width()) {
       const Index width = std::min(correction_.width(), x_.width - j);
       const View<T> residuals = w_.view().from_column(j).first_columns(width);
       const View<T> corrections{correction_.view().data, width, width};
-      if (uses_polynomial(level)) {
-        polynomial_.apply(values_, residuals, corrections, multigrid.scratch(level, width));
-      } else {
-        multigrid.apply(level, residuals, corrections);
-      }
+      preconditioner(values_, residuals, corrections);
       GramSum locked(first_, width);
       GramSum later(x_.width - j, width);
       for_each_tile(op_.owned(), [&](Index begin, Index end) {
@@ -147,13 +145,13 @@ class Iteration {
     const auto& kernel = kernels::in<T>();
     const View<T> w = active(w_);
     const View<T> aw = second_tile_.view().first_columns(w.width);
-    const auto product = product_step(op_.matrix, operator_values_, w);
+    const auto product = smoother_.product(w);
     GramSum xw(x_.width, w.width);
     GramSum ww(w.width, w.width, true);
     GramSum waw(w.width, w.width, true);
     GramSum pw(w.width, w.width);
     GramSum paw(w.width, w.width);
-    sweep_tiles(op_.matrix, w, [&](Index begin, Index end) {
+    sweep_tiles(*op_.weights, w, [&](Index begin, Index end) {
       const Index rows = end - begin;
       const View<T> here = w.from_row(begin);
       kernel.sparse_step(product, begin, end, aw);
@@ -205,8 +203,7 @@ class Iteration {
   }
 
   const Operator& op_;
-  ShiftedPolynomial<T> polynomial_;
-  const T* operator_values_;
+  const Smoother<T>& smoother_;
   View<double> x_;
   Block<T> w_;  ///< the residuals R, until the corrections W take their place
   Block<T> p_;
@@ -215,6 +212,7 @@ class Iteration {
   Block<T> narrow_tile_;
   Block<T> second_tile_;
   Vector values_;
+  Matrix xax_;
   Projections last_step_;
   Index first_ = 0;
   bool has_p_ = false;
@@ -223,11 +221,11 @@ class Iteration {
 }  // namespace
 
 Eigenpairs ritz_rotation(const Operator& op, View<double> x) {
-  const auto step = product_step(op.matrix, op.matrix.values.data(), x);
+  const auto step = product_step(op, x);
   Block<double> image(kTileRows, x.width);
   GramSum plain(x.width, x.width, true);
   GramSum through(x.width, x.width, true);
-  sweep_tiles(op.matrix, x, [&](Index begin, Index end) {
+  sweep_tiles(*op.weights, x, [&](Index begin, Index end) {
     kernels::in<double>().sparse_step(step, begin, end, image.view());
     plain.add<double>(end - begin, x.from_row(begin), x.from_row(begin));
     through.add<double>(end - begin, x.from_row(begin), image.view());
@@ -248,50 +246,38 @@ Vector residual_norms(const Operator& op, View<double> x, const Vector& values) 
   Vector padded = Vector::Zero(x.width);
   padded.head(values.size()) = values;
   Block<double> unused(kTileRows, x.width);
-  return compute_residuals<double>(op, x, padded, [&](Index) { return unused.view(); })
+  return compute_residuals<double>(
+             op, x, padded, [&](Index) { return unused.view(); }, [](Index, Index) {})
       .head(values.size());
 }
 
 template <class T>
-Refinement refine(const Hierarchy& hierarchy, Multigrid<T>& multigrid, std::size_t level,
-                  View<double> x, const GoalRule& goal_of, int most_steps,
-                  const std::function<void(double residual)>& on_step) {
-  Iteration<T> iteration(hierarchy.levels[level], multigrid.operator_values(level), x,
-                         multigrid.width());
-  bool settled = false;
-  double before = HUGE_VAL;
+Refinement refine(const Level& level, const Smoother<T>& smoother,
+                  const Preconditioner<T>& precondition, View<double> x, const GoalRule& goal_of,
+                  const Patience& goes_on) {
+  Iteration<T> iteration(level, smoother, x);
+  if (smoother.width() < x.width) release_freed_memory();  // panels mean that memory matters
+  bool nearly_settled = false;
   for (int steps = 0;; ++steps) {
     if (steps % kStepsPerRestart == 0) iteration.restart();
-    Vector norms = iteration.update_residuals();
-    const Goal goal = goal_of(iteration.values());
+    const Vector norms = iteration.update_residuals(nearly_settled);
+    const Vector& values = iteration.values();
+    const Goal goal = goal_of(values);
     const double worst = norms.head(goal.wanted).maxCoeff();
-    if (on_step && steps > 0) on_step(worst);
-    // Crowded eigenvalues take many steps even when all goes well.
-    const int limit =
-        iteration.uses_polynomial(level) ? kPatienceWhenCrowded * most_steps : most_steps;
-    if (worst <= goal.tolerance || steps >= limit || !norms.allFinite()) {
-      return {iteration.values(), steps, worst <= goal.tolerance};
-    }
-    // The first, large steps leave X orthogonal only to the precision of T, which would stall the
-    // last.
-    const double share = worst / iteration.values()[goal.wanted - 1];
-    const bool stalls = worst > kStalled * std::exchange(before, worst) && share < kNearlySettled;
-    if (!settled && std::is_same_v<T, float> && (share < kSettled || stalls)) {
-      settled = true;
-      iteration.restart();
-      norms = iteration.update_residuals();
-    }
+    if (!goes_on(steps, values, worst) || worst <= goal.tolerance || !norms.allFinite())
+      return {values, steps, worst <= goal.tolerance};
+    nearly_settled = worst < kNearlySettled * values[goal.wanted - 1];
     std::vector<Index> moving;
     for (Index j = 0; j < x.width; ++j) {
       if (norms[j] > 0.5 * goal.tolerance) moving.push_back(j);
     }
-    if (!moving.empty()) iteration.step(multigrid, level, moving);
+    if (!moving.empty()) iteration.step(precondition, moving);
   }
 }
 
-template Refinement refine(const Hierarchy&, Multigrid<float>&, std::size_t, View<double>,
-                           const GoalRule&, int, const std::function<void(double)>&);
-template Refinement refine(const Hierarchy&, Multigrid<double>&, std::size_t, View<double>,
-                           const GoalRule&, int, const std::function<void(double)>&);
+template Refinement refine(const Level&, const Smoother<float>&, const Preconditioner<float>&,
+                           View<double>, const GoalRule&, const Patience&);
+template Refinement refine(const Level&, const Smoother<double>&, const Preconditioner<double>&,
+                           View<double>, const GoalRule&, const Patience&);
 
 }  // namespace vantage

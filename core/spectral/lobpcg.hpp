@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "vantage/core/spectral/multigrid.hpp"
+#include "vantage/core/spectral/smoother.hpp"
 
 namespace vantage {
 
@@ -23,13 +23,21 @@ struct Refinement {
 /// precision. Directions that the block lacks are left out. Collective.
 Eigenpairs ritz_rotation(const Operator& op, View<double> x);
 
-/// Improves the block x toward a level's lowest eigenvectors by at most `most_steps` steps of
-/// LOBPCG. x is in double precision; corrections, being small, are in precision T. Products with
-/// the operator are recomputed tile by tile instead of stored. Collective.
+/// w ≈ A⁺ r, or another symmetric map of residuals to corrections, given the Ritz values.
 template <class T>
-Refinement refine(const Hierarchy& hierarchy, Multigrid<T>& multigrid, std::size_t level,
-                  View<double> x, const GoalRule& goal_of, int most_steps,
-                  const std::function<void(double residual)>& on_step);
+using Preconditioner = std::function<void(const Vector& values, View<T> r, View<T> w)>;
+
+/// Told each step's Ritz values and largest residual, it says whether to take another.
+using Patience = std::function<bool(int steps, const Vector& values, double residual)>;
+
+/// Improves the block x toward a level's lowest eigenvectors by LOBPCG. x is in double precision;
+/// corrections, being small, are in precision T, and are made for as many columns at a time as the
+/// smoother takes. Products with the operator are recomputed tile by tile instead of stored.
+/// Collective.
+template <class T>
+Refinement refine(const Level& level, const Smoother<T>& smoother,
+                  const Preconditioner<T>& precondition, View<double> x, const GoalRule& goal_of,
+                  const Patience& goes_on);
 
 /// ‖A x_j - values_j x_j‖ for each column. Collective.
 Vector residual_norms(const Operator& op, View<double> x, const Vector& values);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/spectral/hierarchy.hpp"
+#include "vantage/core/spectral/smoother.hpp"
 
 namespace vantage {
 
@@ -12,42 +12,30 @@ class Multigrid {
   /// For blocks of up to `width` vectors. The hierarchy must outlive it.
   Multigrid(const Hierarchy& hierarchy, Index width);
 
-  Index width() const { return stages_.front().scratch.width(); }
+  /// x ≈ A⁺ b on one level, starting from 0 or from x. Both have that level's `rows`. Collective.
+  void apply(std::size_t level, View<T> b, View<T> x, bool from_zero = true);
 
-  /// x ≈ A⁺ b on one level. Both have that level's `rows`. Collective.
-  void apply(std::size_t level, View<T> b, View<T> x);
+  /// About the most that a cycle magnifies a vector.
+  double gain() const { return gain_; }
 
-  /// Room for a block of that width on a level, which is free between cycles.
-  View<T> scratch(std::size_t level, Index width) {
-    return {stages_[level].scratch.view().data, width, width};
-  }
-
-  /// The entries of a level's operator in precision T.
-  const T* operator_values(std::size_t level) const { return stages_[level].matrix.data; }
+  Smoother<T>& smoother(std::size_t level) { return stages_[level].smoother; }
 
  private:
-  /// A matrix's entries in precision T: a copy, unless they already are.
-  struct Values {
-    explicit Values(const SparseMatrix& source);
-    Buffer<T> copy;
-    const T* data;
-  };
+  /// A level above the coarsest, and the next level's problem as it poses it.
   struct Stage {
-    Values matrix;
-    Values prolongation;
-    Values restriction;
-    Buffer<T> inverse_diagonal;
-    Block<T> scratch;
-    Block<T> right_side;  ///< as the level above sees this one
-    Block<T> solution;
+    Smoother<T> smoother;
+    ValuesIn<T> prolongation;
+    ValuesIn<T> restriction;
+    Block<T> coarse_b;
+    Block<T> coarse_x;
   };
 
-  void cycle(std::size_t level, View<T> b, View<T> x, bool from_zero);
   void solve_coarsest(View<T> b, View<T> x);
 
   const Hierarchy& hierarchy_;
   std::vector<Stage> stages_;
   Block<T> coarsest_inverse_;  ///< this rank's rows
+  double gain_ = 0;
 };
 
 extern template class Multigrid<float>;

@@ -34,27 +34,27 @@ ScaledLaplacian laplacian_of(const Graph& graph, Laplacian kind) {
   std::ranges::transform(graph.nodes.positions, op.keys.begin(), scramble);
   w.halo.extend(op.keys);
 
-  SparseMatrix& l = op.matrix;
-  l = {w.rows,
-       w.halo,
-       Buffer<Index>(owned + 1),
-       Buffer<Local>(w.values.size() + owned),
-       Buffer<double>(w.values.size() + owned),
-       w.tile_reads_ghosts};
-  Index at = 0;
-  for (Local i = 0; i < owned; ++i) {
-    l.starts[i] = at;
-    l.columns[at] = i;
-    l.values[at++] = op.diagonal[i];
-    for (Index e = w.starts[i]; e < w.starts[i + 1]; ++e) {
-      const Local j = w.columns[e];
-      l.columns[at] = j;
-      l.values[at++] =
-          -w.values[e] / (normalized ? op.null_vector[i] * op.null_vector[j] : result.scale);
-    }
+  constexpr double kLeastScale = 1e-200;  // so that its reciprocal and products stay in range
+  if (!normalized && result.scale > kLeastScale && result.scale < 1 / kLeastScale) {
+    op.weights = {std::shared_ptr<void>(), &w};
+    op.unit = 1 / result.scale;
+    return result;
   }
-  l.starts[owned] = at;
+  const auto scaled = std::make_shared<SparseMatrix>(w);
+  for (Index i = 0; i < owned; ++i) {
+    for (Index e = w.starts[i]; e < w.starts[i + 1]; ++e)
+      scaled->values[e] /=
+          normalized ? op.null_vector[i] * op.null_vector[w.columns[e]] : result.scale;
+  }
+  op.weights = scaled;
   return result;
+}
+
+kernels::SparseStep<double> product_step(const Operator& op, View<double> x) {
+  auto step = product_step(*op.weights, op.weights->values.data(), x);
+  step.factor = -op.unit;
+  step.diagonal = op.diagonal.data();
+  return step;
 }
 
 double typical_diagonal(const Operator& op) {

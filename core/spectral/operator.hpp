@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory>
+
 #include "vantage/core/graph/graph.hpp"
 #include "vantage/core/linalg/kernels.hpp"
 #include "vantage/core/linalg/sparse.hpp"
@@ -12,18 +14,25 @@ enum class Laplacian {
 };
 
 /// A symmetric positive semi-definite matrix whose null space is spanned by one positive vector,
-/// restricted to each connected component: a Laplacian, or a coarse version of one.
+/// restricted to each connected component: a Laplacian, or a coarse version of one. It is
+/// diag(diagonal) - unit weights.
 struct Operator {
-  SparseMatrix matrix;
+  /// With nothing on the diagonal. They may be a graph's own, which must then outlive this.
+  std::shared_ptr<const SparseMatrix> weights;
+  double unit = 1;
   std::vector<double> diagonal;     ///< with ghosts
   std::vector<double> null_vector;  ///< with ghosts
   /// With ghosts: a scrambled identity for each node that no partition changes. It settles ties and
   /// seeds start vectors.
   std::vector<std::uint64_t> keys;
 
-  const Communicator& comm() const { return matrix.comm(); }
-  Index owned() const { return matrix.rows.owned(); }
-  Index total() const { return matrix.rows.total(); }
+  const Layout& layout() const { return weights->rows; }
+  const Halo& halo() const { return weights->halo; }
+  const Communicator& comm() const { return layout().comm(); }
+  Index owned() const { return layout().owned(); }
+  Index total() const { return layout().total(); }
+  /// On all ranks, with the diagonal. Collective.
+  Index entries() const { return weights->total_entries() + total(); }
 };
 
 /// A Laplacian divided by its largest diagonal entry, `scale`, which is at most its norm.
@@ -38,15 +47,18 @@ ScaledLaplacian laplacian_of(const Graph& graph, Laplacian kind);
 /// The geometric mean of the diagonal entries that are not 0. Collective.
 double typical_diagonal(const Operator& op);
 
-/// The kernel step y = A x, given A's values in the precision of x.
+/// The kernel step y = A x, given A's values in the precision T.
 template <class T>
 kernels::SparseStep<T> product_step(const SparseMatrix& matrix, const T* values, View<T> x) {
   return {.starts = matrix.starts.data(),
           .columns = matrix.columns.data(),
           .values = values,
           .x = x,
-          .square = matrix.rows.total() == matrix.halo.layout().total()};
+          .fresh = &matrix.fresh};
 }
+
+/// The same for an operator, in double precision.
+kernels::SparseStep<double> product_step(const Operator& op, View<double> x);
 
 /// Computes all rows of a step into y. `x` is the step's own, whose ghosts are refreshed.
 /// Collective.

@@ -4,9 +4,9 @@
 
 namespace vantage {
 
-RitzStep ritz_step(const Vector& values, const Projections& y, const std::vector<Index>& used,
+RitzStep ritz_step(const Matrix& xax, const Projections& y, const std::vector<Index>& used,
                    double threshold) {
-  const Index width = values.size();
+  const Index width = xax.rows();
   const Vector unit = y.yy.diagonal()(used).cwiseMax(1e-300).cwiseSqrt().cwiseInverse();
   const Matrix xy = y.xy(Eigen::all, used) * unit.asDiagonal();
   const Matrix xay = y.xay(Eigen::all, used) * unit.asDiagonal();
@@ -16,9 +16,9 @@ RitzStep ritz_step(const Vector& values, const Projections& y, const std::vector
   // Z = (Y - X xy) T is orthonormal and orthogonal to X.
   const Matrix t = orthonormalizer(yy - xy.transpose() * xy, threshold);
   const Index extra = t.cols();
-  const Matrix coupling = xay - values.asDiagonal() * xy;
+  const Matrix coupling = xay - xax * xy;
   Matrix projected = Matrix::Zero(width + extra, width + extra);
-  projected.diagonal().head(width) = values;
+  projected.topLeftCorner(width, width) = xax;
   if (extra > 0) {
     const Matrix inner = yay - xy.transpose() * coupling - xay.transpose() * xy;
     projected.bottomLeftCorner(extra, width) = t.transpose() * coupling.transpose();

@@ -20,9 +20,9 @@ struct RitzStep {
   Matrix of_y;
 };
 
-/// The Rayleigh-Ritz step, given Xᵀ A X = diag(values). Only the directions in `used` take part,
+/// The Rayleigh-Ritz step, given `xax`, which is Xᵀ A X. Only the directions in `used` take part,
 /// and of those only what is independent beyond `threshold`, as a share of squared length.
-RitzStep ritz_step(const Vector& values, const Projections& y, const std::vector<Index>& used,
+RitzStep ritz_step(const Matrix& xax, const Projections& y, const std::vector<Index>& used,
                    double threshold);
 
 /// The projections of the step just taken, P = Y of_y, against the new X. They follow from small

@@ -13,6 +13,8 @@ namespace vantage {
 class Interner {
  public:
   Local intern(std::string_view text);
+  /// -1 for a text that has no number.
+  Local find(std::string_view text) const;
   Index size() const { return count_of(ends_); }
 
  private:
@@ -21,6 +23,8 @@ class Interner {
     Local number = -1;
   };
   std::string_view text_of(Local number) const;
+  /// Where a text is, or else the empty slot that it would take.
+  std::size_t slot_of(std::string_view text, std::uint32_t hash) const;
   void grow();
 
   std::vector<Slot> slots_;

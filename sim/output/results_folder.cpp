@@ -70,6 +70,7 @@ void ResultsFolder::add_model(const FittedModel& model) {
 
 void ResultsFolder::publish(const FittedModel& model, const Results& results, bool basis_reused,
                             StageClock& clock, const Log& log) {
+  add_model(model);
   write_nodes(folder_, inputs_, results.coherence);
   if (scenario_.discs != DiscMode::off) write_discs(folder_, inputs_, results.cases);
   write_designs(folder_, inputs_.list, results.cases);

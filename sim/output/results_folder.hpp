@@ -12,13 +12,14 @@ class ResultsFolder {
   /// Claims the folder, as OutputFolder does. The arguments must outlive this.
   ResultsFolder(const Path& path, const Scenario& scenario, const Inputs& inputs);
 
-  /// Writes model/, if the scenario asks for it.
-  void add_model(const FittedModel& model);
-  /// Writes all the rest, and puts the files in place.
+  /// Writes the files, and puts them in place.
   void publish(const FittedModel& model, const Results& results, bool basis_reused,
                StageClock& clock, const Log& log);
 
  private:
+  /// Writes model/, if the scenario asks for it.
+  void add_model(const FittedModel& model);
+
   const Scenario& scenario_;
   const Inputs& inputs_;
   OutputFolder folder_;

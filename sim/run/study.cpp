@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "vantage/core/base/buffer.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/results_folder.hpp"
@@ -79,17 +80,12 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
   const FoundBasis found = find_basis(scenario, inputs, log);
   if (inputs.has_history()) clock.enter("learning");
   const FittedModel model = fit_model(scenario, inputs, found.basis, log);
-  // The factor is the largest thing to write, and the memory that the solver has freed is still in
-  // one piece.
-  clock.enter("output");
-  const double for_model = scenario.store_model ? forecast.writing() / 2 : 0;
-  log.progress().begin("storing the model", for_model);
-  folder.add_model(model);
+  release_freed_memory();
 
   const Results results = run_cases(scenario, inputs, model, clock, log);
 
   clock.enter("output");
-  log.progress().begin("writing the results", forecast.writing() - for_model);
+  log.progress().begin("writing the results", forecast.writing());
   folder.publish(model, results, found.reused, clock, log);
   return fmt::format("{}\nResults are in {}; open {}\n", terminal_report(scenario, inputs, results),
                      printable(path.string()), printable((path / "report.html").string()));

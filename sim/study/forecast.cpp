@@ -1,4 +1,5 @@
-// The constants are seconds for one unit of each step's work, from the benchmarks.
+// The constants are rough seconds for one unit of each step's work. Only their ratios matter
+// for long, since Progress corrects the pace as the run goes.
 #include "vantage/sim/study/forecast.hpp"
 
 #include "vantage/core/design/discs.hpp"

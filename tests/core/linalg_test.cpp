@@ -58,16 +58,31 @@ void check_block_kernels(const kernels::Table& table, Index rows, Index width, d
     }
     starts.push_back(count_of(columns));
   }
+  const std::vector<T> twos(rows, 2);
+  const FreshColumns fresh(starts, columns, rows);
   kernel.sparse_step({.starts = starts.data(),
                       .columns = columns.data(),
                       .values = weights.data(),
                       .x = xs.view(),
                       .b = ys.view(),
+                      .factor = -1,
+                      .diagonal = twos.data(),
+                      .shift = 0.5,
                       .product = 2,
                       .offset = -1,
-                      .keep = 3},
+                      .keep = 3,
+                      .fresh = &fresh},
                      0, rows, out.view());
-  CHECK(matrix_in(out, rows, width).isApprox(2 * sparse * x - y + 3 * x, tolerance));
+  CHECK(matrix_in(out, rows, width).isApprox(6 * x - 2 * sparse * x - y, tolerance));
+  kernel.sparse_step({.starts = starts.data(),
+                      .columns = columns.data(),
+                      .values = weights.data(),
+                      .x = xs.view(),
+                      .diagonal = twos.data(),
+                      .row_scale = twos.data(),
+                      .column_scale = twos.data()},
+                     0, rows, out.view());
+  CHECK(matrix_in(out, rows, width).isApprox(4 * sparse * x + 8 * x, tolerance));
 }
 
 void check_row_kernels(const kernels::Table& table, Index rows, Index width) {

@@ -32,17 +32,28 @@ double best_seconds(int runs, const std::function<void()>& work) {
 void write_laplacian(const Path& scenario_path, const Path& folder) {
   const Scenario scenario = load_scenario({}, scenario_path, {});
   Log log({}, Log::Level::silent);
-  const auto [op, scale] =
-      laplacian_of(load_inputs({}, scenario, log).graph, scenario.graph.laplacian);
-  const auto write = [&](const char* name, const auto& values, double factor) {
-    std::vector<double> numbers(values.begin(), values.end());
-    for (double& number : numbers) number *= factor;
+  const Inputs inputs = load_inputs({}, scenario, log);
+  const auto [op, scale] = laplacian_of(inputs.graph, scenario.graph.laplacian);
+  const SparseMatrix& weights = *op.weights;
+  std::vector<double> starts{0};
+  std::vector<double> columns;
+  std::vector<double> values;
+  for (Index i = 0; i < op.owned(); ++i) {
+    columns.push_back(static_cast<double>(i));
+    values.push_back(scale * op.diagonal[i]);
+    for (Index e = weights.starts[i]; e < weights.starts[i + 1]; ++e) {
+      columns.push_back(weights.columns[e]);
+      values.push_back(-scale * op.unit * weights.values[e]);
+    }
+    starts.push_back(static_cast<double>(values.size()));
+  }
+  const auto write = [&](const char* name, const std::vector<double>& numbers) {
     SharedFile file({}, folder / name, folder / name);
     write_npy(file, count_of(numbers), -1, numbers);
   };
-  write("starts.npy", op.matrix.starts, 1);
-  write("columns.npy", op.matrix.columns, 1);
-  write("values.npy", op.matrix.values, scale);
+  write("starts.npy", starts);
+  write("columns.npy", columns);
+  write("values.npy", values);
 }
 
 void time_row_sums(const Path& path, Index rows, Index columns) {
@@ -108,13 +119,15 @@ void time_kernels() {
 
   const Graph graph = connect_points(
       partition_along_curve(generate_points({}, Pattern::uniform, kRows, 2, 1)), {10, 0}, {});
-  const SparseMatrix matrix = laplacian_of(graph, Laplacian::combinatorial).scaled.matrix;
+  const SparseMatrix& matrix = graph.weights;
+  const std::vector<float> diagonal(kRows, 1);
   const std::vector<float> values(matrix.values.begin(), matrix.values.end());
   const double bytes = 2 * kBlockBytes + 8 * static_cast<double>(values.size() + kRows);
-  const double sparse =
-      1e-9 * bytes / best_seconds(4, [&] {
-        run_step(matrix, product_step(matrix, values.data(), x.view()), x.view(), y.view());
-      });
+  const double sparse = 1e-9 * bytes / best_seconds(4, [&] {
+                          auto step = product_step(matrix, values.data(), x.view());
+                          step.diagonal = diagonal.data();
+                          run_step(matrix, step, x.view(), y.view());
+                        });
   fmt::print("{:<34}{:7.1f} GB/s    {:4.0f}% of copying\n", "sparse product, single", sparse,
              100 * sparse / bandwidth);
 }

@@ -33,14 +33,14 @@ struct WholeGraph {
 
 /// On the first rank. Collective.
 WholeGraph gather_operator(const Operator& op) {
-  const SparseMatrix& a = op.matrix;
+  const SparseMatrix& a = *op.weights;
   std::vector<Edge> edges;
   for (Index i = 0; i < op.owned(); ++i) {
     for (Index e = a.starts[i]; e < a.starts[i + 1]; ++e) {
       const Local j = a.columns[e];
-      if (op.keys[j] > op.keys[i] && a.values[e] < 0)
+      if (op.keys[j] > op.keys[i] && a.values[e] > 0)
         edges.push_back({a.rows.begin() + i, a.halo.global(j),
-                         -a.values[e] * op.null_vector[i] * op.null_vector[j]});
+                         op.unit * a.values[e] * op.null_vector[i] * op.null_vector[j]});
     }
   }
   const auto keys =
@@ -215,7 +215,7 @@ std::optional<Eigenspace> shift_invert_eigenspace(Operator& op, Index count, dou
     parcels[r].assign(next, next + counts[r] * width);
   space.vectors = {};
   const auto mine = std::move(comm.exchange(std::move(parcels)).front());
-  Block<double> vectors(op.matrix.halo.extent(), width);
+  Block<double> vectors(op.halo().extent(), width);
   for (Index i = 0; i < op.owned(); ++i) {
     double* const row = vectors.view().row(i);
     std::fill(std::copy_n(mine.data() + i * width, width, row), row + vectors.width(), 0.0);

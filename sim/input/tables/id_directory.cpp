@@ -34,14 +34,16 @@ std::vector<Index> IdDirectory::ask(const std::vector<std::string>& ids,
 std::vector<Index> IdDirectory::enter(const std::vector<std::string>& ids,
                                       const std::vector<Index>& values) {
   return ask(ids, values, [this](const std::string& id, Index value) {
-    return values_.try_emplace(id, value).first->second;
+    const Local number = kept_.intern(id);
+    if (number == count_of(values_)) values_.push_back(value);
+    return values_[number];
   });
 }
 
 std::vector<Index> IdDirectory::find(const std::vector<std::string>& ids) const {
   return ask(ids, {}, [this](const std::string& id, Index) {
-    const auto found = values_.find(id);
-    return found == values_.end() ? -1 : found->second;
+    const Local number = kept_.find(id);
+    return number < 0 ? -1 : values_[number];
   });
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <unordered_map>
-
+#include "vantage/sim/common/interner.hpp"
 #include "vantage/sim/input/context.hpp"
 
 namespace vantage {
@@ -35,7 +34,8 @@ class IdDirectory {
 
   Communicator comm_;
   bool any_case_;
-  std::unordered_map<std::string, Index> values_;
+  Interner kept_;
+  std::vector<Index> values_;  ///< by the ids' numbers
 };
 
 /// Warns if two of the ranks' distinct ids differ only in case or Unicode form, unless

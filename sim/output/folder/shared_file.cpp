@@ -9,6 +9,7 @@
 #include <cerrno>
 #include <cstring>
 
+#include "vantage/core/base/buffer.hpp"
 #include "vantage/sim/output/folder/staging.hpp"
 
 namespace vantage {
@@ -45,6 +46,8 @@ void SharedFile::write_at(int flags, Index offset, std::string_view bytes) const
 }
 
 void SharedFile::append(std::string_view mine) {
+  constexpr std::size_t kLargeWrite = 16 << 20;
+  if (mine.size() >= kLargeWrite) release_freed_memory();
   const Index offset = size_ + comm_.sum_before(count_of(mine));
   size_ += comm_.sum(count_of(mine));
   comm_.agree([&] {
