@@ -36,7 +36,7 @@ using Buffer = std::vector<T, LineAllocator<T>>;
 /// its start.
 void reuse_freed_memory();
 
-/// Hands the freed memory back to the system, if there is much of it: before the peak, so that
+/// Hands the freed memory back to the system, if there is much of it: around the peak, so that
 /// holes in the heap do not add to it, and before large files are written, whose cache then takes
 /// it.
 void release_freed_memory();

@@ -59,4 +59,14 @@ class GramSum {
   bool symmetric_;
 };
 
+/// aᵀ b over the rows of all ranks, of which this one has `rows`. Collective.
+template <class T>
+Matrix inner_products(const Communicator& comm, Index rows, View<const T> a, View<const T> b) {
+  GramSum sum(a.width, b.width);
+  for_each_tile(rows, [&](Index begin, Index end) {
+    sum.add<T>(end - begin, a.from_row(begin), b.from_row(begin));
+  });
+  return sum.total(comm);
+}
+
 }  // namespace vantage

@@ -89,12 +89,9 @@ void align_null_space(Eigenspace& space, const Components& components) {
   if (low == nulls) return;
   Block<double> exact(Matrix::Zero(op.owned(), nulls));
   set_null_vectors(op, components, lowest_band(nulls), exact.view());
-  GramSum sum(space.vectors.width(), exact.width());
-  for_each_tile(op.owned(), [&](Index begin, Index end) {
-    sum.add<double>(end - begin, space.vectors.view().from_row(begin),
-                    exact.view().from_row(begin));
-  });
-  const Matrix overlap = space.rotation.leftCols(low).transpose() * sum.total(op.comm());
+  const Matrix overlap =
+      space.rotation.leftCols(low).transpose() *
+      inner_products<double>(op.comm(), op.owned(), space.vectors.view(), exact.view());
   const Matrix rest =
       symmetric_eigenpairs(overlap * overlap.transpose()).vectors.leftCols(low - nulls);
   const auto pairs =

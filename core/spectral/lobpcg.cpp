@@ -113,15 +113,15 @@ class Iteration {
  private:
   View<T> active(Block<T>& block) const { return block.view().from_column(first_); }
 
-  /// Turns R into W = M R a panel of columns at a time, and returns Rᵀ W. Since M is symmetric, the
-  /// residuals that are gone by then are not needed for it.
+  /// Turns R into W = M R a panel of columns at a time, and returns Rᵀ W. The
+  /// residuals that are gone by then are not needed for it, since Wᵀ R tells as much.
   Matrix precondition(const Preconditioner<T>& preconditioner) {
     Matrix rw(x_.width, x_.width);
     for (Index j = first_; j < x_.width; j += correction_.width()) {
       const Index width = std::min(correction_.width(), x_.width - j);
       const View<T> residuals = w_.view().from_column(j).first_columns(width);
       const View<T> corrections{correction_.view().data, width, width};
-      preconditioner(values_, residuals, corrections);
+      const auto asymmetry = preconditioner(values_, j, residuals, corrections);
       GramSum locked(first_, width);
       GramSum later(x_.width - j, width);
       for_each_tile(op_.owned(), [&](Index begin, Index end) {
@@ -135,6 +135,8 @@ class Iteration {
       rw.block(0, j, first_, width) = locked.total(op_.comm());
       rw.block(j, j, x_.width - j, width) = later.total(op_.comm());
       rw.block(first_, j, j - first_, width) = rw.block(j, first_, width, j - first_).transpose();
+      if (asymmetry)
+        rw.block(first_, j, j - first_, width) += asymmetry->middleRows(first_, j - first_);
     }
     return rw.rightCols(x_.width - first_);
   }

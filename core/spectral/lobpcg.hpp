@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "vantage/core/spectral/smoother.hpp"
 
@@ -23,9 +24,12 @@ struct Refinement {
 /// precision. Directions that the block lacks are left out. Collective.
 Eigenpairs ritz_rotation(const Operator& op, View<double> x);
 
-/// w ≈ A⁺ r, or another symmetric map of residuals to corrections, given the Ritz values.
+/// Turns the residuals r of the block's columns from `first` on into corrections w, given the Ritz
+/// values. Unless that is one symmetric map for all columns, it returns Rᵀ w - Wᵀ r, with a row for
+/// each of the block's columns; those of earlier panels count.
 template <class T>
-using Preconditioner = std::function<void(const Vector& values, View<T> r, View<T> w)>;
+using Preconditioner =
+    std::function<std::optional<Matrix>(const Vector& values, Index first, View<T> r, View<T> w)>;
 
 /// Told each step's Ritz values and largest residual, it says whether to take another.
 using Patience = std::function<bool(int steps, const Vector& values, double residual)>;

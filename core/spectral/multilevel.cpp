@@ -7,6 +7,7 @@
 #include "vantage/core/linalg/tall.hpp"
 #include "vantage/core/spectral/multigrid.hpp"
 #include "vantage/core/spectral/polynomial.hpp"
+#include "vantage/core/spectral/shifted_cycle.hpp"
 
 namespace vantage {
 
@@ -78,9 +79,54 @@ void inverse_iteration(Multigrid<T>& multigrid, const Level& finest, const Vecto
   }
 }
 
+/// What the coarse levels have found.
 template <class T>
-Refinement refine_finest(Multigrid<T>& multigrid, const Level& level, const Vector& coarse_values,
-                         View<double> x, const MultilevelTask& task) {
+struct CoarseStart {
+  Block<double> x;
+  Vector values;  ///< of the last level that was refined, if one was
+  std::optional<ShiftedCycle<T>> shifted_cycle;
+};
+
+/// The coarsest level that is refined and still resolves the eigenvectors just beyond the block.
+std::size_t level_for_shifts(const Hierarchy& hierarchy, Index width) {
+  constexpr Index kNodesPerVector = 25;
+  std::size_t level = 1;
+  while (level + 2 < hierarchy.levels.size() &&
+         hierarchy.levels[level + 1].op.total() >= kNodesPerVector * width)
+    ++level;
+  return level;
+}
+
+/// Refines the levels below the finest. It stops at one whose values T cannot resolve.
+template <class T>
+CoarseStart<T> refine_coarse(Multigrid<T>& multigrid, const Hierarchy& hierarchy,
+                             const MultilevelTask& task) {
+  CoarseStart<T> start{coarsest_start(hierarchy, task.width), {}, {}};
+  for (std::size_t l = hierarchy.levels.size() - 1; l-- > 1;) {
+    const Level& level = hierarchy.levels[l];
+    start.x = prolonged(level, start.x.view());
+    const bool cheap = 50 * level.op.total() < hierarchy.levels.front().op.total();
+    const auto cycle = [&](const Vector&, Index, View<T> r, View<T> w) {
+      multigrid.apply(l, r, w);
+      return std::nullopt;
+    };
+    const auto goes_on = [&](int steps, const Vector&, double) {
+      return steps < (cheap ? kCheapSteps : kCoarseSteps);
+    };
+    start.values =
+        refine<T>(level, multigrid.smoother(l), cycle, start.x.view(), task.goal_of, goes_on)
+            .values;
+    if (!resolves<T>(start.values[task.count])) break;
+    if (l == level_for_shifts(hierarchy, task.width))
+      start.shifted_cycle.emplace(multigrid, hierarchy, l, start.x.view(),
+                                  start.values.cwiseMin(start.values[task.count]));
+  }
+  return start;
+}
+
+template <class T>
+Refinement refine_finest(Multigrid<T>& multigrid, const Level& level, CoarseStart<T>& start,
+                         const MultilevelTask& task) {
   // Double precision is the last resort, and keeps to multigrid.
   constexpr bool kSingle = std::is_same_v<T, float>;
   std::optional<ShiftedPolynomial> polynomial;
@@ -88,18 +134,26 @@ Refinement refine_finest(Multigrid<T>& multigrid, const Level& level, const Vect
   const auto is_crowded = [&](const Vector& values) {
     return polynomial && polynomial->suits(values);
   };
-  // Inverse iteration magnifies the lowest eigenvector in the others, and must not drown them.
+  // Inverse iteration and shifts magnify the lowest eigenvector in the others, and must not drown
+  // them.
   constexpr double kMostMagnification = 1e3;
-  if (coarse_values.size() > 0 && !is_crowded(coarse_values) &&
-      coarse_values[x.width - 1] * multigrid.gain() < kMostMagnification)
-    inverse_iteration(multigrid, level, coarse_values, x);
+  const View<double> x = start.x.view();
+  const bool trusts_start = start.shifted_cycle && !is_crowded(start.values) &&
+                            start.values[x.width - 1] * multigrid.gain() < kMostMagnification;
+  if (trusts_start) inverse_iteration(multigrid, level, start.values, x);
   add_noise(level.op, x, x.width - (x.width - task.count) / 2);
 
-  const auto precondition = [&](const Vector& values, View<T> r, View<T> w) {
+  const auto precondition = [&](const Vector& values, Index first, View<T> r,
+                                View<T> w) -> std::optional<Matrix> {
     if constexpr (kSingle) {
-      if (is_crowded(values)) return polynomial.value().apply(values, r, w);
+      if (is_crowded(values)) {
+        polynomial.value().apply(values, r, w);
+        return std::nullopt;
+      }
     }
+    if (trusts_start) return start.shifted_cycle.value().apply(first, r, w);
     multigrid.apply(0, r, w);
+    return std::nullopt;
   };
   const auto goes_on = [&](int steps, const Vector& values, double residual) {
     if (steps > 0) task.on_step(residual);
@@ -120,24 +174,13 @@ template <class T>
 std::optional<Block<double>> climb(Hierarchy& hierarchy, const MultilevelTask& task) {
   const Level& finest = hierarchy.levels.front();
   Multigrid<T> multigrid(hierarchy, task.panel);
-  Block<double> x = coarsest_start(hierarchy, task.width);
-  Vector values;  // of the last level that was refined
-  for (std::size_t l = hierarchy.levels.size() - 1; l-- > 1;) {
-    const Level& level = hierarchy.levels[l];
-    x = prolonged(level, x.view());
-    const int most_steps = 50 * level.op.total() < finest.op.total() ? kCheapSteps : kCoarseSteps;
-    values = refine<T>(
-                 level, multigrid.smoother(l),
-                 [&](const Vector&, View<T> r, View<T> w) { multigrid.apply(l, r, w); }, x.view(),
-                 task.goal_of, [&](int steps, const Vector&, double) { return steps < most_steps; })
-                 .values;
-    if (!resolves<T>(values[task.count])) return std::nullopt;
-  }
-  x = prolonged(finest, x.view());
+  CoarseStart<T> start = refine_coarse(multigrid, hierarchy, task);
+  if (start.values.size() > 0 && !resolves<T>(start.values[task.count])) return std::nullopt;
+  start.x = prolonged(finest, start.x.view());
   if (std::is_same_v<T, float>) free_transfer_values(hierarchy);
-  const auto refined = refine_finest(multigrid, finest, values, x.view(), task);
+  const auto refined = refine_finest(multigrid, finest, start, task);
   if (!refined.converged || !resolves<T>(refined.values[task.count])) return std::nullopt;
-  return x;
+  return std::move(start.x);
 }
 
 }  // namespace
@@ -147,6 +190,8 @@ std::optional<Block<double>> multilevel_eigenvectors(Operator& op, const Multile
   Hierarchy hierarchy = build_hierarchy(std::move(op), task.coarsest_nodes);
   auto x = climb<T>(hierarchy, task);
   op = std::move(hierarchy.levels.front().op);
+  hierarchy = {};
+  if (task.panel < task.width) release_freed_memory();
   return x;
 }
 

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "vantage/core/base/buffer.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/results_folder.hpp"
@@ -80,7 +79,6 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
   const FoundBasis found = find_basis(scenario, inputs, log);
   if (inputs.has_history()) clock.enter("learning");
   const FittedModel model = fit_model(scenario, inputs, found.basis, log);
-  release_freed_memory();
 
   const Results results = run_cases(scenario, inputs, model, clock, log);
 
