@@ -1,5 +1,7 @@
 #include "vantage/core/design/problem.hpp"
 
+#include "vantage/core/base/indices.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -93,8 +95,7 @@ Candidates Candidates::gather(const Communicator& comm, std::vector<Index> indic
   }
   listed = comm.gather(listed);
   values = comm.gather(values);
-  std::vector<Index> order(listed.size());
-  std::iota(order.begin(), order.end(), 0);
+  auto order = first_indices(count_of(listed));
   std::ranges::sort(order, {}, [&](Index k) { return listed[k].position; });
   auto sorted_rows = std::make_shared<RowMatrix>(count_of(order), width);
   Candidates gathered{sorted_rows, {}};
@@ -203,6 +204,11 @@ void apply_limits(Problem& problem) {
   const double cheapest = open_costs(problem).cheapest;
   problem.free_price = std::isfinite(cheapest) ? kFreePriceShare * cheapest : 1;
   for (Problem& layer : problem.layers) layer = with_limits(std::move(layer), problem.limits);
+}
+
+Index open_candidates(const Problem& problem) {
+  return problem.comm.sum<Index>(std::ranges::count_if(
+      problem.candidates.sites, [](const Site& site) { return site.cap > 0; }));
 }
 
 OpenCosts open_costs(const Problem& problem) {

@@ -199,6 +199,9 @@ constexpr double kAnyBudget = std::numeric_limits<double>::max() / 2;
 /// For a problem that was changed in place: derives the caps and `existing` again. Collective.
 void apply_limits(Problem& problem);
 
+/// How many sites of all ranks can take a new reading. Collective.
+Index open_candidates(const Problem& problem);
+
 /// The costs of the sites that can take a new reading.
 struct OpenCosts {
   double cheapest = kInfinity;  ///< of those that are not free

@@ -1,9 +1,10 @@
 #include "vantage/core/estimate/rebuild.hpp"
 
+#include "vantage/core/base/indices.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numeric>
 
 #include "vantage/core/graph/subset.hpp"
 
@@ -130,12 +131,14 @@ std::vector<ReplayScore> replay_together(const Communicator& comm,
     sent[v] = readings_sent(comm, fields[v]);
     readings.push_back({fields[v].nodes, fields[v].sensors, sent[v]});
   }
-  std::vector<Index> rows(times.size());
-  std::iota(rows.begin(), rows.end(), 0);
+  const auto rows = first_indices(count_of(times));
   std::vector scores(fields.size(), ReplayScore{count_of(rows)});
   const ReplayOptions& first = fields.front().options;
+  double steadiness = first.steadiness;
+  for (const ReplayedField& field : fields)
+    steadiness = std::min(steadiness, field.options.steadiness);
   rebuild(readings, times, rows,
-          {&cross, false, first.noise != nullptr, first.steadiness, first.tested_nodes},
+          {&cross, false, first.noise != nullptr, steadiness, first.tested_nodes},
           [&](Index t, std::span<Reconstructor> states) {
             for (std::size_t v = 0; v < fields.size(); ++v) {
               if (states.empty()) {

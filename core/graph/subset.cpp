@@ -1,7 +1,6 @@
 #include "vantage/core/graph/subset.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace vantage {
 
@@ -12,6 +11,12 @@ std::vector<Index> subset_indices(const Nodes& nodes, const std::vector<Index>& 
     const auto at = std::ranges::lower_bound(positions, position);
     indices.push_back(at != positions.end() && *at == position ? at - positions.begin() : -1);
   }
+  return indices;
+}
+
+std::vector<Index> own_in_subset(const Nodes& nodes, const std::vector<Index>& positions) {
+  auto indices = subset_indices(nodes, positions);
+  std::erase(indices, -1);
   return indices;
 }
 
@@ -49,12 +54,6 @@ RowMatrix embedded(Space space, const std::vector<Point>& points) {
   for (Index i = 0; i < rows.rows(); ++i)
     rows.row(i) = Eigen::RowVector3d::Map(embed(space, points[i]).data());
   return rows;
-}
-
-std::vector<Index> first_indices(Index count) {
-  std::vector<Index> indices(count);
-  std::iota(indices.begin(), indices.end(), 0);
-  return indices;
 }
 
 }  // namespace vantage

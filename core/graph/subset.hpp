@@ -1,5 +1,6 @@
 #pragma once
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/graph/nodes.hpp"
 
 // Values at some nodes, whose positions ascend, moved between their ranks and all ranks.
@@ -8,6 +9,9 @@ namespace vantage {
 
 /// For each of this rank's nodes, its index among the positions, or -1.
 std::vector<Index> subset_indices(const Nodes& nodes, const std::vector<Index>& positions);
+
+/// The same without the nodes that are not among them.
+std::vector<Index> own_in_subset(const Nodes& nodes, const std::vector<Index>& positions);
 
 /// For each position, the index of its node on this rank, or -1.
 std::vector<Index> own_indices(const Nodes& nodes, const std::vector<Index>& positions);
@@ -23,8 +27,5 @@ RowMatrix gather_columns(const Communicator& comm, const RowMatrix& values,
 
 /// A row for each point, in the coordinates in which distances are straight lines.
 RowMatrix embedded(Space space, const std::vector<Point>& points);
-
-/// 0 .. count - 1.
-std::vector<Index> first_indices(Index count);
 
 }  // namespace vantage

@@ -66,9 +66,7 @@ class CorrelationLearner {
     // The leading coefficients show as well at a part of a large network.
     constexpr Index kMostStations = 1000;
     const std::vector<Index> all(stations.begin(), stations.end());
-    auto positions = first_indices(std::min(count_of(all), kMostStations));
-    for (Index& position : positions)
-      position = all[position * count_of(all) / count_of(positions)];
+    const auto positions = picked(all, even_steps(count_of(all), kMostStations));
     const auto mine = own_indices(nodes, positions);
     const CommonRows common = common_rows(histories);
     times_ = common.times;

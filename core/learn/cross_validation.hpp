@@ -8,7 +8,7 @@ constexpr Index kFolds = 5;
 constexpr Index kLeastRowsForFolds = 2 * kFolds;
 
 /// ReplayOptions::steadiness for a fold. With a wide prior the filter's last digits cost most of a
-/// replay, and move its error by under a thousandth.
+/// replay, and hardly move its error.
 inline double fold_steadiness(const Prior& prior) {
   constexpr Index kNarrow = 50;
   constexpr double kRough = 3e-3;

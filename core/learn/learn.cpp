@@ -67,8 +67,7 @@ std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, con
     priors.push_back(
         with_mean_and_dynamics(comm, prior, anomalies, seen.times,
                                stations.band ? stations.band->projection : *prior.factor, chosen));
-    if (options.progress)
-      options.progress(static_cast<double>(number + 1) / static_cast<double>(fits.folds() + 1));
+    options.report(static_cast<double>(number + 1) / static_cast<double>(fits.folds() + 1));
   }
   return priors;
 }
@@ -95,7 +94,7 @@ Learned learn_at_stations(const Nodes& nodes, const Stations& stations, const Hi
   const auto [chosen, scales] = select_hyperparameters(fits, for_part(options, 0, chosen_at));
   auto priors =
       stations.are_all_in_sample()
-          ? priors_of_sample(fits, stations.own_among_all(nodes), chosen)
+          ? priors_of_sample(fits, own_in_subset(nodes, stations.positions), chosen)
           : priors_of_all(fits, stations, history, chosen, for_part(options, chosen_at, 1));
   std::vector<Fold> folds;
   for (Index number = 0; number <= fits.folds(); ++number) {

@@ -58,6 +58,10 @@ struct LearningOptions {
   bool keeps_folds = true;         ///< the caller will use Learned::folds
   Index most_sites = 0;            ///< in a design that the folds will test; 0 if that is unknown
   std::function<void(double share)> progress = {};  ///< hears how much of the work is done
+
+  void report(double share) const {
+    if (progress) progress(share);
+  }
 };
 
 /// A node needs this many readings to count as having a history.

@@ -220,16 +220,13 @@ std::vector<Hyperparameters> autoregression_options(Hyperparameters tried) {
 /// Makes one choice after another.
 Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSample& sample,
                                        const LearningOptions& options) {
-  const auto report = [&](double share) {
-    if (options.progress) options.progress(share);
-  };
   const History& history = sample.history;
   const bool has_kernel = sample.geometry.kernels.has_value();
   Hyperparameters chosen;
   chosen.shrinkage = has_kernel ? kFirstShrinkage : kFirstShrinkageWithoutKernel;
   if (options.counts_dropouts && history.values.hasNaN() && selector.has_unreliable_site(chosen))
     chosen = selector.challenge(dropout_options(chosen), false, kLeastDropoutGain);
-  report(0.1);
+  options.report(0.1);
   if (options.time_kind != TimeKind::label) {
     const auto periods = selector.of_all_rows([&](SampleFit& fit) {
       return likely_periods(history.times, fit.completed().anomalies,
@@ -238,13 +235,13 @@ Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSam
     chosen = selector.challenge(season_options(chosen, periods, usual_step(history.times)), true,
                                 kLeastGain);
   }
-  report(0.3);
+  options.report(0.3);
   if (!sample.band) {
     chosen = selector.challenge(weighting_options(chosen), true, kLeastGain);
-    report(0.5);
+    options.report(0.5);
     chosen.shrinkage = choose_shrinkage(selector, chosen, has_kernel);
   }
-  report(0.7);
+  options.report(0.7);
   return options.persistence
              ? chosen
              : selector.challenge_in_time(autoregression_options(chosen), kLeastGain);

@@ -19,9 +19,8 @@ std::vector<Index> spread_sample(const Nodes& nodes, const std::vector<Index>& o
   for (const Index i : own) all.push_back({nodes.sequence(i), nodes.positions[i]});
   all = nodes.comm().gather(all);
   std::ranges::sort(all);
-  std::vector<Index> positions(std::min(count, count_of(all)));
-  for (Index k = 0; k < count_of(positions); ++k)
-    positions[k] = all[(2 * k + 1) * all.size() / (2 * positions.size())][1];
+  std::vector<Index> positions = even_steps(count_of(all), count);
+  for (Index& k : positions) k = all[k][1];
   std::ranges::sort(positions);
   return positions;
 }
@@ -60,20 +59,14 @@ RowMatrix orthonormal_over(const Communicator& comm, const RowMatrix& rows) {
                                 .transpose());
 }
 
-StationBand station_band(const Graph& graph, const Basis& band,
+/// `rows` are the band's at every node.
+StationBand station_band(const RowMatrix& rows, const std::vector<Edge>& edges,
                          const std::vector<Index>& stations) {
-  const RowMatrix rows = gather_rows(graph.nodes, *band.rows, first_indices(graph.nodes.total()));
   return {std::make_shared<RowMatrix>(rows(stations, Eigen::all)),
-          HarmonicExtension(rows.rows(), gather_edges(graph), stations).collect(rows)};
+          HarmonicExtension(rows.rows(), edges, stations).collect(rows)};
 }
 
 }  // namespace
-
-std::vector<Index> Stations::own_among_all(const Nodes& nodes) const {
-  auto indices = subset_indices(nodes, positions);
-  std::erase(indices, -1);
-  return indices;
-}
 
 Index sample_size(Index sites) {
   constexpr Index kStationsPerSite = 5;
@@ -95,10 +88,12 @@ Stations find_stations(const Graph& graph, const Components& components, const H
       {history.times, gather_columns(comm, history.values, own_indices(nodes, sampled))},
       open_stations(sampled, options.closed)};
   if (options.band != nullptr) {
-    sample.band = station_band(graph, *options.band, sampled);
+    const RowMatrix rows = gather_rows(nodes, *options.band->rows, first_indices(nodes.total()));
+    const auto edges = gather_edges(graph);
+    sample.band = station_band(rows, edges, sampled);
     if (stations.are_all_in_sample()) return stations;
-    const StationBand all = station_band(graph, *options.band, stations.positions);
-    const auto own = stations.own_among_all(nodes);
+    const StationBand all = station_band(rows, edges, stations.positions);
+    const auto own = own_in_subset(nodes, stations.positions);
     stations.band = {std::make_shared<RowMatrix>((*all.rows)(own, Eigen::all)),
                      all.projection(own, Eigen::all)};
     return stations;

@@ -16,8 +16,6 @@ struct Stations {
   std::optional<KernelOnModes> kernel = {};  ///< beside the modes, if there are coordinates
 
   bool are_all_in_sample() const { return sample.history.values.cols() == count_of(positions); }
-  /// For each of this rank's, its index among all.
-  std::vector<Index> own_among_all(const Nodes& nodes) const;
 };
 
 /// The history has a column for each of this rank's nodes. Throws InputError if there is no

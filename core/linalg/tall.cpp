@@ -11,6 +11,10 @@ constexpr Index kPanelColumns = 32;
 
 }  // namespace
 
+double mean_over_ranks(const Communicator& comm, const Vector& values) {
+  return comm.sum(values.sum()) / static_cast<double>(comm.sum(values.size()));
+}
+
 /// Only the form's upper triangle is multiplied, with twice its entries off the diagonal.
 Vector quadratic_forms(const RowMatrix& rows, const Matrix& form) {
   const Index width = form.cols();

@@ -18,6 +18,9 @@ void for_each_tile(Index rows, const Work& work) {
   }
 }
 
+/// The mean of all ranks' values. Collective.
+double mean_over_ranks(const Communicator& comm, const Vector& values);
+
 /// u_iᵀ form u_i for each row u_i. The form is symmetric.
 Vector quadratic_forms(const RowMatrix& rows, const Matrix& form);
 

@@ -34,11 +34,14 @@ class Routing {
                       Index width) const {
     // Wide values travel a part at a time, so that their parcels take little memory.
     constexpr Index kValuesAtOnce = 1 << 19;
-    const Index most = std::max<Index>(1, kValuesAtOnce / std::max<Index>(1, width));
     const int me = comm_.rank();
-    Index longest = 0;
-    for (const auto& list : from) longest = std::max(longest, count_of(list));
-    const auto parts = static_cast<Index>(comm_.max(static_cast<double>(longest))) / most + 1;
+    // The longest list and the width, in which a rank that has no values may differ.
+    std::array<double, 2> largest{0, static_cast<double>(std::max<Index>(1, width))};
+    for (const auto& list : from)
+      largest[0] = std::max(largest[0], static_cast<double>(list.size()));
+    comm_.max_each(largest);
+    const Index most = std::max<Index>(1, kValuesAtOnce / static_cast<Index>(largest[1]));
+    const Index parts = static_cast<Index>(largest[0]) / most + 1;
     std::vector<T> moved(length * width);
     for (Index first = 0; first < parts * most; first += most) {
       const auto count = [&](const std::vector<Local>& list) {

@@ -1,8 +1,9 @@
 #include "vantage/core/spectral/hierarchy.hpp"
 
+#include "vantage/core/base/indices.hpp"
+
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 #include "vantage/core/base/error.hpp"
@@ -166,8 +167,7 @@ Operator coarsen(Level& level, double strength) {
 Eigenpairs dense_eigenpairs(const Operator& op) {
   const Index n = op.total();
   const auto keys = op.comm().gather(std::vector(op.keys.begin(), op.keys.begin() + op.owned()));
-  std::vector<Index> order(n);
-  std::iota(order.begin(), order.end(), 0);
+  auto order = first_indices(n);
   std::ranges::sort(order, {}, [&](Index i) { return keys[i]; });
   Matrix dense = -op.unit * gather_dense(*op.weights);
   dense.diagonal() = Vector::Map(

@@ -8,10 +8,6 @@ namespace vantage {
 
 namespace {
 
-bool wants_exact(DiscMode mode, Index nodes) {
-  return mode == DiscMode::exact || (mode == DiscMode::automatic && nodes <= kExactDiscLimit);
-}
-
 Vector at_all_nodes(const UnitDiscs& unit, const Vector& values, Index nodes) {
   Vector all = Vector::Zero(nodes);
   for (Index k = 0; k < values.size(); ++k) all[unit.nodes[k]] = values[k];
@@ -23,6 +19,10 @@ Vector at_own_nodes(const UnitDiscs& unit, const Vector& all) {
 }
 
 }  // namespace
+
+bool wants_exact(DiscMode mode, Index nodes) {
+  return mode == DiscMode::exact || (mode == DiscMode::automatic && nodes <= kExactDiscLimit);
+}
 
 CoherenceDiscs coherence_discs(const Inputs& inputs, const Prior& prior, DiscMode mode) {
   CoherenceDiscs discs{{}, {}, wants_exact(mode, inputs.nodes().total())};

@@ -7,6 +7,9 @@
 
 namespace vantage {
 
+/// Whether the radii of so many discs are exact, and not bounds.
+bool wants_exact(DiscMode mode, Index nodes);
+
 /// The discs of V Vᵀ and V Σ Vᵀ at this rank's nodes. The radii are NaN if discs are off.
 struct CoherenceDiscs {
   Discs plain;

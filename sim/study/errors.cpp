@@ -22,7 +22,7 @@ ReplayFigures figures_of(const ReplayScore& score, Index rows) {
 }
 
 constexpr Index kMostShownNodes = 4000;
-/// A fold's intervals are tested at about this many stations, as each costs far more than its
+/// A fold's intervals are tested at up to about this many stations, as each costs far more than its
 /// estimate.
 constexpr Index kMostTestedStations = 500;
 

@@ -2,9 +2,9 @@
 // for long, since Progress corrects the pace as the run goes.
 #include "vantage/sim/study/forecast.hpp"
 
-#include "vantage/core/design/discs.hpp"
 #include "vantage/core/learn/stations.hpp"
 #include "vantage/core/model/low_rank.hpp"
+#include "vantage/sim/study/case_discs.hpp"
 
 namespace vantage {
 
@@ -39,7 +39,7 @@ double Forecast::reading(const std::vector<Path>& files, Index nodes, int ranks)
 }
 
 double Forecast::eigenvectors() const {
-  constexpr double kPerEntry = 1.3e-7;
+  constexpr double kPerEntry = 1.1e-7;
   if (inputs_.band.empty()) return 0;
   return kPerEntry * nodes_ * static_cast<double>(block_width(std::ranges::max(inputs_.band))) /
          ranks_;
@@ -62,8 +62,7 @@ double Forecast::learning(const Variable& variable) const {
 }
 
 double Forecast::discs() const {
-  const bool exact = scenario_.discs == DiscMode::exact ||
-                     (scenario_.discs == DiscMode::automatic && nodes_ <= kExactDiscLimit);
+  const bool exact = wants_exact(scenario_.discs, inputs_.nodes().total());
   return nodes_ * width_ * (exact ? kPerMultiplication * nodes_ : kPerEntryPassed) / ranks_;
 }
 
@@ -96,7 +95,7 @@ double Forecast::validation() const {
 }
 
 double Forecast::writing() const {
-  constexpr double kPerByte = 1.5e-9;
+  constexpr double kPerByte = 1e-9;
   constexpr double kBytesOfText = 200;
   return kPerByte * nodes_ * (kBytesOfText + (scenario_.store_model ? sizeof(double) * width_ : 0));
 }

@@ -186,4 +186,37 @@ TEST_CASE("with fewer times than stations, one without history follows its neigh
   }
 }
 
+TEST_CASE(
+    "a place with no history follows the edges or the coordinates, whichever the field does") {
+  constexpr Index kHidden = 68;
+  const Index nodes = GENERATE(120, 200);  // in one block of the likelihood, and in several
+  const bool along_edges = GENERATE(true, false);
+  // The edges make a path whose steps jump about among points on a line.
+  const auto x_of = [&](Index i) { return static_cast<double>(i * 37 % nodes); };
+  PointSet points{Layout::even(world(), nodes), Space::plane, {}};
+  Buffer<Edge> edges;
+  for (Index i = points.layout.begin(); i < points.layout.end(); ++i) {
+    points.coordinates.push_back({x_of(i), static_cast<double>(i % 3), 0});
+    if (i > 0) edges.push_back({i - 1, i, 1});
+  }
+  const Graph graph = graph_from_edges(points, std::move(edges));
+  RandomStream random(1, Purpose::signal);
+  const auto level = [&](Index i) {
+    return 10 * std::sin((along_edges ? static_cast<double>(i) : x_of(i)) / 12);
+  };
+  History history{{}, 0.1 * random_matrix(random, 8, nodes)};
+  for (Index t = 0; t < history.values.rows(); ++t) {
+    history.times.push_back(static_cast<double>(t));
+    const double size = 1 + 0.2 * random.normal();
+    for (Index i = 0; i < nodes; ++i) history.values(t, i) += size * level(i);
+  }
+  const double truth = history.values.col(kHidden).mean();
+  history.values.col(kHidden).setConstant(std::nan(""));
+  const Learned learned =
+      learn_prior(graph, find_components(graph), history,
+                  {.time_kind = TimeKind::label, .sites = 5, .has_own_edges = true});
+  CHECK(whole_rows(graph.nodes, learned.prior.mean)(kHidden, 0) == Approx(truth).margin(0.4));
+  CHECK(learned.hidden_stations.value().rmse < 0.7);
+}
+
 }  // namespace vantage

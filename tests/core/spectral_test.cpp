@@ -136,7 +136,7 @@ TEST_CASE("a lattice so large that multigrid takes its vectors in two panels has
                        cycle_eigenvalue(k % 20, 2 * kColumns));
   const Basis basis = lowest_basis(graph, 50);
   check_spectrum(graph, basis, expected);
-  CHECK(basis.iterations < 18);
+  CHECK(basis.iterations < 9);
 }
 
 TEST_CASE("point graphs match a dense solve under both Laplacians") {
@@ -220,6 +220,22 @@ TEST_CASE("eigenvectors on twin branches, which coarse levels merge, are found")
     edges.push_back({nodes, nodes + 1, 1});
   }
   check_against_dense(graph_of(world(), nodes, edges), 12);
+}
+
+TEST_CASE("an eigenvector on twin leaves is found in a lattice that converges in a few steps") {
+  // The leaves' difference has their weight for its eigenvalue, and no part in any start vector.
+  constexpr Index kRows = 170;
+  constexpr Index kColumns = 230;
+  constexpr Index kNodes = kRows * kColumns;
+  for (const double weight : {1e-3, 8e-3}) {
+    std::vector<Edge> edges{{5000, kNodes, weight}, {5000, kNodes + 1, weight}};
+    for (Index i = 0; i < kNodes; ++i) {
+      if (i % kColumns > 0) edges.push_back({i - 1, i, 1});
+      if (i >= kColumns) edges.push_back({i - kColumns, i, 1});
+    }
+    const Basis basis = basis_with(true, graph_of(world(), kNodes + 2, edges), 50);
+    CHECK((basis.eigenvalues.array() / weight - 1).abs().minCoeff() < 1e-8);
+  }
 }
 
 TEST_CASE("null vectors are the components' indicators, largest first") {

@@ -51,7 +51,7 @@ def test_scale_ends_its_children(ending):
     endless = ["--set", "simulation.trials=1000000000"]
     with subprocess.Popen(["vantage", "scale", PAPER, "--ranks", "2", "--out", "out", *endless]) as scale:
         try:
-            wait_until(lambda: list(Path().rglob("model.json")))
+            wait_until(lambda: list(Path().rglob("*.vantage-partial*")) and len(descendants(scale.pid)) >= 3)
             started = descendants(scale.pid)
         finally:
             scale.send_signal(ending)

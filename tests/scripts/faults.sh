@@ -22,7 +22,7 @@ for fault in 'KILL rank' 'INT mpirun' 'TERM mpirun'; do
   mpirun -n 2 vantage run scenarios/paper.yaml --out out --set simulation.trials=1000000000 >/dev/null 2>&1 </dev/null &
   launcher=$!
   set +m
-  for _ in {1..300}; do compgen -G '.out.vantage-partial*/model/model.json' >/dev/null || sleep 0.1; done
+  for _ in {1..300}; do compgen -G '.out.vantage-partial*' >/dev/null || sleep 0.1; done
   mapfile -t ranks < <(ranks_under "$launcher")
   if [[ ${#ranks[@]} != 2 ]]; then
     kill "$launcher" || true

@@ -29,8 +29,8 @@ Relaxation solve_relaxation(const Problem& problem);
 
 /// A budget spread over the region, if that already has a lower objective than the spectral bound,
 /// as it often has under a learned prior. Solving the relaxation could then not raise the bound,
-/// and this guides a search as well. It is tried for many candidates under no limit but the budget.
-/// Collective.
+/// and this guides a search as well. It is tried for many candidates without spacing, regions or
+/// loads. Collective.
 std::optional<Relaxation> spread_relaxation(const Problem& problem);
 
 /// The looser bound from a single tangent, at readings in proportion to Bayesian coherence.

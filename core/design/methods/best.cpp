@@ -25,11 +25,6 @@ constexpr double kProofWork = 1e10;
 /// Greedy takes a pass over the candidates for each reading, so large budgets start from rounding.
 constexpr double kMostGreedyReadings = 5000;
 
-Index open_candidates(const Problem& problem) {
-  return problem.comm.sum<Index>(std::ranges::count_if(
-      problem.candidates.sites, [](const Site& site) { return site.cap > 0; }));
-}
-
 /// Rounds a relaxation at random, as far as the limits allow, and fills what is left greedily.
 IncrementalDesign rounded_design(const Problem& pool, const Vector& readings, RandomStream random) {
   std::vector<Ranked> order;

@@ -49,8 +49,7 @@ Problem problem_of(const Problem& whole, const Branch& branch) {
 
 /// About how many multiplications solve_relaxation takes.
 double relaxation_work(const Problem& problem) {
-  const auto open = static_cast<double>(std::ranges::count_if(
-      problem.candidates.sites, [](const Site& site) { return site.cap > 0; }));
+  const auto open = static_cast<double>(open_candidates(problem));
   const auto width = static_cast<double>(problem.width());
   return 1e6 + 15 * (open * open * (open / 6 + width) + square(width) * (open + width)) / 3;
 }

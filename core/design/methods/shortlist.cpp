@@ -27,9 +27,7 @@ std::optional<Shortlist> shortlist(const Problem& problem, const Relaxation& rel
   const auto& sites = problem.candidates.sites;
   const auto count = static_cast<Index>(
       std::max(kLeastOfEach, kForEachSite * std::round(comm.sum(relaxation.readings.sum()))));
-  if (comm.sum<Index>(std::ranges::count_if(sites, [](const Site& site) { return site.cap > 0; })) <
-      4 * count)
-    return std::nullopt;
+  if (open_candidates(problem) < 4 * count) return std::nullopt;
 
   const Vector& gradient = relaxation.reduced_gradient();
   std::vector<Index> indices = local_indices(best_per_stretch(problem, gradient, count));

@@ -11,15 +11,7 @@ class DensePosterior final : public DesignPosterior {
  public:
   DensePosterior(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted)
       : DesignPosterior(rows, weighted) {
-    const Index count = design.nodes.size();
-    Vector weights(count);
-    Vector error_weights(count);
-    for (Index k = 0; k < count; ++k) {
-      const Site& site = design.nodes.sites[k];
-      const SiteTerms change = site.terms(design.readings[k]) - site.terms(0);
-      weights[k] = change.weight;
-      error_weights[k] = change.error_weight;
-    }
+    const auto [weights, error_weights] = weights_of(design.nodes, design.readings);
     precision_ = weighted_gram({}, *design.nodes.rows, weights);
     precision_.diagonal() += problem.precision;
     if (weighted) error_gram_ = problem.target_gram();
@@ -36,11 +28,14 @@ class DensePosterior final : public DesignPosterior {
     pivot.row = nodes.rows->row(k);
     pivot.image = covariance_ * pivot.row;
     pivot.variance = pivot.row.dot(pivot.image);
-    pivot.variances = row_products(*rows_, pivot.image);
-    if (!weighted_) return pivot;
+    if (!weighted_) {
+      pivot.variances = row_products(*rows_, pivot.image);
+      return pivot;
+    }
     const Vector weighted = error_gram_ * pivot.image;
     pivot.influence = pivot.image.dot(weighted);
-    pivot.influences = row_products(*rows_, covariance_ * weighted);
+    std::tie(pivot.variances, pivot.influences) =
+        row_products(*rows_, pivot.image, covariance_ * weighted);
     return pivot;
   }
 
@@ -79,6 +74,16 @@ class DensePosterior final : public DesignPosterior {
 
 }  // namespace
 
+ReadingWeights weights_of(const Candidates& nodes, const std::vector<Index>& readings) {
+  ReadingWeights all{Vector(nodes.size()), Vector(nodes.size())};
+  for (Index k = 0; k < nodes.size(); ++k) {
+    const SiteTerms change = nodes.sites[k].terms(readings[k]) - nodes.sites[k].terms(0);
+    all.weights[k] = change.weight;
+    all.error_weights[k] = change.error_weight;
+  }
+  return all;
+}
+
 RankOneUpdate::RankOneUpdate(const Pivot& pivot, const SiteTerms& change) {
   // Removing the only reading of a direction can cancel to 0 or below by rounding.
   constexpr double kLeastGrowth = 1e-14;
@@ -88,10 +93,8 @@ RankOneUpdate::RankOneUpdate(const Pivot& pivot, const SiteTerms& change) {
 }
 
 void DesignPosterior::update_candidates(const Pivot& pivot, const RankOneUpdate& step) {
-  const auto cross = pivot.variances.array();
-  if (weighted_)
-    influences_.array() +=
-        cross * (step.cross_factor * cross - 2 * step.shrink * pivot.influences.array());
+  for (Index j = 0; j < influences_.size() && weighted_; ++j)
+    influences_[j] = step.influence_after(influences_[j], pivot.variances[j], pivot.influences[j]);
   variances_ -= step.shrink * pivot.variances.cwiseAbs2();
 }
 

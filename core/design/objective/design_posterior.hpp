@@ -6,6 +6,13 @@
 
 namespace vantage {
 
+/// What readings at some nodes add to their SiteTerms.
+struct ReadingWeights {
+  Vector weights;
+  Vector error_weights;
+};
+ReadingWeights weights_of(const Candidates& nodes, const std::vector<Index>& readings);
+
 /// One node's posterior covariances with the candidates. With the coefficients' covariance Σ, the
 /// squared error is tr(A Σ), and influences are the same forms in Σ A Σ.
 struct Pivot {

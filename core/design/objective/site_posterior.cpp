@@ -2,8 +2,9 @@
 // readings alone, and let the new sites have the rows U, the weights W and the error weights E.
 // With their own pivots G = Σ Uᵀ and H = Σ A Σ Uᵀ, Woodbury's identity gives any other as
 //
-//   Σ u = Σ₀ u - G W c,   Σ A Σ u = N₀ u - G (W m - E c) - H W c,   where c = U Σ₀ u and m = U N₀
-//   u.
+//   Σ u = Σ₀ u - G W c  and  Σ A Σ u = N₀ u - G (W m - E c) - H W c,
+//
+// where c = U Σ₀ u and m = U N₀ u.
 #include <algorithm>
 
 #include "vantage/core/design/objective/design_posterior.hpp"
@@ -35,15 +36,10 @@ struct SymmetricForm {
 struct BasePosterior {
   BasePosterior(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted)
       : covariance{problem.precision.cwiseInverse()}, influence{covariance.diagonal.cwiseAbs2()} {
-    Vector weights(design.nodes.size());
-    Vector error_weights(weights.size());
-    for (Index k = 0; k < weights.size(); ++k) {
-      const Site& site = design.nodes.sites[k];
-      const SiteTerms change =
-          site.terms(std::min(design.readings[k], site.existing)) - site.terms(0);
-      weights[k] = change.weight;
-      error_weights[k] = change.error_weight;
-    }
+    std::vector<Index> existing = design.readings;
+    for (Index k = 0; k < count_of(existing); ++k)
+      existing[k] = std::min(existing[k], design.nodes.sites[k].existing);
+    const auto [weights, error_weights] = weights_of(design.nodes, existing);
     const Matrix& targets = problem.target_gram();
     totals = {targets.diagonal().dot(covariance.diagonal), problem.precision.array().log().sum()};
     if (weights.any()) {

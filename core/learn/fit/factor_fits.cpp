@@ -11,10 +11,6 @@ namespace vantage {
 
 namespace {
 
-double mean_over_ranks(const Communicator& comm, const Vector& values) {
-  return comm.sum(values.sum()) / static_cast<double>(comm.sum(values.size()));
-}
-
 /// Products with Z, the weighted anomalies scaled so that Zᵀ Z is their correlation matrix.
 class Standardised {
  public:

@@ -1,5 +1,7 @@
 #include "vantage/core/learn/fit/gaps.hpp"
 
+#include "vantage/core/linalg/tall.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -191,8 +193,7 @@ Completed first_guess(const Communicator& comm, RowMatrix values, const Gaps& ga
 Vector safe_deviations(const Communicator& comm, const Vector& squares, Index rows,
                        double least_variance) {
   const Vector variances = squares / static_cast<double>(rows);
-  const double typical =
-      comm.sum(variances.sum()) / static_cast<double>(comm.sum(variances.size()));
+  const double typical = mean_over_ranks(comm, variances);
   return variances.cwiseMax(std::max(kConstantStationShare * typical, least_variance)).cwiseSqrt();
 }
 

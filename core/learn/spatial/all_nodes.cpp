@@ -1,5 +1,7 @@
 #include "vantage/core/learn/spatial/all_nodes.hpp"
 
+#include "vantage/core/learn/fit/covariance.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -12,9 +14,6 @@
 namespace vantage {
 
 namespace {
-
-/// A direction with less than this share of the largest variance is rounding error.
-constexpr double kRoundingDirection = 1e-9;
 
 /// Which of this rank's nodes are stations, and which are not.
 struct NodeKinds {
@@ -102,13 +101,19 @@ FittedSpace fit_space(const Graph& graph, const Components& components, Embeddin
   };
   const Index count = count_of(sources.positions);
   if (graph.nodes.space != Space::none && options.has_own_edges) {
-    Embedding by_graph = embed_by_graph(graph, components, options.covariates, sources.positions);
     // Likelihoods compare only on the same values, and so on stations that make one block.
-    auto block = first_indices(std::min(count, kMostInOneBlock));
-    for (Index& s : block) s = s * count / count_of(block);
-    if (graph.nodes.comm().any(fitted(by_graph, block).log_posterior >
-                               fitted(embedding, block).log_posterior))
-      embedding = std::move(by_graph);
+    const auto block = even_steps(count, kMostInOneBlock);
+    const auto on_block = [&](Embedding tried) {
+      SpatialKernels kernels = fitted(tried, block);
+      return FittedSpace{std::move(tried), std::move(kernels)};
+    };
+    FittedSpace best = on_block(std::move(embedding));
+    FittedSpace by_graph =
+        on_block(embed_by_graph(graph, components, options.covariates, sources.positions));
+    if (graph.nodes.comm().any(by_graph.kernels.log_posterior > best.kernels.log_posterior))
+      best = std::move(by_graph);
+    if (count_of(block) == count) return best;
+    embedding = std::move(best.embedding);
   }
   SpatialKernels kernels = fitted(embedding, first_indices(count));
   return {std::move(embedding), std::move(kernels)};
@@ -159,7 +164,7 @@ class PriorExtender {
         *prior.factor * stations.variance.cwiseSqrt().asDiagonal();
     loadings.rightCols(shared.cols())(kinds_.others, Eigen::all) = shared;
     prior.residual(kinds_.others) -= shared.rowwise().squaredNorm();
-    prior = with_loadings(comm_, std::move(prior), loadings, kRoundingDirection);
+    prior = with_loadings(comm_, std::move(prior), loadings, kLeastDirectionShare);
     if (options_.persistence)
       prior.dynamics = constant_persistence(prior.width(), *options_.persistence);
     return prior;
@@ -191,9 +196,6 @@ class PriorExtender {
 Learned carry_to_nodes(const Graph& graph, const Components& components,
                        const std::vector<Index>& stations, const History& history, Learned learned,
                        const LearningOptions& options) {
-  const auto report = [&](double share) {
-    if (options.progress) options.progress(share);
-  };
   const Nodes& nodes = graph.nodes;
   const auto& comm = nodes.comm();
   const NodeKinds kinds(nodes, stations);
@@ -208,12 +210,12 @@ Learned carry_to_nodes(const Graph& graph, const Components& components,
       history);
   if (sources.positions != stations) embedding = embedding_of(sources.positions);
   const FittedSpace space = fit_space(graph, components, std::move(embedding), sources, options);
-  report(0.2);
+  options.report(0.2);
   if (stations.size() > 1) {
     learned.hidden_stations = hide_stations(comm, space.embedding.stations, sources.completed,
                                             space.kernels, folds_at(comm, sources, learned));
   }
-  report(0.6);
+  options.report(0.6);
   const HiddenStations hidden = learned.hidden_stations.value_or(HiddenStations());
   const PriorExtender extender(nodes, kinds, space, options, hidden.inflation);
   const auto carried = [&](Prior own, bool takes_sensors) {
@@ -221,9 +223,7 @@ Learned carry_to_nodes(const Graph& graph, const Components& components,
     if (options.band == nullptr && count_of(stations) <= kMostCoefficients) {
       known = copy_prior(comm, 0,
                          comm.is_root() ? with_residuals_in_factor(std::move(known)) : Prior());
-      auto rows = subset_indices(nodes, stations);
-      std::erase(rows, -1);
-      own = gather_prior({}, known, rows);
+      own = gather_prior({}, known, own_in_subset(nodes, stations));
     }
     Prior prior = extender.extend(own, known, takes_sensors);
     prior.kriging_scale = kinds.spread<Vector>(Vector::Zero(own.nodes()), hidden.interval_scale);

@@ -1,7 +1,8 @@
 #include "vantage/core/learn/spatial/kriging.hpp"
 
+#include "vantage/core/base/indices.hpp"
+
 #include <algorithm>
-#include <numeric>
 
 #include "vantage/core/base/ranking.hpp"
 #include "vantage/core/linalg/dense.hpp"
@@ -18,8 +19,7 @@ constexpr Index kNeighbourhoodStations = 200;
 
 Kriging::Kriging(Places stations, SpatialKernel kernel)
     : stations_(std::move(stations)), kernel_(std::move(kernel)), leaf_of_(stations_.size(), 0) {
-  std::vector<Index> all(stations_.size());
-  std::iota(all.begin(), all.end(), 0);
+  auto all = first_indices(stations_.size());
   if (stations_.size() > kMostSharedStations) {
     split(std::move(all));
   } else {
@@ -50,8 +50,7 @@ std::vector<Index> Kriging::neighbourhood(Index leaf) const {
   Vector gaps = Vector::Constant(stations_.size(), std::numeric_limits<double>::infinity());
   for (const Index s : leaves_[leaf])
     gaps = gaps.cwiseMin(stations_.squared_distances(stations_.rows, s));
-  std::vector<Index> near(stations_.size());
-  std::iota(near.begin(), near.end(), 0);
+  auto near = first_indices(stations_.size());
   std::ranges::partial_sort(near, near.begin() + kNeighbourhoodStations, {},
                             [&](Index s) { return std::pair(tie_rounded(gaps[s]), s); });
   near.resize(kNeighbourhoodStations);

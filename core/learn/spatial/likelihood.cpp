@@ -1,7 +1,8 @@
 // Fits a spatial kernel.
+
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include "vantage/core/base/indices.hpp"
 
 #include "vantage/core/base/ranking.hpp"
 #include "vantage/core/learn/spatial/spatial_kernel.hpp"
@@ -22,8 +23,7 @@ struct StationBlock {
 std::vector<StationBlock> blocks_of(const Places& stations, const SecondMoments& moments) {
   constexpr Index kBlockSize = 80;
   constexpr Index kClusters = 6;
-  std::vector<Index> all(stations.size());
-  std::iota(all.begin(), all.end(), 0);
+  auto all = first_indices(stations.size());
   if (stations.size() <= kMostInOneBlock) return {{stations, moments(all)}};
 
   const Vector outward = stations.rows.leftCols(stations.dimensions).rowwise().squaredNorm();

@@ -1,5 +1,7 @@
 #include "vantage/core/learn/spatial/spatial_model.hpp"
 
+#include "vantage/core/base/indices.hpp"
+
 #include <algorithm>
 
 #include "vantage/core/base/numbers.hpp"
@@ -8,13 +10,6 @@
 namespace vantage {
 
 namespace {
-
-std::vector<Index> picked(const std::vector<Index>& values, const std::vector<Index>& indices) {
-  std::vector<Index> chosen;
-  chosen.reserve(indices.size());
-  for (const Index k : indices) chosen.push_back(values[k]);
-  return chosen;
-}
 
 /// Kriging does not see a constant, so it is taken out before it can cost digits.
 Matrix without_constant(Matrix moments) {

@@ -1,5 +1,7 @@
 #include "vantage/core/spectral/direct/shift_invert.hpp"
 
+#include "vantage/core/parallel/routing.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -66,7 +68,7 @@ class ShiftInvert {
 
   int steps() const { return steps_; }
 
-  /// At least `count`, in no order. `typical` is a usual diagonal entry.
+  /// At least `count`, in no order. `typical` is the median weight.
   std::optional<Eigenpairs> solve(Index count, double typical) {
     constexpr int kMostShifts = 40;
     constexpr Index kMostMissed = 64;
@@ -208,13 +210,11 @@ std::optional<Eigenspace> shift_invert_eigenspace(Operator& op, Index count, dou
   comm.broadcast(std::span(&space.steps, 1));
 
   const Index width = count_of(values);
-  const auto counts = comm.gather_one(op.owned());
-  std::vector<std::vector<double>> parcels(comm.size());
-  const double* next = space.vectors.data();
-  for (int r = 0; r < comm.size() && comm.is_root(); next += counts[r++] * width)
-    parcels[r].assign(next, next + counts[r] * width);
+  std::vector<Index> own = first_indices(op.owned());
+  for (Index& i : own) i += op.layout().begin();
+  const auto mine =
+      Routing(Layout(comm, space.vectors.rows()), own).fetch<double>(entries(space.vectors), width);
   space.vectors = {};
-  const auto mine = std::move(comm.exchange(std::move(parcels)).front());
   Block<double> vectors(op.halo().extent(), width);
   for (Index i = 0; i < op.owned(); ++i) {
     double* const row = vectors.view().row(i);
