@@ -5,6 +5,7 @@
 #include <map>
 
 #include "vantage/core/design/bounds/relaxation.hpp"
+#include "vantage/core/design/bounds/spectral_bound.hpp"
 #include "vantage/core/design/methods/enumeration.hpp"
 
 namespace vantage {
@@ -79,7 +80,7 @@ Split choose_split(const Problem& problem, const Branch& branch, const Vector& r
 struct Verdict {
   double work = 0;
   double bound = kInfinity;
-  std::optional<Split> split = {};  ///< none if the branch is closed
+  std::optional<Split> split = {};  ///< none if the branch is closed or given up
 };
 /// With the branch's best design, if it was enumerated and has one.
 using Finding = TaskResult<Verdict, Index>;
@@ -97,6 +98,8 @@ Finding examine(const Problem& whole, const Branch& branch, double cutoff, doubl
   constexpr double kHopelessEfficiency = 0.8;
   // About how many relaxations it takes to close a branch by splitting.
   constexpr double kRelaxationsPerSplit = 30;
+  // Enumerating this many times the work that is left will not be done in parts either.
+  constexpr double kOutOfReach = 10;
   if (!is_consistent(whole, branch)) return {};
   const Problem problem = problem_of(whole, branch);
   const double relaxing = relaxation_work(problem);
@@ -105,9 +108,13 @@ Finding examine(const Problem& whole, const Branch& branch, double cutoff, doubl
 
   const Relaxation relaxation = solve_relaxation(problem);
   if (relaxation.bound >= cutoff) return {{relaxing, relaxation.bound}};
-  const bool hopeless = efficiency(problem, cutoff, relaxation.bound) < kHopelessEfficiency &&
-                        enumerating < work_left / 8;
-  if (hopeless || enumerating <= kRelaxationsPerSplit * relaxing)
+  const bool hopeless = efficiency(problem, cutoff, relaxation.bound) < kHopelessEfficiency;
+  // The spectral bound hardly rises in a split, and the relaxation would first have to pass it.
+  if (hopeless && enumerating > kOutOfReach * work_left && std::isfinite(cutoff)) {
+    if (const double spectral = spectral_bound(problem); spectral > relaxation.bound)
+      return {{relaxing, spectral}};
+  }
+  if ((hopeless && enumerating < work_left / 8) || enumerating <= kRelaxationsPerSplit * relaxing)
     return close_by_enumeration(problem, branch, relaxing);
   return {{relaxing, relaxation.bound, choose_split(problem, branch, relaxation.readings)}};
 }
