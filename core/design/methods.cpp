@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/design/bounds/spectral_bound.hpp"
+#include "vantage/core/design/bounds/virtual_noise.hpp"
 #include "vantage/core/design/constraints/counting.hpp"
 #include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods/incremental_design.hpp"
@@ -98,6 +100,19 @@ Vector shares_by(const Method& method, DesignContext& context) {
   return sum;
 }
 
+/// One rank finds it, so that all agree.
+double shared_virtual_noise_bound(const Problem& problem, double effort) {
+  if (!virtual_noise_work(problem, effort)) return -kInfinity;
+  std::vector<Index> open = first_indices(problem.candidates.size());
+  std::erase_if(open, [&](Index i) { return problem.candidates.sites[i].cap == 0; });
+  const Problem whole = narrowed(problem, std::move(open));
+  double bound = -kInfinity;
+  problem.comm.agree([&] {
+    if (problem.comm.is_root()) bound = virtual_noise_bound(whole, effort).bound;
+  });
+  return problem.comm.max(bound);
+}
+
 constexpr std::array kMethods{
     Method{.name = "uniform", .shares = equal_shares},
     Method{.name = "coherence", .shares = coherence_shares},
@@ -151,6 +166,9 @@ double DesignContext::bound(bool tight) {
       return std::max(spectral_bound(field), tight ? -kInfinity : one_pass_bound(field));
     });
   }
+  // Branch and bound has tried this already, if it has proven anything.
+  if (tight && !std::exchange(tried_virtual_noise_, true) && proven_ == -kInfinity)
+    proven_ = shared_virtual_noise_bound(problem_, options_.effort);
   return std::max(
       {problem_.objective().least(), proven_, *cheap_bound_, tight ? guide().bound : -kInfinity});
 }

@@ -23,8 +23,8 @@ class DesignContext {
   const Relaxation& relaxation();
   /// The same, or a rough one where solving it could not raise the bound. Collective.
   const Relaxation& guide();
-  /// The best lower bound on the objective that is known. It solves the relaxation only if `tight`.
-  /// Collective.
+  /// The best lower bound on the objective that is known. It solves the relaxation, and tries
+  /// virtual noise, only if `tight`. Collective.
   double bound(bool tight);
   /// The proven efficiency of the relaxation's own fractional design, if it was solved.
   std::optional<double> relaxation_efficiency() const;
@@ -37,6 +37,7 @@ class DesignContext {
   std::optional<Relaxation> relaxation_;
   std::optional<Relaxation> spread_;
   bool tried_spreading_ = false;
+  bool tried_virtual_noise_ = false;
   std::optional<double> cheap_bound_;
   double proven_ = -kInfinity;
 };

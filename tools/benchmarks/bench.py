@@ -148,6 +148,22 @@ def designs(options: argparse.Namespace) -> None:
         show(f"{band}, {budget}", f"{result['logdet']:.4f}", f"{known:.4f}", f"{result['bound']:.4f}", summary["wall"])
 
 
+def proofs(options: argparse.Namespace) -> None:
+    """the proven efficiency of best under learned priors"""
+    if not has_data(options):
+        return
+    show("history, sites", "efficiency", "design (s)")
+    efficiencies = []
+    for name, budget in (("molene", 11), ("midwest-ozone", 7), ("midwest-ozone", 15), ("beijing-pm25", 9), ("pacific-sst", 10),
+                         ("metr-la", 21)):
+        folder = options.shared / "data" / name
+        summary = run_vantage({"graph": {"points": str(folder / "stations.csv")},
+                               "signal": {"history": str(folder / "train.csv")}, "design": {"budget": budget, "repeats": 1}}, 2)
+        efficiencies.append(summary["results"][0]["efficiency"])
+        show(f"{name}, {budget}", efficiencies[-1], summary["timings"]["design"])
+    show("mean", float(np.mean(efficiencies)))
+
+
 def relaxation(_: argparse.Namespace) -> None:
     """the relaxation at 200,000 nodes against the eigenvectors of the same run"""
     show("criterion", "design (s)", "spectrum (s)", "ratio", "efficiency")
@@ -174,7 +190,8 @@ def network(_: argparse.Namespace) -> None:
 
 def main() -> None:
     suites = {suite.__name__: suite for suite in (speed, scaling, rowsums, graphs, tangles, kernels, studies, sizes, accuracy,
-                                                  kriging, variables, grid, designs, relaxation, network, exports, growth, start)}
+                                                  kriging, variables, grid, designs, proofs, relaxation, network, exports,
+                                                  growth, start)}
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="*", default=["speed", "rowsums"], metavar="SUITE",
                         help="\n".join(f"{name}: {suite.__doc__}" for name, suite in suites.items())

@@ -19,6 +19,7 @@ struct Cut {
 
   /// `point` is the site's, embedded.
   double coefficient(const Limits& limits, const Site& site, const Point& point) const;
+  bool operator==(const Cut&) const = default;
 };
 
 /// The cuts of the regions that are short of their minimum.

@@ -163,7 +163,7 @@ SearchResult search_all(const Problem& original, const Relaxation& relaxation,
   if (candidates > kProvableSize || options.effort == 0 || !problem.layers.empty()) return result;
   const auto proof =
       branch_and_bound(comm, pool, {new_readings(pool, result.design), found.front().standing},
-                       options.effort * kProofWork);
+                       options.effort * kProofWork, options.effort);
   result = {design_of_counts(pool, proof.counts), proof.standing.shortfall == 0, proof.bound};
   if (!bounds_hold && std::isfinite(result.bound)) result.bound = -kInfinity;
   return result;

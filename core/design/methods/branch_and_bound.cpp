@@ -6,6 +6,7 @@
 
 #include "vantage/core/design/bounds/relaxation.hpp"
 #include "vantage/core/design/bounds/spectral_bound.hpp"
+#include "vantage/core/design/bounds/virtual_noise.hpp"
 #include "vantage/core/design/methods/enumeration.hpp"
 
 namespace vantage {
@@ -17,6 +18,8 @@ struct Branch {
   std::vector<Index> lower;
   std::vector<Index> upper;
   double bound = -kInfinity;
+  bool by_virtual_noise =
+      false;  ///< which has beaten the relaxation on a branch that holds this one
 };
 
 /// Whether the readings that a branch forces keep the limits among themselves.
@@ -81,6 +84,7 @@ struct Verdict {
   double work = 0;
   double bound = kInfinity;
   std::optional<Split> split = {};  ///< none if the branch is closed or given up
+  bool by_virtual_noise = false;
 };
 /// With the branch's best design, if it was enumerated and has one.
 using Finding = TaskResult<Verdict, Index>;
@@ -91,32 +95,65 @@ Finding close_by_enumeration(const Problem& problem, const Branch& branch, doubl
   return {{work_so_far + best.work, best.standing.objective}, std::move(best.counts)};
 }
 
-/// Closes a branch by its relaxation or by enumeration, whichever promises to be cheaper, or else
-/// splits it.
-Finding examine(const Problem& whole, const Branch& branch, double cutoff, double work_left) {
+/// What the search as a whole has to spend, and to beat.
+struct Stakes {
+  double cutoff;
+  double work_left;
+  double effort;
+};
+
+/// A branch that the virtual noise does not close is split, if the work left pays for enough such
+/// bounds to raise it.
+Verdict by_virtual_noise(const Problem& problem, const Branch& branch, const Stakes& stakes,
+                         double work) {
+  constexpr double kLeastBranches = 8;
+  const auto [bound, shares] = virtual_noise_bound(problem, stakes.effort, stakes.cutoff);
+  const bool splits = bound < stakes.cutoff && shares.size() > 0 &&
+                      (branch.by_virtual_noise || kLeastBranches * work < stakes.work_left);
+  return {work, bound, splits ? std::optional(choose_split(problem, branch, shares)) : std::nullopt,
+          true};
+}
+
+/// Closes a branch by a bound or by enumeration, whichever promises to be cheaper, or else splits
+/// it.
+Finding examine(const Problem& whole, const Branch& branch, const Stakes& stakes) {
   // A relaxation this far from the cutoff will not close smaller branches either.
   constexpr double kHopelessEfficiency = 0.8;
-  // About how many relaxations it takes to close a branch by splitting.
-  constexpr double kRelaxationsPerSplit = 30;
-  // Enumerating this many times the work that is left will not be done in parts either.
-  constexpr double kOutOfReach = 10;
+  // One that is this near leaves the virtual noise little to add.
+  constexpr double kTightEfficiency = 0.95;
+  // About how many bounds it takes to close a branch by splitting.
+  constexpr double kBoundsPerSplit = 30;
   if (!is_consistent(whole, branch)) return {};
   const Problem problem = problem_of(whole, branch);
   const double relaxing = relaxation_work(problem);
   const double enumerating = enumeration_work(problem);
+  const auto bounding = virtual_noise_work(problem, stakes.effort);
+  if (branch.by_virtual_noise && bounding && enumerating > *bounding) {
+    const Verdict verdict = by_virtual_noise(problem, branch, stakes, *bounding);
+    if (verdict.split || verdict.bound >= stakes.cutoff) return {verdict};
+  }
   if (enumerating <= relaxing) return close_by_enumeration(problem, branch, 0);
 
   const Relaxation relaxation = solve_relaxation(problem);
-  if (relaxation.bound >= cutoff) return {{relaxing, relaxation.bound}};
-  const bool hopeless = efficiency(problem, cutoff, relaxation.bound) < kHopelessEfficiency;
-  // The spectral bound hardly rises in a split, and the relaxation would first have to pass it.
-  if (hopeless && enumerating > kOutOfReach * work_left && std::isfinite(cutoff)) {
-    if (const double spectral = spectral_bound(problem); spectral > relaxation.bound)
-      return {{relaxing, spectral}};
-  }
-  if ((hopeless && enumerating < work_left / 8) || enumerating <= kRelaxationsPerSplit * relaxing)
+  if (relaxation.bound >= stakes.cutoff) return {{relaxing, relaxation.bound}};
+  const double proven = efficiency(problem, stakes.cutoff, relaxation.bound);
+  const bool hopeless = proven < kHopelessEfficiency;
+  if ((hopeless && enumerating < stakes.work_left / 8) || enumerating <= kBoundsPerSplit * relaxing)
     return close_by_enumeration(problem, branch, relaxing);
-  return {{relaxing, relaxation.bound, choose_split(problem, branch, relaxation.readings)}};
+
+  const Verdict verdict{relaxing, relaxation.bound,
+                        choose_split(problem, branch, relaxation.readings)};
+  const bool is_root = !std::isfinite(branch.bound);
+  if (!is_root || !bounding || !std::isfinite(stakes.cutoff) || proven >= kTightEfficiency)
+    return {verdict};
+  // The root settles which bound serves. The dearer one must leave clearly less of the gap.
+  constexpr double kGapLeft = 2.0 / 3;
+  const Verdict other = by_virtual_noise(problem, branch, stakes, *bounding);
+  if (other.bound >= stakes.cutoff ||
+      (enumerating > stakes.work_left &&
+       stakes.cutoff - other.bound < kGapLeft * (stakes.cutoff - verdict.bound)))
+    return {other};
+  return {{verdict.work + other.work, std::max(verdict.bound, other.bound), verdict.split}};
 }
 
 /// The objective that a branch must be able to beat to be worth searching.
@@ -173,15 +210,23 @@ class Frontier {
 }  // namespace
 
 Proof branch_and_bound(const Communicator& comm, const Problem& problem, Proof incumbent,
-                       double work) {
+                       double work, double effort) {
   Branch root{std::vector<Index>(problem.candidates.size(), 0), {}};
   for (const Site& site : problem.candidates.sites) root.upper.push_back(site.cap);
   Frontier frontier(std::move(root));
-  while (!frontier.is_empty() && work > 0) {
+  // A search that cannot finish is given up unless it soon passes the spectral bound.
+  constexpr double kOutOfReach = 10;  // times the work, for enumerating in parts
+  constexpr double kTrialShare = 0.25;
+  const double after_trial =
+      enumeration_work(problem) > kOutOfReach * work ? (1 - kTrialShare) * work : 0;
+  const double spectral = spectral_bound(problem);
+  while (!frontier.is_empty() && work > 0 &&
+         (work > after_trial || frontier.least_bound() > spectral)) {
     const double cutoff = cutoff_of(problem, incumbent.standing);
     std::vector<Branch> batch = frontier.take_batch(cutoff);
-    const auto findings = share_tasks(
-        comm, count_of(batch), [&](Index b) { return examine(problem, batch[b], cutoff, work); });
+    const auto findings = share_tasks(comm, count_of(batch), [&](Index b) {
+      return examine(problem, batch[b], {cutoff, work, effort});
+    });
     for (std::size_t b = 0; b < batch.size(); ++b) {
       const Verdict& verdict = findings[b].value;
       const Standing found{0, verdict.bound};
@@ -191,6 +236,7 @@ Proof branch_and_bound(const Communicator& comm, const Problem& problem, Proof i
         incumbent.standing = found;
       }
       batch[b].bound = std::max(verdict.bound, batch[b].bound);
+      batch[b].by_virtual_noise = verdict.by_virtual_noise;
       if (verdict.split) {
         frontier.split(std::move(batch[b]), *verdict.split);
         ++incumbent.splits;

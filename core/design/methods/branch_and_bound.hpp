@@ -13,11 +13,11 @@ struct Proof {
   Index splits = 0;  ///< how many branches were divided
 };
 
-/// Branches on the readings at one candidate at a time. A branch is closed by its relaxation, or by
-/// trying all its designs once they are few. It stops after about `work` multiplications.
-/// `problem` is regularized and whole on every rank; the ranks of `comm` share the branches, and
-/// their number does not change the result. Collective.
+/// Branches on the readings at one candidate at a time. A branch is closed by its relaxation or by
+/// virtual noise at that `effort`, or by trying all its designs once they are few. It stops after
+/// about `work` multiplications. `problem` is regularized and whole on every rank; the ranks of
+/// `comm` share the branches, and their number does not change the result. Collective.
 Proof branch_and_bound(const Communicator& comm, const Problem& problem, Proof incumbent,
-                       double work);
+                       double work, double effort = 1);
 
 }  // namespace vantage

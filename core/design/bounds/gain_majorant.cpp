@@ -1,0 +1,123 @@
+#include "vantage/core/design/bounds/gain_majorant.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "vantage/core/base/numbers.hpp"
+#include "vantage/core/linalg/dense.hpp"
+
+namespace vantage {
+
+namespace {
+
+/// The eigenpairs of a pencil, with vectors that are orthonormal under its second matrix, from a
+/// least value up.
+Eigenpairs pencil_eigenpairs(const Matrix& matrix, const Matrix& metric, double least) {
+  const auto factor = Cholesky::of_nearly_definite(metric);
+  const auto all = symmetric_eigenpairs(factor.solve_lower(factor.solve_lower(matrix).transpose()));
+  const Index kept = std::max<Index>(1, (all.values.array() > least).count());
+  Eigenpairs pairs{all.values.tail(kept), all.vectors.rightCols(kept)};
+  factor.lower().triangularView<Eigen::Lower>().transpose().solveInPlace(pairs.vectors);
+  return pairs;
+}
+
+Vector limited(const Vector& values, double most) { return values.cwiseMax(-most).cwiseMin(most); }
+
+}  // namespace
+
+double pace_at(double temperature) { return std::pow(temperature, 0.6); }
+
+/// The best H is V diag(shares) Vᵀ, with a share of 1 for each positive value. Those near 0 count
+/// in part.
+struct GainMajorant::Directions {
+  Vector values;
+  Matrix vectors;
+  Vector shares;
+};
+
+GainMajorant::GainMajorant(SiteSpace space, Vector nugget, Vector prices, Index sites)
+    : space_(std::move(space)),
+      nugget_(std::move(nugget)),
+      prices_(std::move(prices)),
+      perspective_prices_(Vector::Zero(nugget_.size())),
+      anchors_(Matrix::Zero(nugget_.size(), nugget_.size())),
+      anchor_images_(anchors_) {
+  constexpr double kLeastShare = 0.01;     // of the mean gain of the directions before it
+  constexpr double kFirstRankPrice = 0.6;  // of the marginal gain
+  constexpr double kRounding = 1e-14;
+  const Vector gains =
+      pencil_eigenpairs(space_.influence, space_.covariance, -kInfinity).values.reverse();
+  const Index last = std::clamp<Index>(sites, 0, gains.size() - 1);
+  marginal_gain_ = std::max(gains[last], kLeastShare * gains.head(last + 1).mean());
+  rank_prices_ = kFirstRankPrice * marginal_gain_ * prices_;
+  rounding_ =
+      kRounding * static_cast<double>(last + 1) * space_.influence.trace() / nugget_.minCoeff();
+}
+
+GainMajorant::Directions GainMajorant::directions_at(const Vector& x, double softness) const {
+  constexpr double kNegligible =
+      -7;  // a value, over the softness, whose share is under a thousandth
+  const Matrix half = anchor_images_ * perspective_prices_.asDiagonal() +
+                      space_.covariance * (rank_prices_ / 2).asDiagonal();
+  Matrix priced = space_.influence - half - half.transpose();
+  priced.diagonal() += perspective_prices_;
+  Matrix noisy = space_.covariance;
+  noisy.diagonal().array() += nugget_.array() * (x.array().inverse() - 1);
+  auto [values, vectors] = pencil_eigenpairs(priced, noisy, kNegligible * softness);
+  Vector shares = (1 + (-values.array() / softness).exp()).inverse();
+  return {std::move(values), std::move(vectors), std::move(shares)};
+}
+
+/// With M the priced matrix's positive part, the priced gain is at most tr(M (C - D + D / x)⁻¹),
+/// which is concave in x.
+GainPlane GainMajorant::tangent(const Vector& x, double temperature) {
+  constexpr double kFirstSoftness = 0.1;  // of the marginal gain
+  const double softness = kFirstSoftness * temperature * marginal_gain_;
+  const Directions found = directions_at(x, softness);
+  const Vector positive = found.values.cwiseMax(0);
+  const Vector of_noise =
+      (found.vectors.cwiseAbs2() * positive).array() * nugget_.array() / x.array().square();
+  const Vector of_perspective = perspective_prices_.cwiseProduct(
+      anchors_.cwiseProduct(anchor_images_).colwise().sum().transpose());
+  GainPlane plane{positive.sum() - of_noise.dot(x) + rounding_,
+                  of_noise + of_perspective + rank_prices_, of_noise + of_perspective};
+  move_prices(found, x, softness, pace_at(temperature));
+  return plane;
+}
+
+void GainMajorant::move_prices(const Directions& found, const Vector& x, double softness,
+                               double pace) {
+  constexpr double kLargestCommonStep = 0.15;     // of the marginal gain
+  constexpr double kOwnStep = 0.25;               // of the softness
+  constexpr double kFirstPerspectivePrice = 0.5;  // of the marginal gain, times the nugget
+  constexpr double kPerspectiveStep = 0.3;
+  const Matrix images = space_.covariance * found.vectors;
+  const Matrix weighted = found.shares.asDiagonal() * found.vectors.transpose();
+  const Matrix h = found.vectors * weighted;
+  const Matrix ch = images * weighted;
+
+  // All rank prices move together by a Newton step, and then each by its own site's excess.
+  const Vector excess = ch.diagonal() - x;
+  const Eigen::ArrayXd lengths = images.cwiseProduct(found.vectors).colwise().sum();
+  const double response =
+      (found.shares.array() * (1 - found.shares.array()) * lengths.square()).sum() / softness;
+  const double most = kLargestCommonStep * marginal_gain_;
+  const double common = prices_.dot(excess);
+  rank_prices_ += common / (1.5 * response + std::abs(common) / most + kLeastPositive) * prices_;
+  rank_prices_ +=
+      kOwnStep * softness *
+      limited((excess - excess.sum() / x.sum() * x).cwiseQuotient((x.mean() * x).cwiseSqrt()), 1);
+
+  // The anchors need a step or two to be worth a price.
+  const double follows = ++steps_ <= 2 ? 1 : kPerspectiveStep * pace;
+  anchors_ += follows * (h * x.cwiseInverse().asDiagonal() - anchors_);
+  anchor_images_ += follows * (ch * x.cwiseInverse().asDiagonal() - anchor_images_);
+  if (steps_ == 2) perspective_prices_ = kFirstPerspectivePrice * marginal_gain_ * nugget_;
+  if (steps_ <= 2) return;
+  const Eigen::ArrayXd squares = h.cwiseProduct(ch).colwise().sum();
+  const Vector violations =
+      (squares.max(kLeastPositive) / (x.array() * h.diagonal().array()).max(kLeastPositive)).log();
+  perspective_prices_.array() *= (follows * limited(violations, 1)).array().exp();
+}
+
+}  // namespace vantage

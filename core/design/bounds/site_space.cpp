@@ -1,0 +1,121 @@
+#include "vantage/core/design/bounds/site_space.hpp"
+
+#include <algorithm>
+
+#include "vantage/core/base/indices.hpp"
+#include "vantage/core/design/layers.hpp"
+#include "vantage/core/linalg/dense.hpp"
+
+namespace vantage {
+
+namespace {
+
+/// Beyond this condition number, products of a matrix with its inverse keep too few digits.
+constexpr double kWorstCondition = 1e9;
+
+/// Empty unless the matrix is well conditioned.
+std::optional<Matrix> safe_inverse(const Matrix& matrix) {
+  const auto factor = Cholesky::of(matrix);
+  if (!factor) return std::nullopt;
+  Matrix inverse = factor->inverse();
+  if (!(matrix.trace() * inverse.diagonal().maxCoeff() < kWorstCondition)) return std::nullopt;
+  return inverse;
+}
+
+/// The space before any reading, in which each of the sites has a mean of its `cap` readings. A
+/// node may come twice.
+SiteSpace prior_space(const Problem& field, const std::vector<Site>& sites, const RowMatrix& rows) {
+  const Vector variance = field.precision.cwiseInverse();
+  const Matrix images = rows * variance.asDiagonal();
+  SiteSpace space{images * rows.transpose(), images * field.target_gram() * images.transpose(),
+                  field.target_gram().diagonal().dot(variance) + field.residual_error()};
+  for (Index j = 0; j < count_of(sites); ++j) {
+    const Site& b = sites[j];
+    for (Index i = 0; i < count_of(sites); ++i) {
+      const Site& a = sites[i];
+      space.influence(i, j) +=
+          (a.target * a.residual + b.target * b.residual) * space.covariance(i, j);
+      if (a.position != b.position) continue;
+      space.influence(i, j) += a.target * square(a.residual);
+      space.covariance(i, j) += a.residual + a.common_noise;
+    }
+    space.covariance(j, j) += b.noise / static_cast<double>(b.cap);
+  }
+  return space;
+}
+
+}  // namespace
+
+std::vector<Index> informative_sites(const Problem& problem) {
+  std::vector<Index> indices = first_indices(problem.candidates.size());
+  std::erase_if(indices, [&](Index i) {
+    const auto is_known = [i](const Problem* layer) {
+      return layer->candidates.sites[i].existing > 0 && layer->candidates.sites[i].noise == 0;
+    };
+    return problem.candidates.sites[i].cap == 0 ||
+           std::ranges::all_of(layers_of(problem), is_known);
+  });
+  return indices;
+}
+
+std::optional<SiteSpace> site_space(const Problem& field, const std::vector<Index>& indices) {
+  const Index open = count_of(indices);
+  const Index known = field.existing.nodes.size();
+  std::vector<Site> sites = picked(field.candidates.sites, indices);
+  for (Site site : field.existing.nodes.sites) {
+    site.cap = site.existing;
+    sites.push_back(site);
+  }
+  RowMatrix rows(open + known, field.width());
+  rows.topRows(open) = (*field.candidates.rows)(indices, Eigen::all);
+  if (known > 0) rows.bottomRows(known) = *field.existing.nodes.rows;
+  const SiteSpace joint = prior_space(field, sites, rows);
+  if (known == 0) return joint;
+
+  // The new readings less their kriging from the existing ones are independent of those.
+  const auto inverse = safe_inverse(joint.covariance.bottomRightCorner(known, known));
+  if (!inverse) return std::nullopt;
+  Matrix innovations(open, open + known);
+  innovations << Matrix::Identity(open, open),
+      -joint.covariance.topRightCorner(open, known) * *inverse;
+  return SiteSpace{
+      innovations * joint.covariance * innovations.transpose(),
+      innovations * joint.influence * innovations.transpose(),
+      joint.error - inverse->cwiseProduct(joint.influence.bottomRightCorner(known, known)).sum()};
+}
+
+/// Newton steps on Σ log D + barrier × log det(C - D), as the barrier falls.
+std::optional<Vector> largest_nugget(const Matrix& covariance) {
+  constexpr int kSteps = 9;
+  constexpr double kLeastBarrier = 0.01;
+  constexpr double kInside = 0.8;  // a step goes at most this share of the way to the boundary
+  const auto precision = safe_inverse(covariance);
+  if (!precision) return std::nullopt;
+  const auto less = [&](const Vector& nugget) {
+    return Cholesky::of(covariance - Matrix(nugget.asDiagonal()));
+  };
+  // It starts in proportion to each site's variance given all the others.
+  const Vector deviations = precision->diagonal().cwiseSqrt().cwiseInverse();
+  Vector nugget =
+      kInside * deviations.cwiseAbs2() /
+      symmetric_eigenvalues(deviations.asDiagonal() * *precision * deviations.asDiagonal())
+          .maxCoeff();
+  for (int step = 0;; ++step) {
+    const auto rest = less(nugget);
+    if (!rest) return std::nullopt;
+    if (step == kSteps) return nugget;
+    const double barrier = std::max(kLeastBarrier, std::pow(0.5, step));
+    const Matrix scaled =
+        nugget.cwiseSqrt().asDiagonal() * rest->inverse() * nugget.cwiseSqrt().asDiagonal();
+    Matrix hessian = barrier * scaled.cwiseAbs2();
+    hessian.diagonal().array() += 1;
+    Vector change = nugget.cwiseProduct(Vector(Cholesky::of_nearly_definite(hessian).solve(
+        Vector(1 - barrier * scaled.diagonal().array()))));
+    if (!change.allFinite()) return nugget;
+    while (!((nugget + change / kInside).minCoeff() > 0 && less(nugget + change / kInside)))
+      change /= 2;
+    nugget += change;
+  }
+}
+
+}  // namespace vantage

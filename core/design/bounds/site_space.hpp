@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+
+#include "vantage/core/design/problem.hpp"
+
+namespace vantage {
+
+/// One field's squared error as a function of which sites are read, given the existing readings:
+/// for a set S it is `error` - tr(K_SS C_SS⁻¹). A site counts with all the readings that it could
+/// take, and none is lost, so no design on those sites does better.
+struct SiteSpace {
+  Matrix covariance;  ///< C, of the sites' mean readings
+  Matrix influence;  ///< K = Σ target c cᵀ over all nodes, where c is a node's covariance with them
+  double error = 0;
+};
+
+/// The candidates at which a new reading can tell something.
+std::vector<Index> informative_sites(const Problem& problem);
+
+/// Of some candidates of a field that is whole on this rank, and whose prior is not flat. Empty if
+/// the existing readings are numerically dependent.
+std::optional<SiteSpace> site_space(const Problem& field, const std::vector<Index>& indices);
+
+/// The diagonal D with C - D positive definite whose determinant is about the largest: as much of
+/// the covariance as can pass for independent noise. Empty if C is numerically singular.
+std::optional<Vector> largest_nugget(const Matrix& covariance);
+
+}  // namespace vantage

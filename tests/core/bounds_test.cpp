@@ -1,0 +1,137 @@
+#include <catch2/catch.hpp>
+
+#include "vantage/core/design/bounds/site_space.hpp"
+#include "vantage/core/design/bounds/spectral_bound.hpp"
+#include "vantage/core/design/bounds/virtual_noise.hpp"
+#include "vantage/core/design/layers.hpp"
+#include "vantage/core/design/methods.hpp"
+#include "vantage/core/design/methods/branch_and_bound.hpp"
+#include "vantage/core/design/methods/enumeration.hpp"
+#include "vantage/tests/support/exhaustive.hpp"
+
+namespace vantage {
+
+namespace {
+
+/// The limits of constrained_problem on a prior like a learned one: wide, with residuals and little
+/// or no noise.
+WholeProblem learned_problem(std::uint64_t seed, Index nodes, Index budget,
+                             std::uint64_t field = 0) {
+  WholeProblem whole = constrained_problem(seed, nodes, budget);
+  RandomStream random(seed, Purpose::signal, field);
+  const Index width = nodes - random.below(nodes / 2);
+  whole.prior = WholeProblem(random, nodes, width, true).prior;
+  for (Index k = 0; k < width; ++k) whole.prior.variance[k] *= 30 / static_cast<double>(1 + k);
+  whole.prior.residual *= seed % 3 == 0 ? 1e-3 : 0.2;
+  whole.criterion = Criterion::A;
+  if (seed % 2 == 0) whole.limits.repeats = 1;
+  for (Site& site : whole.sites) site.noise *= seed % 2 == 0 ? 0 : 0.1;
+  return whole;
+}
+
+}  // namespace
+
+TEST_CASE("the space of the sites gives the textbook error of any set") {
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    CAPTURE(seed);
+    const WholeProblem whole = learned_problem(seed, 12, 4);
+    const Problem problem = whole.posed({});
+    auto indices = informative_sites(problem);
+    indices.resize(std::min<std::size_t>(indices.size(), 3));
+    if (indices.empty()) continue;
+    auto readings = whole.readings_of(problem.existing);
+    for (const Index i : indices)
+      readings[problem.candidates.sites[i].position] += problem.candidates.sites[i].cap;
+    const SiteSpace space = site_space(problem, indices).value();
+    CHECK(space.error - Cholesky::of(space.covariance).value().solve(space.influence).trace() ==
+          Approx(whole.objective(readings)).epsilon(1e-7));
+  }
+}
+
+TEST_CASE("the largest nugget of equally correlated sites is their independent part") {
+  const Vector scales = Vector::LinSpaced(20, 1, 50);
+  const Matrix correlation = 0.7 * Matrix::Ones(20, 20) + 0.3 * Matrix::Identity(20, 20);
+  const Vector shares = largest_nugget(scales.asDiagonal() * correlation * scales.asDiagonal())
+                            .value()
+                            .cwiseQuotient(scales.cwiseAbs2());
+  CHECK(shares.maxCoeff() < 0.3);
+  CHECK(shares.minCoeff() > 0.29);
+  CHECK(!largest_nugget(Matrix::Ones(3, 3)));
+}
+
+TEST_CASE(
+    "under any mix of constraints the virtual noise never passes exhaustive search, and often "
+    "beats the "
+    "other bounds") {
+  Index tighter = 0;
+  for (std::uint64_t seed = world().rank(); seed < 400; seed += world().size()) {
+    CAPTURE(seed);
+    const WholeProblem whole =
+        learned_problem(seed, 10 + static_cast<Index>(seed % 5), 2 + static_cast<Index>(seed % 3));
+    const double optimum = exhaustive_optimum(whole);
+    if (!std::isfinite(optimum)) continue;
+    const Problem problem = whole.posed({});
+    const std::array bounds{virtual_noise_bound(problem, 1).bound, spectral_bound(problem),
+                            solve_relaxation(problem).bound};
+    for (const double bound : bounds) CHECK(bound <= optimum * (1 + 1e-8) + 1e-12);
+    tighter += bounds[0] > std::max(bounds[1], bounds[2]) + 0.05 * optimum ? 1 : 0;
+  }
+  CHECK(world().sum(tighter) > 100);
+}
+
+TEST_CASE(
+    "for two fields the bound lies below the best joint design, and is the same at any number of "
+    "ranks") {
+  constexpr Index kNodes = 11;
+  Index tighter = 0;
+  for (std::uint64_t seed = 0; seed < 40; seed += 2) {
+    CAPTURE(seed);
+    std::array fields{learned_problem(seed, kNodes, 3), learned_problem(seed, kNodes, 3, 1)};
+    for (WholeProblem& field : fields) {
+      field.limits = {.budget = 3, .repeats = 1, .loads = {}};
+      for (Site& site : field.sites)
+        site = {.position = site.position,
+                .sequence = site.sequence,
+                .noise = 0,
+                .target = site.target};
+    }
+    double optimum = kInfinity;
+    std::vector<Index> readings(kNodes, 0);
+    std::fill_n(readings.begin(), 3, 1);
+    do {
+      optimum = std::min(optimum,
+                         0.3 * fields[0].objective(readings) + 2 * fields[1].objective(readings));
+    } while (std::prev_permutation(readings.begin(), readings.end()));
+    const auto bound_on = [&](const Communicator& comm) {
+      const Problem problem = layered({fields[0].posed(comm), fields[1].posed(comm)}, {0.3, 2});
+      return DesignContext(problem, {}).bound(true);
+    };
+    const double bound = bound_on(world());
+    CHECK(bound <= optimum * (1 + 1e-8));
+    tighter += bound > 1.02 * (0.3 * spectral_bound(fields[0].posed({})) +
+                               2 * spectral_bound(fields[1].posed({})))
+                   ? 1
+                   : 0;
+    CHECK(bound == Approx(bound_on({})).epsilon(1e-6));
+  }
+  CHECK(tighter >= 10);
+}
+
+TEST_CASE("branching on the virtual noise raises it, and stays below the optimum") {
+  Index raised = 0;
+  for (std::uint64_t seed = 500; seed < 530; seed += 2) {
+    CAPTURE(seed);
+    const Problem problem = learned_problem(seed, 26, 7).posed({});
+    const Standing best = enumerate_designs(problem).standing;
+    const IncrementalDesign greedy = greedy_design(problem);
+    if (greedy.standing().shortfall > 0) continue;
+    const Proof proof =
+        branch_and_bound(world(), problem, {greedy.counts(), greedy.standing()}, 5e8, 0.1);
+    CHECK(proof.bound <= best.objective * (1 + 2e-7));
+    raised +=
+        proof.splits > 0 && proof.bound > 1.005 * virtual_noise_bound(problem, 0.1).bound ? 1 : 0;
+  }
+  CHECK(raised >= 4);
+}
+
+}  // namespace vantage
