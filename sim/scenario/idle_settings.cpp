@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "vantage/core/design/objective/objective.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 
 namespace vantage {
@@ -40,6 +41,7 @@ std::vector<IdleSetting> idle_in_signal(const Scenario& scenario) {
 std::vector<IdleSetting> idle_in_design(const Scenario& scenario) {
   const DesignSpec& design = scenario.design;
   const RegionSpec regions = design.regions.value_or(RegionSpec());
+  const bool bounds_error = objective_of(design.criterion).is_error() && design.certify != false;
   const bool has_budget = !design.budgets.empty() || design.seeks_target();
   return {
       {"design.given", has_budget && !design.any_method(&Abilities::takes_given),
@@ -49,8 +51,10 @@ std::vector<IdleSetting> idle_in_design(const Scenario& scenario) {
            std::ranges::none_of(design.methods, &Method::rounds),
        "none of design.methods rounds"},
       {"design.effort",
-       design.effort != DesignSpec().effort && !design.any_method(&Abilities::uses_effort),
-       "it scales the work of " + methods_with(&Abilities::uses_effort)},
+       design.effort != DesignSpec().effort && !design.any_method(&Abilities::uses_effort) &&
+           !bounds_error,
+       "it scales the work of " + methods_with(&Abilities::uses_effort) +
+           ", and of the bound for criterion A"},
       {"design.certify",
        design.certify == false && std::ranges::any_of(design.methods, &Method::relaxes),
        "one of design.methods solves the relaxation anyway"},
