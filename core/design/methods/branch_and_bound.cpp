@@ -65,14 +65,14 @@ struct Split {
 };
 
 /// The most fractional candidate, with a leaning to those that hold much.
-Split choose_split(const Problem& problem, const Branch& branch, const Vector& readings) {
-  constexpr double kLeaning = 0.3;
+Split choose_split(const Problem& problem, const Branch& branch, const Vector& readings,
+                   double leaning) {
   constexpr double kLevels = 1e3;  // coarse enough that the solver's error does not choose
   const auto& sites = problem.candidates.sites;
   Ranked most;
   for (Index j = 0; j < count_of(sites); ++j) {
     const double x = readings[j];
-    const double score = std::abs(x - std::round(x)) + kLeaning * std::min(x, 1.0);
+    const double score = std::abs(x - std::round(x)) + leaning * std::min(x, 1.0);
     if (sites[j].cap > 0) most = std::min(most, Ranked::of(std::round(kLevels * score), j, j));
   }
   const Index j = most.index;
@@ -100,6 +100,11 @@ struct Stakes {
   double cutoff;
   double work_left;
   double effort;
+
+  /// Below the root, more branches are worth more than further steps on each.
+  double effort_on(const Branch& branch) const {
+    return branch.by_virtual_noise ? effort / 4 : effort;
+  }
 };
 
 /// A branch that the virtual noise does not close is split, if the work left pays for enough such
@@ -107,10 +112,13 @@ struct Stakes {
 Verdict by_virtual_noise(const Problem& problem, const Branch& branch, const Stakes& stakes,
                          double work) {
   constexpr double kLeastBranches = 8;
-  const auto [bound, shares] = virtual_noise_bound(problem, stakes.effort, stakes.cutoff);
+  constexpr double kLeaning = 2;  // it is the fullest site that moves this bound
+  const auto [bound, shares] =
+      virtual_noise_bound(problem, stakes.effort_on(branch), stakes.cutoff);
   const bool splits = bound < stakes.cutoff && shares.size() > 0 &&
                       (branch.by_virtual_noise || kLeastBranches * work < stakes.work_left);
-  return {work, bound, splits ? std::optional(choose_split(problem, branch, shares)) : std::nullopt,
+  return {work, bound,
+          splits ? std::optional(choose_split(problem, branch, shares, kLeaning)) : std::nullopt,
           true};
 }
 
@@ -127,7 +135,7 @@ Finding examine(const Problem& whole, const Branch& branch, const Stakes& stakes
   const Problem problem = problem_of(whole, branch);
   const double relaxing = relaxation_work(problem);
   const double enumerating = enumeration_work(problem);
-  const auto bounding = virtual_noise_work(problem, stakes.effort);
+  const auto bounding = virtual_noise_work(problem, stakes.effort_on(branch));
   if (branch.by_virtual_noise && bounding && enumerating > *bounding) {
     const Verdict verdict = by_virtual_noise(problem, branch, stakes, *bounding);
     if (verdict.split || verdict.bound >= stakes.cutoff) return {verdict};
@@ -141,8 +149,9 @@ Finding examine(const Problem& whole, const Branch& branch, const Stakes& stakes
   if ((hopeless && enumerating < stakes.work_left / 8) || enumerating <= kBoundsPerSplit * relaxing)
     return close_by_enumeration(problem, branch, relaxing);
 
+  constexpr double kLeaning = 0.3;
   const Verdict verdict{relaxing, relaxation.bound,
-                        choose_split(problem, branch, relaxation.readings)};
+                        choose_split(problem, branch, relaxation.readings, kLeaning)};
   const bool is_root = !std::isfinite(branch.bound);
   if (!is_root || !bounding || !std::isfinite(stakes.cutoff) || proven >= kTightEfficiency)
     return {verdict};
