@@ -24,6 +24,11 @@ def assert_holds(found, released, steady, path=""):
         for key, value in released.items():
             # The release measured this coverage on the rows that had calibrated it.
             corrected = path.endswith("cross_validated") and key == "coverage95"
+            # A bound may come nearer to the objective, and no further from it.
+            if steady and path == "/results" and key in ("bound", "efficiency") and value is not None:
+                low, high = sorted((value, released["objective"] if key == "bound" else 1))
+                assert low - 1e-5 * abs(low) <= found[key] <= high + 1e-5 * abs(high), f"{path}/{key}"
+                continue
             # There may be more warnings.
             ours = [text for text in found[key] if text in value] if key == "warnings" else found[key]
             assert_holds(ours, value, steady and key not in record.UNSTEADY and not corrected, f"{path}/{key}")
