@@ -25,6 +25,9 @@ void reuse_freed_memory() {
   if (block != nullptr && std::align(kHugePage, kHugePage, aligned, bytes) != nullptr) {
     madvise(aligned, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
   }
+  // A block that stays behind it keeps release_freed_memory from cutting the heap back, advice and
+  // all.
+  [[maybe_unused]] static void* const volatile kFence = std::malloc(kHugePage);
   std::free(block);
 #endif
 }
