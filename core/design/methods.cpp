@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/design/bounds/site_space.hpp"
 #include "vantage/core/design/bounds/spectral_bound.hpp"
 #include "vantage/core/design/bounds/virtual_noise.hpp"
 #include "vantage/core/design/constraints/counting.hpp"
@@ -103,9 +103,7 @@ Vector shares_by(const Method& method, DesignContext& context) {
 /// One rank finds it, so that all agree.
 double shared_virtual_noise_bound(const Problem& problem, double effort) {
   if (!virtual_noise_work(problem, effort)) return -kInfinity;
-  std::vector<Index> open = first_indices(problem.candidates.size());
-  std::erase_if(open, [&](Index i) { return problem.candidates.sites[i].cap == 0; });
-  const Problem whole = narrowed(problem, std::move(open));
+  const Problem whole = narrowed(problem, informative_sites(problem));
   double bound = -kInfinity;
   problem.comm.agree([&] {
     if (problem.comm.is_root()) bound = virtual_noise_bound(whole, effort).bound;

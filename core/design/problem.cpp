@@ -1,11 +1,10 @@
 #include "vantage/core/design/problem.hpp"
 
-#include "vantage/core/base/indices.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/graph/point_index.hpp"
 #include "vantage/core/linalg/tall.hpp"

@@ -1,11 +1,10 @@
 #include "vantage/core/estimate/rebuild.hpp"
 
-#include "vantage/core/base/indices.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <map>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/graph/subset.hpp"
 
 namespace vantage {

@@ -79,8 +79,7 @@ Failure no_convergence(const Operator& op, int steps) {
   least = op.comm().min(least);
   return Failure(fmt::format(
       "the eigensolver did not converge in {} steps, nor could a factorisation solve the graph; "
-      "its "
-      "least weight is {:.1e} of its largest, and weights that lie closer together would help",
+      "its least weight is {:.1e} of its largest, and weights that lie closer together would help",
       steps, least / op.comm().max(most)));
 }
 

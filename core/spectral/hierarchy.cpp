@@ -1,12 +1,11 @@
 #include "vantage/core/spectral/hierarchy.hpp"
 
-#include "vantage/core/base/indices.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "vantage/core/base/error.hpp"
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/spectral/aggregation.hpp"
 

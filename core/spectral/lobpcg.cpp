@@ -120,7 +120,7 @@ class Iteration {
     for (Index j = first_; j < x_.width; j += correction_.width()) {
       const Index width = std::min(correction_.width(), x_.width - j);
       const View<T> residuals = w_.view().from_column(j).first_columns(width);
-      const View<T> corrections{correction_.view().data, width, width};
+      const View<T> corrections = packed(correction_, width);
       const auto asymmetry = preconditioner(values_, j, residuals, corrections);
       GramSum locked(first_, width);
       GramSum later(x_.width - j, width);

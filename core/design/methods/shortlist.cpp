@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/design/bounds/working_set.hpp"
 #include "vantage/core/parallel/select.hpp"
 
@@ -10,10 +11,9 @@ namespace vantage {
 namespace {
 
 Problem with_candidates(Problem problem, const std::vector<Index>& indices) {
-  Candidates kept{std::make_shared<RowMatrix>((*problem.candidates.rows)(indices, Eigen::all)), {}};
-  kept.sites.reserve(indices.size());
-  for (const Index i : indices) kept.sites.push_back(problem.candidates.sites[i]);
-  problem.candidates = std::move(kept);
+  problem.candidates = {
+      std::make_shared<RowMatrix>((*problem.candidates.rows)(indices, Eigen::all)),
+      picked(problem.candidates.sites, indices)};
   for (Problem& layer : problem.layers) layer = with_candidates(std::move(layer), indices);
   return problem;
 }

@@ -1,7 +1,5 @@
 #include "vantage/core/learn/fit/gaps.hpp"
 
-#include "vantage/core/linalg/tall.hpp"
-
 #include <algorithm>
 #include <cmath>
 

@@ -1,13 +1,12 @@
 #include "vantage/core/learn/spatial/all_nodes.hpp"
 
-#include "vantage/core/learn/fit/covariance.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include "vantage/core/base/ranking.hpp"
 #include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/cross_validation.hpp"
+#include "vantage/core/learn/fit/covariance.hpp"
 #include "vantage/core/learn/spatial/hidden_stations.hpp"
 #include "vantage/core/model/low_rank.hpp"
 

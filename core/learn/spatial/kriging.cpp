@@ -1,9 +1,8 @@
 #include "vantage/core/learn/spatial/kriging.hpp"
 
-#include "vantage/core/base/indices.hpp"
-
 #include <algorithm>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/ranking.hpp"
 #include "vantage/core/linalg/dense.hpp"
 

@@ -1,9 +1,8 @@
 // Fits a spatial kernel.
-
 #include <algorithm>
 #include <cmath>
-#include "vantage/core/base/indices.hpp"
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/ranking.hpp"
 #include "vantage/core/learn/spatial/spatial_kernel.hpp"
 #include "vantage/core/linalg/dense.hpp"

@@ -1,9 +1,8 @@
 #include "vantage/core/learn/spatial/spatial_model.hpp"
 
-#include "vantage/core/base/indices.hpp"
-
 #include <algorithm>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/model/low_rank.hpp"
 

@@ -1,11 +1,10 @@
 #include "vantage/core/spectral/direct/shift_invert.hpp"
 
-#include "vantage/core/parallel/routing.hpp"
-
 #include <algorithm>
 #include <cmath>
 
 #include "vantage/core/graph/subset.hpp"
+#include "vantage/core/parallel/routing.hpp"
 #include "vantage/core/spectral/direct/elimination.hpp"
 #include "vantage/core/spectral/direct/lanczos.hpp"
 
