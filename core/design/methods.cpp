@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/error.hpp"
 #include "vantage/core/base/numbers.hpp"
-#include "vantage/core/design/bounds/site_space.hpp"
+#include "vantage/core/design/bounds/sites/site_bound.hpp"
 #include "vantage/core/design/bounds/spectral_bound.hpp"
-#include "vantage/core/design/bounds/virtual_noise.hpp"
 #include "vantage/core/design/constraints/counting.hpp"
 #include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods/incremental_design.hpp"
@@ -100,19 +100,8 @@ Vector shares_by(const Method& method, DesignContext& context) {
   return sum;
 }
 
-/// One rank finds it, so that all agree.
-double shared_virtual_noise_bound(const Problem& problem, double effort) {
-  if (!virtual_noise_work(problem, effort)) return -kInfinity;
-  const Problem whole = narrowed(problem, informative_sites(problem));
-  double bound = -kInfinity;
-  problem.comm.agree([&] {
-    if (problem.comm.is_root()) bound = virtual_noise_bound(whole, effort).bound;
-  });
-  return problem.comm.max(bound);
-}
-
 constexpr std::array kMethods{
-    Method{.name = "uniform", .shares = equal_shares},
+    Method{.name = "uniform", .shares = equal_shares, .abilities = {.needs_prior = false}},
     Method{.name = "coherence", .shares = coherence_shares},
     Method{.name = "bayes_coherence", .bayesian = true, .shares = bayes_coherence_shares},
     Method{.name = "relaxation", .relaxes = true, .shares = relaxed_shares},
@@ -136,7 +125,14 @@ constexpr std::array kMethods{
     Method{.name = "given",
            .bayesian = true,
            .choose = choose_given,
-           .abilities = {.honours_constraints = true, .takes_given = true}},
+           .abilities = {.honours_constraints = true, .takes_given = true, .needs_prior = false}},
+    // Those that need a graph come last.
+    Method{.name = "spectral_proxies",
+           .choose = choose_by_spectral_proxies,
+           .abilities = {.needs_prior = false, .needs_graph = true}},
+    Method{.name = "disc_alignment",
+           .choose = choose_by_disc_alignment,
+           .abilities = {.needs_prior = false, .needs_graph = true}},
 };
 
 }  // namespace
@@ -165,13 +161,24 @@ double DesignContext::bound(bool tight) {
     });
   }
   // Branch and bound has tried this already, if it has proven anything.
-  if (tight && !std::exchange(tried_virtual_noise_, true) && proven_ == -kInfinity)
-    proven_ = shared_virtual_noise_bound(problem_, options_.effort);
+  if (tight && !std::exchange(tried_site_bounds_, true) && proven_ == -kInfinity) {
+    double least = kInfinity;
+    for (const Design& design : designs_)
+      least = std::min(least, exact_objective(problem_, design));
+    const double proven = std::isfinite(least) ? efficiency(problem_, least, guide().bound) : 0;
+    proven_ = best_site_bound(problem_, options_.effort, problem_.comm.min(proven));
+  }
   return std::max(
       {problem_.objective().least(), proven_, *cheap_bound_, tight ? guide().bound : -kInfinity});
 }
 
-std::span<const Method> design_methods() { return kMethods; }
+std::span<const Method> design_methods() {
+  return {kMethods.begin(), std::ranges::find_if(kMethods, [](const Method& method) {
+            return method.abilities.needs_graph;
+          })};
+}
+
+std::span<const Method> all_design_methods() { return kMethods; }
 
 const Method* find_method(std::string_view name) {
   const auto* found = std::ranges::find(kMethods, name, &Method::name);
@@ -180,11 +187,21 @@ const Method* find_method(std::string_view name) {
 
 Proposal propose(const Method& method, DesignContext& context) {
   const Problem& problem = context.problem();
+  if (method.abilities.needs_graph && context.graph().graph == nullptr)
+    throw InputError(std::string(method.name) + " needs a graph in its DesignContext");
+  context.findings() = {};
   if (!method.abilities.takes_given && plainly_infeasible(problem)) return {};
-  if (!method.rounds()) return {method.choose(context), std::nullopt};
-  Vector expected = capped_readings(problem, shares_by(method, context));
-  return {design_of(problem, Rounding(problem, expected).draw(context.options().seed, 0)),
-          std::move(expected)};
+  Proposal proposal;
+  if (method.rounds()) {
+    const Vector& expected =
+        proposal.expected.emplace(capped_readings(problem, shares_by(method, context)));
+    proposal.design =
+        design_of(problem, Rounding(problem, expected).draw(context.options().seed, 0));
+  } else {
+    proposal.design = method.choose(context);
+  }
+  if (proposal.design) context.record_design(*proposal.design);
+  return proposal;
 }
 
 }  // namespace vantage

@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "vantage/core/design/methods/best.hpp"
+#include "vantage/core/design/methods/graph_methods.hpp"
 
 namespace vantage {
 
@@ -12,32 +13,41 @@ namespace vantage {
 class DesignContext {
  public:
   /// `given` is the design of the method of that name. The problem must outlive this.
-  DesignContext(const Problem& problem, SearchOptions options, std::optional<Design> given = {})
-      : problem_(problem), options_(options), given_(std::move(given)) {}
+  DesignContext(const Problem& problem, SearchOptions options, std::optional<Design> given = {},
+                GraphOptions graph = {})
+      : problem_(problem), options_(options), given_(std::move(given)), graph_(std::move(graph)) {}
 
   const Problem& problem() const { return problem_; }
   const SearchOptions& options() const { return options_; }
   const Design& given() const { return given_.value(); }
+  const GraphOptions& graph() const { return graph_; }
+  /// What the last method has found beside its design.
+  MethodFindings& findings() { return findings_; }
 
   /// The relaxation with the prior, solved once. Collective.
   const Relaxation& relaxation();
   /// The same, or a rough one where solving it could not raise the bound. Collective.
   const Relaxation& guide();
   /// The best lower bound on the objective that is known. It solves the relaxation, and tries
-  /// virtual noise, only if `tight`. Collective.
+  /// the bounds on the sites, only if `tight`. Collective.
   double bound(bool tight);
   /// The proven efficiency of the relaxation's own fractional design, if it was solved.
   std::optional<double> relaxation_efficiency() const;
   void record_bound(double bound) { proven_ = std::max(proven_, bound); }
+  /// A design within the limits, which shows whether a bound could be much tighter.
+  void record_design(const Design& design) { designs_.push_back(design); }
 
  private:
   const Problem& problem_;
   SearchOptions options_;
   std::optional<Design> given_;
+  GraphOptions graph_;
+  MethodFindings findings_;
+  std::vector<Design> designs_;
   std::optional<Relaxation> relaxation_;
   std::optional<Relaxation> spread_;
   bool tried_spreading_ = false;
-  bool tried_virtual_noise_ = false;
+  bool tried_site_bounds_ = false;
   std::optional<double> cheap_bound_;
   double proven_ = -kInfinity;
 };
@@ -50,6 +60,8 @@ struct Abilities {
   bool uses_effort = false;
   bool takes_given = false;  ///< it returns the user's design, which may spend less than the budget
   bool recommended = false;  ///< its design is the one to show first
+  bool needs_prior = true;
+  bool needs_graph = false;  ///< it takes the context's GraphOptions
 };
 
 /// A way to choose a design. It has one of the two functions. Both are collective.
@@ -67,7 +79,10 @@ struct Method {
   bool rounds() const { return shares != nullptr; }
 };
 
+/// Those that need nothing but a problem.
 std::span<const Method> design_methods();
+/// Those, and the ones that need a graph.
+std::span<const Method> all_design_methods();
 /// Null if there is no such method.
 const Method* find_method(std::string_view name);
 

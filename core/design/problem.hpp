@@ -12,6 +12,7 @@ namespace vantage {
 enum class Criterion {
   A,  ///< least expected squared error
   D,  ///< greatest log determinant of the coefficients' posterior precision
+  E,  ///< greatest least eigenvalue of that precision
 };
 
 constexpr Index kNoLimit = std::numeric_limits<Index>::max() / 4;

@@ -54,8 +54,13 @@ std::optional<Score> score_design(const Problem& problem, const Design& design,
 }
 
 double exact_objective(const Problem& problem, const Design& design) {
-  const auto score = joint_score(problem, design);
-  return score ? problem.objective().value(*score) : kInfinity;
+  const auto designs = on_layers(problem, design);
+  double sum = 0;
+  for (std::size_t v = 0; const Problem* layer : layers_of(problem)) {
+    const auto score = score_design(*layer, designs[v++], layer->precision);
+    sum += score ? layer->weight * problem.objective().value(*score) : kInfinity;
+  }
+  return sum;
 }
 
 double efficiency(const Problem& problem, double objective, double bound) {

@@ -34,8 +34,9 @@ inline double exact_cost(const Problem& problem, const Design& design) {
   return exact_objective(problem, design);
 }
 
-/// How near an objective is to a lower bound on it: bound / objective for A, and for D the ratio of
-/// the determinants to the power 1 / K. It passes 1 if the bound is false.
+/// How near an objective is to a lower bound on it: bound / objective for A, for D the ratio of
+/// the determinants to the power 1 / K, and for E that of the eigenvalues. It passes 1 if the bound
+/// is false.
 double efficiency(const Problem& problem, double objective, double bound);
 
 /// A design is reported as optimal when its efficiency is proven to be within this of 1.

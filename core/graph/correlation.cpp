@@ -30,6 +30,25 @@ RowMatrix unit_series(const std::vector<const RowMatrix*>& series) {
   return rows;
 }
 
+/// The nodes that correlate most with one.
+class BestMatches {
+ public:
+  void offer(Index other, double correlation, Index most) {
+    const Match match{-correlation, other};
+    if (count_of(best_) == most && match > best_.back()) return;
+    best_.insert(std::ranges::upper_bound(best_, match), match);
+    if (count_of(best_) > most) best_.pop_back();
+  }
+  void add_edges(Index from, Buffer<Edge>& edges) const {
+    for (const auto& [against, other] : best_)
+      edges.push_back({from, other, std::sqrt(std::max(0.0, 2 + 2 * against))});
+  }
+
+ private:
+  using Match = std::pair<double, Index>;  ///< minus a correlation, and a position
+  std::vector<Match> best_;
+};
+
 }  // namespace
 
 /// Each rank's rows go to all the others a block at a time.
@@ -39,8 +58,7 @@ Buffer<Edge> correlation_distances(const Communicator& comm,
   const RowMatrix rows = unit_series(series);
   const auto counts = comm.gather_one(rows.rows());
   const Index begin = comm.sum_before(rows.rows());
-  using Match = std::pair<double, Index>;  // minus a correlation, and a position
-  std::vector<std::vector<Match>> best(rows.rows());
+  std::vector<BestMatches> best(rows.rows());
   for (Index from = 0, position = 0; from < comm.size(); ++from) {
     for (Index first = 0; first < counts[from]; first += kBlock) {
       Matrix block(rows.cols(), std::min(kBlock, counts[from] - first));
@@ -49,21 +67,28 @@ Buffer<Edge> correlation_distances(const Communicator& comm,
       const RowMatrix correlations = tall_product(rows, block);
       for (Index i = 0; i < rows.rows(); ++i) {
         for (Index k = 0; k < block.cols(); ++k) {
-          const Match match{-correlations(i, k), position + k};
-          if (match.second == begin + i ||
-              (count_of(best[i]) == neighbors && match > best[i].back()))
-            continue;
-          best[i].insert(std::ranges::upper_bound(best[i], match), match);
-          if (count_of(best[i]) > neighbors) best[i].pop_back();
+          if (position + k != begin + i) best[i].offer(position + k, correlations(i, k), neighbors);
         }
       }
       position += block.cols();
     }
   }
   Buffer<Edge> edges;
-  for (Index i = 0; i < rows.rows(); ++i) {
-    for (const auto& [against, other] : best[i])
-      edges.push_back({begin + i, other, std::sqrt(std::max(0.0, 2 + 2 * against))});
+  for (Index i = 0; i < rows.rows(); ++i) best[i].add_edges(begin + i, edges);
+  return edges;
+}
+
+Buffer<Edge> correlation_distances(const Layout& layout, const Matrix& covariance,
+                                   Index neighbors) {
+  const Eigen::ArrayXd variances = covariance.diagonal();
+  const Vector scales = (variances > 0).select(variances.rsqrt(), 0);
+  Buffer<Edge> edges;
+  for (Index i = layout.begin(); i < layout.end(); ++i) {
+    BestMatches best;
+    for (Index j = 0; j < layout.total(); ++j) {
+      if (j != i) best.offer(j, covariance(j, i) * scales[i] * scales[j], neighbors);
+    }
+    best.add_edges(i, edges);
   }
   return edges;
 }

@@ -12,4 +12,7 @@ namespace vantage {
 Buffer<Edge> correlation_distances(const Communicator& comm,
                                    const std::vector<const RowMatrix*>& series, Index neighbors);
 
+/// The same from a covariance that every rank has, for the positions of a layout.
+Buffer<Edge> correlation_distances(const Layout& layout, const Matrix& covariance, Index neighbors);
+
 }  // namespace vantage

@@ -131,11 +131,13 @@ SparseMatrix weights_of(SparseMatrix a) {
   return a;
 }
 
-/// The diagonal follows from A z = 0. That of the products is spoilt by rounding in weak rows.
+/// The diagonal follows from A z = leak. That of the products is spoilt by rounding in weak rows.
 void set_diagonal(Operator& op) {
   op.diagonal = apply_matrix(*op.weights, op.null_vector);
-  for (Index i = 0; i < op.owned(); ++i)
-    op.diagonal[i] = std::max(0.0, op.diagonal[i] / op.null_vector[i]);
+  for (Index i = 0; i < op.owned(); ++i) {
+    const double leak = op.leak.empty() ? 0 : op.leak[i];
+    op.diagonal[i] = std::max(0.0, (op.diagonal[i] + leak) / op.null_vector[i]);
+  }
   op.halo().extend(op.diagonal);
 }
 
@@ -157,6 +159,7 @@ Operator coarsen(Level& level, double strength) {
   for (const Local root : aggregates.roots) coarse.keys.push_back(scramble(fine.keys[root]));
   coarse.halo().extend(coarse.keys);
   coarse.halo().extend(coarse.null_vector);
+  if (fine.comm().any(!fine.leak.empty())) coarse.leak = apply_matrix(level.restriction, fine.leak);
   set_diagonal(coarse);
   return coarse;
 }

@@ -22,6 +22,8 @@ struct Operator {
   double unit = 1;
   std::vector<double> diagonal;     ///< with ghosts
   std::vector<double> null_vector;  ///< with ghosts
+  /// The matrix times that vector, if a diagonal has been added to it; otherwise empty.
+  std::vector<double> leak;
   /// With ghosts: a scrambled identity for each node that no partition changes. It settles ties and
   /// seeds start vectors.
   std::vector<std::uint64_t> keys;

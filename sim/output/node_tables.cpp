@@ -66,6 +66,27 @@ void write_discs(OutputFolder& folder, const Inputs& inputs, const std::vector<C
     append_discs(file, inputs, result.number, case_discs(inputs, result));
 }
 
+void write_alignment(OutputFolder& folder, const Inputs& inputs,
+                     const std::vector<CaseResult>& cases) {
+  std::optional<SharedFile> file;
+  for (const CaseResult& result : cases) {
+    const auto& discs = result.findings.discs;
+    if (!discs) continue;
+    if (!file)
+      file.emplace(folder.create("alignment.csv"))
+          .append_once("case,node,centre,radius,scale,aligned_radius\n");
+    const RowMatrix rows = listed_rows(
+        inputs, {&discs->centres, &discs->radii, &discs->scales, &discs->aligned_radii});
+    CsvWriter csv(100 * rows.rows());
+    for (Index r = 0; r < rows.rows(); ++r) {
+      csv.whole(result.number).text(inputs.list.id(r));
+      for (const double value : rows.row(r)) csv.number(value);
+      csv.end_row();
+    }
+    file->append(csv.str());
+  }
+}
+
 void write_routes(OutputFolder& folder, const Inputs& inputs, const Network& network) {
   const auto ids = inputs.list.all_ids();
   const auto deliveries = network.deliveries();

@@ -9,6 +9,9 @@ namespace vantage {
 
 void write_nodes(OutputFolder& folder, const Inputs& inputs, const CoherenceDiscs& discs);
 void write_discs(OutputFolder& folder, const Inputs& inputs, const std::vector<CaseResult>& cases);
+/// Only if some case has aligned discs.
+void write_alignment(OutputFolder& folder, const Inputs& inputs,
+                     const std::vector<CaseResult>& cases);
 void write_routes(OutputFolder& folder, const Inputs& inputs, const Network& network);
 
 }  // namespace vantage

@@ -50,11 +50,11 @@ ResultsFolder::ResultsFolder(const Path& path, const Scenario& scenario, const I
       inputs_(inputs),
       folder_(inputs.comm(), path,
               {"summary.json", "designs.csv", "designs.geojson", "next_sites.csv", "nodes.csv",
-               "discs.csv", "routes.csv", "report.html", "scenario.yaml", "model"},
+               "discs.csv", "routes.csv", "report.html", "scenario.yaml", "model", "alignment.csv"},
               files_to_keep(inputs.comm(), scenario, path)) {}
 
 void ResultsFolder::add_model(const FittedModel& model) {
-  if (!scenario_.store_model) return;
+  if (!scenario_.store_model || !model.has_prior()) return;
   StoredModel stored{{},
                      model.correlation.whole,
                      scenario_.signal.kernel,
@@ -72,7 +72,10 @@ void ResultsFolder::publish(const FittedModel& model, const Results& results, bo
                             StageClock& clock, const Log& log) {
   add_model(model);
   write_nodes(folder_, inputs_, results.coherence);
-  if (scenario_.discs != DiscMode::off) write_discs(folder_, inputs_, results.cases);
+  if (scenario_.discs != DiscMode::off) {
+    if (model.has_prior()) write_discs(folder_, inputs_, results.cases);
+    write_alignment(folder_, inputs_, results.cases);
+  }
   write_designs(folder_, inputs_.list, results.cases);
   if (inputs_.network) write_routes(folder_, inputs_, *inputs_.network);
   folder_.create("scenario.yaml").append_once(document_text(scenario_.document));

@@ -109,6 +109,13 @@ Json result_json(const Scenario& scenario, const Results& results, const CaseRes
     json["variables"].push_back(variable_errors_json(
         spec, results, scenario.signal.variables[v].name, result.variables[v]));
   }
+  if (const auto& entropy = result.entropy) {
+    json["entropy"] = or_null(entropy->entropy);
+    json["entropy_bound"] = or_null(entropy->bound);
+  }
+  for (const auto& figure : result.findings.figures) json[std::string(figure.key)] = figure.value;
+  if (!scenario.signal.has_prior())
+    json["smoothness"] = {{"mu", spec.alignment.mu}, {"exact", result.exact.value_or(true)}};
   return json;
 }
 
@@ -171,7 +178,8 @@ Json summarise(const Scenario& scenario, const Inputs& inputs, const FittedModel
   if (inputs.has_history()) summary["prior"] = priors_json(inputs, model);
   if (const auto& raster = inputs.raster)
     summary["graph"]["grid"] = {{"cells", inputs.list.cells()}, {"step", raster->step}};
-  if (scenario.discs != DiscMode::off) summary["discs"] = {{"exact", results.coherence.exact}};
+  if (scenario.discs != DiscMode::off && model.has_prior())
+    summary["discs"] = {{"exact", results.coherence.exact}};
   summary["results"] = Json::array();
   for (const CaseResult& result : results.cases)
     summary["results"].push_back(result_json(scenario, results, result));

@@ -41,7 +41,12 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
   const auto when = [](bool shown, const std::optional<double>& value) {
     return shown ? figure_text(value) : "";
   };
-  const auto logdet = result.posterior ? std::optional(result.posterior->logdet) : std::nullopt;
+  const Objective& objective = objective_of(spec.criterion);
+  const auto reported = result.posterior
+                            ? std::optional(objective.reported(result.posterior->objective))
+                            : std::nullopt;
+  const EntropyFigures entropy = result.entropy.value_or(EntropyFigures());
+  const bool has_prior = scenario.signal.has_prior();
   return {std::to_string(result.number),
           std::string(result.method->name),
           figure_text(result.budget),
@@ -50,25 +55,47 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
           std::to_string(result.design.nodes.size()),
           error ? when(in_sums, error) : "undetermined",
           in_sums && result.trials ? estimate_text(result.trials->error) : "",
-          when(!learned, results.nmse(error)),
+          when(!learned && has_prior, results.nmse(error)),
           result.over_draws ? when(!learned, results.nmse(result.over_draws->mean)) : "",
           figure_text(results.rmse(error)),
           when(spec.has_targets(), result.target_rmse),
           result.cross_validated ? when(!grows, result.cross_validated->rmse) : "",
           when(grows && result.no_history_rmse, result.no_history_rmse),
           result.replay ? figure_text(result.replay->rmse) : "",
-          when(!objective_of(spec.criterion).is_error(), logdet),
-          result.is_optimal() ? "optimal" : percent_text(result.efficiency),
+          when(!objective.is_error() && has_prior && !result.entropy, reported),
+          when(result.entropy.has_value(), entropy.entropy),
+          when(result.entropy.has_value(), entropy.bound),
+          !has_prior            ? ""
+          : result.is_optimal() ? "optimal"
+                                : percent_text(result.efficiency),
           network ? percent_text(network->delivered_share) : "",
           network ? figure_text(network->first_death_round) : ""};
 }
 
 std::string case_table(const Scenario& scenario, const Results& results, bool grows) {
-  Rows rows{{"case", "method", "budget", "spent", "noise", "sites", "error", "simulated", "NMSE",
-             "over draws", "RMSE", "at targets", "unseen RMSE", "with no station", "replay RMSE",
-             "log det", "efficiency", "delivered", "first death"}};
-  for (const CaseResult& result : results.cases)
-    rows.push_back(case_cells(scenario, results, result, grows));
+  Rows rows{{"case",        "method",
+             "budget",      "spent",
+             "noise",       "sites",
+             "error",       "simulated",
+             "NMSE",        "over draws",
+             "RMSE",        "at targets",
+             "unseen RMSE", "with no station",
+             "replay RMSE", std::string(objective_of(scenario.design.criterion).heading()),
+             "entropy",     "at most",
+             "efficiency",  "delivered",
+             "first death"}};
+  for (const CaseResult& result : results.cases) {
+    auto& header = rows.front();
+    auto cells = case_cells(scenario, results, result, grows);
+    for (const auto& figure : result.findings.figures) {
+      const auto column = std::ranges::find(header, figure.heading) - header.begin();
+      if (column == count_of(header)) header.emplace_back(figure.heading);
+      cells.resize(header.size());
+      cells[column] = figure_text(figure.value);
+    }
+    rows.push_back(std::move(cells));
+  }
+  for (auto& row : rows) row.resize(rows.front().size());
   return aligned(rows, 2);
 }
 
@@ -117,6 +144,7 @@ std::string site_tables(const CaseResult& result, Space space, const DesignSpec&
                     std::to_string(design.readings[k]),
                     priced ? short_number(result.cost_at(k)) : "",
                     result.error_if_lost(k) == kInfinity ? "undetermined"
+                    : result.exact                       ? ""
                                                          : figure_text(result.error_if_lost(k)),
                     site.existing > 0 ? "existing" : ""});
   }
@@ -179,9 +207,13 @@ std::string outlook_text(const Inputs& inputs, const Results& results, const Cas
 std::string terminal_report(const Scenario& scenario, const Inputs& inputs,
                             const Results& results) {
   const DesignSpec& spec = scenario.design;
-  std::string text =
-      fmt::format("{} nodes, {} edges, criterion {}\n\n{}", results.nodes, inputs.graph.edges,
-                  objective_of(spec.criterion).name(), case_table(scenario, results, inputs.grows));
+  const std::string judge =
+      scenario.signal.has_prior()
+          ? fmt::format("criterion {}", objective_of(spec.criterion).name())
+          : fmt::format("no prior: the errors are those of the smoothness estimate at mu {}",
+                        spec.alignment.mu);
+  std::string text = fmt::format("{} nodes, {} edges, {}\n\n{}", results.nodes, inputs.graph.edges,
+                                 judge, case_table(scenario, results, inputs.grows));
   if (inputs.variables.size() > 1) text += variable_table(inputs, results, spec.has_targets());
   const CaseResult* shown = headline_of(results.cases);
   if (shown == nullptr) return text;

@@ -14,10 +14,10 @@ constexpr Index kMostBudget = 100'000'000;
 
 std::vector<const Method*> parse_methods(const Field& field) {
   std::vector<std::string> names;
-  for (const Method& method : design_methods()) names.emplace_back(method.name);
+  for (const Method& method : all_design_methods()) names.emplace_back(method.name);
   std::vector<const Method*> methods;
   for (const Field& item : field.each()) {
-    const Method* method = &design_methods()[item.choice(names)];
+    const Method* method = &all_design_methods()[item.choice(names)];
     if (std::ranges::find(methods, method) != methods.end())
       throw item.error(fmt::format("lists {} twice", method->name));
     methods.push_back(method);
@@ -106,6 +106,21 @@ Criterion parse_criterion(const Field& field) {
   return objectives()[field.choice(names)]->criterion();
 }
 
+/// The defaults are written into the scenario only where a method works from the graph.
+void parse_graph_methods(const Section& section, DesignSpec& spec) {
+  constexpr Index kMostOrder = 10;
+  constexpr Index kMostHops = 10'000;
+  const bool used = spec.any_method(&Abilities::needs_graph);
+  if (used || section.find("proxy_order"))
+    spec.proxy_order =
+        section.get("proxy_order", std::to_string(spec.proxy_order)).whole(1, kMostOrder);
+  if (!used && !section.find("alignment")) return;
+  const Section alignment(section.get("alignment", "{}"), {"mu", "hops"});
+  spec.alignment = {
+      alignment.get("mu", fmt::format("{}", spec.alignment.mu)).number({1 / kHuge, kHuge}),
+      alignment.get("hops", std::to_string(spec.alignment.hops)).whole(1, kMostHops)};
+}
+
 /// A method never ignores a constraint: one that it cannot honour is an error.
 void check_methods(const Section& section, const DesignSpec& spec) {
   for (const Method* method : spec.methods) {
@@ -130,7 +145,7 @@ void check_methods(const Section& section, const DesignSpec& spec) {
 
 std::string methods_with(bool Abilities::*ability) {
   std::vector<std::string> names;
-  for (const Method& method : design_methods()) {
+  for (const Method& method : all_design_methods()) {
     if (method.abilities.*ability && !method.abilities.takes_given)
       names.emplace(method.abilities.recommended ? names.begin() : names.end(), method.name);
   }
@@ -145,9 +160,10 @@ bool DesignSpec::any_method(bool Abilities::*ability) const {
 DesignSpec parse_design(const Field& field, const PathResolver& paths, const SignalSpec& signal,
                         bool networked) {
   const Section section(
-      field, {"budget", "target_rmse", "criterion", "methods", "repeats", "certify", "draws",
-              "effort", "given", "cost", "existing", "forbidden", "spacing", "regions", "targets",
-              "delivery_aware", "lifetime", "stopped", "add"});
+      field, {"budget",  "target_rmse", "criterion", "methods",        "repeats",  "certify",
+              "draws",   "effort",      "given",     "cost",           "existing", "forbidden",
+              "spacing", "regions",     "targets",   "delivery_aware", "lifetime", "stopped",
+              "add",     "proxy_order", "alignment"});
   DesignSpec spec;
   parse_constraints(section, paths, spec);
   if (const auto given = section.find("given")) spec.given = paths.nodes(*given);
@@ -158,6 +174,7 @@ DesignSpec parse_design(const Field& field, const PathResolver& paths, const Sig
     spec.certify = certify.flag();
   spec.draws = section.get("draws", std::to_string(DesignSpec().draws)).whole(0, 10'000'000);
   spec.effort = section.get("effort", "1").number({0, 1e6});
+  parse_graph_methods(section, spec);
   if (const auto targets = section.find("targets")) {
     if (!objective_of(spec.criterion).is_error())
       throw targets->error("weight the squared error, which needs criterion A");

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "vantage/core/design/objective/objective.hpp"
+#include "vantage/core/design/bounds/sites/site_bound.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 
 namespace vantage {
@@ -27,21 +27,30 @@ std::vector<IdleSetting> idle_in_signal(const Scenario& scenario) {
       {"signal.variance", learned, "the prior is learned from signal.history"},
       {"signal.mean", !learned && has_mean && signal.variance.kind == VarianceSpec::Kind::flat,
        "signal.variance is flat"},
-      {"signal.persistence", !rebuilds_rows && (simulation.rounds == 1 || simulation.trials == 0),
+      {"signal.mean", !signal.has_prior(), "there is no signal.band"},
+      {"signal.variance", !signal.has_prior(), "there is no signal.band"},
+      {"signal.persistence", !signal.has_prior(), "there is no signal.band"},
+      {"signal.persistence",
+       signal.has_prior() && !rebuilds_rows && (simulation.rounds == 1 || simulation.trials == 0),
        "there is no history, no replay, and no trial of several simulation.rounds" + stored},
       {"signal.limits", !rebuilds_rows && signal.limits.value_or(ValueRange()) != ValueRange(),
        "there is no history and no replay" + stored},
       {"signal.kernel.smoothness", signal.kernel && signal.kernel->kind != Variogram::Kind::matern,
        "it is for the kind matern"},
-      {"output.basis", signal.lowest == 0 && signal.band.empty() && !signal.automatic_band,
-       "there is no signal.band"},
+      {"output.basis", !signal.has_band(), "there is no signal.band"},
   };
 }
 
 std::vector<IdleSetting> idle_in_design(const Scenario& scenario) {
   const DesignSpec& design = scenario.design;
   const RegionSpec regions = design.regions.value_or(RegionSpec());
-  const bool bounds_error = objective_of(design.criterion).is_error() && design.certify != false;
+  const bool has_prior = scenario.signal.has_prior();
+  const bool bounds_sites =
+      has_prior && has_site_relaxations(design.criterion) && design.certify != false;
+  const auto uses = [&](auto choose) {
+    return std::ranges::count(design.methods, choose, &Method::choose) > 0;
+  };
+  const AlignmentOptions usual;
   const bool has_budget = !design.budgets.empty() || design.seeks_target();
   return {
       {"design.given", has_budget && !design.any_method(&Abilities::takes_given),
@@ -50,11 +59,27 @@ std::vector<IdleSetting> idle_in_design(const Scenario& scenario) {
        design.draws != DesignSpec().draws && design.draws > 0 &&
            std::ranges::none_of(design.methods, &Method::rounds),
        "none of design.methods rounds"},
+      {"design.draws",
+       !has_prior && design.draws != DesignSpec().draws && design.draws > 0 &&
+           std::ranges::any_of(design.methods, &Method::rounds),
+       "there is no prior"},
       {"design.effort",
        design.effort != DesignSpec().effort && !design.any_method(&Abilities::uses_effort) &&
-           !bounds_error,
+           !bounds_sites,
        "it scales the work of " + methods_with(&Abilities::uses_effort) +
-           ", and of the bound for criterion A"},
+           ", and of the bounds for criteria A and D"},
+      {"design.criterion", !has_prior && design.criterion != DesignSpec().criterion,
+       "there is no prior"},
+      {"design.certify", !has_prior && design.certify == true, "there is no prior"},
+      {"design.proxy_order",
+       design.proxy_order != DesignSpec().proxy_order && !uses(&choose_by_spectral_proxies),
+       "it is for the method spectral_proxies"},
+      {"design.alignment.mu",
+       design.alignment.mu != usual.mu && has_prior && !uses(&choose_by_disc_alignment),
+       "it is for the method disc_alignment"},
+      {"design.alignment.hops",
+       design.alignment.hops != usual.hops && !uses(&choose_by_disc_alignment),
+       "it is for the method disc_alignment"},
       {"design.certify",
        design.certify == false && std::ranges::any_of(design.methods, &Method::relaxes),
        "one of design.methods solves the relaxation anyway"},

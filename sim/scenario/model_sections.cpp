@@ -129,7 +129,7 @@ std::vector<std::string> parse_covariates(const Field& field) {
 
 }  // namespace
 
-GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_history,
+GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool signal_has_nodes,
                       const InputOptions& input) {
   const Section section(field, {"generate", "points", "edges", "format", "connect", "kernel_width",
                                 "laplacian", "grid"});
@@ -148,8 +148,9 @@ GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_hi
   }
   spec.points = paths.input(section, "points");
   spec.edges = paths.input(section, "edges");
-  if (!spec.generate && !spec.points && !spec.edges && !has_history)
-    throw field.error("needs generate, points or edges, unless there is signal.history");
+  if (!spec.generate && !spec.points && !spec.edges && !signal_has_nodes)
+    throw field.error(
+        "needs generate, points or edges, unless there is signal.history or signal.covariance");
   if (const auto format = section.find("format")) {
     if (!spec.edges) throw format->error("is that of graph.edges, which is not given");
     std::vector<std::string> names;
@@ -170,7 +171,7 @@ GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_hi
 
 SignalSpec parse_signal(const Field& field, const PathResolver& paths) {
   const Section section(field, {"band", "mean", "variance", "history", "persistence", "variables",
-                                "limits", "covariates", "kernel"});
+                                "limits", "covariates", "kernel", "covariance"});
   SignalSpec spec;
   spec.history = paths.inputs(section, "history");
   if (const auto persistence = section.find("persistence"))
@@ -183,13 +184,22 @@ SignalSpec parse_signal(const Field& field, const PathResolver& paths) {
       throw covariates->error("needs signal.history, from which their effect is learned");
     spec.covariates = parse_covariates(*covariates);
   }
+  if (section.find("covariance")) {
+    for (const char* other : {"history", "band", "variance", "kernel"})
+      section.one_of({other, "covariance"});
+    spec.covariance = paths.input(section, "covariance");
+    const Field mean = section.get("mean", "0");
+    spec.mean = {mean.is_numeric() ? mean.number(kAnyNumber) : 0};
+    if (!mean.is_numeric()) spec.mean_column = mean.text();
+    return spec;
+  }
   if (section.find("kernel")) {
     spec.kernel = parse_kernel(section);
     for (const char* other : {"history", "band", "variance"}) section.one_of({other, "kernel"});
     return spec;
   }
   const auto band = section.find("band");
-  if (!band && spec.history.empty()) throw field.error("needs band, history or kernel");
+  if (!band && spec.history.empty()) return spec;
   if (band && band->is_list()) {
     std::set<Index> seen;
     for (const Field& item : band->each()) {

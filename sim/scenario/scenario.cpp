@@ -12,9 +12,10 @@ namespace vantage {
 
 namespace {
 
-SimulationSpec parse_simulation(const Field& field, const PathResolver& paths) {
+SimulationSpec parse_simulation(const Field& field, const PathResolver& paths, bool has_prior) {
   const Section section(field, {"trials", "estimator", "replay", "rounds"});
-  return {section.get("trials", "1000").whole(0, 1'000'000'000),
+  // A trial of the smoothness estimate solves on the whole graph, and averages over it.
+  return {section.get("trials", has_prior ? "1000" : "16").whole(0, 1'000'000'000),
           section.get("estimator", "mmse").choice({"mmse", "least_squares"}) == 1,
           paths.inputs(section, "replay"), section.get("rounds", "1").whole(1, 10'000'000)};
 }
@@ -48,6 +49,28 @@ void check_several_variables(const Scenario& scenario) {
   if (scenario.network)
     throw scenario.error(
         "network", "is simulated for one variable; score the design for each with design.given");
+}
+
+/// Refuses what takes a prior, in a scenario that has none.
+void check_without_prior(const Scenario& scenario) {
+  if (scenario.signal.has_prior()) return;
+  const std::string sources = "band, history, kernel or covariance";
+  const DesignSpec& design = scenario.design;
+  if (!design.any_method(&Abilities::needs_graph))
+    throw scenario.error("signal", "needs " + sources);
+  for (const Method* method : design.methods) {
+    if (method->abilities.needs_prior)
+      throw scenario.error("signal",
+                           fmt::format("needs {} for the method {}", sources, method->name));
+  }
+  for (const auto& [key, set] :
+       {std::pair("network", scenario.network.has_value()),
+        std::pair("design.targets", design.has_targets()),
+        std::pair("simulation.estimator", scenario.simulation.least_squares),
+        std::pair("simulation.rounds", scenario.simulation.rounds > 1),
+        std::pair("noise.variance", !scenario.noise.column.empty())}) {
+    if (set) throw scenario.error(key, "as it is set needs a prior, and signal has no " + sources);
+  }
 }
 
 }  // namespace
@@ -131,9 +154,10 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   scenario.input = parse_input_options(document);
   const Setting* signal = document.find("signal");
   const bool learned = signal != nullptr && signal->find("history") != nullptr;
-  scenario.graph = parse_graph(learned ? top.get("graph", "{}") : top.need("graph"), paths, learned,
-                               scenario.input);
-  scenario.signal = parse_signal(top.need("signal"), paths);
+  const bool has_nodes = learned || (signal != nullptr && signal->find("covariance") != nullptr);
+  scenario.graph = parse_graph(has_nodes ? top.get("graph", "{}") : top.need("graph"), paths,
+                               has_nodes, scenario.input);
+  scenario.signal = parse_signal(top.get("signal", "{}"), paths);
   scenario.noise = parse_noise(top.get("noise", "{}"), scenario.signal.has_residuals());
   if (const auto network = top.find("network")) scenario.network = parse_network(*network, paths);
   scenario.design =
@@ -142,7 +166,8 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   scenario.discs = discs.is_word("false")
                        ? DiscMode::off
                        : static_cast<DiscMode>(discs.choice({"auto", "exact", "off"}));
-  scenario.simulation = parse_simulation(top.get("simulation", "{}"), paths);
+  scenario.simulation =
+      parse_simulation(top.get("simulation", "{}"), paths, scenario.signal.has_prior());
   const Section output(top.get("output", "{}"), {"model", "basis"});
   scenario.store_model = output.get("model", "true").flag();
   if (const auto basis = output.find("basis")) scenario.basis_file = paths.output(*basis);
@@ -157,15 +182,21 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
         "is a goal for the MMSE estimate; for least squares set signal.variance to flat instead");
   }
   check_several_variables(scenario);
+  check_without_prior(scenario);
+  if (scenario.graph.grid && scenario.signal.covariance)
+    throw scenario.error("graph.grid",
+                         "adds nodes that signal.covariance lacks; use signal.kernel");
   if (scenario.graph.grid && !scenario.signal.covariates.empty()) {
     throw scenario.error(
         "signal.covariates",
         "are missing for the cells of graph.grid; list the candidates in the table of points "
         "instead, each with its covariates, or leave the covariates out");
   }
-  if (scenario.signal.kernel && scenario.simulation.least_squares)
+  if (scenario.signal.has_residuals() && !learned && scenario.simulation.least_squares) {
     throw scenario.error("simulation.estimator",
-                         "must be mmse, which is kriging, for signal.kernel");
+                         fmt::format("must be mmse, which is kriging, for signal.{}",
+                                     scenario.signal.kernel ? "kernel" : "covariance"));
+  }
   if (scenario.signal.persistence && !learned &&
       scenario.signal.variance.kind == VarianceSpec::Kind::flat) {
     throw scenario.error("signal.persistence", "needs a prior; signal.variance is flat");

@@ -62,9 +62,14 @@ struct SignalSpec {
   std::vector<VariableSpec> variables;  ///< none unless they are named
   std::vector<std::string> covariates;
   std::optional<Variogram> kernel;
+  std::optional<Path> covariance;
+  std::string mean_column;  ///< of the points, beside a covariance
 
   /// Whether every node has a residual of its own, so that a reading can be exact.
-  bool has_residuals() const { return !history.empty() || kernel; }
+  bool has_residuals() const { return !history.empty() || kernel || covariance; }
+  bool has_band() const { return lowest > 0 || !band.empty() || automatic_band; }
+  /// Without one, designs are scored by the smoothness estimate.
+  bool has_prior() const { return has_band() || has_residuals(); }
 };
 
 struct NoiseSpec {
@@ -98,6 +103,8 @@ struct DesignSpec {
   std::optional<bool> certify;
   Index draws = 200;
   double effort = 1;
+  Index proxy_order = GraphOptions().proxy_order;
+  AlignmentOptions alignment;
   std::optional<NodeChoice> given;
   std::string cost_column;
   NodeChoice existing;

@@ -28,8 +28,8 @@ class PathResolver {
 
 InputOptions parse_input(const Field& field);
 std::vector<VariableSpec> parse_variables(const Field& field);
-/// A history can give the nodes.
-GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool has_history,
+/// A history or a covariance can give the nodes.
+GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool signal_has_nodes,
                       const InputOptions& input);
 SignalSpec parse_signal(const Field& field, const PathResolver& paths);
 NoiseSpec parse_noise(const Field& field, bool may_be_zero);

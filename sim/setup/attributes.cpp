@@ -41,8 +41,9 @@ class AttributeReader {
   }
 
   /// Any numbers, but none that stands for a missing one.
-  std::vector<double> covariate(const std::string& name) const {
-    const auto [table, column] = find_column("signal.covariates", name);
+  std::vector<double> any_numbers(std::string_view key, std::string_view noun,
+                                  const std::string& name) const {
+    const auto [table, column] = find_column(key, name);
     std::vector<double> values(table->rows());
     comm().agree([&, &table = *table, column = column] {
       for (Index r = 0; r < table.rows(); ++r) {
@@ -51,11 +52,10 @@ class AttributeReader {
         const bool missing = is_missing_code(cell) || stands_for_missing(cell, value);
         if (missing || !value || std::abs(*value) > 1e100) {
           throw table.error(
-              r,
-              fmt::format("the covariate {} of {} is {}{}; every station and candidate needs one",
-                          table.column_name(column), in_quotes(list_.id(r)),
-                          missing ? "missing" : "not a number",
-                          cell.empty() ? "" : " (" + in_quotes(cell) + ")"));
+              r, fmt::format("the {} {} of {} is {}{}; every station and candidate needs one", noun,
+                             table.column_name(column), in_quotes(list_.id(r)),
+                             missing ? "missing" : "not a number",
+                             cell.empty() ? "" : " (" + in_quotes(cell) + ")"));
         }
         values[r] = *value;
       }
@@ -240,17 +240,20 @@ NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
   if (!scenario.noise.column.empty())
     attributes.noise =
         reader.numbers("noise.variance", scenario.noise.column, scenario.signal.has_residuals());
+  if (const auto& column = scenario.signal.mean_column; !column.empty())
+    attributes.means = reader.any_numbers("signal.mean", "mean", column);
   if (design.regions)
     attributes.regions = reader.regions(design.regions->column, attributes.region_count);
 
   for (auto* values :
-       {&attributes.noise, &attributes.costs, &attributes.targets, &attributes.existing,
-        &attributes.forbidden, &attributes.given, &attributes.regions}) {
+       {&attributes.noise, &attributes.means, &attributes.costs, &attributes.targets,
+        &attributes.existing, &attributes.forbidden, &attributes.given, &attributes.regions}) {
     if (comm.any(!values->empty())) *values = to_listed.fetch<double>(*values);
   }
   const auto& names = scenario.signal.covariates;
   for (Index c = 0; c < count_of(names); ++c) {
-    const auto values = to_listed.fetch<double>(reader.covariate(names[c]));
+    const auto values =
+        to_listed.fetch<double>(reader.any_numbers("signal.covariates", "covariate", names[c]));
     if (c == 0) attributes.covariates.resize(count_of(values), count_of(names));
     attributes.covariates.col(c) = Vector::Map(values.data(), count_of(values));
   }

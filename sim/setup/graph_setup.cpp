@@ -9,6 +9,7 @@
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/graphs/graph_file.hpp"
+#include "vantage/sim/input/matrices/covariance_file.hpp"
 #include "vantage/sim/input/readings/export_stations.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/input/readings/variables.hpp"
@@ -33,6 +34,10 @@ class GraphSetup {
         inputs_(inputs) {}
 
   void run() {
+    if (const auto& path = scenario_.signal.covariance) {
+      require_room_for_file("signal.covariance", *path);
+      covariance_ = read_covariance(context_, *path);
+    }
     std::optional<NodeList> list = listed_points();
     std::optional<GraphFile> file;
     if (spec_.edges) {
@@ -41,6 +46,11 @@ class GraphSetup {
           read_graph_file(context_, *spec_.edges, spec_.format, std::exchange(list, std::nullopt));
       warn_of_distances(context_, *spec_.edges, *file);
       list = std::move(file->nodes);
+    }
+    if (covariance_) {
+      inputs_.covariance =
+          list ? covariance_of_nodes(context_, *covariance_, *list) : covariance_->values;
+      if (!list) list = nodes_of_covariance(context_, *covariance_);
     }
     inputs_.list = list ? *std::move(list) : stations_of_history();
     if (!scenario_.signal.history.empty()) arrange_history();
@@ -105,6 +115,8 @@ class GraphSetup {
       }
       table.prefer_ids(stations);
     }
+    if (covariance_ && !covariance_->ids.empty() && !spec_.edges)
+      table.prefer_ids(covariance_->ids);
     return std::move(table).nodes();
   }
 
@@ -159,7 +171,7 @@ class GraphSetup {
   }
 
   void join_by_correlation() {
-    if (!inputs_.has_history())
+    if (!inputs_.has_history() && !covariance_)
       throw scenario_.error("graph",
                             "needs coordinates, edges or signal.history to join its nodes");
     if (spec_.connect.neighbors == 0)
@@ -170,7 +182,10 @@ class GraphSetup {
     require_room_for_graph(nodes,
                            static_cast<double>(nodes * std::min(nodes, spec_.connect.neighbors)));
     inputs_.graph = graph_from_distances(
-        points, correlation_distances(comm_, histories(), spec_.connect.neighbors),
+        points,
+        covariance_
+            ? correlation_distances(points.layout, inputs_.covariance, spec_.connect.neighbors)
+            : correlation_distances(comm_, histories(), spec_.connect.neighbors),
         spec_.connect.neighbors, spec_.kernel_width);
     context_.log.note(
         "there are no coordinates, so the graph joins the stations whose readings correlate most");
@@ -198,6 +213,7 @@ class GraphSetup {
   const GraphSpec& spec_;
   Inputs& inputs_;
   std::vector<RawReadings> observations_;
+  std::optional<SquareTable> covariance_;
 };
 
 }  // namespace

@@ -96,6 +96,11 @@ std::vector<Variable> variables_of(const SignalSpec& signal) {
 /// What a variable's prior takes beside the graph's eigenvectors, summed over the ranks.
 double prior_memory(const Inputs& inputs, const Variable& variable) {
   const Index nodes = inputs.nodes().total();
+  // Each rank has a stated covariance, its eigenvectors, and the posteriors of a search.
+  constexpr double kSquaresPerRank = 16;
+  if (inputs.covariance.size() > 0)
+    return sizeof(double) * kSquaresPerRank * inputs.comm().size() *
+           square(static_cast<double>(nodes));
   const auto rows = static_cast<double>(variable.rows());
   const auto stations = static_cast<double>(variable.reporting.stations.size());
   const double sampled = std::min(stations, static_cast<double>(sample_size(inputs.typical_sites)));
@@ -146,7 +151,9 @@ Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log)
     if (scenario.signal.has_residuals()) inputs.memory += prior_memory(inputs, variable);
   }
   require_memory(comm, scenario, "signal", inputs.memory);
-  if (!scenario.signal.kernel) warn_of_components(inputs, log);
+  const bool stated = scenario.signal.kernel || scenario.signal.covariance;
+  if (!stated || scenario.design.any_method(&Abilities::needs_graph))
+    warn_of_components(inputs, log);
   return inputs;
 }
 

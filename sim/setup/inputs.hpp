@@ -20,6 +20,7 @@ inline double attribute_or(const std::vector<double>& values, Index i, double fa
 /// everywhere.
 struct NodeAttributes {
   std::vector<double> noise;
+  std::vector<double> means;
   std::vector<double> costs;
   std::vector<double> targets;
   std::vector<double> existing;
@@ -70,6 +71,7 @@ struct Inputs {
   Index most_sites = 0;             ///< and the largest; 0 if no budget says
   std::vector<Variable> variables;  ///< at least one
   Reporting reporting;              ///< of any variable
+  Matrix covariance;                ///< of all nodes by position, if it is stated
   /// Every station that still reports stays, so the error is that of places with no history.
   bool grows = false;
   std::optional<Network> network;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/objective/objective.hpp"
@@ -11,6 +12,7 @@
 #include "vantage/sim/study/errors.hpp"
 #include "vantage/sim/study/forecast.hpp"
 #include "vantage/sim/study/scoring.hpp"
+#include "vantage/sim/study/smooth_cases.hpp"
 
 namespace vantage {
 
@@ -19,14 +21,6 @@ namespace {
 /// Above this many nodes, `certify: auto` solves the relaxation only if a method needs it.
 constexpr Index kCertifyLimit = 50'000;
 constexpr Index kAdditions = 5;
-
-template <class Sites>
-NodeLabels labels_of(const NodeList& list, const Sites& sites) {
-  std::vector<Index> positions;
-  positions.reserve(sites.size());
-  for (const auto& site : sites) positions.push_back(site.position);
-  return {list.ids_at(positions), list.names_at(positions)};
-}
 
 /// Each of this rank's nodes' share of the readings before rounding, existing ones included.
 Vector shares_of(const Problem& problem, const Proposal& proposal) {
@@ -39,6 +33,12 @@ Vector shares_of(const Problem& problem, const Proposal& proposal) {
   }
   return readings / std::max(static_cast<double>(design.total_readings()), 1.0);
 }
+
+/// A method's answer.
+struct Choice {
+  Proposal proposal;
+  MethodFindings findings = {};
+};
 
 /// What the cases of one budget and one noise variance share, once their designs are chosen.
 struct Group {
@@ -62,7 +62,7 @@ class CaseRunner {
         clock_(clock),
         log_(log),
         forecast_(scenario, inputs),
-        planner_(scenario, inputs),
+        planner_(scenario, inputs, [&log](double share) { log.progress().advance(share); }),
         tight_(spec_.certify.value_or(inputs.nodes().total() <= kCertifyLimit) ||
                std::ranges::any_of(spec_.methods, &Method::relaxes)),
         plan_{scenario.simulation.trials,
@@ -116,25 +116,33 @@ class CaseRunner {
     clock_.enter("design");
     Placer placer(planner_, planner_.pose(model_.priors(), budget, noise), model_.priors(),
                   spec_.effort);
-    std::vector<Proposal> proposals;
+    std::vector<Choice> choices;
     for (const Method* method : methods) {
-      begin(count_of(results_.cases) + count_of(proposals) + 1,
+      begin(count_of(results_.cases) + count_of(choices) + 1,
             fmt::format("{} with a budget of {}", method->name, budget),
             found ? 0 : forecast_.design(*method));
-      proposals.push_back(choose(placer, *method, found));
+      choices.push_back(choose(placer, *method, found));
     }
     const Group group = group_of(placer, noise);
     for (std::size_t m = 0; m < methods.size(); ++m)
-      results_.cases.push_back(evaluate(group, *methods[m], proposals[m]));
+      results_.cases.push_back(evaluate(group, *methods[m], choices[m]));
   }
 
-  Proposal choose(Placer& placer, const Method& method, const std::optional<Design>& found) const {
-    Proposal proposal = placer.place(method);
+  Choice choose(Placer& placer, const Method& method, const std::optional<Design>& found) {
+    const Problem& problem = placer.problem();
+    const std::pair key(&method, problem.limits.budget);
+    if (const auto known = of_graph_.find(key); known != of_graph_.end()) {
+      const Choice& choice = known->second;
+      return {{transferred(problem, choice.proposal.design.value()), std::nullopt},
+              choice.findings};
+    }
+    Choice choice{placer.place(method), placer.context_of(method).findings()};
     if (found)
-      return {found, std::nullopt};  // the search at its budget has only added to the bound
-    if (!proposal.design) throw planner_.conflict(method, placer.problem());
-    planner_.verify(method, placer.problem(), *proposal.design);
-    return proposal;
+      return {{found, std::nullopt}};  // the search at its budget has only added to the bound
+    if (!choice.proposal.design) throw planner_.conflict(method, problem);
+    planner_.verify(method, problem, *choice.proposal.design);
+    if (method.abilities.needs_graph) of_graph_.emplace(key, choice);
+    return choice;
   }
 
   Group group_of(Placer& placer, NoiseLevel noise) const {
@@ -151,10 +159,14 @@ class CaseRunner {
     return group;
   }
 
-  CaseResult evaluate(const Group& group, const Method& method, const Proposal& proposal) {
+  CaseResult evaluate(const Group& group, const Method& method, const Choice& choice) {
+    const Proposal& proposal = choice.proposal;
     const Problem& problem = group.problem;
     clock_.enter("design");
     CaseResult result = certified(group, method, proposal.design.value());
+    result.findings = choice.findings;
+    if (inputs_.covariance.size() > 0 && problem.criterion == Criterion::D && group.noise == 0.0)
+      add_entropy(inputs_.covariance, problem, result);
     begin(result.number, "its errors", forecast_.simulation());
     result.variables = model_.kernel ? score_by_kriging(group, result)
                                      : scorer_.score(problem, result.design, model_.priors());
@@ -190,7 +202,8 @@ class CaseRunner {
       if (design.total_readings() >= problem.width()) result.bound = group.bound;
       return result;
     }
-    const double objective = problem.objective().value(*score);
+    const double objective = problem.layers.empty() ? problem.objective().value(*score)
+                                                    : exact_objective(problem, design);
     result.posterior = {score->logdet, objective};
     if (const auto certificate = certificate_of(problem, objective, group.bound)) {
       result.bound = certificate->bound;
@@ -230,12 +243,15 @@ class CaseRunner {
   UnitDiscMaker disc_maker_;
   ErrorScorer scorer_;
   Results results_;
+  /// By method and budget, the designs that no noise changes.
+  std::map<std::pair<const Method*, double>, Choice> of_graph_;
 };
 
 }  // namespace
 
 Results run_cases(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
                   StageClock& clock, Log& log) {
+  if (!model.has_prior()) return run_smooth_cases(scenario, inputs, model, clock, log);
   return CaseRunner(scenario, inputs, model, clock, log).run();
 }
 

@@ -44,6 +44,28 @@ void warn_of_design(const DesignSpec& spec, const CaseResult& result, Log& log) 
   }
 }
 
+void warn_of_criterion(const FittedModel& model, const CaseResult& result, Criterion criterion,
+                       Log& log) {
+  if (result.entropy && !result.entropy->resolved) {
+    log.warn(fmt::format(
+        "signal.covariance is {}singular at the sites of case {}, so {}: fewer sites already tell "
+        "nearly all of it, or the variances lie too many decades apart",
+        result.entropy->entropy ? "nearly " : "", result.number,
+        result.entropy->entropy ? "a design of more entropy may exist" : "it has no entropy"));
+  }
+  if (criterion != Criterion::E || !result.posterior || model.variables.size() > 1) return;
+  Vector variances = model.prior().variance;
+  std::sort(variances.begin(), variances.end(), std::greater());
+  const Index sites = result.design.nodes.size();
+  if (sites > 0 && sites < variances.size() &&
+      variances[sites] >= (1 - kOptimalityGap) * variances[0]) {
+    log.warn(fmt::format(
+        "criterion E is the same for every design of {}, since more coefficients than that share "
+        "the prior's largest variance; searches then choose by criterion D",
+        counted(sites, "site")));
+  }
+}
+
 void warn_of_unseen_error(const DesignSpec& spec, const Inputs& inputs, const CaseResult& result,
                           Log& log) {
   if (!result.cross_validated) {
@@ -92,7 +114,9 @@ void warn_of_caveats(const Planner& planner, const Inputs& inputs, const FittedM
                      const Results& results, Log& log) {
   const DesignSpec& spec = planner.scenario().design;
   for (const CaseResult& result : results.cases) {
+    for (const std::string& warning : result.findings.warnings) log.warn(warning);
     warn_of_design(spec, result, log);
+    warn_of_criterion(model, result, spec.criterion, log);
     if (inputs.grows && result.replay && !result.replay->rmse_unread)
       log.warn("simulation.replay has readings at the sites alone, so it tests nothing");
     if (model.has_folds()) warn_of_unseen_error(spec, inputs, result, log);

@@ -3,47 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/base/random.hpp"
 #include "vantage/core/design/layers.hpp"
 #include "vantage/sim/acquisition/replay.hpp"
 #include "vantage/sim/study/scoring.hpp"
+#include "vantage/sim/study/shown.hpp"
 
 namespace vantage {
 
 namespace {
 
-ReplayFigures figures_of(const ReplayScore& score, Index rows) {
-  ReplayFigures figures{rows};
-  if (score.undetermined_rows > 0) return figures;
-  if (score.cells > 0) figures.rmse = score.rmse();
-  if (score.tested > 0) figures.coverage95 = score.covered / score.tested;
-  if (score.unread_cells > 0) figures.rmse_unread = std::sqrt(score.squares / score.unread_cells);
-  return figures;
-}
-
-constexpr Index kMostShownNodes = 4000;
 /// A fold's intervals are tested at up to about this many stations, as each costs far more than its
 /// estimate.
 constexpr Index kMostTestedStations = 500;
-
-/// This rank's part of a sample that is spread over the region, and takes `most` of every `among`
-/// nodes.
-std::vector<Index> sample_of(const Nodes& nodes, Index among, Index most) {
-  const Index stride = std::max<Index>(1, (among + most - 1) / most);
-  std::vector<Index> sample;
-  for (Index i = 0; i < nodes.owned(); ++i) {
-    const Index sequence = nodes.sequence(i);
-    if (sequence % stride == static_cast<Index>(scramble(sequence / stride) % stride))
-      sample.push_back(i);
-  }
-  return sample;
-}
-
-Index fullest_row(const Communicator& comm, const History& replay) {
-  Vector gaps = replay.values.array().isNaN().cast<double>().rowwise().sum().reverse();
-  comm.sum_each(entries(gaps));
-  return gaps.size() - 1 - (std::min_element(gaps.begin(), gaps.end()) - gaps.begin());
-}
 
 /// The variances that a design leaves at some of this rank's nodes. It must determine the field.
 Vector variances_at(const Problem& problem, const Design& design, const Prior& prior,
@@ -122,7 +93,7 @@ ErrorScorer::ErrorScorer(const Planner& planner, const Inputs& inputs, const Fit
       model_(model),
       plan_(plan),
       clock_(clock),
-      shown_nodes_(sample_of(inputs.nodes(), inputs.nodes().total(), kMostShownNodes)) {
+      shown_nodes_(nodes_to_show(inputs.nodes())) {
   if (model.has_folds()) {
     tested_nodes_ =
         sample_of(inputs.nodes(), count_of(inputs.reporting.stations), kMostTestedStations);

@@ -37,7 +37,7 @@ std::vector<NoiseLevel> noise_levels(const Scenario& scenario, const Inputs& inp
   constexpr double kAutomaticShare = 0.01;  // of the mean variance at a node
   if (!spec.column.empty()) return {std::nullopt};
   if (!spec.variances.empty()) return {spec.variances.begin(), spec.variances.end()};
-  // A history or a variogram already holds its sensors' noise.
+  // A history, a variogram or a covariance already holds its sensors' noise.
   if (scenario.signal.has_residuals()) return {0.0};
   if (prior.is_flat()) return {1.0};
   return {kAutomaticShare * prior.variance.sum() / static_cast<double>(inputs.nodes().total())};
@@ -69,6 +69,12 @@ FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optio
         "convention; widen or narrow the band");
   }
   FittedModel model;
+  if (!scenario.signal.has_prior()) {
+    const auto& levels = scenario.noise.variances;
+    model.noise_levels.assign(levels.begin(), levels.end());
+    if (levels.empty()) model.noise_levels = {1.0};
+    return model;
+  }
   std::vector<LearnedField> fields;
   if (inputs.has_history()) {
     for (const Variable& variable : inputs.variables)
@@ -79,6 +85,8 @@ FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optio
     VariogramPrior made = kernel_prior(*kernel, inputs, log);
     model.variables.push_back(stated(std::move(made.prior), scenario, inputs));
     if (!made.exact) model.kernel = kernel;
+  } else if (scenario.signal.covariance) {
+    model.variables.push_back(stated(matrix_prior(scenario.signal, inputs, log), scenario, inputs));
   } else {
     model.variables.push_back(
         stated(band_prior(scenario.signal, inputs, basis.value()), scenario, inputs));

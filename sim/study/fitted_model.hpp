@@ -18,7 +18,8 @@ using VariablePriors = std::vector<VariablePrior>;
 
 /// The priors of a study, with where they came from.
 struct FittedModel {
-  /// One for each of the inputs' variables. If the prior is stated, that is all that it has.
+  /// One for each of the inputs' variables. If the prior is stated, that is all that it has. There
+  /// are none if the scenario has no prior.
   std::vector<Learned> variables;
   /// What each variable's squared error is multiplied by in the figures for all of them: its share
   /// over its mean variance at a node. For a single one it is 1.
@@ -31,6 +32,7 @@ struct FittedModel {
   std::optional<double> energy;          ///< E‖f‖²; none for a flat prior or an unknown mean
   std::vector<NoiseLevel> noise_levels;  ///< to sweep
 
+  bool has_prior() const { return !variables.empty(); }
   /// The first variable's, of which the discs and the report's patterns are.
   const Prior& prior() const { return variables.front().prior; }
   bool has_folds() const;

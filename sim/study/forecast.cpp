@@ -13,6 +13,15 @@ namespace {
 constexpr double kPerMultiplication = 2.5e-11;  // in a matrix product
 constexpr double kPerEntryPassed = 3e-10;       // of a matrix that does not fit the cache
 
+/// About that of the priors, over all variables.
+Index width_of(const Scenario& scenario, const Inputs& inputs) {
+  const Index nodes = inputs.nodes().total();
+  if (!scenario.signal.has_prior()) return 0;
+  if (scenario.signal.covariance) return nodes;
+  return count_of(inputs.variables) *
+         (inputs.band.empty() ? std::min(nodes, kMostCoefficients) : count_of(inputs.band));
+}
+
 }  // namespace
 
 Forecast::Forecast(const Scenario& scenario, const Inputs& inputs)
@@ -20,10 +29,7 @@ Forecast::Forecast(const Scenario& scenario, const Inputs& inputs)
       inputs_(inputs),
       ranks_(inputs.comm().size()),
       nodes_(static_cast<double>(inputs.nodes().total())),
-      width_(static_cast<double>(count_of(inputs.variables) *
-                                 (inputs.band.empty()
-                                      ? std::min(inputs.nodes().total(), kMostCoefficients)
-                                      : count_of(inputs.band)))),
+      width_(static_cast<double>(width_of(scenario, inputs))),
       sites_(static_cast<double>(inputs.typical_sites)) {}
 
 double Forecast::reading(const std::vector<Path>& files, Index nodes, int ranks) {
@@ -70,6 +76,10 @@ double Forecast::design(const Method& method) const {
   constexpr double kSearch = 3;
   constexpr double kRelaxationPasses = 60;
   constexpr double kBudgetsToTarget = 6;
+  constexpr double kPerAlignedNode = 1e-5;
+  constexpr double kPerProxyEntry = 1e-5;  // for each node and site
+  if (method.choose == choose_by_disc_alignment) return kPerAlignedNode * nodes_ / ranks_;
+  if (method.choose == choose_by_spectral_proxies) return kPerProxyEntry * nodes_ * sites_;
   const double passes = method.relaxes ? kRelaxationPasses : method.rounds() ? 5 : 2 * sites_;
   const double search = method.abilities.uses_effort ? kSearch * scenario_.design.effort : 0;
   return (scenario_.design.seeks_target() ? kBudgetsToTarget : 1) *
@@ -83,6 +93,9 @@ double Forecast::simulation() const {
   double replayed = 0;
   for (const Variable& variable : inputs_.variables)
     replayed += variable.replay ? static_cast<double>(variable.replay->time_labels.size()) : 0;
+  constexpr double kPerSmoothedNode = 3e-7;
+  if (!scenario_.signal.has_prior())
+    return kPerSmoothedNode * nodes_ * (rounds + replayed) / ranks_;
   return (rounds * (kPerDraw * (width_ + sites_) + kPerEntryPassed * width_ * sites_) +
           replayed * kPerEntryPassed * nodes_ * width_) /
          ranks_;

@@ -21,8 +21,12 @@ constexpr Index kNewSites = -1;
 
 }  // namespace
 
-Planner::Planner(const Scenario& scenario, const Inputs& inputs)
-    : scenario_(scenario), inputs_(inputs), budgets_(scenario.design.budgets) {
+Planner::Planner(const Scenario& scenario, const Inputs& inputs,
+                 std::function<void(double)> progress)
+    : scenario_(scenario),
+      inputs_(inputs),
+      progress_(std::move(progress)),
+      budgets_(scenario.design.budgets) {
   const NodeAttributes& attributes = inputs.attributes;
   double targets = 0;
   double given_cost = 0;
@@ -170,7 +174,9 @@ Problem Planner::under_loss(Problem problem) const {
 DesignContext Planner::context_for(const Problem& problem, double effort) const {
   return {problem,
           {scenario_.seed, effort},
-          scenario_.design.given ? std::optional(design_of_counts(problem, given_)) : std::nullopt};
+          scenario_.design.given ? std::optional(design_of_counts(problem, given_)) : std::nullopt,
+          {&inputs_.graph, scenario_.graph.laplacian, scenario_.design.proxy_order,
+           scenario_.design.alignment, progress_}};
 }
 
 void Planner::check_limits(Log& log) const {
@@ -201,6 +207,12 @@ void Planner::check_limits(Log& log) const {
 }
 
 InputError Planner::conflict(const Method& method, const Problem& problem) const {
+  if (method.abilities.needs_graph && !plainly_infeasible(problem)) {
+    return scenario_.error("design.methods",
+                           fmt::format("includes {}, which reads each node once, and fewer than {} "
+                                       "are open{}",
+                                       method.name, problem.limits.budget, closed_hint()));
+  }
   auto found = find_conflict(problem, {scenario_.seed, scenario_.design.effort});
   if (!found) {
     return scenario_.error("design.methods",

@@ -9,7 +9,8 @@ namespace vantage {
 class Planner {
  public:
   /// The arguments must outlive this. Collective.
-  Planner(const Scenario& scenario, const Inputs& inputs);
+  Planner(const Scenario& scenario, const Inputs& inputs,
+          std::function<void(double share)> progress = {});
 
   const Scenario& scenario() const { return scenario_; }
   const Communicator& comm() const { return inputs_.comm(); }
@@ -26,6 +27,8 @@ class Planner {
 
   /// The problem in which every reading arrives, on which designs are scored.
   Problem pose(const VariablePriors& priors, double budget, NoiseLevel noise) const;
+  /// Its limits alone, for the methods that need no prior.
+  Problem pose_limits(double budget) const { return constraints(budget, needs_closed(budget)); }
   /// The same problem with sites at the stations alone, unless they cannot meet its limits.
   Problem among_stations(Problem problem) const;
   /// The same problem with each site's chance of delivery.
@@ -58,6 +61,7 @@ class Planner {
 
   const Scenario& scenario_;
   const Inputs& inputs_;
+  std::function<void(double)> progress_;
   std::vector<Index> given_;     ///< new readings at this rank's nodes
   std::vector<Index> closed_;    ///< the stations that have stopped, unless sites are to be added
   std::vector<Index> existing_;  ///< all ranks' positions, ascending

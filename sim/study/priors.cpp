@@ -8,7 +8,10 @@
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/cross_validation.hpp"
+#include "vantage/core/linalg/tall.hpp"
+#include "vantage/core/model/covariance.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/study/forecast.hpp"
 
 namespace vantage {
@@ -168,6 +171,18 @@ VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& 
                     100 * made.captured));
   }
   return made;
+}
+
+Prior matrix_prior(const SignalSpec& signal, const Inputs& inputs, Log& log) {
+  log.progress().begin("the covariance's prior", 0);
+  Prior prior = covariance_prior(inputs.nodes(), inputs.covariance);
+  for (Index i = 0; i < prior.nodes(); ++i)
+    prior.mean[i] = attribute_or(inputs.attributes.means, i, signal.mean.front());
+  if (const auto& replay = inputs.variables.front().replay) {
+    warn_of_wrong_mean(*replay, mean_over_ranks(inputs.comm(), prior.mean),
+                       inputs.covariance.diagonal().mean(), "or a column of each station's", log);
+  }
+  return prior;
 }
 
 Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Variable& variable,

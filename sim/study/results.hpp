@@ -1,6 +1,7 @@
 #pragma once
 
 #include "vantage/core/design/advice.hpp"
+#include "vantage/core/design/methods.hpp"
 #include "vantage/core/design/objective/packet_loss.hpp"
 #include "vantage/core/design/score.hpp"
 #include "vantage/sim/acquisition/trials.hpp"
@@ -12,6 +13,22 @@ namespace vantage {
 struct NodeLabels {
   std::vector<std::string> ids;
   std::vector<std::string> names;
+};
+
+/// Of some sites. Collective.
+template <class Sites>
+NodeLabels labels_of(const NodeList& list, const Sites& sites) {
+  std::vector<Index> positions;
+  positions.reserve(sites.size());
+  for (const auto& site : sites) positions.push_back(site.position);
+  return {list.ids_at(positions), list.names_at(positions)};
+}
+
+/// The log determinant of a stated covariance at a design's sites.
+struct EntropyFigures {
+  std::optional<double> entropy;  ///< missing if that part is singular
+  std::optional<double> bound;    ///< on that of any design within the limits with as many sites
+  bool resolved = true;           ///< the prior has the same entropy there
 };
 
 /// A design under the MMSE estimate, when every reading arrives.
@@ -75,6 +92,10 @@ struct CaseResult : ErrorFigures {
   NodeLabels addition_labels;
   std::optional<NetworkFigures> network;
   std::shared_ptr<const UnitDiscs> discs;  ///< null if they are off
+  MethodFindings findings;
+  std::optional<EntropyFigures> entropy;
+  /// Without a prior: whether the expected error is exact, and not estimated from draws.
+  std::optional<bool> exact;
 
   bool is_optimal() const { return efficiency >= 1 - kOptimalityGap; }
   /// What losing the design's k-th node adds to the error, if there is one to add to.

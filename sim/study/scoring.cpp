@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "vantage/core/design/methods/rounding.hpp"
+#include "vantage/core/model/covariance.hpp"
 
 namespace vantage {
 
@@ -76,6 +77,36 @@ std::optional<Certificate> certificate_of(const Problem& problem, double objecti
     return std::nullopt;
   bound = std::min(bound, objective);
   return Certificate{bound, efficiency(problem, objective, bound)};
+}
+
+/// With a residual τ at every node, the criterion is the entropy less log τ for each site, and a
+/// constant. The prior's covariance is never below the stated one, so its bound holds for that.
+void add_entropy(const Matrix& covariance, const Problem& problem, CaseResult& result) {
+  constexpr double kSameEntropy = 1e-3;
+  const PosteriorFigures& posterior = result.posterior.value();
+  double of_prior = posterior.logdet - problem.precision.array().log().sum();
+  std::vector<Index> positions;
+  for (const Site& site : result.design.nodes.sites) {
+    positions.push_back(site.position);
+    of_prior += std::log(site.residual);
+  }
+  const auto entropy = entropy_of(covariance, positions);
+  EntropyFigures& figures = result.entropy.emplace(
+      EntropyFigures{entropy, {}, entropy && std::abs(of_prior - *entropy) < kSameEntropy});
+  if (!result.bound) return;
+  const double bound =
+      std::max(of_prior, entropy.value_or(of_prior)) + (posterior.objective - *result.bound);
+  figures.bound = bound;
+  if (!figures.resolved) result.efficiency = entropy ? efficiency(problem, -*entropy, -bound) : 0;
+}
+
+ReplayFigures figures_of(const ReplayScore& score, Index rows) {
+  ReplayFigures figures{rows};
+  if (score.undetermined_rows > 0) return figures;
+  if (score.cells > 0) figures.rmse = score.rmse();
+  if (score.tested > 0) figures.coverage95 = score.covered / score.tested;
+  if (score.unread_cells > 0) figures.rmse_unread = std::sqrt(score.squares / score.unread_cells);
+  return figures;
 }
 
 NetworkFigures network_figures(const Problem& lossy, const Design& design, double bound,

@@ -22,6 +22,11 @@ struct Certificate {
 /// None if the bound is above the objective by more than rounding, and so is false.
 std::optional<Certificate> certificate_of(const Problem& problem, double objective, double bound);
 
+/// For a certified result of exact readings under criterion D, whose prior is that covariance's.
+void add_entropy(const Matrix& covariance, const Problem& problem, CaseResult& result);
+
+ReplayFigures figures_of(const ReplayScore& score, Index rows);
+
 /// `lossy` has the sites' deliveries, and `bound` is on its expected objective.
 NetworkFigures network_figures(const Problem& lossy, const Design& design, double bound,
                                const TrialPlan& plan, const std::optional<TrialResults>& trials);

@@ -1,12 +1,13 @@
 #include <catch2/catch.hpp>
 
-#include "vantage/core/design/bounds/site_space.hpp"
+#include "vantage/core/design/bounds/sites/site_bound.hpp"
+#include "vantage/core/design/bounds/sites/site_space.hpp"
 #include "vantage/core/design/bounds/spectral_bound.hpp"
-#include "vantage/core/design/bounds/virtual_noise.hpp"
 #include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/design/methods/branch_and_bound.hpp"
 #include "vantage/core/design/methods/enumeration.hpp"
+#include "vantage/core/design/objective/regularized.hpp"
 #include "vantage/tests/support/exhaustive.hpp"
 
 namespace vantage {
@@ -27,6 +28,14 @@ WholeProblem learned_problem(std::uint64_t seed, Index nodes, Index budget,
   if (seed % 2 == 0) whole.limits.repeats = 1;
   for (Site& site : whole.sites) site.noise *= seed % 2 == 0 ? 0 : 0.1;
   return whole;
+}
+
+/// Holds a bound, and what it says of each site, against a design's objective.
+void check_below(const SiteBound& found, const std::vector<Index>& counts, double objective) {
+  double bound = found.bound;
+  for (Index j = 0; j < found.reduced_gains.size(); ++j)
+    bound += std::max(0.0, counts[j] > 0 ? -found.reduced_gains[j] : found.reduced_gains[j]);
+  CHECK(bound <= objective + 2e-7 * (1 + std::abs(objective)));
 }
 
 }  // namespace
@@ -60,23 +69,61 @@ TEST_CASE("the largest nugget of equally correlated sites is their independent p
 }
 
 TEST_CASE(
-    "under any mix of constraints the virtual noise never passes exhaustive search, and often "
-    "beats the "
-    "other bounds") {
+    "under any mix of constraints no bound on the sites passes exhaustive search, and each often "
+    "beats the other bounds") {
+  const SiteRelaxation& relaxation = *GENERATE(&kVirtualNoise, &kFactorization, &kLinx);
   Index tighter = 0;
   for (std::uint64_t seed = world().rank(); seed < 400; seed += world().size()) {
-    CAPTURE(seed);
-    const WholeProblem whole =
+    CAPTURE(relaxation.name, seed);
+    WholeProblem whole =
         learned_problem(seed, 10 + static_cast<Index>(seed % 5), 2 + static_cast<Index>(seed % 3));
+    whole.criterion = relaxation.criterion;
     const double optimum = exhaustive_optimum(whole);
     if (!std::isfinite(optimum)) continue;
     const Problem problem = whole.posed({});
-    const std::array bounds{virtual_noise_bound(problem, 1).bound, spectral_bound(problem),
+    const std::array bounds{site_bound(problem, relaxation).bound, spectral_bound(problem),
                             solve_relaxation(problem).bound};
-    for (const double bound : bounds) CHECK(bound <= optimum * (1 + 1e-8) + 1e-12);
-    tighter += bounds[0] > std::max(bounds[1], bounds[2]) + 0.05 * optimum ? 1 : 0;
+    for (const double bound : bounds) CHECK(bound <= optimum + 1e-8 * std::abs(optimum) + 1e-12);
+    tighter +=
+        bounds[0] > std::max(bounds[1], bounds[2]) + 0.05 * problem.objective().magnitude(optimum)
+            ? 1
+            : 0;
   }
   CHECK(world().sum(tighter) > 100);
+}
+
+TEST_CASE(
+    "among many candidates the factorization bound is near the best pair, and never past it") {
+  for (std::uint64_t seed = world().rank(); seed < 12; seed += world().size()) {
+    CAPTURE(seed);
+    RandomStream random(seed, Purpose::search);
+    WholeProblem whole(random, 260, 40, true);
+    whole.prior.variance.tail(2) *= 1000;
+    whole.sites[5].existing = static_cast<Index>(seed % 2);
+    whole.criterion = Criterion::D;
+    whole.limits = {.budget = 2, .repeats = 1, .loads = {}};
+    const Problem problem = whole.posed({});
+    const Enumerated best = enumerate_designs(problem);
+    const SiteBound found = site_bound(problem, kFactorization);
+    check_below(found, best.counts,
+                whole.objective(whole.readings_of(design_of_counts(problem, best.counts))));
+    CHECK(found.bound > best.standing.objective - 0.5);
+  }
+}
+
+TEST_CASE("of independent sites both bounds on the entropy are the best sites' own") {
+  RandomStream random(1, Purpose::search);
+  WholeProblem whole(random, 12, 12, false);
+  whole.prior.factor = std::make_shared<RowMatrix>(RowMatrix::Identity(12, 12));
+  whole.prior.variance =
+      Vector::LinSpaced(12, 0, 11).unaryExpr([](double k) { return std::pow(3, k); });
+  for (Site& site : whole.sites) site.noise = 1;
+  whole.criterion = Criterion::D;
+  whole.limits = {.budget = 4, .repeats = 1, .loads = {}};
+  const double optimum =
+      whole.prior.variance.array().log().sum() - whole.prior.variance.tail(4).array().log1p().sum();
+  for (const SiteRelaxation* relaxation : {&kFactorization, &kLinx})
+    CHECK(site_bound(whole.posed({}), *relaxation).bound == Approx(optimum).margin(2e-3));
 }
 
 TEST_CASE(
@@ -115,8 +162,8 @@ TEST_CASE(
     CHECK(bound == Approx(bound_on({})).epsilon(1e-6));
     // One field twice over has the sum of the weights times its own bound.
     const Problem one = fields[0].posed({});
-    CHECK(virtual_noise_bound(layered({one, one}, {0.3, 2}), 0.1).bound ==
-          Approx(2.3 * virtual_noise_bound(one, 0.1).bound).epsilon(1e-6));
+    CHECK(site_bound(layered({one, one}, {0.3, 2}), kVirtualNoise, {0.1}).bound ==
+          Approx(2.3 * site_bound(one, kVirtualNoise, {0.1}).bound).epsilon(1e-6));
   }
   CHECK(tighter >= 5);
 }
@@ -133,9 +180,42 @@ TEST_CASE("branching on the virtual noise raises it, and stays below the optimum
         branch_and_bound(world(), problem, {greedy.counts(), greedy.standing()}, 5e8, 0.1);
     CHECK(proof.bound <= best.objective * (1 + 2e-7));
     raised +=
-        proof.splits > 0 && proof.bound > 1.005 * virtual_noise_bound(problem, 0.1).bound ? 1 : 0;
+        proof.splits > 0 && proof.bound > 1.005 * site_bound(problem, kVirtualNoise, {0.1}).bound
+            ? 1
+            : 0;
   }
   CHECK(raised >= 4);
+}
+
+TEST_CASE(
+    "on problems that are large enough to branch, every bound alone stays below the optimum") {
+  Index branched = 0;
+  for (std::uint64_t seed = 4000 + world().rank(); seed < 4420; seed += world().size()) {
+    CAPTURE(seed);
+    const auto criterion = static_cast<Criterion>(seed % 7 / 3);
+    const bool wide = criterion != Criterion::E && seed % 5 > 0;
+    WholeProblem whole = wide ? learned_problem(seed, 22, 6) : constrained_problem(seed, 24, 5);
+    whole.criterion = criterion;
+    whole.limits.repeats = 1;
+    whole.limits.spacing /= 2;
+    if (whole.limits.priced) whole.limits.budget *= 1.4;
+    const Problem problem = regularized(whole.posed({})).problem;
+    // Enumeration is held to the textbook search on smaller problems.
+    const Enumerated best = enumerate_designs(problem);
+    if (best.counts.empty()) continue;
+    const double optimum =
+        whole.objective(whole.readings_of(design_of_counts(problem, best.counts)));
+    for (const SiteRelaxation* relaxation : site_relaxations(problem, 0.1))
+      check_below(site_bound(problem, *relaxation, {0.1}), best.counts, optimum);
+    const IncrementalDesign greedy = greedy_design(problem);
+    const Proof proof =
+        branch_and_bound({}, problem, {greedy.counts(), greedy.standing()}, 1.5e8, 0.1);
+    for (const double bound : {solve_relaxation(problem).bound, one_pass_bound(problem),
+                               spectral_bound(problem), proof.bound})
+      check_below({bound}, best.counts, optimum);
+    branched += proof.splits > 0 ? 1 : 0;
+  }
+  CHECK(world().sum(branched) >= 250);
 }
 
 }  // namespace vantage

@@ -68,6 +68,54 @@ TEST_CASE(
   }
 }
 
+TEST_CASE("so it does under criterion E, also where the prior's variances are equal") {
+  for (std::uint64_t seed = 0; seed < 200; ++seed) {
+    CAPTURE(seed);
+    WholeProblem whole = constrained_problem(seed, 7 + static_cast<Index>(seed % 6),
+                                             1 + static_cast<Index>(seed % 5));
+    whole.criterion = Criterion::E;
+    if (seed % 4 == 0) whole.prior.variance.setOnes();
+    check_proven_best(whole);
+  }
+}
+
+TEST_CASE("the relaxation of criterion E evens out the eigenvalues of orthogonal sites") {
+  // Site k alone informs coefficient k, so the best shares bring every precision to one level.
+  RandomStream random(1, Purpose::search);
+  WholeProblem whole(random, 5, 5, false);
+  whole.prior.factor = std::make_shared<RowMatrix>(RowMatrix::Identity(5, 5));
+  whole.prior.variance << 1, 0.5, 0.25, 0.2, 1e-60;
+  for (Site& site : whole.sites) site.noise = 1;
+  whole.criterion = Criterion::E;
+  whole.limits.budget = 20;
+  const Relaxation relaxation = solve_relaxation(whole.posed(world()));
+  CHECK(std::exp(-relaxation.objective()) == Approx((20 + 1 + 2 + 4 + 5) / 4.0).epsilon(1e-6));
+  CHECK(std::exp(-relaxation.bound) == Approx(8).epsilon(1e-6));
+}
+
+TEST_CASE("the gains of criterion E are those of a dense eigenproblem") {
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    CAPTURE(seed);
+    RandomStream random(seed, Purpose::search);
+    WholeProblem whole(random, 30, 12, seed % 2 == 0);
+    whole.criterion = Criterion::E;
+    whole.limits.budget = 5;
+    const Problem problem = whole.posed({});
+    IncrementalDesign design(problem, problem.existing);
+    for (const Index j : {3, 7, 11, 19}) design.add(j);
+    design.remove(7);
+    auto readings = design.counts();
+    const double before = whole.objective(readings);
+    CHECK(design.standing().objective == Approx(before).margin(1e-9));
+    const Vector merits = design.gains().merits(design.next_terms());
+    for (Index j = 0; j < merits.size(); ++j) {
+      ++readings[j];
+      CHECK(merits[j] == Approx(before - whole.objective(readings)).margin(1e-7));
+      --readings[j];
+    }
+  }
+}
+
 TEST_CASE("25 candidates and 6 sites are proven at the default effort") {
   for (std::uint64_t seed = 1000; seed < 1008; ++seed) {
     CAPTURE(seed);

@@ -9,6 +9,7 @@
 #include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/input/gis/cf_time.hpp"
 #include "vantage/sim/input/graphs/id_file.hpp"
+#include "vantage/sim/input/matrices/covariance_file.hpp"
 #include "vantage/sim/input/readings/export_stations.hpp"
 #include "vantage/sim/input/readings/history_files.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
@@ -47,6 +48,7 @@ void parse_file(char choice, const std::string& bytes, const InputContext& conte
   }
   if (choice == 'i') read_id_file(context, file.path(), nodes);
   if (choice == 'l') read_link_file(context, file.path(), nodes);
+  if (choice == 'v') read_covariance(context, file.path());
   if (choice == 'n') read_npy(file.path(), 2, -1);
   if (const Index k = choice - '0'; k >= 0 && k < count_of(graph_formats())) {
     warn_of_distances(

@@ -26,10 +26,19 @@ vantage run scenarios/ozone.yaml --out ozone "${quick[@]}" >/dev/null
 open ozone/report.html 'Remaining uncertainty' 'Error against budget' 'Truth at' Reconstruction
 vantage run scenarios/network.yaml --out network "${quick[@]}" >/dev/null
 open network/report.html 'Routing tree' Energy 'Error over time'
+vantage run scenarios/methods.yaml --out methods "${quick[@]}" --set design.budget=30 >/dev/null
+open methods/report.html 'Discs before alignment' 'Discs after alignment'
+printf 'id,a,<b>\na,2,1\n<b>,1,3\n' >covariance.csv
+vantage place --covariance covariance.csv --criterion D --budget 1 --out entropy >/dev/null
+open entropy/report.html 'Where the sensors go'
+grep -q '<span>entropy: ' dom.html || fail "the page does not give the entropy"
 printf 'from,to\n<img src=x onerror=console.error(1)>,</script>\n</script>,<!--\n<!--,=1+1\n' >hostile.csv
 vantage place --edges hostile.csv --budget 4 --out hostile >/dev/null
 open hostile/report.html 'Where the sensors go'
 grep -q '&lt;img src=x' dom.html || fail "an id did not stay text"
+echo '{graph: {edges: hostile.csv}, design: {budget: 1, methods: [disc_alignment, spectral_proxies]}}' >bandless.yaml
+vantage run bandless.yaml --out bandless >/dev/null
+open bandless/report.html 'Discs after alignment'
 printf 'id,name,x,<b>y\na,<img src=a onerror=console.error(2)>,0,0\nb,<i>,1,0\n' >named.csv
 vantage place --points named.csv --column 'y=<b>y' --budget 2 --out named >/dev/null
 open named/report.html 'Where the sensors go'

@@ -134,6 +134,16 @@ Problem WholeProblem::posed(const Communicator& comm) const {
 }
 
 double WholeProblem::objective(const std::vector<Index>& readings) const {
+  if (criterion == Criterion::E) {
+    Matrix precision = prior.variance.cwiseInverse().asDiagonal();
+    for (Index i = 0; i < count_of(readings); ++i) {
+      if (readings[i] == 0) continue;
+      const Vector row = prior.factor->row(i);
+      precision += row * row.transpose() /
+                   (prior.residual[i] + sites[i].noise / static_cast<double>(readings[i]));
+    }
+    return -std::log(symmetric_eigenvalues(precision)[0]);
+  }
   Matrix covariance = *prior.factor * prior.variance.asDiagonal() * prior.factor->transpose();
   covariance.diagonal() += prior.residual;
   double logdet = -prior.variance.array().log().sum();

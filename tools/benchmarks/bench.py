@@ -8,20 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from designs import alignment, designs, entropy, methods, proofs, relaxation
 from placement import accuracy, grid, kriging, variables
 from reading import exports, growth, start
-from runner import PROBE, ROOT, VANTAGE, Json, eigenvalue_peer, has_data, output_of, quickest_run, run_peer, run_vantage, show
+from runner import (PROBE, ROOT, VANTAGE, eigenvalue_peer, generated, has_data, output_of, quickest_run, run_peer, run_vantage,
+                    show, workload)
 from studies import sizes, studies
-
-
-def generated(nodes: int, kind: str = "uniform", dimensions: int = 2) -> Json:
-    return {"generate": {"kind": kind, "nodes": nodes, "dimensions": dimensions}, "connect": {"neighbors": 10}}
-
-
-def workload(graph: Json, **design: object) -> Json:
-    """That of scenarios/million.yaml, on any graph."""
-    return {"graph": graph, "signal": {"band": 50, "variance": {"matern": {"range": 90, "scale": 50000}}},
-            "noise": {"variance": 0.1}, "design": {"budget": 200, "methods": ["bayes_coherence"], **design}}
 
 
 def speed(options: argparse.Namespace) -> None:
@@ -135,45 +127,6 @@ def kernels(_: argparse.Namespace) -> None:
     print(output_of(PROBE, "kernels"), end="")
 
 
-def designs(options: argparse.Namespace) -> None:
-    """D-optimal designs on the Minnesota roads against the best known"""
-    if not has_data(options):
-        return
-    show("band, budget", "log det", "best known", "bound", "seconds")
-    for band, budget, known in ((20, 20, -82.6086), (20, 30, -75.4521), (50, 50, -171.2083), (50, 75, -152.4917)):
-        summary = run_vantage({"graph": {"edges": str(options.shared / "data" / "minnesota-roads" / "roads.mtx")},
-                               "signal": {"band": band, "variance": "flat"}, "noise": {"variance": 1},
-                               "design": {"budget": budget, "criterion": "D"}}, 2)
-        result = summary["results"][0]
-        show(f"{band}, {budget}", f"{result['logdet']:.4f}", f"{known:.4f}", f"{result['bound']:.4f}", summary["wall"])
-
-
-def proofs(options: argparse.Namespace) -> None:
-    """the proven efficiency of best under learned priors"""
-    if not has_data(options):
-        return
-    show("history, sites", "efficiency", "design (s)")
-    efficiencies = []
-    for name, budget in (("molene", 11), ("midwest-ozone", 7), ("midwest-ozone", 15), ("beijing-pm25", 9), ("pacific-sst", 10),
-                         ("metr-la", 21)):
-        folder = options.shared / "data" / name
-        summary = run_vantage({"graph": {"points": str(folder / "stations.csv")},
-                               "signal": {"history": str(folder / "train.csv")}, "design": {"budget": budget, "repeats": 1}}, 2)
-        efficiencies.append(summary["results"][0]["efficiency"])
-        show(f"{name}, {budget}", efficiencies[-1], summary["timings"]["design"])
-    show("mean", float(np.mean(efficiencies)))
-
-
-def relaxation(_: argparse.Namespace) -> None:
-    """the relaxation at 200,000 nodes against the eigenvectors of the same run"""
-    show("criterion", "design (s)", "spectrum (s)", "ratio", "efficiency")
-    for criterion in "AD":
-        summary = quickest_run(workload(generated(200000), methods=["bayes_relaxation"], criterion=criterion), 2, 2)
-        timings = summary["timings"]
-        show(criterion, timings["design"], timings["spectrum"], timings["design"] / timings["spectrum"],
-             f"{summary['results'][0]['relaxation']['efficiency']:.5f}")
-
-
 def network(_: argparse.Namespace) -> None:
     """1,000 rounds of 200 sensors among 100,000 nodes against the rest of the run"""
     show("failure rate", "rounds (s)", "rest (s)", "ratio", "hops", "delivered")
@@ -190,8 +143,8 @@ def network(_: argparse.Namespace) -> None:
 
 def main() -> None:
     suites = {suite.__name__: suite for suite in (speed, scaling, rowsums, graphs, tangles, kernels, studies, sizes, accuracy,
-                                                  kriging, variables, grid, designs, proofs, relaxation, network, exports,
-                                                  growth, start)}
+                                                  kriging, variables, grid, designs, proofs, entropy, methods, alignment,
+                                                  relaxation, network, exports, growth, start)}
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="*", default=["speed", "rowsums"], metavar="SUITE",
                         help="\n".join(f"{name}: {suite.__doc__}" for name, suite in suites.items())

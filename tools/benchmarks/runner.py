@@ -21,6 +21,16 @@ def has_data(options: argparse.Namespace) -> bool:
     return bool((options.shared / "data").is_dir())
 
 
+def generated(nodes: int, kind: str = "uniform", dimensions: int = 2) -> Json:
+    return {"generate": {"kind": kind, "nodes": nodes, "dimensions": dimensions}, "connect": {"neighbors": 10}}
+
+
+def workload(graph: Json, **design: object) -> Json:
+    """That of scenarios/million.yaml, on any graph."""
+    return {"graph": graph, "signal": {"band": 50, "variance": {"matern": {"range": 90, "scale": 50000}}},
+            "noise": {"variance": 0.1}, "design": {"budget": 200, "methods": ["bayes_coherence"], **design}}
+
+
 def output_of(*words: object) -> str:
     done = subprocess.run([str(word) for word in words], capture_output=True, text=True, check=False)
     if done.returncode != 0:

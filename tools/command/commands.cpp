@@ -126,14 +126,15 @@ Scenario place_scenario(const Arguments& arguments) {
     return document.find(section) != nullptr && document.find(section)->find(key) != nullptr;
   };
   if (!has("graph", "points") && !has("graph", "edges") && !has("graph", "generate") &&
-      !has("signal", "history"))
-    throw InputError(source + ": --points is required, unless there is --history or --edges");
+      !has("signal", "history") && !has("signal", "covariance"))
+    throw InputError(source +
+                     ": --points is required, unless there is --history, --covariance or --edges");
   if (!has("design", "budget") && !has("design", "target_rmse") && !has("design", "add")) {
     if (!arguments.check)
       throw InputError(source + ": --budget or --target-rmse is required, or --add");
     put_setting(document, "design.budget", parse_document("0", source, false));
   }
-  if (!has("signal", "history") && !has("signal", "kernel")) {
+  if (!has("signal", "history") && !has("signal", "kernel") && !has("signal", "covariance")) {
     // Nothing is known of the field but that it is smooth.
     if (!has("signal", "band"))
       put_setting(document, "signal.band", parse_document("auto", source, false));

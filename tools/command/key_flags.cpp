@@ -73,6 +73,10 @@ void KeyFlags::add_place_flags(CLI::App& place) {
       "Numeric columns of the points, such as altitude, for places with no history");
   add(place, "--kernel", "signal.kernel", Kind::yaml, "{...}",
       "A variogram in place of a history, such as '{kind: exponential, range: 50, variance: 4}'");
+  add(place, "--covariance", "signal.covariance", Kind::text, "FILE",
+      "The stations' covariance in place of a history: a square table with ids, or .npy");
+  add(place, "--criterion", "design.criterion", Kind::text, "A|D|E",
+      "Least error, the default; most information, or entropy; or the best worst case");
   add(place, "--replay", "simulation.replay", Kind::files, "FILE",
       "Later readings to score the design on");
   add(place, "--noise", "noise.variance", Kind::yaml, "VARIANCE",

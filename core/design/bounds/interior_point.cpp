@@ -58,10 +58,9 @@ struct Linearization {
   Vector infeasibility;  ///< of the constraints with their slacks
 };
 
-Linearization linearize(const Problem& problem, const ConvexProgram& program, const Vector& slack) {
+Linearization linearize(NewtonModel& model, const ConvexProgram& program, const Vector& slack) {
   const auto x = slack.head(program.rows.rows());
-  Tangent tangent =
-      problem.objective().tangent(problem, program.base + weighted_gram({}, program.rows, x));
+  Tangent tangent = model.move_to(program.base + weighted_gram({}, program.rows, x));
   Vector gains = quadratic_forms(program.rows, tangent.slope) + program.credit;
   return {std::move(tangent), std::move(gains),
           program.constraints * x + slack.tail(program.limits.size()) - program.limits};
@@ -83,16 +82,16 @@ Vector starting_slack(const ConvexProgram& program) {
 }
 
 /// The gains net of the constraints' prices.
-Vector reduced_gains(const ConvexProgram& program, const PrimalDual& at,
-                     const Linearization& here) {
-  return here.gains - program.constraints.transpose() * at.dual.tail(program.limits.size());
+Vector reduced_gains(const ConvexProgram& program, const PrimalDual& at, const Vector& gains) {
+  return gains - program.constraints.transpose() * at.dual.tail(program.limits.size());
 }
 
 /// Whether the point is optimal to the tolerance, or going on is of no use.
 bool is_final(const ConvexProgram& program, const PrimalDual& at, const Linearization& here,
               double tolerance, double scale) {
-  const double gap = at.dual.tail(program.limits.size()).dot(program.limits) +
-                     program.upper.dot(reduced_gains(program, at, here).cwiseMax(0)) -
+  const double gap = here.tangent.looseness +
+                     at.dual.tail(program.limits.size()).dot(program.limits) +
+                     program.upper.dot(reduced_gains(program, at, here.gains).cwiseMax(0)) -
                      here.gains.dot(at.slack.head(program.rows.rows()));
   const Vector sizes = program.limits.cwiseAbs() +
                        kLeastSizeShare * program.constraints.cwiseAbs().rowwise().maxCoeff();
@@ -108,22 +107,33 @@ class NewtonSystem {
  public:
   /// The arguments must outlive this.
   NewtonSystem(const ConvexProgram& program, const PrimalDual& at, const Linearization& here,
-               Matrix hessian)
-      : g_(program.constraints),
+               NewtonModel& model)
+      : program_(program),
+        model_(model),
+        g_(program.constraints),
         at_(at),
         infeasibility_(here.infeasibility),
-        reduced_(reduced_gains(program, at, here)),
         ratio_(at.dual.cwiseQuotient(at.slack)),
-        factor_(factor_with_barrier(std::move(hessian))),
+        factor_(factor_with_barrier(model.hessian())),
         through_(factor_.solve(g_.transpose())),
         schur_factor_(factor_schur_complement()) {}
 
-  /// The direction toward slack × dual = goal, entry by entry.
-  PrimalDual direction(const Vector& goal) const {
+  /// A direction, and the longest step along it.
+  struct Step {
+    PrimalDual change;
+    double reach = 0;
+  };
+
+  /// Toward slack × dual = aim, corrected for the curvature along the last step.
+  Step toward(double aim, const Step& last) {
+    Vector goal = Vector::Constant(at_.slack.size(), aim);
+    if (last.reach > 0) goal -= last.reach * last.change.slack.cwiseProduct(last.change.dual);
+    const Vector reduced =
+        reduced_gains(program_, at_, model_.aim(aim, last.reach) + program_.credit);
     const Index n = g_.cols();
     const Index m = g_.rows();
     const Vector pull = goal.cwiseQuotient(at_.slack);
-    const Vector free = factor_.solve(reduced_ + pull.head(n) - pull.segment(n, n));
+    const Vector free = factor_.solve(reduced + pull.head(n) - pull.segment(n, n));
     const Vector prices = schur_factor_.solve(g_ * free + infeasibility_ - at_.slack.tail(m) +
                                               goal.tail(m).cwiseQuotient(at_.dual.tail(m)));
     const Vector move = free - through_ * prices;
@@ -131,7 +141,9 @@ class NewtonSystem {
     change.slack << move, -move, -infeasibility_ - g_ * move;
     change.dual = pull - at_.dual - ratio_.cwiseProduct(change.slack);
     change.dual.tail(m) = prices;
-    return change;
+    if (!change.slack.allFinite() || !change.dual.allFinite()) return {std::move(change), 0};
+    const double reach = std::min(longest_step(at_, change), model_.plan(move));
+    return {std::move(change), reach};
   }
 
  private:
@@ -148,10 +160,11 @@ class NewtonSystem {
     return Cholesky::of_nearly_definite(schur);
   }
 
+  const ConvexProgram& program_;
+  NewtonModel& model_;
   const Matrix& g_;
   const PrimalDual& at_;
   const Vector& infeasibility_;
-  Vector reduced_;
   Vector ratio_;
   Cholesky factor_;
   Matrix through_;
@@ -159,14 +172,15 @@ class NewtonSystem {
 };
 
 /// Mehrotra: how far the affine direction gets says how much to centre, and corrects for curvature.
-PrimalDual corrected_direction(const NewtonSystem& system, const PrimalDual& at) {
-  const PrimalDual affine = system.direction(Vector::Zero(at.slack.size()));
-  const double reach = longest_step(at, affine);
+NewtonSystem::Step corrected_step(NewtonSystem system, const PrimalDual& at) {
+  NewtonSystem::Step first = system.toward(0, {});
+  const auto& [affine, reach] = first;
+  if (reach == 0) return first;
   const double mean = complementarity(at);
   const double reached =
       complementarity({at.slack + reach * affine.slack, at.dual + reach * affine.dual});
   const double centring = std::clamp(std::pow(reached / mean, 3), kLeastCentring, 1.0);
-  return system.direction(centring * mean - reach * affine.slack.cwiseProduct(affine.dual).array());
+  return system.toward(centring * mean, first);
 }
 
 }  // namespace
@@ -177,23 +191,24 @@ ConvexSolution solve_convex(const Problem& problem, const ConvexProgram& program
   const Index n = program.rows.rows();
   const Index m = program.limits.size();
   if (n == 0) return {Vector(), Vector::Zero(m)};
+  const auto model = objective.newton_model(problem, program.rows);
   PrimalDual at{starting_slack(program), {}};
   for (int step = 0; step < kMostSteps; ++step) {
-    const Linearization here = linearize(problem, program, at.slack);
+    const Linearization here = linearize(*model, program, at.slack);
     const double scale = objective.gap_scale(here.tangent.objective, problem.width());
     if (step == 0) {
       const double stake = positive_or(here.gains.dot(at.slack.head(n)), positive_or(scale, 1));
       at.dual = stake / static_cast<double>(n) * at.slack.cwiseInverse();
     }
     if (is_final(program, at, here, tolerance, scale)) break;
-    const PrimalDual change = corrected_direction(
-        NewtonSystem(program, at, here, objective.hessian(program.rows, here.tangent)), at);
-    if (!change.slack.allFinite() || !change.dual.allFinite()) break;
-    const double taken = kStepShare * longest_step(at, change);
+    const auto [change, reach] = corrected_step(NewtonSystem(program, at, here, *model), at);
+    if (reach == 0) break;
+    const double taken = kStepShare * reach;
+    model->take(taken);
     at.slack += taken * change.slack;
     at.dual += taken * change.dual;
   }
-  return {at.slack.head(n), at.dual.tail(m)};
+  return {at.slack.head(n), at.dual.tail(m), model->dual()};
 }
 
 }  // namespace vantage

@@ -18,6 +18,7 @@ struct ConvexProgram {
 struct ConvexSolution {
   Vector x;
   Vector multipliers;  ///< of the constraints
+  Matrix dual = {};    ///< for Objective::tangent
 };
 
 /// A primal-dual interior-point method with Mehrotra's predictor and corrector. It stops when the

@@ -82,19 +82,20 @@ RelaxedModel::RelaxedModel(const Problem& problem)
 }
 
 Relaxation certify(const Problem& problem, const RelaxedModel& model, Vector readings,
-                   const std::vector<Cut>& cuts, const Vector& multipliers, double known) {
+                   const std::vector<Cut>& cuts, const Vector& multipliers, double known,
+                   const Matrix& dual) {
   constexpr double kInverseRounding = 1e-10;  // of the objective, given up so that the bound holds
   const auto& comm = problem.comm;
   const RowMatrix& rows = *problem.candidates.rows;
   const Tangent tangent = problem.objective().tangent(
-      problem, model.base + weighted_gram(comm, rows, readings.cwiseProduct(model.weights)));
+      problem, model.base + weighted_gram(comm, rows, readings.cwiseProduct(model.weights)), dual);
   const Vector gains =
       model.weights.cwiseProduct(quadratic_forms(rows, tangent.slope)) + model.credits;
   Vector reduced = gains - cut_prices(problem.limits, cuts, multipliers, problem.candidates);
   const double objective = tangent.objective + model.offset - comm.sum(model.credits.dot(readings));
   double reachable = knapsack_value(problem, reduced, model.upper);
   for (Index c = 0; c < count_of(cuts); ++c) reachable += multipliers[c] * cuts[c].limit;
-  const double bound = objective + comm.sum(gains.dot(readings)) - reachable -
+  const double bound = objective - tangent.looseness + comm.sum(gains.dot(readings)) - reachable -
                        kInverseRounding * std::abs(tangent.objective);
   for (Index i = 0; i < gains.size(); ++i)
     reduced[i] = model.upper[i] > 0 ? reduced[i] / problem.price(problem.candidates.sites[i]) : 0;
@@ -128,6 +129,12 @@ double knapsack_value(const Problem& problem, const Vector& values, const Vector
     left -= item.cost;
   }
   return value;
+}
+
+Index most_new_sites(const Problem& problem, const Vector& open) {
+  constexpr double kCountSlack = 1e-9;  // so that rounding cannot take a whole count below itself
+  return static_cast<Index>(knapsack_value(problem, Vector::Ones(open.size()), open) *
+                            (1 + kCountSlack));
 }
 
 }  // namespace vantage

@@ -24,7 +24,7 @@ struct RelaxedModel {
 /// Collective.
 Relaxation certify(const Problem& problem, const RelaxedModel& model, Vector readings,
                    const std::vector<Cut>& cuts = {}, const Vector& multipliers = {},
-                   double known = -kInfinity);
+                   double known = -kInfinity, const Matrix& dual = {});
 
 /// The gap between a relaxation and its bound, as a share of what searches compare.
 double relative_gap(const Problem& problem, const Relaxation& relaxation);
@@ -32,5 +32,8 @@ double relative_gap(const Problem& problem, const Relaxation& relaxation);
 /// The most that Σ value_i x_i can be within the budget and 0 ≤ x ≤ upper: a fractional knapsack.
 /// Collective.
 double knapsack_value(const Problem& problem, const Vector& values, const Vector& upper);
+
+/// The most sites that the budget buys among those that have 1 in `open`. Collective.
+Index most_new_sites(const Problem& problem, const Vector& open);
 
 }  // namespace vantage

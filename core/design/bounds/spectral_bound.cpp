@@ -12,16 +12,13 @@ namespace vantage {
 namespace {
 
 InformationLimits information_limits(const Problem& problem) {
-  constexpr double kCountSlack = 1e-9;  // so that rounding cannot take a whole count below itself
   const RelaxedModel model(problem);
   const Vector variance = problem.precision.cwiseInverse();
   const Vector once = model.upper.cwiseMin(1);
-  const double new_sites = knapsack_value(problem, Vector::Ones(once.size()), once);
   const Vector strengths =
       model.weights.cwiseProduct(weighted_squares(*problem.candidates.rows, variance));
   InformationLimits limits{
-      std::min(problem.width(),
-               static_cast<Index>(new_sites * (1 + kCountSlack)) + problem.existing.nodes.size()),
+      std::min(problem.width(), most_new_sites(problem, once) + problem.existing.nodes.size()),
       knapsack_value(problem, strengths, model.upper) +
           std::max(0.0, (model.base.diagonal() - problem.precision).dot(variance))};
   if (problem.residual_error() == 0) return limits;

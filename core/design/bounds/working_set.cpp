@@ -105,12 +105,13 @@ class WorkingSet {
         solve_convex(problem_, program_on(problem_, model_, set_.nodes, located, cuts_), tolerance);
     problem_.comm.broadcast(entries(solution_.x));
     problem_.comm.broadcast(entries(solution_.multipliers));
+    problem_.comm.broadcast(entries(solution_.dual));
     Vector readings = Vector::Zero(model_.upper.size());
     for (Index k = 0; k < size(); ++k) {
       if (located[k] >= 0) readings[located[k]] = solution_.x[k];
     }
     return certify(problem_, model_, std::move(readings), cuts_,
-                   solution_.multipliers.tail(count_of(cuts_)), known_bound);
+                   solution_.multipliers.tail(count_of(cuts_)), known_bound, solution_.dual);
   }
 
   /// Adds the cuts that the last solution violates, and returns whether there were any.

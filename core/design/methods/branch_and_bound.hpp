@@ -14,9 +14,9 @@ struct Proof {
 };
 
 /// Branches on the readings at one candidate at a time. A branch is closed by its relaxation or by
-/// virtual noise at that `effort`, or by trying all its designs once they are few. It stops after
-/// about `work` multiplications. `problem` is regularized and whole on every rank; the ranks of
-/// `comm` share the branches, and their number does not change the result. Collective.
+/// a bound on its sites at that `effort`, or by trying all its designs once they are few. It stops
+/// after about `work` multiplications. `problem` is regularized and whole on every rank; the ranks
+/// of `comm` share the branches, and their number does not change the result. Collective.
 Proof branch_and_bound(const Communicator& comm, const Problem& problem, Proof incumbent,
                        double work, double effort = 1);
 

@@ -69,8 +69,7 @@ void extend(const IncrementalDesign& design, Index first, double least_cost, Enu
 double enumeration_work(const Problem& problem) {
   const auto width = static_cast<double>(problem.width());
   const auto candidates = static_cast<double>(problem.candidates.size());
-  return count_partial_designs(problem) * 4 *
-         (kCallWork + candidates * (width + 20) + 3 * square(width));
+  return count_partial_designs(problem) * 4 * problem.objective().move_work(candidates, width);
 }
 
 Enumerated enumerate_designs(const Problem& problem) {

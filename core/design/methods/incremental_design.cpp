@@ -211,6 +211,11 @@ bool IncrementalDesign::relocate(Index i) {
 IncrementalDesign greedy_design(const Problem& problem, double cost_exponent) {
   IncrementalDesign design(problem, problem.existing);
   design.fill(cost_exponent, {});
+  if (const auto criterion = problem.objective().greedy_stand_in()) {
+    const Problem other = with_criterion(problem, *criterion);
+    IncrementalDesign rival(problem, greedy_design(other, cost_exponent).design());
+    if (problem.comm.any(improves(problem, rival.standing(), design.standing()))) return rival;
+  }
   return design;
 }
 

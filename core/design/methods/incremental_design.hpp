@@ -91,6 +91,7 @@ class IncrementalDesign {
 };
 
 /// Greedy design from the existing readings, by gain per cost. It may fall short of the limits.
+/// If the objective has a stand-in, it is the better of the two.
 /// Collective.
 IncrementalDesign greedy_design(const Problem& problem, double cost_exponent = 1);
 

@@ -74,6 +74,7 @@ class AOptimality final : public Objective {
  public:
   Criterion criterion() const override { return Criterion::A; }
   std::string_view name() const override { return "A"; }
+  std::string_view heading() const override { return "error"; }
   bool is_error() const override { return true; }
   double value(const Score& score) const override { return score.weighted_error; }
   double reported(double value) const override { return value; }
@@ -91,16 +92,20 @@ class AOptimality final : public Objective {
     return OwnedGains(std::make_unique<ErrorGains>(problem, rows, design));
   }
 
-  Tangent tangent(const Problem& problem, const Matrix& precision) const override {
+  Tangent tangent(const Problem& problem, const Matrix& precision,
+                  const Matrix& /*dual*/) const override {
     Matrix covariance = Cholesky::of_nearly_definite(precision).inverse();
     const Matrix weighted = problem.target_gram() * covariance;
     Matrix slope = covariance * weighted;
     return {weighted.trace(), std::move(covariance), std::move(slope)};
   }
 
-  Matrix hessian(const RowMatrix& rows, const Tangent& tangent) const override {
-    const Matrix cross = rows * tangent.covariance * rows.transpose();
-    return 2 * cross.cwiseProduct(rows * tangent.slope * rows.transpose());
+  std::unique_ptr<NewtonModel> newton_model(const Problem& problem,
+                                            const RowMatrix& rows) const override {
+    return smooth_model(problem, rows, [](const RowMatrix& some, const Tangent& at) -> Matrix {
+      const Matrix cross = some * at.covariance * some.transpose();
+      return 2 * cross.cwiseProduct(some * at.slope * some.transpose());
+    });
   }
 
   Vector multiplicative_step(const Vector& gradient) const override { return gradient.cwiseSqrt(); }

@@ -51,6 +51,7 @@ class DOptimality final : public Objective {
  public:
   Criterion criterion() const override { return Criterion::D; }
   std::string_view name() const override { return "D"; }
+  std::string_view heading() const override { return "log det"; }
   bool is_error() const override { return false; }
   double value(const Score& score) const override { return -score.logdet; }
   double reported(double value) const override { return -value; }
@@ -70,14 +71,18 @@ class DOptimality final : public Objective {
     return OwnedGains(std::make_unique<InformationGains>(problem, rows, design));
   }
 
-  Tangent tangent(const Problem& /*problem*/, const Matrix& precision) const override {
+  Tangent tangent(const Problem& /*problem*/, const Matrix& precision,
+                  const Matrix& /*dual*/) const override {
     const auto factor = Cholesky::of_nearly_definite(precision);
     const Matrix covariance = factor.inverse();
     return {-factor.log_determinant(), covariance, covariance};
   }
 
-  Matrix hessian(const RowMatrix& rows, const Tangent& tangent) const override {
-    return Matrix(rows * tangent.covariance * rows.transpose()).cwiseAbs2();
+  std::unique_ptr<NewtonModel> newton_model(const Problem& problem,
+                                            const RowMatrix& rows) const override {
+    return smooth_model(problem, rows, [](const RowMatrix& some, const Tangent& at) -> Matrix {
+      return Matrix(some * at.covariance * some.transpose()).cwiseAbs2();
+    });
   }
 
   Vector multiplicative_step(const Vector& gradient) const override { return gradient; }

@@ -23,6 +23,8 @@ class DensePosterior final : public DesignPosterior {
     return std::make_unique<DensePosterior>(*this);
   }
 
+  Matrix covariance() const override { return covariance_; }
+
   Pivot pivot(const Candidates& nodes, Index k) const override {
     Pivot pivot;
     pivot.row = nodes.rows->row(k);

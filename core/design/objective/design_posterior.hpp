@@ -60,6 +60,8 @@ class DesignPosterior {
   const Vector& variances() const { return variances_; }
   const Vector& influences() const { return influences_; }
 
+  /// Σ itself.
+  virtual Matrix covariance() const = 0;
   /// At the k-th of some nodes.
   virtual Pivot pivot(const Candidates& nodes, Index k) const = 0;
   /// Returns whether rounding errors now call for refresh().

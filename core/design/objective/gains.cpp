@@ -32,6 +32,7 @@ Pivot Gains::pivot(const Candidates& nodes, Index k) const {
 
 void Gains::refresh() {
   objective_ = value_of(posterior_->refresh(), residual_error_);
+  forget();
   // Matrix products run several times faster per multiplication than the updates do.
   work_ += 4 * kCallWork + (candidates_ + 4 * width_) * square(width_) / 3;
 }
@@ -40,6 +41,7 @@ void Gains::apply(const Pivot& pivot, const SiteTerms& change) {
   objective_ -= gain(pivot, change);
   residual_error_ += change.residual_error;
   work_ += 4 * square(width_);
+  forget();
   if (posterior_->apply(pivot, change)) refresh();
 }
 

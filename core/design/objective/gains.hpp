@@ -40,6 +40,9 @@ class Gains {
   Gains(const Gains& other);
 
   const DesignPosterior& posterior() const { return *posterior_; }
+  void count_work(double multiplications) const { work_ += multiplications; }
+  /// The posterior has changed.
+  virtual void forget() {}
   virtual double value_of(const DesignPosterior::Totals& totals, double residual_error) const = 0;
 
  private:

@@ -3,7 +3,7 @@
 namespace vantage {
 
 std::span<const Objective* const> objectives() {
-  static const std::array kObjectives{&a_optimality(), &d_optimality()};
+  static const std::array kObjectives{&a_optimality(), &d_optimality(), &e_optimality()};
   return kObjectives;
 }
 

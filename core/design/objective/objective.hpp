@@ -4,17 +4,10 @@
 #include <string_view>
 
 #include "vantage/core/design/objective/gains.hpp"
+#include "vantage/core/design/objective/newton_model.hpp"
 #include "vantage/core/design/score.hpp"
 
 namespace vantage {
-
-/// The posterior at a point of a relaxed problem, and the slope of the objective there.
-struct Tangent {
-  double objective = 0;
-  Matrix covariance;
-  /// Weight w at a node with row u lowers the objective at the rate w uᵀ slope u.
-  Matrix slope;
-};
 
 /// What no design within the limits can exceed.
 struct InformationLimits {
@@ -31,6 +24,8 @@ class Objective {
 
   virtual Criterion criterion() const = 0;
   virtual std::string_view name() const = 0;
+  /// What its reported value is.
+  virtual std::string_view heading() const = 0;
   /// Whether it is the squared error, which targets weigh and to which residuals add.
   virtual bool is_error() const = 0;
   virtual double value(const Score& score) const = 0;
@@ -49,10 +44,23 @@ class Objective {
   virtual OwnedGains gains(const Problem& problem, const RowMatrix& rows,
                            const Design& design) const = 0;
 
-  /// Without the residuals' part.
-  virtual Tangent tangent(const Problem& problem, const Matrix& precision) const = 0;
-  /// In the weights of some rows.
-  virtual Matrix hessian(const RowMatrix& rows, const Tangent& tangent) const = 0;
+  /// Another criterion whose greedy design is worth a try, for one whose own steps are
+  /// short-sighted.
+  virtual std::optional<Criterion> greedy_stand_in() const { return std::nullopt; }
+  /// About the multiplications that its gains take to follow one reading.
+  virtual double move_work(double candidates, double width) const {
+    return kCallWork + candidates * (width + 20) + 3 * square(width);
+  }
+
+  /// The same for what a step of its NewtonModel takes beyond a tangent and a Hessian.
+  virtual double barrier_work(double /*width*/) const { return 0; }
+
+  /// Without the residuals' part. At a kink, a NewtonModel's `dual` says which tangent to take.
+  virtual Tangent tangent(const Problem& problem, const Matrix& precision,
+                          const Matrix& dual) const = 0;
+  /// In the weights of some rows. The arguments must outlive the result.
+  virtual std::unique_ptr<NewtonModel> newton_model(const Problem& problem,
+                                                    const RowMatrix& rows) const = 0;
   /// The factors on the weights in a step of Titterington's multiplicative algorithm.
   virtual Vector multiplicative_step(const Vector& gradient) const = 0;
 
@@ -62,6 +70,7 @@ class Objective {
 
 const Objective& a_optimality();
 const Objective& d_optimality();
+const Objective& e_optimality();
 
 /// In the order of Criterion.
 std::span<const Objective* const> objectives();

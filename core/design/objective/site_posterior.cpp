@@ -87,6 +87,15 @@ class SitePosterior final : public DesignPosterior {
     return std::make_unique<SitePosterior>(*this);
   }
 
+  Matrix covariance() const override {
+    Matrix kept = Matrix::Identity(width_, width_);
+    if (size() > 0) {
+      kept -= site_rows_.leftCols(size()) * of_members(&SiteTerms::weight).asDiagonal() *
+              Matrix(pivots_(Eigen::seqN(0, width_), Eigen::seqN(0, size(), 2))).transpose();
+    }
+    return base_->covariance.times(kept);
+  }
+
   Pivot pivot(const Candidates& nodes, Index k) const override {
     Pivot pivot;
     pivot.position = nodes.sites[k].position;

@@ -89,49 +89,79 @@ std::vector<Local> Elimination::components() const {
 
 /// Eliminating node k joins its neighbours i and j by w_ik w_jk / pivot_k, and hands each a share
 /// of its own excess over the sum of its weights.
-Elimination::Factor Elimination::factorise(const Vector& diagonal) const {
+template <class T>
+Elimination::Factor<T> Elimination::factorise(const Eigen::VectorX<T>& diagonal) const {
   const Index nodes = diagonal.size();
-  Factor factor{weights_, Vector(nodes)};
-  double* const multipliers = factor.multipliers.data();
+  Factor<T> factor{{weights_.begin(), weights_.end()}, Eigen::VectorX<T>(nodes)};
+  T* const multipliers = factor.multipliers.data();
   const Local* const later = columns_.nodes.data();
-  Vector excess = diagonal;
-  Vector joined = Vector::Zero(nodes);
+  Eigen::VectorX<T> excess = diagonal;
+  Eigen::VectorX<T> joined = Eigen::VectorX<T>::Zero(nodes);
   std::vector<Index> next(columns_.starts);
   for (Index j = 0; j < nodes; ++j) {
     for (const Local k : rows_.of(j)) {
-      const double share = multipliers[next[k]++];
-      const double weight = share * factor.pivots[k];
+      const T share = multipliers[next[k]++];
+      const T weight = share * factor.pivots[k];
       excess[j] += share * excess[k];
       for (Index e = next[k], end = columns_.starts[k + 1]; e < end; ++e)
         joined[later[e]] += weight * multipliers[e];
     }
-    double pivot = excess[j];
+    T pivot = excess[j];
     for (Index e = columns_.starts[j]; e < columns_.starts[j + 1]; ++e)
-      pivot += multipliers[e] += std::exchange(joined[later[e]], 0);
-    factor.pivots[j] = pivot != 0 ? pivot : kLeastPositive;
+      pivot += multipliers[e] += std::exchange(joined[later[e]], T{});
+    factor.pivots[j] = pivot != T{} ? pivot : T{kLeastPositive};
     for (Index e = columns_.starts[j]; e < columns_.starts[j + 1]; ++e)
       multipliers[e] /= factor.pivots[j];
   }
   return factor;
 }
 
-void Elimination::solve(const Factor& factor, Sides& sides) const {
-  const double* const multipliers = factor.multipliers.data();
+template <class T>
+void Elimination::solve(const Factor<T>& factor, Sides<T>& sides) const {
+  const T* const multipliers = factor.multipliers.data();
   const Local* const later = columns_.nodes.data();
   const auto row = [data = sides.data()](Index i) {
-    return Eigen::Vector4d::MapAligned(data + 4 * i);
+    return Eigen::Vector4<T>::MapAligned(data + 4 * i);
   };
   for (Index j = 0; j < sides.rows(); ++j) {
-    const Eigen::Vector4d own = row(j);
+    const Eigen::Vector4<T> own = row(j);
     for (Index e = columns_.starts[j], end = columns_.starts[j + 1]; e < end; ++e)
       row(later[e]) += multipliers[e] * own;
   }
   for (Index j = sides.rows(); j-- > 0;) {
-    Eigen::Vector4d sum = row(j) / factor.pivots[j];
+    Eigen::Vector4<T> sum = row(j) / factor.pivots[j];
     for (Index e = columns_.starts[j + 1], first = columns_.starts[j]; e-- > first;)
       sum += multipliers[e] * row(later[e]);
     row(j) = sum;
   }
 }
+
+/// With the multipliers m of node j, the inverse has Z_ij = Σ_k m_k Z_ik for each of its later
+/// neighbours i and k, which are joined to each other, and Z_jj = 1 / pivot + Σ_k m_k Z_kj.
+Vector Elimination::inverse_diagonal(const Factor<double>& factor) const {
+  const std::vector<double>& multipliers = factor.multipliers;
+  std::vector<double> inverse(multipliers.size(), 0.0);
+  Vector diagonal = factor.pivots.cwiseInverse();
+  for (Index j = diagonal.size(); j-- > 0;) {
+    for (Index e = columns_.starts[j], end = columns_.starts[j + 1]; e < end; ++e) {
+      const Local i = columns_.nodes[e];
+      inverse[e] += multipliers[e] * diagonal[i];
+      for (Index f = e + 1, at = columns_.starts[i]; f < end; ++f) {
+        while (columns_.nodes[at] != columns_.nodes[f]) ++at;
+        inverse[e] += multipliers[f] * inverse[at];
+        inverse[f] += multipliers[e] * inverse[at];
+      }
+      diagonal[j] += multipliers[e] * inverse[e];
+    }
+  }
+  return diagonal;
+}
+
+template Elimination::Factor<double> Elimination::factorise(const Vector&) const;
+template Elimination::Factor<std::complex<double>> Elimination::factorise(
+    const Eigen::VectorXcd&) const;
+template void Elimination::solve(const Factor<double>&, Sides<double>&) const;
+template void Elimination::solve(const Factor<std::complex<double>>&,
+                                 Sides<std::complex<double>>&) const;
 
 }  // namespace vantage

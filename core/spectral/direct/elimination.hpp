@@ -14,7 +14,8 @@ namespace vantage {
 class Elimination {
  public:
   /// Four right-hand sides, with a row for each node in the order of elimination.
-  using Sides = Eigen::Matrix<double, Eigen::Dynamic, 4, Eigen::RowMajor>;
+  template <class T>
+  using Sides = Eigen::Matrix<T, Eigen::Dynamic, 4, Eigen::RowMajor>;
 
   /// Orders the nodes by approximate minimum degree. Each edge is listed once. Empty if a
   /// factorisation would take more multiplications than `most_work`.
@@ -26,12 +27,19 @@ class Elimination {
   /// For each node, a number from 0 that its component shares.
   std::vector<Local> components() const;
 
+  /// T is double, or complex for a diagonal whose imaginary part has one sign.
+  template <class T>
   struct Factor {
-    std::vector<double> multipliers;
-    Vector pivots;  ///< as many are negative as eigenvalues are, by Sylvester's law of inertia
+    std::vector<T> multipliers;
+    /// As many are negative as eigenvalues are, by Sylvester's law of inertia.
+    Eigen::VectorX<T> pivots;
   };
-  Factor factorise(const Vector& diagonal) const;
-  void solve(const Factor& factor, Sides& sides) const;
+  template <class T>
+  Factor<T> factorise(const Eigen::VectorX<T>& diagonal) const;
+  template <class T>
+  void solve(const Factor<T>& factor, Sides<T>& sides) const;
+  /// The diagonal of the inverse, by Takahashi's recurrence.
+  Vector inverse_diagonal(const Factor<double>& factor) const;
 
  private:
   /// Lists of nodes, one for each node.

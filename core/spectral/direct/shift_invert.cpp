@@ -12,7 +12,7 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kLanczosBlock = Elimination::Sides::ColsAtCompileTime;
+constexpr Index kLanczosBlock = Elimination::Sides<double>::ColsAtCompileTime;
 
 template <class T>
 std::vector<T> on_first_rank(const Communicator& comm, std::vector<T> mine) {
@@ -85,14 +85,15 @@ class ShiftInvert {
              typical;
     Outcome outcome = Outcome::shifted;
     for (int shifts = 0; shifts < kMostShifts && outcome == Outcome::shifted; ++shifts) {
-      factor_ = elimination_.factorise(shift_ * null_vector_.cwiseAbs2());
+      factor_ = elimination_.factorise<double>(shift_ * null_vector_.cwiseAbs2());
       outcome = find_more(count - nulls, kLanczosBlock, true);
     }
     if (outcome != Outcome::found) return std::nullopt;
 
     const double last = found_.values.maxCoeff();
     const Vector pivots =
-        elimination_.factorise(-(last + 4 * copy_tolerance(last)) * null_vector_.cwiseAbs2())
+        elimination_
+            .factorise<double>(-(last + 4 * copy_tolerance(last)) * null_vector_.cwiseAbs2())
             .pivots;
     const Index missed = (pivots.array() < 0).count() - count;
     if (missed > kMostMissed || !pivots.allFinite()) return std::nullopt;
@@ -106,7 +107,7 @@ class ShiftInvert {
 
   void apply(Eigen::Ref<Matrix> block) const {
     for (Index first = 0; first < block.cols(); first += kLanczosBlock) {
-      Elimination::Sides sides =
+      Elimination::Sides<double> sides =
           (shift_ * null_vector_).asDiagonal() * block.middleCols<kLanczosBlock>(first);
       elimination_.solve(factor_, sides);
       block.middleCols<kLanczosBlock>(first) = null_vector_.asDiagonal() * sides;
@@ -154,7 +155,7 @@ class ShiftInvert {
   Vector null_vector_;
   const SolverProgress& progress_;
   double shift_ = 0;
-  Elimination::Factor factor_;
+  Elimination::Factor<double> factor_;
   Eigenpairs found_;
   int steps_ = 0;
 };

@@ -53,15 +53,20 @@ std::vector<Readings> read_later_readings(const InputContext& context,
 }
 
 void warn_of_wrong_mean(const Readings& readings, const Variogram& kernel, Log& log) {
+  if (!kernel.mean) return;
+  warn_of_wrong_mean(readings, *kernel.mean, kernel.sill(),
+                     "or --set signal.mean=unknown for ordinary kriging", log);
+}
+
+void warn_of_wrong_mean(const Readings& readings, double stated, double variance,
+                        std::string_view remedy, Log& log) {
   constexpr double kFarDeviations = 3;
   const double mean = overview_of(readings).mean;
-  if (!kernel.mean || !(std::abs(mean - *kernel.mean) > kFarDeviations * std::sqrt(kernel.sill())))
-    return;
+  if (!(std::abs(mean - stated) > kFarDeviations * std::sqrt(variance))) return;
   log.warn(
       fmt::format("{}: the readings' mean is {:.4g} and signal.mean is {}, toward which the "
-                  "estimates are drawn; "
-                  "give place the field's mean, or --set signal.mean=unknown for ordinary kriging",
-                  readings.source, mean, *kernel.mean));
+                  "estimates are drawn; give place the field's mean, {}",
+                  readings.source, mean, stated, remedy));
 }
 
 }  // namespace vantage

@@ -17,5 +17,8 @@ std::vector<Readings> read_later_readings(const InputContext& context,
 
 /// Warns if the readings are far from the mean that simple kriging is to assume.
 void warn_of_wrong_mean(const Readings& readings, const Variogram& kernel, Log& log);
+/// The same for any stated mean and variance. `remedy` is the other choice beside the field's mean.
+void warn_of_wrong_mean(const Readings& readings, double stated, double variance,
+                        std::string_view remedy, Log& log);
 
 }  // namespace vantage

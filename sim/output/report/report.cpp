@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/parallel/select.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/report/page.hpp"
@@ -62,39 +63,42 @@ class Report {
   Json sampled(const Vector& values) const { return gathered(values(sample_)); }
   Json gathered(const Vector& at_sample) const;
   Json location(const Point& coordinates, const double* factor_row) const;
+  void add_modes(const FittedModel& model);
   Json network_map() const;
+  Json alignment_plot(const AlignedDiscs& discs) const;
   Json disc_plot(const CaseResult& result) const;
+  Json disc_rows(const std::vector<Ranked>& chosen, std::array<const Discs*, 2> sets) const;
 
   const Inputs& inputs_;
   const CoherenceDiscs& coherence_;
   std::vector<Index> sample_;     ///< among this rank's nodes
   std::vector<Index> positions_;  ///< of all ranks' samples
-  std::array<Index, 2> axes_{};   ///< the factor's columns that lay out a graph without coordinates
+  /// The factor's columns that lay out a graph without coordinates, if there is a prior.
+  std::optional<std::array<Index, 2>> axes_;
+  bool shows_discs_;
   Json data_;
   Index room_ = kCaseBytes;  ///< bytes left for the cases
 };
 
 Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
                const Results& results)
-    : inputs_(inputs), coherence_(results.coherence), sample_(results.shown_nodes) {
+    : inputs_(inputs),
+      coherence_(results.coherence),
+      sample_(results.shown_nodes),
+      shows_discs_(scenario.discs != DiscMode::off) {
   const Nodes& nodes = inputs.nodes();
-  const Prior& prior = model.prior();
   for (const Index i : sample_) positions_.push_back(nodes.positions[i]);
   positions_ = nodes.comm().gather(positions_);
-
-  // The columns to show, and to lay out by, are the first that are not null vectors.
-  std::vector<Index> columns;
-  for (Index k = 0; k < prior.width() && columns.size() < 3; ++k) {
-    if (!model.basis || model.basis->band[k] > inputs.components.count) columns.push_back(k);
-  }
-  if (columns.empty()) columns.push_back(0);
-  axes_ = {columns.front(), columns[columns.size() > 1 ? 1 : 0]};
 
   data_ = {{"name", scenario.name},
            {"space", kSpaceNames[static_cast<int>(nodes.space)]},
            {"priced", !scenario.design.cost_column.empty()},
            {"positions", positions_},
-           {"cases", Json::object()}};
+           {"cases", Json::object()},
+           {"modes", Json::array()},
+           {"has_prior", model.has_prior()},
+           {"objective", objective_of(scenario.design.criterion).heading()}};
+  if (model.has_prior()) add_modes(model);
   for (const auto& id : inputs.list.ids_at(positions_)) data_["ids"].push_back(brief_id(id));
   for (const auto& name : inputs.list.names_at(positions_)) {
     if (inputs.list.has_names()) data_["names"].push_back(brief_id(name));
@@ -102,7 +106,7 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   std::vector<std::array<double, 2>> places;
   for (const Index i : sample_) {
     places.push_back(location(nodes.space == Space::none ? Point() : nodes.coordinates[i],
-                              prior.factor->row(i).data()));
+                              model.has_prior() ? model.prior().factor->row(i).data() : nullptr));
   }
   data_["places"] = nodes.comm().gather(places);
   if (count_of(positions_) == nodes.total() && !inputs.raster && !scenario.signal.kernel &&
@@ -111,18 +115,10 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
     for (const Edge& edge : gather_edges(inputs.graph))
       data_["edges"].push_back({edge.from, edge.to});
   }
-  for (const Index k : columns) {
-    data_["modes"].push_back(
-        {{"name",
-          model.basis
-              ? fmt::format("Eigenvector {}", model.basis->band[k])
-              : fmt::format("{} {}", inputs.has_history() ? "Learned pattern" : "Pattern", k + 1)},
-         {"values", sampled(prior.factor->col(k))}});
-  }
   if (inputs.comm().any(!inputs.attributes.forbidden.empty())) {
     data_["forbidden"] = sampled(Vector::Map(inputs.attributes.forbidden.data(), nodes.owned()));
   }
-  for (const Method& method : design_methods()) {
+  for (const Method& method : all_design_methods()) {
     if (method.abilities.recommended) data_["recommended"].push_back(method.name);
     if (method.rounds())
       data_["rounding"][method.bayesian ? "bayesian" : "plain"].push_back(method.name);
@@ -142,9 +138,29 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   if (inputs.network) data_["network"] = network_map();
 }
 
+void Report::add_modes(const FittedModel& model) {
+  const Prior& prior = model.prior();
+  // The columns to show, and to lay out by, are the first that are not null vectors.
+  std::vector<Index> columns;
+  for (Index k = 0; k < prior.width() && columns.size() < 3; ++k) {
+    if (!model.basis || model.basis->band[k] > inputs_.components.count) columns.push_back(k);
+  }
+  if (columns.empty()) columns.push_back(0);
+  axes_ = {columns.front(), columns[columns.size() > 1 ? 1 : 0]};
+
+  for (const Index k : columns) {
+    data_["modes"].push_back(
+        {{"name",
+          model.basis
+              ? fmt::format("Eigenvector {}", model.basis->band[k])
+              : fmt::format("{} {}", inputs_.has_history() ? "Learned pattern" : "Pattern", k + 1)},
+         {"values", sampled(prior.factor->col(k))}});
+  }
+}
+
 Json Report::location(const Point& coordinates, const double* factor_row) const {
-  if (inputs_.nodes().space == Space::none)
-    return {brief(factor_row[axes_[0]], 6), brief(factor_row[axes_[1]], 6)};
+  if (inputs_.nodes().space == Space::none && axes_)
+    return {brief(factor_row[(*axes_)[0]], 6), brief(factor_row[(*axes_)[1]], 6)};
   return {brief(coordinates[0], 9), brief(coordinates[1], 9)};
 }
 
@@ -184,21 +200,55 @@ Json Report::disc_plot(const CaseResult& result) const {
     ranked.push_back(Ranked::of(discs.shares[i], nodes.positions[i], i));
   auto chosen = select_best(nodes.comm(), std::move(ranked), kMostDiscs);
   std::ranges::sort(chosen, {}, &Ranked::position);
+  return {{"bayesian", result.method->bayesian},
+          {"exact", discs.exact && coherence_.exact},
+          {"rows", disc_rows(chosen, {&base, &discs.discs})}};
+}
+
+/// The discs of a stretch of neighbouring nodes, before and after their alignment.
+Json Report::alignment_plot(const AlignedDiscs& discs) const {
+  const Nodes& nodes = inputs_.nodes();
+  std::vector<Ranked> ranked;
+  // It lies around the site that is nearest to the middle of the sequence.
+  Ranked middle;
+  for (Index i = 0; i < nodes.owned(); ++i) {
+    if (discs.centres[i] > discs.radii[i])
+      middle = std::min(
+          middle, Ranked::of(-std::abs(static_cast<double>(2 * nodes.sequence(i) - nodes.total())),
+                             nodes.sequence(i), i));
+  }
+  const Index centre = best_per_slot(nodes.comm(), {middle}).front().position;
+  for (Index i = 0; i < nodes.owned(); ++i) {
+    const Index gap = std::abs(nodes.sequence(i) - centre);
+    if (gap <= kMostDiscs) ranked.push_back({-static_cast<double>(gap), nodes.positions[i], i});
+  }
+  auto chosen = select_best(nodes.comm(), std::move(ranked), kMostDiscs);
+  std::ranges::sort(chosen, {}, &Ranked::position);
+  const Discs before{discs.centres, discs.radii};
+  const Discs after{discs.centres, discs.aligned_radii};
+  return disc_rows(chosen, {&before, &after});
+}
+
+/// Each chosen node's id, and its disc in each of two sets.
+Json Report::disc_rows(const std::vector<Ranked>& chosen, std::array<const Discs*, 2> sets) const {
   RowMatrix values = RowMatrix::Zero(count_of(chosen), 4);
   std::vector<Index> positions;
   for (Index k = 0; k < values.rows(); ++k) {
     positions.push_back(chosen[k].position);
     if (const Index i = chosen[k].index; i >= 0)
-      values.row(k) << base.centres[i], base.radii[i], discs.discs.centres[i], discs.discs.radii[i];
+      values.row(k) << sets[0]->centres[i], sets[0]->radii[i], sets[1]->centres[i],
+          sets[1]->radii[i];
   }
-  nodes.comm().sum_each(entries(values));
+  inputs_.comm().sum_each(entries(values));
   const auto ids = inputs_.list.ids_at(positions);
-  Json plot{{"bayesian", result.method->bayesian}, {"exact", discs.exact && coherence_.exact}};
+  // A left end is the small difference of the two.
+  constexpr int kDigits = 12;
+  Json rows = Json::array();
   for (Index k = 0; k < values.rows(); ++k) {
-    plot["rows"].push_back({brief_id(ids[k]), brief(values(k, 0)), brief(values(k, 1)),
-                            brief(values(k, 2)), brief(values(k, 3))});
+    Json& row = rows.emplace_back(Json::array({brief_id(ids[k])}));
+    for (const double value : values.row(k)) row.push_back(brief(value, kDigits));
   }
-  return plot;
+  return rows;
 }
 
 void Report::add_case(const CaseResult& result) {
@@ -237,6 +287,8 @@ void Report::add_case(const CaseResult& result) {
       maps["replayed"] = sampled(variable.replayed);
   }
   if (result.discs) detail["discs"] = disc_plot(result);
+  if (result.findings.discs && shows_discs_)
+    detail["alignment"] = alignment_plot(*result.findings.discs);
   if (inputs_.network) {
     const auto joules = inputs_.network->radio_joules(design);
     for (const Index position : positions_)

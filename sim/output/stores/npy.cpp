@@ -4,6 +4,8 @@
 
 #include <bit>
 
+#include "vantage/sim/input/matrices/numpy_array.hpp"
+
 namespace vantage {
 
 namespace {
@@ -29,23 +31,19 @@ void write_npy(SharedFile& file, Index rows, Index columns, std::span<const doub
 
 RowMatrix read_npy(const Path& path, Index rows, Index columns) {
   const Index size = size_of_file(path);
-  std::string header(kMagic.size() + 2, '\0');
-  read_bytes(path, 0, std::as_writable_bytes(std::span(header)));
-  if (!header.starts_with(kMagic))
-    throw InputError(path.string() + ": this is not a .npy file of version 1.0");
-  header.resize(header.size() + static_cast<unsigned char>(header[8]) +
-                256UL * static_cast<unsigned char>(header[9]));
-  read_bytes(path, 0, std::as_writable_bytes(std::span(header)));
+  constexpr Index kLongestHeader = 1 << 16;
+  const NumpyHeader header =
+      numpy_header(path.string(), read_range(path, 0, std::min(size, kLongestHeader)));
   const Index width = columns < 0 ? 1 : columns;
-  const auto says = [&](const std::string& part) { return header.find(part) != std::string::npos; };
-  if (!says("'<f8'") || !says("'fortran_order': False") || !says(shape_text(rows, columns)) ||
-      static_cast<double>(size - count_of(header)) !=
+  if (header.type != "<f8" || header.fortran_order ||
+      header.shape != (columns < 0 ? std::vector{rows} : std::vector{rows, columns}) ||
+      static_cast<double>(size - header.length) !=
           8.0 * static_cast<double>(rows) * static_cast<double>(width)) {
     throw InputError(fmt::format("{}: expected an array of doubles of shape {}", path.string(),
                                  shape_text(rows, columns)));
   }
   RowMatrix values(rows, width);
-  read_bytes(path, count_of(header), std::as_writable_bytes(entries(values)));
+  read_bytes(path, header.length, std::as_writable_bytes(entries(values)));
   return values;
 }
 

@@ -80,3 +80,36 @@ function discChart(parent, method, discs) {
   });
   legend(svg, entries, box.right + 10, box.top + 8);
 }
+
+// The same rows, with the discs before and after alignment. The axis is linear up to the bound, and logarithmic beyond.
+function alignmentCharts(parent, bound, rows) {
+  const stages = [
+    { title: "Discs before alignment", caption: "Each disc starts at 0, or at 1 for a site.", discs: rows.map(([id, centre, radius]) => ({ id, centre, radius })) },
+    { title: "Discs after alignment", caption: bound > 0 ? `Scaling the nodes moves every left end to ${short(bound)} or above.` : "Some discs still start at 0.",
+      discs: rows.map(([id, , , centre, radius]) => ({ id, centre, radius })) },
+  ];
+  const top = d3.max(stages[1].discs.concat(stages[0].discs), (disc) => disc.centre + disc.radius);
+  const knee = Math.max(bound || 1e-3 * top, 1e-8 * top);
+  const box = { left: 64, right: 480, top: 28, bottom: 278 };
+  const x = d3.scaleBand().domain(d3.range(rows.length)).range([box.left, box.right]);
+  const y = d3.scaleSymlog().constant(knee).domain([0, 1.2 * top]).range([box.bottom - 6, box.top]);
+  const decades = d3.range(Math.ceil(Math.log10(knee)), Math.log10(1.2 * top)).map((power) => 10 ** power);
+  const isSite = (k) => stages[0].discs[k].centre - stages[0].discs[k].radius > 0.5;
+  const entries = ["site", "no site"].map((name, s) => ({ name, colour: palette[1 - s] }));
+  for (const { title, caption, discs } of stages) {
+    const shown = rows.length < data.summary.graph.nodes ? ` ${rows.length} of the nodes are shown.` : "";
+    const svg = figure(parent, title, `Gershgorin discs of diag(a) + μL: dots are centres and bars are radii. ${caption}${shown}`, 570, 320);
+    const [xAxis, yAxis] = axisFrame(svg, box, "node", "eigenvalue (no unit)");
+    xAxis.call(d3.axisBottom(x).tickValues(x.domain().filter((k) => k % Math.ceil(rows.length / 6) === 0)).tickFormat((k) => rows[k][0].slice(0, 10)));
+    yAxis.call(d3.axisLeft(y).tickValues([0, ...decades]).tickFormat(short));
+    svg.append("line").attr("x1", box.left).attr("x2", box.right).attr("y1", y(bound)).attr("y2", y(bound))
+      .attr("stroke", "#000").attr("stroke-dasharray", "4 3");
+    const items = svg.append("g").selectAll("g").data(discs).join("g")
+      .attr("transform", (_, k) => `translate(${x(k) + x.bandwidth() / 2},0)`).attr("stroke", (_, k) => entries[isSite(k) ? 0 : 1].colour)
+      .attr("fill", (_, k) => entries[isSite(k) ? 0 : 1].colour)
+      .call(withTip, (disc) => `${disc.id}\ncentre ${short(disc.centre)}, left end ${short(disc.centre - disc.radius)}`);
+    items.append("line").attr("y1", (disc) => y(Math.max(0, disc.centre - disc.radius))).attr("y2", (disc) => y(disc.centre + disc.radius));
+    items.append("circle").attr("cy", (disc) => y(disc.centre)).attr("r", 1.8);
+    legend(svg, [...entries, { name: "bound", colour: "#000", dashed: true }], box.right + 6, box.top + 8);
+  }
+}

@@ -5,8 +5,8 @@
 const data = JSON.parse(document.getElementById("data").textContent);
 const page = d3.select("main");
 
-// The palette of Okabe and Ito, which colour-blind readers can tell apart.
-const palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"];
+// The palette of Okabe and Ito, which colour-blind readers can tell apart, and two darker colours.
+const palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999", "#882255", "#332288"];
 
 const exists = (value) => value !== null && value !== undefined;
 

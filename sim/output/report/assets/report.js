@@ -5,6 +5,8 @@ const { results } = summary;
 const methods = [...new Set(results.map((result) => result.method))];
 const detailOf = (result) => data.cases[result.case];
 const mapped = results.filter(detailOf);
+// Without coordinates it takes a prior's patterns, or all the edges, to lay the nodes out.
+const hasLayout = data.has_prior || data.space !== "none" || Boolean(data.edges);
 const several = data.variables.length > 1;
 const ownUnit = (variable) => variable.unit || (data.real_units ? "readings' units" : "signal units");
 const unit = several ? "standard deviations" : ownUnit(data.variables[0]);
@@ -26,7 +28,7 @@ function siteMarks(detail, hollow) {
     size: (hollow && !site.existing ? 2 : 1) * sizes[site.existing ? 1 : 0] * (1 + (most > 1 ? (3 * (site.readings - 1)) / Math.max(4, most - 1) : 0)),
     fill: hollow ? "none" : palette[site.existing ? 0 : 1],
     stroke: hollow && !(data.grows && site.existing) ? palette[1] : "#fff",
-    tip: `${nodeTitle(site.id, site.name)}\n${site.readings} reading(s)${site.existing ? ", existing" : ""}\nerror added if lost: ${short(site.loss)}`,
+    tip: `${nodeTitle(site.id, site.name)}\n${site.readings} reading(s)${site.existing ? ", existing" : ""}${data.has_prior ? `\nerror added if lost: ${short(site.loss)}` : ""}`,
   }));
 }
 
@@ -35,13 +37,17 @@ function drawCards(parent, result) {
     [short(result.sites), `sites, with ${short(result.readings)} readings${data.priced ? `, costing ${short(result.cost)}` : ""}`],
     exists(result.no_history_rmse) && [short(result.no_history_rmse), `RMSE to expect where there is no station, by hiding stations (${unit})`],
     result.cross_validated && !data.grows && [short(result.cross_validated.rmse), `RMSE to expect on unseen data, cross-validated (${unit})`],
-    [result.determined ? short(result.expected_rmse) : "undetermined", `RMSE under the prior (${unit})${
+    [result.determined ? short(result.expected_rmse) : "undetermined", `RMSE ${data.has_prior ? "under the prior" : "of the smoothness estimate"} (${unit})${
       exists(result.expected_rmse_before) ? ` over all nodes; ${short(result.expected_rmse_before)} without the new sites` : ""}`],
     exists(result.target_rmse) && [short(result.target_rmse), "RMSE at the targets"],
     !data.real_units && exists(result.expected_nmse) && [short(result.expected_nmse), "NMSE: error over the signal's energy"],
-    result.replay && [short(result.replay.rmse), `RMSE on the replay; 95% intervals held ${percent(result.replay.coverage95)}`],
-    result.optimal ? ["optimal", `proven, for criterion ${result.criterion}`]
-      : [`≥ ${percent(result.efficiency)}`, `of the optimum for criterion ${result.criterion}, proven${result.network ? ", if all readings arrived" : ""}`],
+    result.replay && [short(result.replay.rmse), `RMSE on the replay${data.has_prior ? `; 95% intervals held ${percent(result.replay.coverage95)}` : ""}`],
+    exists(result.entropy) && [short(result.entropy), `entropy: the log det of the sites' covariance; no design has over ${short(result.entropy_bound)}`],
+    result.criterion === "E" && exists(result.objective) && [short(result.objective), "least eigenvalue of the posterior precision"],
+    exists(result.cutoff) && [short(result.cutoff), "cut-off frequency, by spectral proxies"],
+    exists(result.alignment_bound) && [short(result.alignment_bound), "alignment bound: diag(a) + μL has no eigenvalue below it"],
+    data.has_prior && (result.optimal ? ["optimal", `proven, for criterion ${result.criterion}`]
+      : [`≥ ${percent(result.efficiency)}`, `of the optimum for criterion ${result.criterion}, proven${result.network ? ", if all readings arrived" : ""}`]),
     result.network && [percent(result.network.delivered_share), `of readings delivered, over ${short(result.network.mean_hops)} hops on average`],
   ].filter(Boolean);
   const card = parent.append("div").attr("class", "cards").selectAll("div").data(cards).join("div").attr("class", "card");
@@ -65,7 +71,7 @@ function drawAnswer(parent, result, detail) {
     tip: `${nodeTitle(site.id, site.name)}\nnext site ${k + 1}\nerror removed: ${short(site.gain)}` }));
   const keys = ["Orange: chosen, sized by readings.", detail.sites.some((s) => s.existing) && "Blue squares: existing.",
     next.length > 0 && "Green crosses: next to add.", data.forbidden && "Hollow: forbidden.", "Drag to pan, scroll to zoom."];
-  nodeMap(row, { title: "Where the sensors go", caption: keys.filter(Boolean).join(" "), links: data.edges, marks: next.concat(siteMarks(detail)) });
+  if (hasLayout) nodeMap(row, { title: "Where the sensors go", caption: keys.filter(Boolean).join(" "), links: data.edges, marks: next.concat(siteMarks(detail)) });
   const tables = row.append("div");
   tables.append("h3").text(detail.sites.length < result.sites ? `The first ${detail.sites.length} sites; designs.csv has all` : "Chosen sites");
   const cost = ["cost", (site) => (data.priced ? site.cost : null)];
@@ -75,7 +81,7 @@ function drawAnswer(parent, result, detail) {
     tables.append("h3").text("Next to add, in turn");
     table(tables, [["node", (site) => site.id, true], nameColumn, cost, ["error removed", (site) => site.gain]], detail.next);
   }
-  tables.append("p").attr("class", "note").text(`Errors here are in ${squared}${exists(result.target_rmse) ? ", weighted by the targets" : ""}.`);
+  if (data.has_prior) tables.append("p").attr("class", "note").text(`Errors here are in ${squared}${exists(result.target_rmse) ? ", weighted by the targets" : ""}.`);
 }
 
 function drawReading(parent) {
@@ -101,7 +107,7 @@ function drawMaps(parent, variable, { deviations, replayed }, marks) {
 }
 
 function drawAccuracy(parent, detail) {
-  if (!detail.maps[0].deviations) return;
+  if (!detail.maps[0].deviations || !hasLayout) return;
   parent.append("h2").text("How wrong, and where");
   data.variables.forEach((variable, v) => drawMaps(parent, variable, detail.maps[v], siteMarks(detail, true)));
 }
@@ -160,12 +166,15 @@ function drawCases(parent, chosen, choose) {
     ["sites", (r) => r.sites], ["error", (r) => (r.determined ? r.expected_error : "undetermined")],
     ["simulated", (r) => r.simulated && `${short(r.simulated.error)} ± ${short(r.simulated.error_stderr)}`], ["NMSE", (r) => r.expected_nmse],
     ["RMSE", (r) => r.expected_rmse], ...unseenColumns, ["replay RMSE", part("replay", "rmse")],
-    ["log det", (r) => r.logdet], ["efficiency", (r) => (r.optimal ? "optimal" : percent(r.efficiency))],
+    ["log det", (r) => r.logdet], [data.objective, (r) => (r.criterion === "E" ? r.objective : null)], ["entropy", (r) => r.entropy],
+    ["efficiency", (r) => (!data.has_prior ? null : r.optimal ? "optimal" : percent(r.efficiency))],
+    ["cut-off", (r) => r.cutoff], ["alignment bound", (r) => r.alignment_bound],
     ["delivered", (r) => r.network && percent(r.network.delivered_share)]], results)
     .classed("current", (r) => r === chosen).filter(detailOf).classed("choice", true).on("click", choose);
 }
 
 function drawMethod(parent, chosen) {
+  if (!data.has_prior && !peersOf(chosen).some((r) => detailOf(r)?.alignment)) return;
   parent.append("h2").text("Inside the method");
   const row = parent.append("div").attr("class", "row three");
   for (const mode of data.modes) {
@@ -181,6 +190,9 @@ function drawMethod(parent, chosen) {
   }
   for (const result of new Set([...pair, chosen])) {
     if (detailOf(result).discs) discChart(compared, result.method, detailOf(result).discs);
+  }
+  for (const result of peers.filter((r) => detailOf(r).alignment)) {
+    alignmentCharts(parent.append("div").attr("class", "row"), result.alignment_bound, detailOf(result).alignment);
   }
 }
 

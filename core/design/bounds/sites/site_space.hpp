@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/bounds/sites/gain_majorant.hpp"
 
 namespace vantage {
 
@@ -21,6 +21,21 @@ std::vector<Index> informative_sites(const Problem& problem);
 /// Of some candidates of a field that is whole on this rank, and whose prior is not flat. Empty if
 /// the existing readings are numerically dependent.
 std::optional<SiteSpace> site_space(const Problem& field, const std::vector<Index>& indices);
+
+/// One field's objective under criterion D as a problem of maximum-entropy sampling: for a set S it
+/// is `objective` - log det M_SS. A site counts with all the readings that it could take.
+struct SiteInformation {
+  /// F, with a row for each site. F Fᵀ is the covariance of their readings in units of their own
+  /// noise, and M = I + F Fᵀ.
+  Matrix factor;
+  double objective = 0;  ///< less what rounding errors can hide of any log det
+
+  Matrix matrix() const;
+};
+
+/// Of some candidates of a field that is whole on this rank, and whose prior is not flat.
+std::optional<SiteInformation> site_information(const Problem& field,
+                                                const std::vector<Index>& indices);
 
 /// The diagonal D with C - D positive definite whose determinant is about the largest: as much of
 /// the covariance as can pass for independent noise. Empty if C is numerically singular.

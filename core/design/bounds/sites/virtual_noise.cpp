@@ -1,9 +1,16 @@
-#include "vantage/core/design/bounds/gain_majorant.hpp"
-
+// Upper bounds on a field's gain tr(K H), where H is C_SS⁻¹ padded with zeros. Every such H has
+//
+//   0 ⪯ H ⪯ (C - D + D / x)⁻¹,   (C H)_ii = x_i,   (H C H)_ii ≤ x_i H_ii.
+//
+// The first is the virtual noise of Pázman, Hainy and Müller, for a nugget D. The second says that
+// a site is its own best predictor, and so that the design has only as many directions as sites.
+// The third is a perspective inequality: H is 0 at a site that is not read. All are convex in x
+// and H. The last two are priced, which leaves a generalised eigenproblem.
 #include <algorithm>
 #include <cmath>
 
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/design/bounds/sites/site_space.hpp"
 #include "vantage/core/linalg/dense.hpp"
 
 namespace vantage {
@@ -23,19 +30,42 @@ Eigenpairs pencil_eigenpairs(const Matrix& matrix, const Matrix& metric, double 
 
 Vector limited(const Vector& values, double most) { return values.cwiseMax(-most).cwiseMin(most); }
 
-}  // namespace
-
-double pace_at(double temperature) { return std::pow(temperature, 0.6); }
-
 /// The best H is V diag(shares) Vᵀ, with a share of 1 for each positive value. Those near 0 count
 /// in part.
-struct GainMajorant::Directions {
+struct Directions {
   Vector values;
   Matrix vectors;
   Vector shares;
 };
 
-GainMajorant::GainMajorant(SiteSpace space, Vector nugget, Vector prices, Index sites)
+class VirtualNoise final : public GainMajorant {
+ public:
+  VirtualNoise(SiteSpace space, Vector nugget, Vector prices, Index sites);
+
+  double objective() const override { return (1 - kRoundingSlack) * space_.error; }
+  double marginal_gain() const override { return marginal_gain_; }
+  /// The prices move by steps that fall with the temperature, as does the smoothing of the
+  /// eigenvalues' kink.
+  GainPlane tangent(const Vector& x, double temperature) override;
+
+ private:
+  Directions directions_at(const Vector& x, double softness) const;
+  void move_prices(const Directions& found, const Vector& x, double softness, double pace);
+
+  SiteSpace space_;
+  Vector nugget_;
+  Vector prices_;
+  double marginal_gain_ = 0;
+  double rounding_ = 0;  ///< the most that rounding errors can hide of a gain
+  Vector rank_prices_;
+  Vector perspective_prices_;
+  /// The third inequality enters by its tangents at these columns, which follow those of H / x.
+  Matrix anchors_;
+  Matrix anchor_images_;  ///< C times them
+  int steps_ = 0;
+};
+
+VirtualNoise::VirtualNoise(SiteSpace space, Vector nugget, Vector prices, Index sites)
     : space_(std::move(space)),
       nugget_(std::move(nugget)),
       prices_(std::move(prices)),
@@ -54,7 +84,7 @@ GainMajorant::GainMajorant(SiteSpace space, Vector nugget, Vector prices, Index 
       kRounding * static_cast<double>(last + 1) * space_.influence.trace() / nugget_.minCoeff();
 }
 
-GainMajorant::Directions GainMajorant::directions_at(const Vector& x, double softness) const {
+Directions VirtualNoise::directions_at(const Vector& x, double softness) const {
   constexpr double kNegligible =
       -7;  // a value, over the softness, whose share is under a thousandth
   const Matrix half = anchor_images_ * perspective_prices_.asDiagonal() +
@@ -70,7 +100,7 @@ GainMajorant::Directions GainMajorant::directions_at(const Vector& x, double sof
 
 /// With M the priced matrix's positive part, the priced gain is at most tr(M (C - D + D / x)⁻¹),
 /// which is concave in x.
-GainPlane GainMajorant::tangent(const Vector& x, double temperature) {
+GainPlane VirtualNoise::tangent(const Vector& x, double temperature) {
   constexpr double kFirstSoftness = 0.1;  // of the marginal gain
   const double softness = kFirstSoftness * temperature * marginal_gain_;
   const Directions found = directions_at(x, softness);
@@ -79,13 +109,14 @@ GainPlane GainMajorant::tangent(const Vector& x, double temperature) {
       (found.vectors.cwiseAbs2() * positive).array() * nugget_.array() / x.array().square();
   const Vector of_perspective = perspective_prices_.cwiseProduct(
       anchors_.cwiseProduct(anchor_images_).colwise().sum().transpose());
-  GainPlane plane{positive.sum() - of_noise.dot(x) + rounding_,
-                  of_noise + of_perspective + rank_prices_, of_noise + of_perspective};
+  const Vector slopes = of_noise + of_perspective + rank_prices_;
+  GainPlane plane{positive.sum() - of_noise.dot(x) + rounding_, slopes, of_noise + of_perspective,
+                  slopes};
   move_prices(found, x, softness, pace_at(temperature));
   return plane;
 }
 
-void GainMajorant::move_prices(const Directions& found, const Vector& x, double softness,
+void VirtualNoise::move_prices(const Directions& found, const Vector& x, double softness,
                                double pace) {
   constexpr double kLargestCommonStep = 0.15;     // of the marginal gain
   constexpr double kOwnStep = 0.25;               // of the softness
@@ -119,5 +150,26 @@ void GainMajorant::move_prices(const Directions& found, const Vector& x, double 
       (squares.max(kLeastPositive) / (x.array() * h.diagonal().array()).max(kLeastPositive)).log();
   perspective_prices_.array() *= (follows * limited(violations, 1)).array().exp();
 }
+
+std::unique_ptr<GainMajorant> virtual_noise_of(const Problem& field, const OpenSites& sites) {
+  auto space = site_space(field, sites.indices);
+  auto nugget = space ? largest_nugget(space->covariance) : std::nullopt;
+  if (!space || !nugget) return nullptr;
+  return std::make_unique<VirtualNoise>(*std::move(space), *std::move(nugget), sites.prices,
+                                        sites.usual);
+}
+
+}  // namespace
+
+const SiteRelaxation kVirtualNoise{
+    .name = "virtual noise",
+    .criterion = Criterion::A,
+    .majorant = virtual_noise_of,
+    .step_work =
+        [](const Problem& field, double open) {
+          return dense_step_work(open + static_cast<double>(field.existing.nodes.size()));
+        },
+    .smooth = false,
+    .useful_below = 0.95};
 
 }  // namespace vantage

@@ -1,9 +1,10 @@
-#include "vantage/core/design/bounds/site_space.hpp"
+#include "vantage/core/design/bounds/sites/site_space.hpp"
 
 #include <algorithm>
 
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/design/layers.hpp"
+#include "vantage/core/design/objective/design_posterior.hpp"
 #include "vantage/core/linalg/dense.hpp"
 
 namespace vantage {
@@ -82,6 +83,34 @@ std::optional<SiteSpace> site_space(const Problem& field, const std::vector<Inde
       innovations * joint.covariance * innovations.transpose(),
       innovations * joint.influence * innovations.transpose(),
       joint.error - inverse->cwiseProduct(joint.influence.bottomRightCorner(known, known)).sum()};
+}
+
+std::optional<SiteInformation> site_information(const Problem& field,
+                                                const std::vector<Index>& indices) {
+  constexpr double kRounding = 1e-15;
+  Matrix columns = (*field.candidates.rows)(indices, Eigen::all).transpose();
+  for (Index k = 0; k < columns.cols(); ++k) {
+    const Site& site = field.candidates.sites[indices[k]];
+    const SiteTerms added = site.terms(site.existing + site.cap) - site.terms(site.existing);
+    columns.col(k) *= std::sqrt(std::max(0.0, added.weight));
+  }
+  double before = -field.precision.array().log().sum();
+  if (const Design& known = field.existing; known.nodes.size() == 0) {
+    columns = field.precision.cwiseSqrt().cwiseInverse().asDiagonal() * columns;
+  } else {
+    const auto posterior = factor_posterior(field.precision, *known.nodes.rows,
+                                            weights_of(known.nodes, known.readings).weights);
+    if (!posterior) return std::nullopt;
+    columns = posterior->solve_lower(std::move(columns));
+    before = -posterior->log_determinant();
+  }
+  const double hidden = kRounding * columns.squaredNorm() + kRoundingSlack * (1 + std::abs(before));
+  if (!std::isfinite(hidden)) return std::nullopt;
+  return SiteInformation{columns.transpose(), before - hidden};
+}
+
+Matrix SiteInformation::matrix() const {
+  return factor * factor.transpose() + Matrix::Identity(factor.rows(), factor.rows());
 }
 
 /// Newton steps on Σ log D + barrier × log det(C - D), as the barrier falls.

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <optional>
+
+#include "vantage/core/graph/nodes.hpp"
+#include "vantage/core/model/prior.hpp"
+
+// A covariance that is stated entry by entry. Its rows and columns are in the order of position.
+
+namespace vantage {
+
+/// The prior with that covariance and a mean of 0. Every node has the same residual, most of the
+/// least eigenvalue, so that criterion D ranks sets of exact readings by their entropy. A matrix
+/// that is singular, or nearly so, gains 10⁻⁹ of its mean variance on the diagonal. The first
+/// rank's matrix is used. Collective.
+Prior covariance_prior(const Nodes& nodes, const Matrix& covariance);
+
+/// The log determinant of some nodes' part; none if that is numerically singular.
+std::optional<double> entropy_of(const Matrix& covariance, const std::vector<Index>& positions);
+
+/// The first node at which a symmetric matrix stops being positive semidefinite.
+struct Indefinite {
+  Index node;
+  double variance;  ///< that it would have, given the nodes before it
+};
+/// None if raising each variance by that share of itself makes the matrix definite. A node of
+/// variance 0 must have no covariances.
+std::optional<Indefinite> find_indefinite(const Matrix& covariance, double tolerance);
+
+}  // namespace vantage
