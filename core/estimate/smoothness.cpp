@@ -64,6 +64,11 @@ bool SmoothnessEstimate::reaches_every_component(const Vector& weights) const {
   return count_of(distinct(graph_.nodes.comm().gather(distinct(reached)))) == components_.count;
 }
 
+bool SmoothnessEstimate::is_stiff() const {
+  constexpr double kStiffest = 1e10;
+  return solver_.stiffness() > kStiffest;
+}
+
 std::optional<Vector> SmoothnessEstimate::exact_variances() const {
   constexpr Index kMostNodes = 50'000;
   const Nodes& nodes = graph_.nodes;
@@ -117,13 +122,15 @@ SmoothnessEstimate::Columns SmoothnessEstimate::draw_forcing(Index first_trial,
 }
 
 /// A node's variance is 1 / Q_ii given its neighbours, and only the rest is left to chance.
-SmoothnessEstimate::Draws SmoothnessEstimate::simulate(
+std::optional<SmoothnessEstimate::Draws> SmoothnessEstimate::simulate(
     Index trials, std::uint64_t seed, const std::function<void(double)>& progress) {
   constexpr double kTolerance = 1e-4;
   Draws draws{{}, Vector::Zero(graph_.nodes.owned())};
   const Columns weights = weights_.replicate<1, kAtOnce>();
   for (Index first = 0; first < trials; first += kAtOnce) {
-    const Columns errors = solver_.solve(weights, draw_forcing(first, seed), kTolerance);
+    const auto solved = solver_.solve(weights, draw_forcing(first, seed), kTolerance);
+    if (!solved) return std::nullopt;
+    const Columns& errors = *solved;
     for (const double sum : errors.colwise().squaredNorm().eval()) draws.errors.push_back(sum);
     draws.variances += solver_.from_neighbors(errors).rowwise().squaredNorm();
     if (progress) progress(static_cast<double>(first) / static_cast<double>(trials));
@@ -135,8 +142,9 @@ SmoothnessEstimate::Draws SmoothnessEstimate::simulate(
   return draws;
 }
 
-ReplayScore SmoothnessEstimate::replay(const RowMatrix& truth, const ValueRange& limits,
-                                       const std::function<void(Index, const Vector&)>& on_row) {
+std::optional<ReplayScore> SmoothnessEstimate::replay(
+    const RowMatrix& truth, const ValueRange& limits,
+    const std::function<void(Index, const Vector&)>& on_row) {
   constexpr double kTolerance = 1e-10;
   ReplayScore score;
   std::array<double, 3> sums{};  // of the squares, the cells, and the cells that were not read
@@ -153,12 +161,13 @@ ReplayScore SmoothnessEstimate::replay(const RowMatrix& truth, const ValueRange&
       weights.col(t) = present;
       forcing(sites_, t) = readings.isNaN().select(0, readings * weights_.array());
     }
-    const Columns solved = solver_.solve(weights, forcing, kTolerance);
+    const auto solved = solver_.solve(weights, forcing, kTolerance);
+    if (!solved) return std::nullopt;
     for (Index t = 0; t < count; ++t) {
       ++score.rows;
       score.undetermined_rows += determined[t] ? 0 : 1;
       if (!determined[t]) continue;
-      const Vector estimates = solved.col(t).cwiseMax(limits.least).cwiseMin(limits.most);
+      const Vector estimates = solved->col(t).cwiseMax(limits.least).cwiseMin(limits.most);
       on_row(first + t, estimates);
       Eigen::ArrayXd misses = estimates - truth.row(first + t).transpose();
       sums[1] += static_cast<double>((!misses.isNaN()).count());

@@ -19,6 +19,9 @@ class SmoothnessEstimate {
   /// Whether every component has a site. The other calls need that.
   bool is_determined() const { return determined_; }
 
+  /// Whether the weights and μ lie so far apart that draws and replays may miss part of the error.
+  bool is_stiff() const;
+
   /// The error variance at this rank's nodes, unless the graph is too large to factorise.
   std::optional<Vector> exact_variances() const;
 
@@ -27,13 +30,14 @@ class SmoothnessEstimate {
     Vector variances;            ///< at this rank's nodes, as the trials estimate them
   };
   /// Draws fields and noise, as sums of random signs, and estimates. Every design meets the same
-  /// fields.
-  Draws simulate(Index trials, std::uint64_t seed, const std::function<void(double)>& progress);
+  /// fields. This and replay() give none if the solver does not converge.
+  std::optional<Draws> simulate(Index trials, std::uint64_t seed,
+                                const std::function<void(double)>& progress);
 
   /// Rebuilds rows of real readings, with a column for each of this rank's nodes, from those at the
   /// sites. It has no intervals. `on_row` gets each row's estimates.
-  ReplayScore replay(const RowMatrix& truth, const ValueRange& limits,
-                     const std::function<void(Index, const Vector&)>& on_row);
+  std::optional<ReplayScore> replay(const RowMatrix& truth, const ValueRange& limits,
+                                    const std::function<void(Index, const Vector&)>& on_row);
 
  private:
   using Columns = AnchoredSolver::Columns;

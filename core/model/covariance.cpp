@@ -7,22 +7,64 @@
 
 namespace vantage {
 
-Prior covariance_prior(const Nodes& nodes, const Matrix& covariance) {
-  constexpr double kResidualShare = 0.9;   // of the least eigenvalue
-  constexpr double kLeastResidual = 1e-9;  // of the mean variance
-  constexpr double kNegligible = 1e-2;     // of the least residual
+namespace {
+
+constexpr double kResidualShare = 0.9;   // of the least eigenvalue
+constexpr double kLeastResidual = 1e-9;  // of a variance
+constexpr double kResolved = 1e-14;      // of the largest eigenvalue
+
+double least_variance(const Matrix& covariance) {
+  const Eigen::ArrayXd variances = covariance.diagonal();
+  return (variances > 0).select(variances, HUGE_VAL).minCoeff();
+}
+
+/// With 0 for a node of no variance.
+Matrix correlation_of(const Matrix& covariance) {
+  const Eigen::ArrayXd variances = covariance.diagonal();
+  const Vector scales = (variances > 0).select(variances.rsqrt(), 0);
+  return scales.asDiagonal() * covariance * scales.asDiagonal();
+}
+
+}  // namespace
+
+double variance_ratio(const Matrix& covariance) {
+  return covariance.diagonal().maxCoeff() / least_variance(covariance);
+}
+
+Prior covariance_prior(const Nodes& nodes, const Matrix& covariance, Residuals residuals) {
   const auto& comm = nodes.comm();
   const Index size = nodes.total();
   Eigenpairs pairs{Vector(size), Matrix(size, size)};
+  Vector own(size);
   comm.agree([&] {
-    if (comm.is_root()) pairs = symmetric_eigenpairs(covariance);
+    if (!comm.is_root()) return;
+    if (residuals == Residuals::equal) {
+      pairs = symmetric_eigenpairs(covariance);
+      own.setConstant(kResidualShare * std::max(0.0, pairs.values[0]));
+      pairs.values -= own;
+      return;
+    }
+    Matrix correlation = correlation_of(covariance);
+    correlation.diagonal().setOnes();
+    own = kResidualShare * std::max(0.0, symmetric_eigenvalues(correlation)[0]) *
+          covariance.diagonal();
+    pairs = symmetric_eigenpairs(covariance - Matrix(own.asDiagonal()));
   });
   comm.broadcast(entries(pairs.values));
   comm.broadcast(entries(pairs.vectors));
-  const double own = kResidualShare * std::max(0.0, pairs.values[0]);
-  const double least = kLeastResidual * pairs.values.mean();
-  const Vector variances = pairs.values.reverse().array() - own;
-  const Index width = (variances.array() > kNegligible * least).count();
+  comm.broadcast(entries(own));
+  const Vector variances = pairs.values.reverse();
+  const double noise = kResolved * variances[0];
+  const double least = kLeastResidual * least_variance(covariance);
+  const Index width = (variances.array() > noise).count();
+  if (residuals == Residuals::equal) {
+    own = own.cwiseMax(std::max(least, noise));
+  } else {
+    // The directions that rounding hides go to the residuals.
+    const Vector hidden = covariance.diagonal() -
+                          pairs.vectors.rightCols(width).cwiseAbs2() * pairs.values.tail(width);
+    own = hidden.cwiseMax(kLeastResidual * covariance.diagonal()).cwiseMax(least);
+  }
 
   Prior prior;
   prior.factor = std::make_shared<RowMatrix>(
@@ -30,7 +72,7 @@ Prior covariance_prior(const Nodes& nodes, const Matrix& covariance) {
   prior.variance = variances.head(width);
   prior.coefficient_mean = Vector::Zero(width);
   prior.mean = Vector::Zero(nodes.owned());
-  prior.residual = Vector::Constant(nodes.owned(), std::max(own, least));
+  prior.residual = own(nodes.positions);
   prior.seasonal.resize(nodes.owned(), 0);
   return prior;
 }
@@ -49,8 +91,7 @@ std::optional<double> entropy_of(const Matrix& covariance, const std::vector<Ind
 /// Bisects on the size of the leading block.
 std::optional<Indefinite> find_indefinite(const Matrix& covariance, double tolerance) {
   const Eigen::ArrayXd variances = covariance.diagonal();
-  const Vector scales = (variances > 0).select(variances.rsqrt(), 0);
-  Matrix correlation = scales.asDiagonal() * covariance * scales.asDiagonal();
+  Matrix correlation = correlation_of(covariance);
   correlation.diagonal().setConstant(1 + tolerance);
   if (Cholesky::of(correlation)) return std::nullopt;
   const auto leading = [&](Index size) {

@@ -9,11 +9,21 @@
 
 namespace vantage {
 
-/// The prior with that covariance and a mean of 0. Every node has the same residual, most of the
-/// least eigenvalue, so that criterion D ranks sets of exact readings by their entropy. A matrix
-/// that is singular, or nearly so, gains 10⁻⁹ of its mean variance on the diagonal. The first
-/// rank's matrix is used. Collective.
-Prior covariance_prior(const Nodes& nodes, const Matrix& covariance);
+/// How much of each node's variance a prior keeps as its residual.
+enum class Residuals {
+  /// The same at every node, so that criterion D ranks sets of exact readings by their entropy.
+  equal,
+  /// The same share at every node, which serves variances that lie many decades apart.
+  proportional,
+};
+
+/// The prior with that covariance and a mean of 0. The residuals are most of what they can be. In a
+/// matrix that is singular, or nearly so, each variance gains up to 10⁻⁹ of itself, or 10⁻¹⁴ of the
+/// largest eigenvalue. The first rank's matrix is used. Collective.
+Prior covariance_prior(const Nodes& nodes, const Matrix& covariance, Residuals residuals);
+
+/// The largest variance over the least that is above 0.
+double variance_ratio(const Matrix& covariance);
 
 /// The log determinant of some nodes' part; none if that is numerically singular.
 std::optional<double> entropy_of(const Matrix& covariance, const std::vector<Index>& positions);

@@ -1,6 +1,8 @@
 #include "vantage/core/spectral/anchored_solver.hpp"
 
-#include "vantage/core/base/error.hpp"
+#include <algorithm>
+#include <cmath>
+
 #include "vantage/core/spectral/multigrid.hpp"
 
 namespace vantage {
@@ -39,6 +41,12 @@ AnchoredSolver::AnchoredSolver(const Graph& graph, const Components& components,
   ScaledLaplacian laplacian = laplacian_of(graph, kind);
   op_ = std::move(laplacian.scaled);
   scale_ = mu * laplacian.scale;
+  const auto& comm = op_.comm();
+  const auto& values = op_.weights->values;
+  const double weakest = comm.min(values.empty() ? HUGE_VAL : op_.unit * std::ranges::min(values));
+  const double held =
+      static_cast<double>(comm.sum(count_of(anchors_))) / static_cast<double>(op_.total());
+  stiffness_ = std::max({1.0, 1 / weakest, scale_ / held});
   op_.leak.assign(op_.owned(), 0.0);
   for (Index k = 0; k < weights.size(); ++k) {
     const Index i = anchors_[k];
@@ -114,9 +122,14 @@ bool AnchoredSolver::iterate(const Columns& weights, Columns& residual, Columns&
   return true;
 }
 
-Columns AnchoredSolver::solve(const Columns& weights, const Columns& b, double tolerance) {
+std::optional<Columns> AnchoredSolver::solve(const Columns& weights, const Columns& b,
+                                             double tolerance) {
   constexpr Index kJacobiSteps = 50;
-  constexpr Index kMostSteps = 50'000;
+  constexpr Index kMostSteps = 5000;
+  constexpr double kMildStiffness = 1e3;
+  constexpr double kLeastTolerance = 1e-13;
+  tolerance =
+      std::max(kLeastTolerance, tolerance / std::sqrt(std::max(1.0, stiffness_ / kMildStiffness)));
   constexpr Index kCoarsestNodes = 200;
   constexpr Index kMostComponents = 1500;  // the coarsest level is dense, and has a node for each
   // The anchors' own rows can outweigh all others, so the goal is a share of what a first sweep,
@@ -134,8 +147,7 @@ Columns AnchoredSolver::solve(const Columns& weights, const Columns& b, double t
     if (iterate(weights, residual, x, goals, kJacobiSteps)) return x;
     multigrid_ = std::make_unique<Preconditioner>(op_, kCoarsestNodes + components_);
   }
-  if (!iterate(weights, residual, x, goals, kMostSteps))
-    throw Failure("the smoothness estimate did not converge");
+  if (!iterate(weights, residual, x, goals, kMostSteps)) return std::nullopt;
   return x;
 }
 

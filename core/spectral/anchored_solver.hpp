@@ -21,9 +21,12 @@ class AnchoredSolver {
 
   /// The matrix's, at this rank's nodes.
   Vector diagonal() const;
+  /// About how far its eigenvalues can lie apart through weak anchors or weak edges. Conjugate
+  /// gradients miss the lowest where that passes 10¹⁰ or so.
+  double stiffness() const { return stiffness_; }
   /// Each vector has its own `weights`, which are no more than the constructor's. The residuals
-  /// fall to a share of b. Throws Failure if they do not.
-  Columns solve(const Columns& weights, const Columns& b, double tolerance);
+  /// fall to a share of b, which is the less the stiffer the matrix. None if they do not.
+  std::optional<Columns> solve(const Columns& weights, const Columns& b, double tolerance);
   /// x - (the matrix times x) / its diagonal: what its neighbours say of each node.
   Columns from_neighbors(const Columns& x) const;
 
@@ -36,6 +39,7 @@ class AnchoredSolver {
 
   Operator op_;  ///< the matrix over `scale_`
   double scale_ = 1;
+  double stiffness_ = 1;
   Index components_;
   std::vector<Index> anchors_;
   Vector weights_;

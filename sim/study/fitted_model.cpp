@@ -86,7 +86,7 @@ FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optio
     model.variables.push_back(stated(std::move(made.prior), scenario, inputs));
     if (!made.exact) model.kernel = kernel;
   } else if (scenario.signal.covariance) {
-    model.variables.push_back(stated(matrix_prior(scenario.signal, inputs, log), scenario, inputs));
+    model.variables.push_back(stated(matrix_prior(scenario, inputs, log), scenario, inputs));
   } else {
     model.variables.push_back(
         stated(band_prior(scenario.signal, inputs, basis.value()), scenario, inputs));

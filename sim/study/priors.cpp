@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/cross_validation.hpp"
 #include "vantage/core/linalg/tall.hpp"
@@ -173,11 +174,21 @@ VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& 
   return made;
 }
 
-Prior matrix_prior(const SignalSpec& signal, const Inputs& inputs, Log& log) {
+Prior matrix_prior(const Scenario& scenario, const Inputs& inputs, Log& log) {
   log.progress().begin("the covariance's prior", 0);
-  Prior prior = covariance_prior(inputs.nodes(), inputs.covariance);
+  const bool of_error = objective_of(scenario.design.criterion).is_error();
+  // A reading may outweigh the prior by only so much in a search, and an eigenvalue has 14 digits.
+  const double widest = of_error ? 1e11 : 1e6;
+  if (const double ratio = variance_ratio(inputs.covariance); ratio > widest) {
+    log.warn(fmt::format(
+        "signal.covariance has variances that differ by a factor of {:.2g}; among nodes with under "
+        "{:.0g} of the largest, the choice and the figures may be wrong. Are they in one unit?",
+        ratio, 1 / widest));
+  }
+  Prior prior = covariance_prior(inputs.nodes(), inputs.covariance,
+                                 of_error ? Residuals::proportional : Residuals::equal);
   for (Index i = 0; i < prior.nodes(); ++i)
-    prior.mean[i] = attribute_or(inputs.attributes.means, i, signal.mean.front());
+    prior.mean[i] = attribute_or(inputs.attributes.means, i, scenario.signal.mean.front());
   if (const auto& replay = inputs.variables.front().replay) {
     warn_of_wrong_mean(*replay, mean_over_ranks(inputs.comm(), prior.mean),
                        inputs.covariance.diagonal().mean(), "or a column of each station's", log);

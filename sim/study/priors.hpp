@@ -11,7 +11,7 @@ Prior band_prior(const SignalSpec& signal, const Inputs& inputs, const Basis& ba
 VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& log);
 
 /// That of signal.covariance.
-Prior matrix_prior(const SignalSpec& signal, const Inputs& inputs, Log& log);
+Prior matrix_prior(const Scenario& scenario, const Inputs& inputs, Log& log);
 
 /// The variable has a history.
 Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Variable& variable,

@@ -81,28 +81,44 @@ class SmoothCaseRunner {
 
   void score(SmoothnessEstimate& estimate, CaseResult& result) const {
     constexpr Index kLeastDraws = 8;
+    constexpr double kWidestMiss = 3;  // of the draws, beyond chance
     const auto& comm = inputs_.comm();
     const Index trials = scenario_.simulation.trials;
     auto variances = estimate.exact_variances();
     result.exact = variances.has_value();
-    if (trials > 0 || !variances) {
-      auto draws = estimate.simulate(std::max(trials, kLeastDraws), scenario_.seed, progress_);
-      if (!variances) variances = std::move(draws.variances);
-      Tally tally;
-      for (const double error : std::span(draws.errors).first(trials)) tally.add(error);
-      if (trials > 0) result.trials.emplace().error = tally.estimate({});
+    const Variable& variable = inputs_.variables.front();
+    std::optional<SmoothnessEstimate::Draws> draws;
+    const bool solves = trials > 0 || !variances || variable.replay;
+    if (solves) draws = estimate.simulate(std::max(trials, kLeastDraws), scenario_.seed, progress_);
+    if (draws && variances && estimate.is_stiff()) {
+      const double share = comm.sum(draws->variances.sum()) / comm.sum(variances->sum());
+      if (!(share > 1 / kWidestMiss && share < kWidestMiss)) draws.reset();
     }
+    if (solves && (!draws || (!variances && estimate.is_stiff()))) {
+      log_.warn(fmt::format(
+          "the graph's weights lie too far apart, or design.alignment.mu is too large, to be sure "
+          "of an iterative solution, so {}",
+          draws ? "the errors may be far too low"
+                : "the smoothness estimate is not simulated or replayed"));
+    }
+    if (!variances && draws) variances = draws->variances;
+    if (!variances) return;
     result.expected_error = comm.sum(variances->sum());
     result.deviations = (*variances)(results_.shown_nodes).cwiseSqrt();
-    const Variable& variable = inputs_.variables.front();
-    if (!variable.replay) return;
-    const RowMatrix& truth = variable.replay->history.values;
-    result.replay = figures_of(estimate.replay(truth, variable.limits,
-                                               [&](Index row, const Vector& estimates) {
-                                                 if (row == results_.shown_rows.front())
-                                                   result.replayed = estimates;
-                                               }),
-                               truth.rows());
+    if (!draws) return;
+    Tally tally;
+    for (const double error : std::span(draws->errors).first(trials)) tally.add(error);
+    if (trials > 0) result.trials.emplace().error = tally.estimate({});
+    if (variable.replay) replay(estimate, variable.replay->history.values, variable.limits, result);
+  }
+
+  void replay(SmoothnessEstimate& estimate, const RowMatrix& truth, const ValueRange& limits,
+              CaseResult& result) const {
+    const auto found = estimate.replay(truth, limits, [&](Index row, const Vector& estimates) {
+      if (row == results_.shown_rows.front()) result.replayed = estimates;
+    });
+    if (found) result.replay = figures_of(*found, truth.rows());
+    if (!found) log_.warn("the smoothness estimate does not converge on simulation.replay");
   }
 
   /// The estimate is the same at any noise, and the errors that are expected grow with it.

@@ -255,7 +255,7 @@ TEST_CASE("the smoothness estimate and its errors are those of a dense solve") {
     };
     const Vector variances = inverse_with(weights).diagonal();
     CHECK(whole_rows(nodes, estimate.exact_variances().value()).isApprox(variances, 1e-9));
-    const auto draws = estimate.simulate(800, 1, {});
+    const auto draws = estimate.simulate(800, 1, {}).value();
     CHECK(Vector::Map(draws.errors.data(), 800).mean() == Approx(variances.sum()).epsilon(0.08));
     CHECK(whole_rows(nodes, draws.variances).isApprox(variances, 0.1));
 
@@ -265,9 +265,12 @@ TEST_CASE("the smoothness estimate and its errors are those of a dense solve") {
     const Vector expected = inverse_with(weights) * weights.cwiseProduct(truth.row(0).transpose());
     truth(0, 0) = std::nan("");
     const ReplayScore score =
-        estimate.replay(truth(Eigen::all, nodes.positions), {}, [&](Index, const Vector& found) {
-          CHECK(whole_rows(nodes, found).isApprox(expected, 1e-6));
-        });
+        estimate
+            .replay(truth(Eigen::all, nodes.positions), {},
+                    [&](Index, const Vector& found) {
+                      CHECK(whole_rows(nodes, found).isApprox(expected, 1e-6));
+                    })
+            .value();
     CHECK(score.cells == kNodes - 1);
     CHECK(score.unread_cells == static_cast<double>(std::ranges::count(counts, 0)));
   }

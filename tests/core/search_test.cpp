@@ -79,6 +79,22 @@ TEST_CASE("so it does under criterion E, also where the prior's variances are eq
   }
 }
 
+TEST_CASE(
+    "the relaxation of criterion E ends, with a true bound, where no design determines a flat "
+    "prior") {
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    CAPTURE(seed);
+    RandomStream random(seed, Purpose::search);
+    WholeProblem whole(random, 6, 3 + random.below(2), false);
+    whole.prior = flattened(whole.prior);
+    whole.criterion = Criterion::E;
+    whole.limits = {.budget = 1, .priced = true, .repeats = 2, .loads = {}};
+    for (Site& site : whole.sites) site.cost = site.position <= random.below(3) ? 1 : 3;
+    const Relaxation relaxation = solve_relaxation(whole.posed({}));
+    CHECK(relaxation.bound <= relaxation.objective() + 1e-6);
+  }
+}
+
 TEST_CASE("the relaxation of criterion E evens out the eigenvalues of orthogonal sites") {
   // Site k alone informs coefficient k, so the best shares bring every precision to one level.
   RandomStream random(1, Purpose::search);

@@ -232,3 +232,16 @@ def test_the_published_cases_reach_the_best_known_values(case):
     assert result["entropy"] > known["best_known"] - 1e-4
     assert result["entropy"] <= result["entropy_bound"] < min(known["factorization_bound"], known["linx_bound"])
     assert result["optimal"] or known["nodes"] > 63
+
+
+@pytest.mark.parametrize("largest", [1e6, 1e9])
+def test_variances_that_lie_far_apart_keep_their_errors(largest):
+    scales = np.sqrt([largest, *np.geomspace(0.05, 2, 11)])
+    matrix = covariance() * np.outer(scales, scales)
+    write(matrix)
+    placed = Placed("--covariance cov.csv --budget 3")
+    result = placed.summary["results"][0]
+    optimum = min(error(matrix, sites) for sites in sets(3))
+    assert result["expected_error"] == pytest.approx(optimum, rel=1e-4) and result["bound"] <= optimum * (1 + 1e-4)
+    assert not placed.warnings
+    assert Placed("--covariance cov.csv --budget 3 --criterion D").warns("differ by a factor")

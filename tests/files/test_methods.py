@@ -148,3 +148,24 @@ def test_what_a_method_cannot_honour_is_refused(method, keys, text):
     ("design: {budget: 3, methods: [spectral_proxies], proxy_order: 0}", "design.proxy_order")])
 def test_a_scenario_with_no_band_refuses_what_needs_one(text, message):
     assert message in refused(text)
+
+
+@pytest.mark.parametrize("mu", [1e6, 1e8, 1e14, 1e30])
+def test_a_large_mu_is_simulated_rightly_or_not_at_all(mu):
+    done = run(f"design: {{budget: 10, methods: [disc_alignment], alignment: {{mu: {mu}}}}}\nsimulation: {{trials: 400}}",
+               graph="{generate: {nodes: 200}}")
+    result = done.results[0]
+    # The field is all but constant, and ten readings leave its level a variance of a tenth.
+    assert result["expected_error"] == pytest.approx(20, rel=1e-3)
+    if "simulated" in result:
+        assert result["simulated"]["error"] == pytest.approx(20, rel=0.3)
+    else:
+        assert mu > 1e8 and done.warns("not simulated")
+
+
+def test_criterion_e_without_a_prior_or_enough_money_is_undetermined():
+    write_graph(8)
+    write_rows("points.csv", [["id", "x", "y", "price"], *([f"n{i}", 200 * i, i % 3, 1 if i == 2 else 3] for i in range(8))])
+    done = run("signal: {band: 3, variance: flat}\ndesign: {budget: 1, criterion: E, repeats: 2, cost: price}",
+               graph="{points: points.csv, edges: edges.csv}")
+    assert not done.results[0]["determined"] and done.warns("undetermined")

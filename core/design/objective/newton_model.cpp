@@ -65,9 +65,12 @@ class LeastEigenvalueModel final : public NewtonModel {
   }
 
   Matrix hessian() const override {
-    return Matrix(rows_ * dual_ * rows_.transpose())
-               .cwiseProduct(rows_ * inverse_ * rows_.transpose()) -
-           couplings_ * (couplings_ / level_curvature_).transpose();
+    constexpr double kCancelled = 1e-12;  // of the first term, which the second can all but equal
+    const Matrix first = Matrix(rows_ * dual_ * rows_.transpose())
+                             .cwiseProduct(rows_ * inverse_ * rows_.transpose());
+    Matrix hessian = first - couplings_ * (couplings_ / level_curvature_).transpose();
+    hessian.diagonal() = hessian.diagonal().cwiseMax(0) + kCancelled * first.diagonal().cwiseAbs();
+    return hessian;
   }
 
   Vector aim(double complementarity, double share_of_plan) override {
@@ -77,6 +80,7 @@ class LeastEigenvalueModel final : public NewtonModel {
   }
 
   double plan(const Vector& change) override {
+    if (stalled_) return 0;
     level_change_ = (level_pull() + couplings_.dot(change)) / level_curvature_;
     Matrix slack_change = rows_.transpose() * (change.asDiagonal() * rows_);
     slack_change.diagonal().array() -= level_change_;
@@ -89,7 +93,10 @@ class LeastEigenvalueModel final : public NewtonModel {
 
   void take(double share) override {
     level_ += share * level_change_;
-    dual_ += share * dual_change_;
+    // Only a definite Z gives a true bound, so the steps end where rounding would spoil it.
+    Matrix next = dual_ + share * dual_change_;
+    stalled_ = !Cholesky::of(next);
+    if (!stalled_) dual_ = std::move(next);
   }
 
   Matrix dual() const override { return dual_; }
@@ -101,6 +108,7 @@ class LeastEigenvalueModel final : public NewtonModel {
   const RowMatrix& rows_;
   double level_ = 0;  ///< λ
   Matrix dual_;
+  bool stalled_ = false;
   std::optional<Cholesky> slack_;
   std::optional<Cholesky> dual_factor_;
   Matrix inverse_;    ///< of S

@@ -318,9 +318,9 @@ StoredModel read_model(const Path& folder) {
   std::error_code ignored;
   const Path inner = model_folder(folder);
   if (!exists(inner / "model.json", ignored)) {
-    throw InputError(
-        folder.string() +
-        ": there is no model here; give the output folder of vantage place or vantage run");
+    throw InputError(folder.string() +
+                     ": there is no model here; give the output folder of vantage place or vantage "
+                     "run, from a run that had a prior and output.model");
   }
   try {
     return ModelReader(inner).read();
