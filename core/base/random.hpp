@@ -17,6 +17,7 @@ enum class Purpose : std::uint32_t {
   packets,
   failures,
   loss_patterns,
+  contention,
 };
 
 /// Counter-based random numbers (Philox). A stream depends only on its keys, such as a trial and a

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <limits>
 
-#include "vantage/core/graph/point_index.hpp"
-
 namespace vantage {
 
 namespace {
@@ -78,7 +76,7 @@ std::vector<Box> foreign_boxes(const Communicator& comm, const std::vector<Point
   return boxes;
 }
 
-/// Asks each point's search of every other rank whose points may lie within its reach.
+/// Each point's search, for every other rank whose points may lie within its reach.
 std::vector<std::vector<Query>> route_queries(const Communicator& comm,
                                               const std::vector<Point>& points,
                                               const std::vector<double>& reach) {
@@ -103,14 +101,14 @@ std::vector<std::vector<Query>> route_queries(const Communicator& comm,
       }
     }
   }
-  return comm.exchange(std::move(queries));
+  return queries;
 }
 
 /// What the other ranks have within each point's reach, ordered by the point that asked.
 std::vector<Answer> foreign_neighbors(const Communicator& comm, const PointIndex& index,
                                       const std::vector<Point>& points,
                                       const std::vector<double>& reach, Index count) {
-  const auto queries = route_queries(comm, points, reach);
+  const auto queries = comm.exchange(route_queries(comm, points, reach));
   std::vector<std::vector<Answer>> parcels(comm.size());
   std::vector<Neighbor> found;
   for (int r = 0; r < comm.size(); ++r) {
@@ -193,6 +191,23 @@ Buffer<Edge> find_neighbors(const Nodes& nodes, const Connection& rule) {
   const auto points = embedded_points(nodes);
   if (rule.neighbors == 0) return within_radius(nodes, points, rule.radius);
   return nearest(nodes, points, std::min(rule.neighbors, nodes.total() - 1));
+}
+
+std::vector<PointIndex::Item> points_with_halo(const Nodes& nodes, double radius) {
+  const auto& comm = nodes.comm();
+  const auto points = embedded_points(nodes);
+  std::vector<std::vector<PointIndex::Item>> parcels;
+  for (const auto& queries :
+       route_queries(comm, points, std::vector(points.size(), squared_reach_of(nodes, radius)))) {
+    auto& parcel = parcels.emplace_back();
+    for (const Query& query : queries)
+      parcel.push_back({query.centre, nodes.positions[query.asker], -1});
+  }
+  std::vector<PointIndex::Item> items(points.size());
+  for (Index i = 0; i < count_of(points); ++i) items[i] = {points[i], nodes.positions[i], i};
+  for (const auto& parcel : comm.exchange(std::move(parcels)))
+    items.insert(items.end(), parcel.begin(), parcel.end());
+  return items;
 }
 
 double estimate_neighbor_count(const Nodes& nodes, const Connection& rule) {

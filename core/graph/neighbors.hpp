@@ -2,6 +2,7 @@
 
 #include "vantage/core/base/buffer.hpp"
 #include "vantage/core/graph/nodes.hpp"
+#include "vantage/core/graph/point_index.hpp"
 
 namespace vantage {
 
@@ -21,6 +22,10 @@ struct Connection {
 /// For each of this rank's nodes in turn, an edge to every node that the rule gives it, on any
 /// rank, with the squared chord as its weight. Ties go to the earliest position. Collective.
 Buffer<Edge> find_neighbors(const Nodes& nodes, const Connection& rule);
+
+/// This rank's nodes, embedded, and after them the other ranks' that may lie within `radius` of
+/// one. An item's index is its place among the former, or -1. Collective.
+std::vector<PointIndex::Item> points_with_halo(const Nodes& nodes, double radius);
 
 /// Estimates from a sample how many edges find_neighbors would return on all ranks. Collective.
 double estimate_neighbor_count(const Nodes& nodes, const Connection& rule);

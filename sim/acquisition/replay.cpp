@@ -8,8 +8,8 @@ namespace {
 
 /// A deployment with the design that it refers to.
 struct OwnDeployment {
-  OwnDeployment(const Network& network, Design sites, std::uint64_t seed)
-      : design(std::move(sites)), deployment(network, design, seed) {}
+  OwnDeployment(const Network& network, Design sites, std::uint64_t seed, Index rounds)
+      : design(std::move(sites)), deployment(network, design, seed, rounds) {}
   Design design;
   Deployment deployment;
 };
@@ -24,8 +24,8 @@ Placement placement_of(const Problem& problem, const Design& design, const Prior
   for (Index k = 0; k < design.nodes.size(); ++k) sensors.noise[k] = design.nodes.sites[k].noise;
   if (plan.network == nullptr) return {std::move(sensors)};
 
-  const auto own = std::make_shared<OwnDeployment>(*plan.network, design, plan.seed);
-  own->deployment.start(trial, rows);
+  const auto own = std::make_shared<OwnDeployment>(*plan.network, design, plan.seed, rows);
+  own->deployment.start(trial);
   return {std::move(sensors), [own](Index, Vector& readings) {
             const auto& arrived = own->deployment.next_round();
             for (Index k = 0; k < readings.size(); ++k)

@@ -86,11 +86,6 @@ class Acquisition {
   Vector coefficients_;
 };
 
-constexpr std::array kRadioSums{&RadioTotals::sent,        &RadioTotals::delivered,
-                                &RadioTotals::hops,        &RadioTotals::radio_joules,
-                                &RadioTotals::idle_joules, &RadioTotals::deaths,
-                                &RadioTotals::first_death};
-
 }  // namespace
 
 void Tally::add(double value) {
@@ -114,14 +109,14 @@ TrialResults run_trials(const Problem& problem, const Design& design, Prior sens
   TrialResults results;
   results.error_by_round.assign(plan.rounds, 0.0);
   Tally tally;
+  std::optional<Deployment> deployment;
+  if (plan.network != nullptr) deployment.emplace(*plan.network, design, plan.seed, plan.rounds);
   comm.agree([&] {
     Acquisition acquisition(problem, design, sensors, plan);
     constexpr Index kRoundsPerReport = 64;
     Index rounds_run = 0;
-    std::optional<Deployment> deployment;
-    if (plan.network != nullptr) deployment.emplace(*plan.network, design, plan.seed);
     for (Index trial = comm.rank(); trial < plan.trials; trial += comm.size()) {
-      if (deployment) deployment->start(trial, plan.rounds);
+      if (deployment) deployment->start(trial);
       double sum = 0;
       for (Index round = 0; round < plan.rounds; ++round) {
         const double error = acquisition.round(
@@ -136,17 +131,15 @@ TrialResults run_trials(const Problem& problem, const Design& design, Prior sens
         }
       }
       tally.add(sum / static_cast<double>(plan.rounds));
-      if (!deployment) continue;
-      const RadioTotals totals = deployment->totals();
-      for (const auto member : kRadioSums) results.radio.*member += totals.*member;
-      results.trials_with_death += totals.first_death > 0 ? 1 : 0;
     }
   });
   results.error = tally.estimate(comm);
   comm.sum_each(results.error_by_round);
   results.undetermined_rounds = comm.sum(results.undetermined_rounds);
-  results.trials_with_death = comm.sum(results.trials_with_death);
-  for (const auto member : kRadioSums) results.radio.*member = comm.sum(results.radio.*member);
+  if (deployment) {
+    results.radio = deployment->totals();
+    results.radio.sum_over(plan.network->positions());
+  }
   return results;
 }
 

@@ -42,7 +42,6 @@ struct TrialResults {
   std::vector<double> error_by_round;
   Index undetermined_rounds = 0;
   RadioTotals radio;  ///< summed over the trials
-  double trials_with_death = 0;
 };
 
 /// Draws a signal, takes each noisy reading, sends it, reconstructs and scores. The factor is

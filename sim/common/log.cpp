@@ -52,7 +52,8 @@ void Log::take_condensed(const Log& other) {
 
 void Log::print_notes(bool asked) {
   if (level_ < (asked ? Level::warnings : Level::progress)) return;
-  for (const auto& line : notes_) progress_.print(fmt::format("read: {}\n", printable(line)));
+  for (; printed_ < notes_.size(); ++printed_)
+    progress_.print(fmt::format("read: {}\n", printable(notes_[printed_])));
 }
 
 void Log::announce(const std::string& line) {

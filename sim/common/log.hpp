@@ -28,7 +28,8 @@ class Log {
   /// Takes over the warnings and notes of another log. Those that differ only in their file and
   /// their numbers become one.
   void take_condensed(const Log& other);
-  /// Prints the account, unless progress is turned off and the user has not `asked` for it.
+  /// Prints what is new in the account, unless progress is turned off and the user has not `asked`
+  /// for it.
   void print_notes(bool asked = false);
 
  private:
@@ -36,6 +37,7 @@ class Log {
   Progress progress_;
   std::vector<std::string> warnings_;
   std::vector<std::string> notes_;
+  std::size_t printed_ = 0;
 };
 
 }  // namespace vantage

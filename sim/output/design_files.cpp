@@ -1,12 +1,11 @@
 #include "vantage/sim/output/design_files.hpp"
 
-#include "vantage/sim/input/text/json.hpp"
 #include "vantage/sim/output/csv_writer.hpp"
 
 namespace vantage {
 
-void write_designs(OutputFolder& folder, const NodeList& list,
-                   const std::vector<CaseResult>& results) {
+void write_designs(CaseTables& tables, const NodeList& list, const std::vector<CaseResult>& results,
+                   Json& features) {
   const Space space = list.points().space;
   const auto end_row = [&](CsvWriter& csv, std::string_view name) {
     if (list.has_names()) csv.text(name);
@@ -14,11 +13,13 @@ void write_designs(OutputFolder& folder, const NodeList& list,
   };
   CsvWriter designs;
   CsvWriter next;
-  Json features = Json::array();
+  if (space == Space::globe && features.is_null()) features = Json::array();
   end_row(
       designs.raw("case,node,readings").coordinate_names(space).raw("existing,cost,error_if_lost"),
       "name");
   end_row(next.raw("case,order,node").coordinate_names(space).raw("cost,error_removed"), "name");
+  SharedFile& designs_file = tables.open("designs.csv", std::exchange(designs, CsvWriter()).str());
+  SharedFile& next_file = tables.open("next_sites.csv", std::exchange(next, CsvWriter()).str());
   for (const CaseResult& result : results) {
     for (Index k = 0; k < result.design.nodes.size(); ++k) {
       const Site& site = result.design.nodes.sites[k];
@@ -55,12 +56,8 @@ void write_designs(OutputFolder& folder, const NodeList& list,
       end_row(next.number(addition.cost).number(addition.gain), result.addition_labels.names[k]);
     }
   }
-  folder.create("designs.csv").append_once(designs.str());
-  folder.create("next_sites.csv").append_once(next.str());
-  if (space == Space::globe) {
-    folder.create("designs.geojson")
-        .append_once(json_text({{"type", "FeatureCollection"}, {"features", features}}, -1));
-  }
+  designs_file.append_once(designs.str());
+  next_file.append_once(next.str());
 }
 
 }  // namespace vantage

@@ -1,14 +1,15 @@
 #pragma once
 
 #include "vantage/sim/input/tables/node_list.hpp"
-#include "vantage/sim/output/folder/output_folder.hpp"
+#include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/output/case_tables.hpp"
 #include "vantage/sim/study/results.hpp"
 
 namespace vantage {
 
-/// Writes designs.csv, next_sites.csv and, for longitudes and latitudes, designs.geojson.
-/// Collective.
-void write_designs(OutputFolder& folder, const NodeList& list,
-                   const std::vector<CaseResult>& results);
+/// Adds to designs.csv and next_sites.csv, and for longitudes and latitudes to the features of
+/// designs.geojson. Collective.
+void write_designs(CaseTables& tables, const NodeList& list, const std::vector<CaseResult>& results,
+                   Json& features);
 
 }  // namespace vantage

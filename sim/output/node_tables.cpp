@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "vantage/sim/output/csv_writer.hpp"
+#include "vantage/sim/study/network_figures.hpp"
 
 namespace vantage {
 
@@ -59,22 +60,17 @@ void write_nodes(OutputFolder& folder, const Inputs& inputs, const CoherenceDisc
   folder.create("nodes.csv").append(csv.str());
 }
 
-void write_discs(OutputFolder& folder, const Inputs& inputs, const std::vector<CaseResult>& cases) {
-  SharedFile file = folder.create("discs.csv");
-  file.append_once("case,node,share,centre,radius,exact\n");
+void write_discs(CaseTables& tables, const Inputs& inputs, const std::vector<CaseResult>& cases) {
+  SharedFile& file = tables.open("discs.csv", "case,node,share,centre,radius,exact\n");
   for (const CaseResult& result : cases)
     append_discs(file, inputs, result.number, case_discs(inputs, result));
 }
 
-void write_alignment(OutputFolder& folder, const Inputs& inputs,
+void write_alignment(CaseTables& tables, const Inputs& inputs,
                      const std::vector<CaseResult>& cases) {
-  std::optional<SharedFile> file;
   for (const CaseResult& result : cases) {
     const auto& discs = result.findings.discs;
     if (!discs) continue;
-    if (!file)
-      file.emplace(folder.create("alignment.csv"))
-          .append_once("case,node,centre,radius,scale,aligned_radius\n");
     const RowMatrix rows = listed_rows(
         inputs, {&discs->centres, &discs->radii, &discs->scales, &discs->aligned_radii});
     CsvWriter csv(100 * rows.rows());
@@ -83,22 +79,53 @@ void write_alignment(OutputFolder& folder, const Inputs& inputs,
       for (const double value : rows.row(r)) csv.number(value);
       csv.end_row();
     }
-    file->append(csv.str());
+    tables.open("alignment.csv", "case,node,centre,radius,scale,aligned_radius\n")
+        .append(csv.str());
+  }
+}
+
+void write_motes(CaseTables& tables, const Inputs& inputs, const std::vector<CaseResult>& cases) {
+  SharedFile& file = tables.open(
+      "motes.csv",
+      "case,node,load,joules_per_round,death_round,attempts,lost,died,died_by_battery\n");
+  const Layout& layout = inputs.list.layout();
+  for (const CaseResult& result : cases) {
+    CsvWriter csv(48 * layout.owned());
+    for (Index r = 0; r < layout.owned(); ++r) {
+      const MoteFigures mote =
+          mote_figures(inputs.network.value(), result.network.value().totals, layout.begin() + r);
+      csv.whole(result.number)
+          .text(inputs.list.id(r))
+          .number(mote.load)
+          .number(mote.joules)
+          .number(mote.death_round);
+      csv.number(mote.attempts)
+          .number(mote.lost)
+          .number(mote.died)
+          .number(mote.died_by_battery)
+          .end_row();
+    }
+    file.append(csv.str());
   }
 }
 
 void write_routes(OutputFolder& folder, const Inputs& inputs, const Network& network) {
-  const auto ids = inputs.list.all_ids();
-  const auto deliveries = network.deliveries();
+  const RoutingTree& tree = network.tree();
   const Layout& layout = inputs.list.layout();
+  std::vector<Index> parents;
+  for (Index node = layout.begin(); node < layout.end(); ++node)
+    parents.push_back(tree.next(node).to < 0 ? node : tree.next(node).to);
+  const auto ids = inputs.list.ids_of(parents);
+  const auto deliveries = network.deliveries();
   CsvWriter csv;
   if (inputs.comm().is_root()) csv.raw("node,parent,link_delivery,delivery,reaches_sink").end_row();
-  for (Index node = layout.begin(); node < layout.end(); ++node) {
-    const Hop& hop = network.tree->next(node);
-    csv.text(ids[node])
-        .text(hop.to < 0 ? "" : ids[hop.to])
+  for (Index r = 0; r < layout.owned(); ++r) {
+    const Index node = layout.begin() + r;
+    const Hop& hop = tree.next(node);
+    csv.text(inputs.list.id(r))
+        .text(hop.to < 0 ? "" : ids[r])
         .number(hop.to < 0 ? std::nullopt : std::optional(hop.delivery));
-    csv.number(deliveries[node]).flag(network.tree->reaches_sink(node)).end_row();
+    csv.number(deliveries[node]).flag(tree.reaches_sink(node)).end_row();
   }
   folder.create("routes.csv").append(csv.str());
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/output/folder/output_folder.hpp"
+#include "vantage/sim/output/case_tables.hpp"
 #include "vantage/sim/study/results.hpp"
 
 // The files with a row for every node. All calls are collective.
@@ -8,10 +8,12 @@
 namespace vantage {
 
 void write_nodes(OutputFolder& folder, const Inputs& inputs, const CoherenceDiscs& discs);
-void write_discs(OutputFolder& folder, const Inputs& inputs, const std::vector<CaseResult>& cases);
+void write_discs(CaseTables& tables, const Inputs& inputs, const std::vector<CaseResult>& cases);
 /// Only if some case has aligned discs.
-void write_alignment(OutputFolder& folder, const Inputs& inputs,
+void write_alignment(CaseTables& tables, const Inputs& inputs,
                      const std::vector<CaseResult>& cases);
+/// The inputs have a network.
+void write_motes(CaseTables& tables, const Inputs& inputs, const std::vector<CaseResult>& cases);
 void write_routes(OutputFolder& folder, const Inputs& inputs, const Network& network);
 
 }  // namespace vantage

@@ -3,7 +3,6 @@
 #include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/output/design_files.hpp"
 #include "vantage/sim/output/node_tables.hpp"
-#include "vantage/sim/output/report/report.hpp"
 #include "vantage/sim/output/stores/model_store.hpp"
 #include "vantage/sim/output/summary.hpp"
 
@@ -45,48 +44,72 @@ std::vector<Path> files_to_keep(const Communicator& comm, const Scenario& scenar
 
 }  // namespace
 
-ResultsFolder::ResultsFolder(const Path& path, const Scenario& scenario, const Inputs& inputs)
-    : scenario_(scenario),
-      inputs_(inputs),
-      folder_(inputs.comm(), path,
+ResultsFolder::ResultsFolder(const Communicator& comm, const Path& path, const Scenario& scenario)
+    : comm_(comm),
+      scenario_(scenario),
+      folder_(comm, path,
               {"summary.json", "designs.csv", "designs.geojson", "next_sites.csv", "nodes.csv",
-               "discs.csv", "routes.csv", "report.html", "scenario.yaml", "model", "alignment.csv"},
-              files_to_keep(inputs.comm(), scenario, path)) {}
+               "discs.csv", "routes.csv", "report.html", "scenario.yaml", "model", "alignment.csv",
+               "motes.csv"},
+              files_to_keep(comm, scenario, path)),
+      tables_(folder_) {}
 
-void ResultsFolder::add_model(const FittedModel& model) {
-  if (!scenario_.store_model || !model.has_prior()) return;
+void ResultsFolder::add_model(const Scenario& variant, const Inputs& inputs,
+                              const FittedModel& model) {
+  if (!variant.store_model || !model.has_prior()) return;
   StoredModel stored{{},
                      model.correlation.whole,
-                     scenario_.signal.kernel,
-                     inputs_.raster,
-                     history_settings(scenario_, inputs_)};
-  for (const Variable& variable : inputs_.variables) {
+                     variant.signal.kernel,
+                     inputs.raster,
+                     history_settings(variant, inputs)};
+  for (const Variable& variable : inputs.variables) {
     stored.variables.push_back({variable.name, model.variables[stored.variables.size()].prior,
-                                node_noise(inputs_, model.noise_levels.front()),
+                                node_noise(inputs, model.noise_levels.front()),
                                 variable.history ? variable.history->record : ReadingsRecord()});
   }
-  write_model(folder_, inputs_.list, inputs_.to_listed, stored);
+  write_model(folder_, inputs.list, inputs.to_listed, stored);
 }
 
-void ResultsFolder::publish(const FittedModel& model, const Results& results, bool basis_reused,
-                            StageClock& clock, const Log& log) {
-  add_model(model);
-  write_nodes(folder_, inputs_, results.coherence);
-  if (scenario_.discs != DiscMode::off) {
-    if (model.has_prior()) write_discs(folder_, inputs_, results.cases);
-    write_alignment(folder_, inputs_, results.cases);
+void ResultsFolder::add(const Scenario& variant, const Inputs& inputs, const FittedModel& model,
+                        const Results& results, const StagesMade& made) {
+  if (!report_) {
+    add_model(variant, inputs, model);
+    write_nodes(folder_, inputs, results.coherence);
+    if (inputs.network) write_routes(folder_, inputs, *inputs.network);
+    summary_ = summarise_model(variant, inputs, model, results, made.basis_from_file);
+    read_ = summarise_reading(inputs);
+    report_.emplace(variant, inputs, model, results);
   }
-  write_designs(folder_, inputs_.list, results.cases);
-  if (inputs_.network) write_routes(folder_, inputs_, *inputs_.network);
-  folder_.create("scenario.yaml").append_once(document_text(scenario_.document));
+  if (variant.discs != DiscMode::off) {
+    if (model.has_prior()) write_discs(tables_, inputs, results.cases);
+    write_alignment(tables_, inputs, results.cases);
+  }
+  write_designs(tables_, inputs.list, results.cases, features_);
+  if (inputs.network) write_motes(tables_, inputs, results.cases);
+  for (const CaseResult& result : results.cases)
+    summary_["results"][result.number - 1] = summarise_case(variant, results, result);
+  report_->add(variant, inputs, results);
+}
 
-  Json summary = summarise(scenario_, inputs_, model, results, basis_reused, log);
-  const Json read = summarise_reading(inputs_, log);
-  const std::string page = report_html(scenario_, inputs_, model, results, summary, read);
-  folder_.create("report.html").append_once(page);
-  add_run_costs(summary, inputs_.comm(), clock);
-  summary["read"] = read;
-  folder_.create("summary.json").append_once(json_text(summary));
+void ResultsFolder::publish(const StagesMade& made, StageClock& clock, const Log& log) {
+  if (features_.is_array()) {
+    folder_.create("designs.geojson")
+        .append_once(json_text({{"type", "FeatureCollection"}, {"features", features_}}, -1));
+  }
+  folder_.create("scenario.yaml").append_once(document_text(scenario_.document));
+  summary_["warnings"] = log.warnings();
+  read_["notes"] = log.notes();
+  folder_.create("report.html")
+      .append_once(comm_.is_root() ? report_.value().html(summary_, read_) : "");
+  add_run_costs(summary_, comm_, clock);
+  summary_["read"] = read_;
+  if (!scenario_.variants.empty()) {
+    summary_["sweep"] = {{"variants", scenario_.variants.size()},
+                         {"graphs", made.graphs},
+                         {"bases", made.bases},
+                         {"priors", made.priors}};
+  }
+  folder_.create("summary.json").append_once(json_text(summary_));
   folder_.commit();
 }
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "vantage/sim/output/folder/output_folder.hpp"
-#include "vantage/sim/study/results.hpp"
+#include "vantage/sim/output/case_tables.hpp"
+#include "vantage/sim/output/report/report.hpp"
 #include "vantage/sim/study/stages.hpp"
 
 namespace vantage {
@@ -9,20 +9,27 @@ namespace vantage {
 /// The folder that run and place write. All calls are collective.
 class ResultsFolder {
  public:
-  /// Claims the folder, as OutputFolder does. The arguments must outlive this.
-  ResultsFolder(const Path& path, const Scenario& scenario, const Inputs& inputs);
+  /// Claims the folder, as OutputFolder does. The scenario must outlive this.
+  ResultsFolder(const Communicator& comm, const Path& path, const Scenario& scenario);
 
-  /// Writes the files, and puts them in place.
-  void publish(const FittedModel& model, const Results& results, bool basis_reused,
-               StageClock& clock, const Log& log);
+  /// Writes the cases of one variant. What has no case, such as the model, is of the first.
+  void add(const Scenario& variant, const Inputs& inputs, const FittedModel& model,
+           const Results& results, const StagesMade& made);
+  /// Writes the rest, and puts it all in place.
+  void publish(const StagesMade& made, StageClock& clock, const Log& log);
 
  private:
   /// Writes model/, if the scenario asks for it.
-  void add_model(const FittedModel& model);
+  void add_model(const Scenario& variant, const Inputs& inputs, const FittedModel& model);
 
+  Communicator comm_;
   const Scenario& scenario_;
-  const Inputs& inputs_;
   OutputFolder folder_;
+  CaseTables tables_;
+  Json features_;
+  Json summary_;
+  Json read_;
+  std::optional<Report> report_;
 };
 
 }  // namespace vantage

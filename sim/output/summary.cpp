@@ -5,6 +5,7 @@
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/linalg/kernels.hpp"
 #include "vantage/sim/common/machine.hpp"
+#include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 
 namespace vantage {
@@ -37,6 +38,16 @@ Json network_json(const Objective& objective, const NetworkFigures& network) {
             {"exact", network.expected.exact},
             {"bound", objective.reported(network.bound)}};
   if (network.deaths) json["deaths"] = *network.deaths;
+  const RadioTotals& totals = network.totals;
+  json["attempts_per_reading"] = totals.attempts / totals.sent;
+  json["latency_seconds"] = {{"mean", or_null(network.mean_latency)},
+                             {"p95", or_null(network.latency95)}};
+  for (std::size_t cause = 0; cause < kLossNames.size(); ++cause)
+    json["lost"][std::string(kLossNames[cause])] = totals.lost[cause] / totals.sent;
+  if (network.deaths) {
+    json["deaths_by_battery"] = totals.deaths_by_battery / totals.trials;
+    json["deaths_by_failure"] = (totals.deaths - totals.deaths_by_battery) / totals.trials;
+  }
   return json;
 }
 
@@ -158,8 +169,28 @@ Json priors_json(const Inputs& inputs, const FittedModel& model) {
 
 }  // namespace
 
-Json summarise(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
-               const Results& results, bool basis_reused, const Log& log) {
+Json setting_json(const Setting& setting) {
+  if (setting.kind == Setting::Kind::null) return {};
+  if (setting.kind == Setting::Kind::scalar) {
+    const auto number = setting.quoted ? std::nullopt : parse_number(setting.text);
+    if (number) return count_or_real(*number);
+    const bool is_flag = !setting.quoted && is_among(lowered(setting.text), "true false");
+    return is_flag ? Json(lowered(setting.text) == "true") : Json(setting.text);
+  }
+  Json json = setting.kind == Setting::Kind::list ? Json::array() : Json::object();
+  for (const Setting& item : setting.items)
+    (json.is_array() ? json.emplace_back() : json[item.key]) = setting_json(item);
+  return json;
+}
+
+Json summarise_case(const Scenario& scenario, const Results& results, const CaseResult& result) {
+  Json json = result_json(scenario, results, result);
+  if (!scenario.swept.items.empty()) json["swept"] = setting_json(scenario.swept);
+  return json;
+}
+
+Json summarise_model(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
+                     const Results& results, bool basis_reused) {
   Json summary{{"format", kSummaryFormat},
                {"version", VANTAGE_VERSION},
                {"ranks", inputs.comm().size()},
@@ -181,16 +212,15 @@ Json summarise(const Scenario& scenario, const Inputs& inputs, const FittedModel
   if (scenario.discs != DiscMode::off && model.has_prior())
     summary["discs"] = {{"exact", results.coherence.exact}};
   summary["results"] = Json::array();
-  for (const CaseResult& result : results.cases)
-    summary["results"].push_back(result_json(scenario, results, result));
-  summary["warnings"] = log.warnings();
   return summary;
 }
 
-Json summarise_reading(const Inputs& inputs, const Log& log) {
-  Json read{
-      {"nodes", inputs.nodes().total()}, {"first", nullptr},           {"last", nullptr},
-      {"step_seconds", nullptr},         {"variables", Json::array()}, {"notes", log.notes()}};
+Json summarise_reading(const Inputs& inputs) {
+  Json read{{"nodes", inputs.nodes().total()},
+            {"first", nullptr},
+            {"last", nullptr},
+            {"step_seconds", nullptr},
+            {"variables", Json::array()}};
   double first = kInfinity;
   double last = -kInfinity;
   for (const Variable& variable : inputs.variables) {

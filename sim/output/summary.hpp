@@ -9,12 +9,18 @@ namespace vantage {
 /// The version of summary.json. Later releases add fields and never change one.
 constexpr int kSummaryFormat = 1;
 
-/// The content of summary.json, but for the two parts below. Collective.
-Json summarise(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
-               const Results& results, bool basis_reused, const Log& log);
+/// The start of summary.json, with no results yet. Collective.
+Json summarise_model(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
+                     const Results& results, bool basis_reused);
 
-/// Its part `read`.
-Json summarise_reading(const Inputs& inputs, const Log& log);
+/// One of its results.
+Json summarise_case(const Scenario& scenario, const Results& results, const CaseResult& result);
+
+/// Its part `read`, but for the notes.
+Json summarise_reading(const Inputs& inputs);
+
+/// A setting's value, with the types that YAML gives it.
+Json setting_json(const Setting& setting);
 
 /// Adds the timings, traffic and peak memory. Collective.
 void add_run_costs(Json& summary, const Communicator& comm, StageClock& clock);

@@ -7,6 +7,7 @@
 
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/output/summary.hpp"
 #include "vantage/sim/output/text_table.hpp"
 
 namespace vantage {
@@ -69,57 +70,28 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
           : result.is_optimal() ? "optimal"
                                 : percent_text(result.efficiency),
           network ? percent_text(network->delivered_share) : "",
-          network ? figure_text(network->first_death_round) : ""};
+          network ? figure_text(network->first_death_round) : "",
+          network ? figure_text(network->lifetime_rounds) : "",
+          network ? when(scenario.network.value().mote.contends(), network->mean_latency) : ""};
 }
 
-std::string case_table(const Scenario& scenario, const Results& results, bool grows) {
-  Rows rows{{"case",        "method",
-             "budget",      "spent",
-             "noise",       "sites",
-             "error",       "simulated",
-             "NMSE",        "over draws",
-             "RMSE",        "at targets",
-             "unseen RMSE", "with no station",
-             "replay RMSE", std::string(objective_of(scenario.design.criterion).heading()),
-             "entropy",     "at most",
-             "efficiency",  "delivered",
-             "first death"}};
-  for (const CaseResult& result : results.cases) {
-    auto& header = rows.front();
-    auto cells = case_cells(scenario, results, result, grows);
-    for (const auto& figure : result.findings.figures) {
-      const auto column = std::ranges::find(header, figure.heading) - header.begin();
-      if (column == count_of(header)) header.emplace_back(figure.heading);
-      cells.resize(header.size());
-      cells[column] = figure_text(figure.value);
-    }
-    rows.push_back(std::move(cells));
-  }
-  for (auto& row : rows) row.resize(rows.front().size());
-  return aligned(rows, 2);
-}
-
-/// Each variable's errors in its own units.
-std::string variable_table(const Inputs& inputs, const Results& results, bool has_targets) {
-  Rows rows{{"case", "variable", "unit", "RMSE before", "RMSE", "at targets", "unseen RMSE",
-             "with no station", "replay RMSE"}};
+/// A variable's errors in its own units.
+std::vector<std::string> variable_cells(const Inputs& inputs, const Results& results,
+                                        const CaseResult& result, std::size_t v, bool has_targets) {
   const auto shown = [](const std::optional<double>& value) {
     return value ? figure_text(value) : "";
   };
-  for (const CaseResult& result : results.cases) {
-    for (std::size_t v = 0; v < inputs.variables.size(); ++v) {
-      const ErrorFigures& figures = result.variables[v];
-      const Variable& variable = inputs.variables[v];
-      rows.push_back(
-          {std::to_string(result.number), variable.name, variable.history.value().record.unit,
-           shown(results.rmse(figures.error_before)), shown(results.rmse(figures.expected_error)),
-           has_targets ? shown(figures.target_rmse) : "",
-           inputs.grows ? "" : shown(figures.cross_validated.value_or(ReplayFigures()).rmse),
-           shown(figures.no_history_rmse), shown(figures.replay.value_or(ReplayFigures()).rmse)});
-    }
-  }
-  return "\nThose errors are in each variable's standard deviations. In their own units:\n" +
-         aligned(rows, 3);
+  const ErrorFigures& figures = result.variables[v];
+  const Variable& variable = inputs.variables[v];
+  return {std::to_string(result.number),
+          variable.name,
+          variable.history.value().record.unit,
+          shown(results.rmse(figures.error_before)),
+          shown(results.rmse(figures.expected_error)),
+          has_targets ? shown(figures.target_rmse) : "",
+          inputs.grows ? "" : shown(figures.cross_validated.value_or(ReplayFigures()).rmse),
+          shown(figures.no_history_rmse),
+          shown(figures.replay.value_or(ReplayFigures()).rmse)};
 }
 
 std::vector<std::string> place_cells(Space space, const Point& point) {
@@ -177,6 +149,26 @@ const CaseResult* headline_of(const std::vector<CaseResult>& cases) {
                                                         : nullptr;
 }
 
+/// What the network loses, and how long it lasts.
+std::string network_text(const NetworkFigures& network, const Mote& mote) {
+  constexpr double kLeastShown = 5e-4;
+  constexpr double kDay = 86400;
+  std::vector<std::string> losses;
+  for (std::size_t cause = 0; cause < kLossNames.size(); ++cause) {
+    const double share = network.totals.lost[cause] / network.totals.sent;
+    if (share >= kLeastShown)
+      losses.push_back(fmt::format("{} {:.1f}%", kLossNames[cause], 100 * share));
+  }
+  std::string text = losses.empty()
+                         ? "\n"
+                         : fmt::format("\nReadings lost: {}.\n", listed(losses, count_of(losses)));
+  if (!std::isfinite(network.lifetime_rounds)) return text + "No battery runs flat.\n";
+  return text +
+         fmt::format("The lifetime, until the busiest battery is flat, is {} rounds or {} days.\n",
+                     figure_text(network.lifetime_rounds),
+                     figure_text(network.lifetime_rounds * mote.round_seconds / kDay));
+}
+
 /// What to expect of a design, in a sentence or two.
 std::string outlook_text(const Inputs& inputs, const Results& results, const CaseResult& result) {
   if (!result.expected_error || inputs.variables.size() > 1) return "";
@@ -204,21 +196,75 @@ std::string outlook_text(const Inputs& inputs, const Results& results, const Cas
 
 }  // namespace
 
-std::string terminal_report(const Scenario& scenario, const Inputs& inputs,
-                            const Results& results) {
+void TerminalReport::add_case(const Scenario& scenario, const Results& results,
+                              const CaseResult& result, bool grows) {
+  Row cells = case_cells(scenario, results, result, grows);
+  for (auto at = text_columns_ - count_of(scenario.swept.items);
+       const Setting& value : scenario.swept.items) {
+    std::string text =
+        value.kind == Setting::Kind::scalar ? value.text : json_text(setting_json(value), -1);
+    if (text.ends_with('\n')) text.pop_back();
+    cells.insert(cells.begin() + at++, std::move(text));
+  }
+  for (const auto& figure : result.findings.figures) {
+    const auto column = std::ranges::find(header_, figure.heading) - header_.begin();
+    if (column == count_of(header_)) header_.emplace_back(figure.heading);
+    cells.resize(header_.size());
+    cells[column] = figure_text(figure.value);
+  }
+  cases_[result.number] = std::move(cells);
+}
+
+void TerminalReport::add(const Scenario& scenario, const Inputs& inputs, const Results& results) {
   const DesignSpec& spec = scenario.design;
-  const std::string judge =
-      scenario.signal.has_prior()
-          ? fmt::format("criterion {}", objective_of(spec.criterion).name())
-          : fmt::format("no prior: the errors are those of the smoothness estimate at mu {}",
-                        spec.alignment.mu);
-  std::string text = fmt::format("{} nodes, {} edges, {}\n\n{}", results.nodes, inputs.graph.edges,
-                                 judge, case_table(scenario, results, inputs.grows));
-  if (inputs.variables.size() > 1) text += variable_table(inputs, results, spec.has_targets());
+  const Objective& objective = objective_of(spec.criterion);
+  const bool sweeps_criterion = scenario.swept.find("design.criterion") != nullptr;
+  if (header_.empty()) {
+    const std::string judge =
+        scenario.signal.has_prior()
+            ? fmt::format("criterion {}", objective.name())
+            : fmt::format("no prior: the errors are those of the smoothness estimate at mu {}",
+                          spec.alignment.mu);
+    title_ = fmt::format("{} nodes, {} edges, {}{}", results.nodes, inputs.graph.edges, judge,
+                         scenario.swept.items.empty() ? "" : ", unless swept");
+    header_ = {"case",        "method",
+               "budget",      "spent",
+               "noise",       "sites",
+               "error",       "simulated",
+               "NMSE",        "over draws",
+               "RMSE",        "at targets",
+               "unseen RMSE", "with no station",
+               "replay RMSE", std::string(sweeps_criterion ? "objective" : objective.heading()),
+               "entropy",     "at most",
+               "efficiency",  "delivered",
+               "first death", "lifetime",
+               "latency (s)"};
+    for (const Setting& value : scenario.swept.items)
+      header_.insert(header_.begin() + text_columns_++, value.key);
+  }
+  for (const CaseResult& result : results.cases) {
+    add_case(scenario, results, result, inputs.grows);
+    for (std::size_t v = 0; v < inputs.variables.size() && inputs.variables.size() > 1; ++v)
+      variables_.emplace(result.number,
+                         variable_cells(inputs, results, result, v, spec.has_targets()));
+  }
   const CaseResult* shown = headline_of(results.cases);
-  if (shown == nullptr) return text;
-  return text + site_tables(*shown, inputs.nodes().space, spec) +
-         outlook_text(inputs, results, *shown);
+  if (shown == nullptr || scenario.all_cases > count_of(results.cases)) return;
+  headline_ =
+      site_tables(*shown, inputs.nodes().space, spec) + outlook_text(inputs, results, *shown);
+  if (shown->network) headline_ += network_text(*shown->network, scenario.network.value().mote);
+}
+
+std::string TerminalReport::text() const {
+  Rows rows{header_};
+  for (const auto& [number, cells] : cases_) rows.emplace_back(cells).resize(header_.size());
+  std::string text = fmt::format("{}\n\n{}", title_, aligned(rows, text_columns_));
+  if (variables_.empty()) return text + headline_;
+  rows = {{"case", "variable", "unit", "RMSE before", "RMSE", "at targets", "unseen RMSE",
+           "with no station", "replay RMSE"}};
+  for (const auto& [number, cells] : variables_) rows.push_back(cells);
+  return text + "\nThose errors are in each variable's standard deviations. In their own units:\n" +
+         aligned(rows, 3) + headline_;
 }
 
 }  // namespace vantage

@@ -2,144 +2,100 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "vantage/core/base/random.hpp"
+#include <numbers>
 
 namespace vantage {
 
-namespace {
-
-/// How many tries fail before one succeeds, each with that chance, up to a limit.
-Index failures_before_success(double uniform, double chance, Index limit) {
-  if (chance >= 1) return 0;
-  return static_cast<Index>(
-      std::min(static_cast<double>(limit), std::log(uniform) / std::log1p(-chance)));
-}
-
-}  // namespace
-
-Deployment::Deployment(const Network& network, const Design& design, std::uint64_t seed)
+Deployment::Deployment(const Network& network, const Design& design, std::uint64_t seed,
+                       Index rounds)
     : network_(network),
       design_(design),
       seed_(seed),
-      states_(network.tree->nodes()),
+      rounds_(rounds),
+      used_(network.used_by(design, rounds)),
+      mac_(network.mote().contends() ? csma_mac(network, used_->medium()) : ideal_mac(network)),
+      lives_(network),
       routes_(design.nodes.size()),
       arrived_(design.nodes.size()) {}
 
-Index Deployment::flat_round(double joules) const {
-  const double left = network_.mote.battery_joules - joules;
-  if (left <= 0) return 0;
-  return static_cast<Index>(
-      std::ceil(std::min(static_cast<double>(rounds_), left / network_.mote.idle_joules())));
-}
-
-Deployment::NodeState& Deployment::touch(Index node) {
-  NodeState& state = states_[node];
-  if (!state.touched) {
-    state = {0, rounds_, idle_death_, true, false};
-    touched_.push_back(node);
-  }
-  return state;
-}
-
-bool Deployment::is_alive(Index node) const {
-  return round_ < (states_[node].touched ? states_[node].dies : idle_death_) ||
-         network_.tree->is_sink(node);
-}
-
-void Deployment::start(Index trial, Index rounds) {
-  for (const Index node : touched_) states_[node].touched = false;
-  touched_.clear();
+void Deployment::start(Index trial) {
   trial_ = trial;
-  rounds_ = rounds;
-  round_ = 0;
-  totals_ = {};
-  idle_death_ = flat_round(0);
-  const RoutingTree& tree = *network_.tree;
-  for (Index k = 0; k < design_.nodes.size(); ++k)
-    routes_[k] = tree.route(design_.nodes.sites[k].position);
-
-  // Skips from one node that fails within the rounds to the next.
-  const double rate = network_.mote.failure_rate;
-  if (rate == 0) return;
-  const double ever = rate >= 1 ? 1 : -std::expm1(static_cast<double>(rounds) * std::log1p(-rate));
-  RandomStream random(seed_, Purpose::failures, trial);
-  for (Index node = -1; (node += 1 + failures_before_success(random.uniform(), ever,
-                                                             tree.nodes())) < tree.nodes();) {
-    const Index fails = failures_before_success(1 - ever * random.uniform(), rate, rounds - 1);
-    if (tree.is_sink(node)) continue;
-    NodeState& state = touch(node);
-    state.fails = fails;
-    state.dies = std::min(state.dies, fails);
-  }
-}
-
-void Deployment::spend(Index node, double joules) {
-  if (network_.tree->is_sink(node)) return;
-  NodeState& state = touch(node);
-  if (!std::exchange(state.busy, true)) busy_.push_back(node);
-  state.joules += joules;
-  totals_.radio_joules += joules;
-}
-
-void Deployment::send(Index k) {
-  const Index origin = design_.nodes.sites[k].position;
-  const Mote& mote = network_.mote;
-  totals_.sent += static_cast<double>(design_.readings[k]);
-  arrived_[k] = 0;
-  if (!is_alive(origin)) return;
-  auto& route = routes_[k];
-  if (!std::ranges::all_of(route, [&](const Hop& hop) { return is_alive(hop.to); })) {
-    route = network_.tree->detour(origin, [this](Index node) { return is_alive(node); });
-  }
-  if (route.empty() && !network_.tree->is_sink(origin)) return;
-
-  const double transmit = mote.transmit_joules();
-  const double receive = mote.receive_joules();
-  RandomStream random(seed_, Purpose::packets, trial_, origin, round_);
-  for (Index packet = 0; packet < design_.readings[k]; ++packet) {
-    Index at = origin;
-    bool through = true;
-    for (auto hop = route.begin(); through && hop != route.end(); at = hop++->to) {
-      Index attempts = 1;
-      while (!(through = hop->delivery >= 1 || random.uniform() < hop->delivery) &&
-             attempts <= mote.retries)
-        ++attempts;
-      spend(at, static_cast<double>(attempts) * transmit);
-      spend(hop->to, static_cast<double>(attempts) * receive);
-    }
-    arrived_[k] += through ? 1 : 0;
-  }
-  totals_.delivered += static_cast<double>(arrived_[k]);
-  totals_.hops += static_cast<double>(arrived_[k] * count_of(route));
+  lives_.start(rounds_, RandomStream(seed_, Purpose::failures, trial));
 }
 
 const std::vector<Index>& Deployment::next_round() {
-  for (Index k = 0; k < design_.nodes.size(); ++k) send(k);
-  ++round_;
-  // A node finishes the round in which its battery empties.
-  for (const Index node : busy_) {
-    NodeState& state = states_[node];
-    state.busy = false;
-    state.dies = std::min(state.fails, std::max(round_, flat_round(state.joules)));
+  const Index round = lives_.round();
+  play({seed_, trial_, round, static_cast<double>(round) * network_.mote().round_seconds});
+  if (lives_.round() == rounds_) {
+    ++totals_.trials;
+    lives_.finish(totals_);
   }
-  busy_.clear();
   return arrived_;
+}
+
+/// Multiples of the golden ratio spread the samples evenly over a trace.
+const std::vector<Index>& Deployment::sample_round(Index sample) {
+  const auto& trace = network_.part().trace;
+  const double share = std::fmod(static_cast<double>(sample) * std::numbers::phi, 1);
+  lives_.start(1, std::nullopt);
+  play({seed_, -1 - sample, 0, trace ? share * trace->seconds() : 0});
+  ++totals_.trials;
+  lives_.finish(totals_);
+  return arrived_;
+}
+
+bool Deployment::keep_route(Index k) {
+  const RoutingTree& tree = network_.tree();
+  const Index origin = design_.nodes.sites[k].position;
+  const auto readings = static_cast<double>(design_.readings[k]);
+  const auto is_alive = [this](Index position) { return lives_.is_alive(position); };
+  auto& route = routes_[k];
+  if (lives_.has_deaths()) {
+    if (!is_alive(origin)) {
+      totals_.lost_to(Loss::dead) += readings;
+      return false;
+    }
+    if (!std::ranges::all_of(route, is_alive, &Hop::to)) {
+      route = used_->detour(origin, is_alive);
+      repaired_ = true;
+    }
+  }
+  if (!route.empty() || tree.is_sink(origin)) return true;
+  totals_.lost_to(Loss::no_route) += readings;
+  if (tree.reaches_sink(origin) && !used_->is_whole()) totals_.unrepaired += readings;
+  lives_.charge(origin, {.load = readings});
+  return false;
+}
+
+void Deployment::play(const Round& round) {
+  const auto& sites = design_.nodes.sites;
+  if (round.number == 0 && std::exchange(repaired_, false)) {
+    for (Index k = 0; k < count_of(sites); ++k)
+      routes_[k] = network_.tree().route(sites[k].position);
+  }
+  flows_.clear();
+  for (Index k = 0; k < count_of(sites); ++k) {
+    const Index readings = design_.readings[k];
+    const bool sends = keep_route(k);
+    arrived_[k] = sends && routes_[k].empty() ? readings : 0;
+    if (arrived_[k] > 0) lives_.charge(sites[k].position, {.load = static_cast<double>(readings)});
+    for (Index packet = 0; packet < arrived_[k]; ++packet) totals_.latencies.add(0);
+    if (sends && !routes_[k].empty()) flows_.push_back({sites[k].position, readings, &routes_[k]});
+  }
+  mac_->carry(flows_, round, lives_, totals_);
+  for (const Flow& flow : flows_) arrived_[flow.route - routes_.data()] = flow.arrived;
+  for (Index k = 0; k < count_of(sites); ++k) {
+    totals_.sent += static_cast<double>(design_.readings[k]);
+    totals_.delivered += static_cast<double>(arrived_[k]);
+    totals_.hops += static_cast<double>(arrived_[k] * count_of(routes_[k]));
+  }
+  ++totals_.rounds;
+  lives_.end_round();
 }
 
 RadioTotals Deployment::totals() const {
   RadioTotals totals = totals_;
-  Index first = rounds_;
-  const auto count_nodes = [&](Index count, Index dies) {
-    totals.idle_joules +=
-        static_cast<double>(count) * static_cast<double>(dies) * network_.mote.idle_joules();
-    if (count == 0 || dies >= rounds_) return;
-    totals.deaths += static_cast<double>(count);
-    first = std::min(first, dies);
-  };
-  count_nodes(network_.tree->nodes() - network_.tree->sinks() - count_of(touched_), idle_death_);
-  for (const Index node : touched_) count_nodes(1, states_[node].dies);
-  if (first < rounds_) totals.first_death = static_cast<double>(first + 1);
+  lives_.list_motes(totals);
   return totals;
 }
 

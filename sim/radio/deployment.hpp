@@ -1,63 +1,47 @@
 #pragma once
 
-#include <optional>
-
-#include "vantage/sim/radio/network.hpp"
+#include "vantage/sim/radio/mac/mac.hpp"
 
 namespace vantage {
 
-/// What a deployment's radios did.
-struct RadioTotals {
-  double sent = 0;
-  double delivered = 0;
-  double hops = 0;          ///< of the delivered packets
-  double radio_joules = 0;  ///< for sending and receiving
-  double idle_joules = 0;
-  double deaths = 0;
-  double first_death = 0;  ///< the first round, from 1, in which a node was dead; 0 if none was
-};
-
-/// A design's network living through rounds: packets travel hop by hop, batteries drain, nodes die
-/// and routes are repaired. A round costs time in proportion to the hops travelled: idling and
-/// failures are kept as the round in which each node will die.
+/// A design's network living through trials of some rounds: packets travel hop by hop, batteries
+/// drain, motes die and routes are repaired. A round costs time in proportion to the hops
+/// travelled.
 class Deployment {
  public:
-  /// The network and the design must outlive this.
-  Deployment(const Network& network, const Design& design, std::uint64_t seed);
+  /// For trials of that many rounds, or with 0 for sample_round alone. The network and the design
+  /// must outlive this. Collective; the other calls are not.
+  Deployment(const Network& network, const Design& design, std::uint64_t seed, Index rounds);
 
-  /// Starts again with new batteries, for that many rounds.
-  void start(Index trial, Index rounds);
+  /// Starts a trial, with new batteries and at the start of any trace.
+  void start(Index trial);
   /// Sends the next round's readings, and returns how many arrive from each of the design's nodes.
   const std::vector<Index>& next_round();
-  /// Valid once all rounds have run.
+
+  /// The same for a trial of one round in which no mote dies, at some time of any trace. It is
+  /// independent of the other trials.
+  const std::vector<Index>& sample_round(Index sample);
+
+  /// Of the trials that have ended.
   RadioTotals totals() const;
 
  private:
-  struct NodeState {
-    double joules = 0;  ///< spent on the radio
-    Index fails = 0;    ///< the first round, from 0, that it misses through a fault
-    Index dies = 0;     ///< the same, for any cause
-    bool touched = false;
-    bool busy = false;  ///< in this round
-  };
-
-  NodeState& touch(Index node);
-  bool is_alive(Index node) const;
-  Index flat_round(double joules) const;
-  void spend(Index node, double joules);
-  void send(Index k);
+  void play(const Round& round);
+  /// Whether a site's mote has a way to a sink, or is one. Otherwise its readings are counted as
+  /// lost.
+  bool keep_route(Index k);
 
   const Network& network_;
   const Design& design_;
   std::uint64_t seed_;
+  Index rounds_;
+  std::shared_ptr<const Subnetwork> used_;
+  std::unique_ptr<Mac> mac_;
+  MoteLives lives_;
   Index trial_ = 0;
-  Index rounds_ = 0;
-  Index round_ = 0;
-  Index idle_death_ = 0;  ///< of a node that only idles
-  std::vector<NodeState> states_;
-  std::vector<Index> touched_;
-  std::vector<Index> busy_;
   std::vector<std::vector<Hop>> routes_;
+  bool repaired_ = true;  ///< the routes are not the tree's
+  std::vector<Flow> flows_;
   std::vector<Index> arrived_;
   RadioTotals totals_;
 };

@@ -22,15 +22,21 @@ double bit_error_rate(double snr_db);
 /// The power received at a distance, before shadowing. Nearer than 1 m counts as 1 m.
 double mean_power_dbm(const Channel& channel, double metres);
 
+/// The same with the shadowing between two positions, which is the same in both directions.
+double link_power_dbm(const Channel& channel, std::uint64_t seed, Index first, Index second,
+                      double metres);
+
 /// The chance that a frame received at that power has no wrong bit; 0 below the sensitivity.
 double frame_delivery(const Channel& channel, const Mote& mote, double power_dbm);
 
-/// The distance, in the nodes' units, beyond which no link is looked for: shadowing would have to
-/// be over 4 standard deviations in its favour.
-double radio_reach(const Channel& channel);
+/// Its mean over the fading about that power.
+double faded_delivery(const Channel& channel, const Mote& mote, double power_dbm);
 
-/// All links of the channel, on every rank, ordered by their ends. A pair's shadowing is drawn
-/// once, and is the same in both directions. Collective.
+/// The distance, in the nodes' units, beyond which no signal of that power is looked for: shadowing
+/// would have to be over 4 standard deviations in its favour, and fading over 3.
+double radio_reach(const Channel& channel, double power_dbm);
+
+/// The links from this rank's nodes. Collective.
 std::vector<Link> radio_links(const Nodes& nodes, const Channel& channel, const Mote& mote,
                               std::uint64_t seed);
 

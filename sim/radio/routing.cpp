@@ -1,99 +1,15 @@
 #include "vantage/sim/radio/routing.hpp"
 
-#include <boost/graph/astar_search.hpp>
-#include <boost/graph/compressed_sparse_row_graph.hpp>
-#include <boost/graph/dijkstra_shortest_paths.hpp>
-#include <boost/property_map/function_property_map.hpp>
-#include <limits>
+#include <algorithm>
+#include <numeric>
+#include <queue>
 
 namespace vantage {
 
-namespace {
-
-struct Quality {
-  double delivery;
-};
-using RadioGraph =
-    boost::compressed_sparse_row_graph<boost::directedS, boost::no_property, Quality>;
-using RadioEdge = RadioGraph::edge_descriptor;
-
-constexpr double kUnreached = std::numeric_limits<double>::infinity();
-
-template <class T>
-auto node_map(std::vector<T>& values) {
-  return boost::make_iterator_property_map(values.begin(), boost::identity_property_map());
+RoutingTree::RoutingTree(std::vector<Hop> next, const std::vector<Index>& sinks)
+    : next_(std::move(next)), is_sink_(next_.size(), false), sinks_(count_of(sinks)) {
+  for (const Index sink : sinks) is_sink_[sink] = true;
 }
-
-RadioGraph radio_graph(Index nodes, const std::vector<Link>& links, bool reversed) {
-  std::vector<std::pair<Local, Local>> ends;
-  std::vector<Quality> qualities;
-  for (const Link& link : links) {
-    if (link.delivery <= 0 || link.from == link.to) continue;
-    ends.emplace_back(reversed ? link.to : link.from, reversed ? link.from : link.to);
-    qualities.push_back({link.delivery});
-  }
-  return {boost::edges_are_unsorted_multi_pass, ends.begin(), ends.end(), qualities.begin(),
-          static_cast<std::size_t>(nodes)};
-}
-
-/// Records the hop by which each node was last improved.
-struct TreeRecorder : boost::default_dijkstra_visitor {
-  std::vector<Hop>* next;
-  void edge_relaxed(const RadioEdge& edge, const RadioGraph& graph) const {
-    (*next)[target(edge, graph)] = {static_cast<Local>(source(edge, graph)), graph[edge].delivery};
-  }
-};
-
-struct SinkReached {
-  std::size_t sink;
-};
-
-struct DetourRecorder : boost::default_astar_visitor {
-  const RoutingTree* tree;
-  std::vector<Hop>* back;
-  std::vector<std::size_t>* touched;
-  void edge_relaxed(const RadioEdge& edge, const RadioGraph& graph) const {
-    (*back)[target(edge, graph)] = {static_cast<Local>(source(edge, graph)), graph[edge].delivery};
-    touched->push_back(target(edge, graph));
-  }
-  void examine_vertex(std::size_t node, const RadioGraph& /*graph*/) const {
-    if (tree->is_sink(static_cast<Index>(node)))
-      throw SinkReached{node};  // Boost.Graph's way to stop
-  }
-};
-
-}  // namespace
-
-/// The links, and the arrays of a search, which each detour leaves as it found them.
-struct RoutingTree::Search {
-  RadioGraph graph;
-  std::vector<double> distances;
-  std::vector<double> estimates;
-
-  std::vector<Hop> back;
-};
-
-RoutingTree::RoutingTree(Index nodes, const std::vector<Link>& links,
-                         const std::vector<Index>& sinks)
-    : search_(new Search{radio_graph(nodes, links, false), std::vector(nodes, kUnreached),
-                         std::vector(nodes, kUnreached), std::vector<Hop>(nodes)}),
-      next_(nodes),
-      transmissions_(nodes) {
-  std::vector<std::size_t> roots(sinks.begin(), sinks.end());
-  std::ranges::sort(roots);
-  roots.erase(std::unique(roots.begin(), roots.end()), roots.end());
-  sinks_ = count_of(roots);
-  const RadioGraph toward = radio_graph(nodes, links, true);
-  const auto cost = boost::make_function_property_map<RadioEdge>(
-      [&](const RadioEdge& edge) { return 1 / toward[edge].delivery; });
-  std::vector<boost::default_color_type> colours(nodes);
-  boost::dijkstra_shortest_paths(toward, roots.begin(), roots.end(), boost::dummy_property_map(),
-                                 node_map(transmissions_), cost, boost::identity_property_map(),
-                                 std::less<>(), std::plus<>(), kUnreached, 0.0,
-                                 TreeRecorder{{}, &next_}, node_map(colours));
-}
-
-RoutingTree::~RoutingTree() = default;
 
 std::vector<Hop> RoutingTree::route(Index node) const {
   std::vector<Hop> hops;
@@ -101,30 +17,58 @@ std::vector<Hop> RoutingTree::route(Index node) const {
   return hops;
 }
 
-std::vector<Hop> RoutingTree::detour(Index node, const std::function<bool(Index)>& is_alive) const {
-  Search& s = *search_;
-  const auto cost = boost::make_function_property_map<RadioEdge>([&](const RadioEdge& edge) {
-    const auto to = static_cast<Index>(target(edge, s.graph));
-    return reaches_sink(to) && is_alive(to) ? 1 / s.graph[edge].delivery : kUnreached;
-  });
-  // The slight excess makes the search go deep first among routes that cost the same.
-  const auto remaining = [&](std::size_t at) { return transmissions_[at] * (1 + 1e-11); };
-  std::vector<std::size_t> touched{static_cast<std::size_t>(node)};
-  s.distances[node] = 0;
-  s.estimates[node] = remaining(node);
-  std::vector<Hop> hops;
-  try {
-    boost::astar_search_no_init_tree(
-        s.graph, touched.front(), remaining, DetourRecorder{{}, this, &s.back, &touched},
-        boost::dummy_property_map(), node_map(s.estimates), node_map(s.distances), cost,
-        std::less<>(), std::plus<>(), kUnreached, 0.0);
-  } catch (const SinkReached& reached) {
-    for (auto at = static_cast<Local>(reached.sink); at != node; at = s.back[at].to)
-      hops.push_back({at, s.back[at].delivery});
-    std::ranges::reverse(hops);
+/// Dijkstra's algorithm a band at a time, after Dinitz. No link costs under 1, so every node within
+/// 1 of the nearest open one is settled. The ranks announce theirs, and each follows its own links
+/// into them.
+RoutingTree route_across_ranks(const Communicator& comm, Index nodes, std::vector<Link>& links,
+                               const std::vector<Index>& sinks) {
+  constexpr double kUnreached = std::numeric_limits<double>::infinity();
+  std::ranges::sort(links, {}, &Link::to);
+  std::vector<Index> starts(nodes + 1, 0);
+  for (const Link& link : links) ++starts[link.to + 1];
+  std::partial_sum(starts.begin(), starts.end(), starts.begin());
+
+  struct Settled {
+    Local node;
+    Local parent;
+    double delivery;
+    double distance;
+  };
+  std::vector<Settled> band;
+  band.reserve(sinks.size());
+  for (const Index sink : sinks) band.push_back({static_cast<Local>(sink), -1, 0, 0});
+  std::vector<Hop> next(nodes);
+  std::vector distances(nodes, kUnreached);
+  std::vector<bool> settled(nodes, false);
+  using Entry = std::pair<double, Local>;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open;
+  while (!band.empty()) {
+    for (const Settled& found : band) {
+      next[found.node] = {found.parent, found.delivery};
+      settled[found.node] = true;
+    }
+    for (const Settled& found : band) {
+      for (Index e = starts[found.node]; e < starts[found.node + 1]; ++e) {
+        const auto& [from, to, delivery] = links[e];
+        if (settled[from] || delivery <= 0) continue;
+        const double distance = found.distance + 1 / delivery;
+        if (std::pair(distance, to) >= std::pair(distances[from], next[from].to)) continue;
+        if (distance < std::exchange(distances[from], distance)) open.emplace(distance, from);
+        next[from] = {to, delivery};
+      }
+    }
+    while (!open.empty() && settled[open.top().second]) open.pop();
+    const double nearest = comm.min(open.empty() ? kUnreached : open.top().first);
+    band.clear();
+    for (; !open.empty() && (open.top().first < nearest + 1 || open.top().first == nearest);
+         open.pop()) {
+      const auto [distance, node] = open.top();
+      if (!settled[node]) band.push_back({node, next[node].to, next[node].delivery, distance});
+      settled[node] = true;
+    }
+    band = comm.gather(band);
   }
-  for (const std::size_t at : touched) s.distances[at] = kUnreached;
-  return hops;
+  return {std::move(next), sinks};
 }
 
 }  // namespace vantage

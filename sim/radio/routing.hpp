@@ -1,8 +1,5 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-
 #include "vantage/sim/radio/links.hpp"
 
 namespace vantage {
@@ -13,34 +10,29 @@ struct Hop {
   double delivery = 0;
 };
 
-/// The tree of least expected transmissions to the sinks, where a link costs 1 / delivery. Every
-/// rank holds all of it.
+/// The tree of least expected transmissions to the sinks, where a link costs 1 / delivery.
 class RoutingTree {
  public:
-  RoutingTree(Index nodes, const std::vector<Link>& links, const std::vector<Index>& sinks);
-  ~RoutingTree();
-  RoutingTree(const RoutingTree&) = delete;
-  RoutingTree& operator=(const RoutingTree&) = delete;
+  /// `sinks` are distinct.
+  RoutingTree(std::vector<Hop> next, const std::vector<Index>& sinks);
 
   Index nodes() const { return count_of(next_); }
   Index sinks() const { return sinks_; }
-  bool is_sink(Index node) const { return transmissions_[node] == 0; }
+  bool is_sink(Index node) const { return is_sink_[node]; }
   bool reaches_sink(Index node) const { return is_sink(node) || next_[node].to >= 0; }
   const Hop& next(Index node) const { return next_[node]; }
   /// The hops from a node to its sink; none for a sink or for a node that cannot reach one.
   std::vector<Hop> route(Index node) const;
 
-  /// The route that the tree would give once repaired around the dead nodes; none if there is no
-  /// way. The old distances guide an A* search, so its cost grows with the detour and not with the
-  /// network.
-  std::vector<Hop> detour(Index node, const std::function<bool(Index)>& is_alive) const;
-
  private:
-  struct Search;
-  std::unique_ptr<Search> search_;
   std::vector<Hop> next_;
-  std::vector<double> transmissions_;
-  Index sinks_ = 0;
+  std::vector<bool> is_sink_;
+  Index sinks_;
 };
+
+/// Finds the tree from links that the ranks hold, each node's on one of them, and gives it to all.
+/// Of parents that are equally good a node takes the earliest. It sorts the links. Collective.
+RoutingTree route_across_ranks(const Communicator& comm, Index nodes, std::vector<Link>& links,
+                               const std::vector<Index>& sinks);
 
 }  // namespace vantage

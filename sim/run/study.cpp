@@ -7,6 +7,7 @@
 #include "vantage/sim/output/results_folder.hpp"
 #include "vantage/sim/output/stores/basis_store.hpp"
 #include "vantage/sim/output/terminal.hpp"
+#include "vantage/sim/scenario/sweep.hpp"
 #include "vantage/sim/study/cases.hpp"
 #include "vantage/sim/study/forecast.hpp"
 #include "vantage/sim/study/planner.hpp"
@@ -30,22 +31,6 @@ std::string sizes_text(const Inputs& inputs) {
   return text;
 }
 
-/// The run is taken to last `times` as long as its reading, until that tells more.
-Inputs read_inputs(const Communicator& comm, const Scenario& scenario, double times, Log& log) {
-  const double forecast = Forecast::reading(
-      scenario.files, scenario.graph.generate ? scenario.graph.generate->nodes : 0, comm.size());
-  log.progress().plan(times * forecast);
-  log.progress().begin("reading the inputs and building the graph", forecast);
-  return load_inputs(comm, scenario, log);
-}
-
-Inputs checked_inputs(const Communicator& comm, const Scenario& scenario, double times, Log& log) {
-  Inputs inputs = read_inputs(comm, scenario, times, log);
-  log.print_notes();
-  Planner(scenario, inputs).check_limits(log);
-  return inputs;
-}
-
 struct FoundBasis {
   std::optional<Basis> basis = {};
   bool reused = false;
@@ -53,7 +38,6 @@ struct FoundBasis {
 
 /// The band's eigenvectors, through the file of output.basis if there is one.
 FoundBasis find_basis(const Scenario& scenario, const Inputs& inputs, Log& log) {
-  if (inputs.band.empty()) return {};
   const auto& file = scenario.basis_file;
   if (!file) return {solve_band(scenario, inputs, log)};
   const std::uint64_t key = basis_key(inputs.graph, scenario.graph.laplacian, inputs.band);
@@ -64,41 +48,116 @@ FoundBasis find_basis(const Scenario& scenario, const Inputs& inputs, Log& log) 
   return {std::move(basis)};
 }
 
+/// The stages before a study's cases, for one variant after another. Each is kept while what it
+/// depends on stays the same. All calls are collective.
+class Stages {
+ public:
+  Stages(const Communicator& comm, Log& log) : comm_(comm), log_(log), loader_(comm, log) {}
+
+  /// The run is taken to last `times` as long as its reading, until that tells more.
+  const Inputs& read(const Scenario& scenario, bool last, double times) {
+    if (!loader_.has_graph_of(scenario)) {
+      model_.reset();
+      ++made_.graphs;
+      const double forecast = Forecast::reading(
+          scenario.files, scenario.graph.generate ? scenario.graph.generate->nodes : 0,
+          comm_.size());
+      if (made_.graphs == 1) log_.progress().plan(times * forecast);
+      log_.progress().begin("reading the inputs and building the graph", forecast);
+    }
+    return loader_.load(scenario, last);
+  }
+
+  const Inputs& read_and_check(const Scenario& scenario, bool last, double times) {
+    const Inputs& inputs = read(scenario, last, times);
+    log_.print_notes();
+    Planner(scenario, inputs).check_limits(log_);
+    return inputs;
+  }
+
+  const FittedModel& fit(const Scenario& scenario, const Inputs& inputs, StageClock& clock) {
+    const std::string settings = prior_settings(scenario, inputs);
+    if (model_ && settings == settings_) {
+      model_->noise_levels = noise_levels(scenario, inputs, *model_);
+      return *model_;
+    }
+    clock.enter("spectrum");
+    std::optional<Basis> basis;
+    if (model_ && model_->basis && model_->basis->band == inputs.band)
+      basis = std::move(model_->basis);
+    model_.reset();
+    if (!basis && !inputs.band.empty()) {
+      FoundBasis found = find_basis(scenario, inputs, log_);
+      basis = std::move(found.basis);
+      made_.basis_from_file = found.reused;
+      ++made_.bases;
+    }
+    if (inputs.has_history()) clock.enter("learning");
+    settings_ = settings;
+    ++made_.priors;
+    return model_.emplace(fit_model(scenario, inputs, std::move(basis), log_));
+  }
+
+  const StagesMade& made() const { return made_; }
+
+ private:
+  Communicator comm_;
+  Log& log_;
+  InputLoader loader_;
+  std::optional<FittedModel> model_;
+  std::string settings_;
+  StagesMade made_;
+};
+
 }  // namespace
 
 std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& path,
                       Log& log) {
   constexpr double kRunOverReading = 6;
   StageClock clock;
-  const Inputs inputs = checked_inputs(comm, scenario, kRunOverReading, log);
-  ResultsFolder folder(path, scenario, inputs);
-  const Forecast forecast(scenario, inputs);
-  log.progress().plan(forecast.total());
+  Stages stages(comm, log);
+  std::optional<ResultsFolder> folder;
+  TerminalReport terminal;
+  const auto variants = variants_to_run(scenario);
+  for (auto left = static_cast<double>(variants.size()); const Scenario* variant : variants) {
+    clock.enter("graph");
+    const Inputs& inputs = stages.read_and_check(*variant, left == 1, kRunOverReading * left);
+    if (!folder) folder.emplace(comm, path, scenario);
+    const Forecast forecast(*variant, inputs);
+    log.progress().plan((variant == variants.front() ? forecast.fitting() : 0) +
+                        left-- * forecast.cases());
 
-  clock.enter("spectrum");
-  const FoundBasis found = find_basis(scenario, inputs, log);
-  if (inputs.has_history()) clock.enter("learning");
-  const FittedModel model = fit_model(scenario, inputs, found.basis, log);
+    const FittedModel& model = stages.fit(*variant, inputs, clock);
+    const Results results = run_cases(*variant, inputs, model, clock, log);
 
-  const Results results = run_cases(scenario, inputs, model, clock, log);
-
-  clock.enter("output");
-  log.progress().begin("writing the results", forecast.writing());
-  folder.publish(model, results, found.reused, clock, log);
-  return fmt::format("{}\nResults are in {}; open {}\n", terminal_report(scenario, inputs, results),
-                     printable(path.string()), printable((path / "report.html").string()));
+    clock.enter("output");
+    log.progress().begin("writing the results", forecast.writing());
+    folder->add(*variant, inputs, model, results, stages.made());
+    terminal.add(*variant, inputs, results);
+  }
+  folder.value().publish(stages.made(), clock, log);
+  return fmt::format("{}\nResults are in {}; open {}\n", terminal.text(), printable(path.string()),
+                     printable((path / "report.html").string()));
 }
 
 std::string check_study(const Communicator& comm, const Scenario& scenario, Log& log) {
   constexpr double kBytesPerRank = 3e7;  // the program and its libraries
-  const Inputs inputs = checked_inputs(comm, scenario, 1, log);
-  return sizes_text(inputs) + fmt::format("cases       {}\nmemory      about {} over all ranks\n",
-                                          scenario.cases(),
-                                          size_text(inputs.memory + kBytesPerRank * comm.size()));
+  Stages stages(comm, log);
+  const auto variants = variants_to_run(scenario);
+  std::string sizes;
+  double memory = 0;
+  for (const Scenario* variant : variants) {
+    const Inputs& inputs = stages.read_and_check(*variant, variant == variants.back(), 1);
+    if (sizes.empty()) sizes = sizes_text(inputs);
+    memory = std::max(memory, inputs.memory);
+  }
+  return sizes + fmt::format("cases       {}\nmemory      about {} over all ranks\n",
+                             scenario.all_cases, size_text(memory + kBytesPerRank * comm.size()));
 }
 
 std::string describe_inputs(const Communicator& comm, const Scenario& scenario, Log& log) {
-  const Inputs inputs = read_inputs(comm, scenario, 1, log);
+  Stages stages(comm, log);
+  const Inputs& inputs = stages.read(*variants_to_run(scenario).front(), true, 1);
   log.print_notes(true);
   return sizes_text(inputs);
 }

@@ -108,11 +108,27 @@ std::vector<IdleSetting> idle_in_simulation(const Scenario& scenario) {
   };
 }
 
+std::vector<IdleSetting> idle_in_network(const Scenario& scenario) {
+  if (!scenario.network) return {};
+  const Mote& mote = scenario.network->mote;
+  // In a sweep over both models a key of one is not idle.
+  const bool ideal = !mote.contends() && scenario.swept.find("network.mac") == nullptr;
+  return {
+      {"network.window_seconds", ideal, "network.mac is ideal"},
+      {"network.queue_packets", ideal, "network.mac is ideal"},
+      {"network.radio.cca_threshold_dbm", ideal, "network.mac is ideal"},
+      {"network.sleep_mw",
+       mote.sleep_mw > 0 && mote.duty_cycle == 1 &&
+           scenario.swept.find("network.duty_cycle") == nullptr,
+       "network.duty_cycle is 1"},
+  };
+}
+
 }  // namespace
 
 std::vector<std::string> idle_settings(const Scenario& scenario) {
   std::vector<std::string> warnings;
-  for (const auto idle_in : {idle_in_signal, idle_in_design, idle_in_simulation}) {
+  for (const auto idle_in : {idle_in_signal, idle_in_design, idle_in_simulation, idle_in_network}) {
     for (const auto& [key, idle, reason] : idle_in(scenario)) {
       if (const Setting* setting = scenario.find(key); setting != nullptr && idle)
         warnings.push_back(fmt::format("{}: {} is not used: {}", setting->where, key, reason));

@@ -7,6 +7,7 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/scenario/sections.hpp"
+#include "vantage/sim/scenario/sweep.hpp"
 
 namespace vantage {
 
@@ -145,8 +146,13 @@ InputError Scenario::error(std::string_view key, std::string_view message) const
 }
 
 Scenario parse_scenario(Setting document, const Path& folder, std::string name) {
+  if (document.find("sweep") != nullptr) {
+    return parse_sweep(std::move(document), [&](Setting variant) {
+      return parse_scenario(std::move(variant), folder, name);
+    });
+  }
   const Section top(Field(document, ""), {"seed", "graph", "signal", "noise", "design", "discs",
-                                          "simulation", "network", "input", "output"});
+                                          "simulation", "network", "input", "output", "sweep"});
   Scenario scenario;
   const PathResolver paths(folder, scenario.files);
   scenario.name = std::move(name);
@@ -173,6 +179,7 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   if (const auto basis = output.find("basis")) scenario.basis_file = paths.output(*basis);
   scenario.document = std::move(document);
 
+  scenario.all_cases = scenario.cases();
   if (scenario.cases() > kMostCases)
     throw scenario.error(
         "design", fmt::format("sweeps {} cases; the limit is {}", scenario.cases(), kMostCases));
@@ -183,6 +190,14 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   }
   check_several_variables(scenario);
   check_without_prior(scenario);
+  constexpr double kMostContending = 1e6;
+  if (scenario.network && scenario.network->mote.contends() &&
+      scenario.design.cost_column.empty() &&
+      std::ranges::any_of(scenario.design.budgets,
+                          [](double budget) { return budget > kMostContending; }))
+    throw scenario.error(
+        "design.budget",
+        "is over a million readings, the most that network.mac csma sends in a round");
   if (scenario.graph.grid && scenario.signal.covariance)
     throw scenario.error("graph.grid",
                          "adds nodes that signal.covariance lacks; use signal.kernel");

@@ -140,12 +140,13 @@ struct SimulationSpec {
 struct NetworkSpec {
   NodeChoice sinks;
   std::optional<Path> links;
+  std::optional<int> trace_channel;
   Channel channel;
   bool automatic_scale = true;  ///< metres per unit: 1000 for longitude and latitude, else 1
   Mote mote;
 };
 
-/// A validated scenario.
+/// A validated scenario. One with a `sweep` has the settings of its first variant.
 struct Scenario {
   std::string name;
   std::uint64_t seed = 1;
@@ -162,6 +163,14 @@ struct Scenario {
   Setting document;         ///< with every default filled in, and absolute paths
   std::vector<Path> files;  ///< all that a run reads, the scenario's own included
 
+  /// With a sweep, a scenario for each combination of its values, with the last key's changing
+  /// fastest. `document` is then as it was written, but for its paths.
+  std::vector<Scenario> variants;
+  Setting swept;           ///< of a variant: its values, by their dotted keys
+  Index cases_before = 0;  ///< in the variants before it
+  Index all_cases = 0;     ///< in all of them
+
+  /// Of one variant.
   Index cases() const;
   /// The setting at a dotted key; null if there is none.
   const Setting* find(std::string_view key) const;

@@ -71,11 +71,7 @@ class GraphSetup {
   /// Refuses a graph that cannot be solved before any time goes into building it.
   void require_room_for_graph(Index nodes, double edges) const {
     const Index highest = highest_eigenvector(scenario_.signal);
-    if (highest > nodes) {
-      throw scenario_.error(
-          "signal.band",
-          fmt::format("reaches eigenvector {}, beyond the graph's {} nodes", highest, nodes));
-    }
+    require_band_within(scenario_, nodes);
     if (const auto shortage = memory_shortage(comm_, basis_memory(nodes, edges, highest))) {
       throw scenario_.error(
           "graph", fmt::format("of {} nodes{}, with band {}, {}", nodes,
@@ -217,6 +213,14 @@ class GraphSetup {
 };
 
 }  // namespace
+
+void require_band_within(const Scenario& scenario, Index nodes) {
+  const Index highest = highest_eigenvector(scenario.signal);
+  if (highest <= nodes) return;
+  throw scenario.error(
+      "signal.band",
+      fmt::format("reaches eigenvector {}, beyond the graph's {} nodes", highest, nodes));
+}
 
 void read_graph_and_history(const InputContext& context, const Scenario& scenario, Inputs& inputs) {
   GraphSetup(context, scenario, inputs).run();

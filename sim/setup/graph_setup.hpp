@@ -9,4 +9,7 @@ namespace vantage {
 /// Collective.
 void read_graph_and_history(const InputContext& context, const Scenario& scenario, Inputs& inputs);
 
+/// Throws InputError if the band reaches past that many nodes.
+void require_band_within(const Scenario& scenario, Index nodes);
+
 }  // namespace vantage

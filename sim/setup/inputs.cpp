@@ -10,6 +10,7 @@
 #include "vantage/core/model/low_rank.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
+#include "vantage/sim/scenario/sweep.hpp"
 #include "vantage/sim/setup/graph_setup.hpp"
 
 namespace vantage {
@@ -34,6 +35,7 @@ void count_sites(const Scenario& scenario, Inputs& inputs) {
   auto budgets = scenario.design.budgets;
   std::ranges::sort(budgets);
   if (budgets.empty()) {
+    inputs.most_sites = 0;
     inputs.typical_sites =
         std::clamp<Index>((inputs.nodes().total() - inputs.list.cells()) / 10, 3, 50);
     return;
@@ -123,18 +125,31 @@ void require_memory(const Communicator& comm, const Scenario& scenario, std::str
   if (const auto shortage = memory_shortage(comm, bytes)) throw scenario.error(key, *shortage);
 }
 
-Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log) {
-  Inputs inputs;
-  const InputContext context(comm, scenario.input, log);
-  inputs.variables = variables_of(scenario.signal);
-  read_graph_and_history(context, scenario, inputs);
+bool InputLoader::has_graph_of(const Scenario& scenario) const {
+  return context_ && settings_ == graph_settings(scenario);
+}
+
+Inputs& InputLoader::load(const Scenario& scenario, bool last) {
+  const Communicator& comm = comm_;
+  Log& log = log_;
+  Inputs& inputs = inputs_;
+  if (!has_graph_of(scenario)) {
+    inputs = {};
+    settings_ = graph_settings(scenario);
+    inputs.variables = variables_of(scenario.signal);
+    read_graph_and_history(context_.emplace(comm, scenario.input, log), scenario, inputs);
+    inputs.to_listed = Routing(inputs.list.layout(), inputs.nodes().positions);
+    inputs.components = find_components(inputs.graph);
+  }
+  const InputContext& context = context_.value();
   const Nodes& nodes = inputs.nodes();
-  inputs.to_listed = Routing(inputs.list.layout(), nodes.positions);
-  inputs.components = find_components(inputs.graph);
+  require_band_within(scenario, nodes.total());
+  inputs.network.reset();
+  for (Variable& variable : inputs.variables) variable.replay.reset();
   inputs.attributes = read_attributes(scenario, inputs.list, inputs.to_listed, context);
   if (scenario.network) inputs.network = build_network(scenario, inputs.list, nodes, context);
   if (!scenario.simulation.replay.empty()) read_replay(context, scenario, inputs);
-  inputs.list.free_lookups();
+  if (last) inputs.list.free_lookups();
   context.require_settings_applied();
   for (const auto& warning : idle_settings(scenario)) log.warn(warning);
   if (inputs.has_history()) judge_reporting(scenario, inputs, log);
@@ -155,6 +170,10 @@ Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log)
   if (!stated || scenario.design.any_method(&Abilities::needs_graph))
     warn_of_components(inputs, log);
   return inputs;
+}
+
+Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log) {
+  return std::move(InputLoader(comm, log).load(*variants_to_run(scenario).front(), true));
 }
 
 }  // namespace vantage

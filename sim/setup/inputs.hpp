@@ -86,6 +86,25 @@ struct Inputs {
   const Communicator& comm() const { return graph.nodes.comm(); }
 };
 
+/// Loads the inputs of one scenario after another, and keeps the nodes, the graph and the history
+/// while their settings stay the same.
+class InputLoader {
+ public:
+  /// The log must outlive this.
+  InputLoader(Communicator comm, Log& log) : comm_(std::move(comm)), log_(log) {}
+
+  bool has_graph_of(const Scenario& scenario) const;
+  /// They last until the next call. The `last` one frees what only another would need. Collective.
+  Inputs& load(const Scenario& scenario, bool last);
+
+ private:
+  Communicator comm_;
+  Log& log_;
+  std::string settings_;
+  std::optional<InputContext> context_;
+  Inputs inputs_;
+};
+
 /// Collective.
 Inputs load_inputs(const Communicator& comm, const Scenario& scenario, Log& log);
 

@@ -3,26 +3,45 @@
 #include <limits>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/graphs/id_file.hpp"
+#include "vantage/sim/input/links/link_file.hpp"
 #include "vantage/sim/setup/inputs.hpp"
 
 namespace vantage {
 
 namespace {
 
-/// The most pairs of nodes within radio reach. Every rank holds the links among them.
-constexpr double kMostRadioPairs = 2e8;
-
-std::vector<Link> network_links(const Scenario& scenario, const NetworkSpec& spec,
-                                const NodeList& list, const Nodes& nodes,
-                                const InputContext& context) {
-  if (spec.links) {
-    std::vector<Link> links;
-    for (const auto& link : read_link_file(context, *spec.links, list)) {
-      links.push_back({static_cast<Local>(link.from), static_cast<Local>(link.to), link.delivery});
-    }
-    return links;
+NetworkPart measured_part(const Scenario& scenario, const NodeList& list,
+                          const InputContext& context) {
+  const NetworkSpec& spec = scenario.network.value();
+  auto [links, trace] = read_link_file(context, spec.links.value(), list, spec.trace_channel);
+  if (spec.trace_channel && !trace)
+    throw scenario.error("network.channel",
+                         "chooses among those of a trace, and network.links is a plain table");
+  // Among routes that tie, a whole network follows the order of the file.
+  if (list.layout().total() <= Network::kMostWholeMotes) {
+    links = context.comm.gather(links);
+    std::ranges::sort(links, {}, &MeasuredLink::line);
+    if (!context.comm.is_root()) links.clear();
   }
+  NetworkPart part{.comm = context.comm, .trace = trace};
+  for (const auto& link : links)
+    part.links.push_back(
+        {static_cast<Local>(link.from), static_cast<Local>(link.to), link.delivery});
+  const double seconds = static_cast<double>(scenario.simulation.rounds) * spec.mote.round_seconds;
+  constexpr double kLittle = 0.1;
+  if (trace && scenario.simulation.trials > 0 && seconds < kLittle * trace->seconds()) {
+    context.log.warn(fmt::format(
+        "the trials see only the first {:.6g} s of a trace of {:.6g} s; raise simulation.rounds or "
+        "network.round_seconds",
+        seconds, trace->seconds()));
+  }
+  return part;
+}
+
+NetworkPart radio_part(const Scenario& scenario, const Nodes& nodes) {
+  constexpr double kMostPairs = 4e9;
+  constexpr double kBytesPerLink = 64;
+  const NetworkSpec& spec = scenario.network.value();
   if (nodes.space == Space::none) {
     throw scenario.error(
         "network.radio",
@@ -30,16 +49,60 @@ std::vector<Link> network_links(const Scenario& scenario, const NetworkSpec& spe
   }
   Channel channel = spec.channel;
   if (spec.automatic_scale && nodes.space == Space::globe) channel.metres_per_unit = 1000;
-  const double pairs = estimate_neighbor_count(nodes, {0, radio_reach(channel)});
-  if (pairs > kMostRadioPairs) {
+  const auto pairs_under = [&](const Channel& some) {
+    return estimate_neighbor_count(nodes, {0, radio_reach(some, some.sensitivity_dbm)});
+  };
+  if (const double pairs = pairs_under(channel); pairs > kMostPairs) {
     throw scenario.error("network.radio",
                          fmt::format("puts about {:.2g} pairs of nodes within reach, over the "
                                      "limit of {:.2g}; is metres_per_unit right?",
-                                     pairs, kMostRadioPairs));
+                                     pairs, kMostPairs));
   }
+  // About as many pairs have a link as lie within one deviation of the shadowing.
+  Channel usual = channel;
+  usual.shadowing_db /= 4;
+  const bool whole = nodes.total() <= Network::kMostWholeMotes;
   require_memory(nodes.comm(), scenario, "network.radio",
-                 64 * pairs * nodes.comm().size() * (channel.shadowing_db > 0 ? 0.5 : 1));
-  return radio_links(nodes, channel, spec.mote, scenario.seed);
+                 kBytesPerLink * pairs_under(usual) * (whole ? nodes.comm().size() : 0.5));
+  NetworkPart part{nodes.comm(), radio_links(nodes, channel, spec.mote, scenario.seed),
+                   channel,      nodes.space,
+                   {},           scenario.seed};
+  for (Index i = 0; i < nodes.owned() && spec.mote.contends(); ++i)
+    part.points.push_back({embed(nodes.space, nodes.coordinates[i]), nodes.positions[i], 0});
+  return part;
+}
+
+/// Returns how many there are.
+Index warn_of_cut_off(const RoutingTree& tree, const NodeList& list, Log& log) {
+  constexpr Index kMostNamed = 20;
+  std::vector<Index> cut_off;
+  for (Index node = 0; node < tree.nodes(); ++node) {
+    if (!tree.reaches_sink(node)) cut_off.push_back(node);
+  }
+  const Index count = count_of(cut_off);
+  if (count == 0) return 0;
+  cut_off.resize(std::min(count, kMostNamed));
+  auto names = list.ids_at(cut_off);
+  std::ranges::transform(names, names.begin(), in_quotes);
+  names.resize(count);
+  log.warn(fmt::format(
+      "{} node(s) cannot reach a sink, and deliver nothing (routes.csv has them all): {}", count,
+      listed(names, kMostNamed)));
+  return count;
+}
+
+/// Collective.
+void warn_of_one_way_hops(const Network& network, Index hops, Log& log) {
+  const Index answered = network.part().comm.sum<Index>(
+      std::ranges::count_if(network.part().links, [&](const Link& link) {
+        return link.delivery > 0 && network.tree().next(link.to).to == link.from;
+      }));
+  if (answered == hops) return;
+  log.warn(
+      fmt::format("network.links has no link back for {} of the tree's {}, so under csma their "
+                  "frames are never "
+                  "acknowledged, and use every retry",
+                  hops - answered, counted(hops, "hop")));
 }
 
 }  // namespace
@@ -57,24 +120,11 @@ Network build_network(const Scenario& scenario, const NodeList& list, const Node
         fmt::format("cannot be met: idling alone empties a battery in {:.6g} rounds",
                     spec.mote.battery_joules / spec.mote.idle_joules()));
   }
-  Network network{std::make_shared<RoutingTree>(
-                      nodes.total(), network_links(scenario, spec, list, nodes, context), sinks),
-                  spec.mote};
-
-  constexpr Index kMostNamed = 20;
-  std::vector<Index> cut_off;
-  for (Index node = 0; node < nodes.total(); ++node) {
-    if (!network.tree->reaches_sink(node)) cut_off.push_back(node);
-  }
-  if (const Index count = count_of(cut_off); count > 0) {
-    cut_off.resize(std::min(count, kMostNamed));
-    auto names = list.ids_at(cut_off);
-    std::ranges::transform(names, names.begin(), in_quotes);
-    names.resize(count);
-    context.log.warn(fmt::format(
-        "{} node(s) cannot reach a sink, and deliver nothing (routes.csv has them all): {}", count,
-        listed(names, kMostNamed)));
-  }
+  Network network(spec.links ? measured_part(scenario, list, context) : radio_part(scenario, nodes),
+                  list.layout(), sinks, spec.mote);
+  const Index cut_off = warn_of_cut_off(network.tree(), list, context.log);
+  if (spec.links && spec.mote.contends())
+    warn_of_one_way_hops(network, nodes.total() - network.tree().sinks() - cut_off, context.log);
   return network;
 }
 

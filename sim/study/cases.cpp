@@ -11,6 +11,7 @@
 #include "vantage/sim/study/caveats.hpp"
 #include "vantage/sim/study/errors.hpp"
 #include "vantage/sim/study/forecast.hpp"
+#include "vantage/sim/study/network_figures.hpp"
 #include "vantage/sim/study/scoring.hpp"
 #include "vantage/sim/study/smooth_cases.hpp"
 
@@ -95,15 +96,19 @@ class CaseRunner {
   }
 
  private:
+  Index next_number() const {
+    return planner_.scenario().cases_before + count_of(results_.cases) + 1;
+  }
+
   void begin(Index number, const std::string& doing, double forecast) const {
     log_.progress().begin(
-        fmt::format("case {} of {}, {}", number, planner_.scenario().cases(), doing), forecast);
+        fmt::format("case {} of {}, {}", number, planner_.scenario().all_cases, doing), forecast);
   }
 
   void run_to_target(NoiseLevel noise) {
     for (const Method* method : spec_.methods) {
       clock_.enter("design");
-      begin(count_of(results_.cases) + 1, fmt::format("{} to the target", method->name),
+      begin(next_number(), fmt::format("{} to the target", method->name),
             forecast_.design(*method));
       const Design design = reach_target(planner_, *method, model_, noise);
       run_group({method}, design.cost(), noise, design);
@@ -118,7 +123,7 @@ class CaseRunner {
                   spec_.effort);
     std::vector<Choice> choices;
     for (const Method* method : methods) {
-      begin(count_of(results_.cases) + count_of(choices) + 1,
+      begin(next_number() + count_of(choices),
             fmt::format("{} with a budget of {}", method->name, budget),
             found ? 0 : forecast_.design(*method));
       choices.push_back(choose(placer, *method, found));
@@ -155,7 +160,10 @@ class CaseRunner {
                 Advisor(problem, placer.searched())};
     if (!inputs_.network) return group;
     const Problem& lossy = group.lossy.emplace(planner_.under_loss(problem));
-    group.lossy_bound = std::max(group.bound, planner_.context_for(lossy, 0).bound(tight_));
+    // Links that fail together can deliver more than their means let a route.
+    group.lossy_bound = inputs_.network->part().trace
+                            ? group.bound
+                            : std::max(group.bound, planner_.context_for(lossy, 0).bound(tight_));
     return group;
   }
 
@@ -174,8 +182,11 @@ class CaseRunner {
     if (proposal.expected && spec_.draws > 0 && problem.layers.empty())
       result.over_draws = error_over_draws(problem, *proposal.expected, spec_.draws, plan_);
     if (group.lossy) {
-      result.network = network_figures(*group.lossy, result.design, group.lossy_bound, plan_,
-                                       result.variables.front().trials);
+      clock_.enter("simulation");
+      auto& trials = result.variables.front().trials;
+      result.network =
+          network_figures(*group.lossy, result.design, group.lossy_bound, plan_,
+                          trials ? std::optional(std::exchange(trials->radio, {})) : std::nullopt);
     }
     if (model_.has_folds()) begin(result.number, "cross-validation", forecast_.validation());
     scorer_.cross_validate(result);
@@ -190,7 +201,7 @@ class CaseRunner {
   CaseResult certified(const Group& group, const Method& method, const Design& design) const {
     const Problem& problem = group.problem;
     CaseResult result;
-    result.number = count_of(results_.cases) + 1;
+    result.number = next_number();
     result.method = &method;
     result.budget = problem.limits.budget;
     result.noise = group.noise;

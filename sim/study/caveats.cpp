@@ -6,6 +6,7 @@
 #include <map>
 
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/study/network_figures.hpp"
 
 namespace vantage {
 
@@ -116,6 +117,7 @@ void warn_of_caveats(const Planner& planner, const Inputs& inputs, const FittedM
   for (const CaseResult& result : results.cases) {
     for (const std::string& warning : result.findings.warnings) log.warn(warning);
     warn_of_design(spec, result, log);
+    if (result.network) warn_of_network(planner.scenario(), *result.network, log);
     warn_of_criterion(model, result, spec.criterion, log);
     if (inputs.grows && result.replay && !result.replay->rmse_unread)
       log.warn("simulation.replay has readings at the sites alone, so it tests nothing");

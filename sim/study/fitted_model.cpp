@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/sim/scenario/sweep.hpp"
 #include "vantage/sim/study/forecast.hpp"
 #include "vantage/sim/study/priors.hpp"
 
@@ -29,18 +30,6 @@ std::vector<double> error_weights(const Inputs& inputs, const std::vector<Learne
                       static_cast<double>(inputs.nodes().total()) / variance);
   }
   return weights;
-}
-
-std::vector<NoiseLevel> noise_levels(const Scenario& scenario, const Inputs& inputs,
-                                     const Prior& prior) {
-  const NoiseSpec& spec = scenario.noise;
-  constexpr double kAutomaticShare = 0.01;  // of the mean variance at a node
-  if (!spec.column.empty()) return {std::nullopt};
-  if (!spec.variances.empty()) return {spec.variances.begin(), spec.variances.end()};
-  // A history, a variogram or a covariance already holds its sensors' noise.
-  if (scenario.signal.has_residuals()) return {0.0};
-  if (prior.is_flat()) return {1.0};
-  return {kAutomaticShare * prior.variance.sum() / static_cast<double>(inputs.nodes().total())};
 }
 
 }  // namespace
@@ -70,9 +59,7 @@ FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optio
   }
   FittedModel model;
   if (!scenario.signal.has_prior()) {
-    const auto& levels = scenario.noise.variances;
-    model.noise_levels.assign(levels.begin(), levels.end());
-    if (levels.empty()) model.noise_levels = {1.0};
+    model.noise_levels = noise_levels(scenario, inputs, model);
     return model;
   }
   std::vector<LearnedField> fields;
@@ -100,8 +87,30 @@ FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optio
       energy += variable.weight * expected_energy(inputs.comm(), variable.prior);
     model.energy = energy;
   }
-  model.noise_levels = noise_levels(scenario, inputs, model.prior());
+  model.noise_levels = noise_levels(scenario, inputs, model);
   return model;
+}
+
+std::vector<NoiseLevel> noise_levels(const Scenario& scenario, const Inputs& inputs,
+                                     const FittedModel& model) {
+  const NoiseSpec& spec = scenario.noise;
+  constexpr double kAutomaticShare = 0.01;  // of the mean variance at a node
+  if (!spec.column.empty()) return {std::nullopt};
+  if (!spec.variances.empty()) return {spec.variances.begin(), spec.variances.end()};
+  // A history, a variogram or a covariance already holds its sensors' noise.
+  if (scenario.signal.has_residuals()) return {0.0};
+  if (!model.has_prior() || model.prior().is_flat()) return {1.0};
+  return {kAutomaticShare * model.prior().variance.sum() /
+          static_cast<double>(inputs.nodes().total())};
+}
+
+std::string prior_settings(const Scenario& scenario, const Inputs& inputs) {
+  std::string text =
+      settings_text(scenario, {"signal", "simulation.replay"}) + std::to_string(inputs.band.size());
+  if (scenario.signal.covariance) text += settings_text(scenario, {"design.criterion"});
+  if (!inputs.has_history()) return text;
+  return text + fmt::format(" {} {} {} {}", inputs.typical_sites, inputs.most_sites, inputs.grows,
+                            scenario.design.keeps_stopped);
 }
 
 bool FittedModel::has_folds() const {

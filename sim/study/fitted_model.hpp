@@ -47,6 +47,13 @@ Basis solve_band(const Scenario& scenario, const Inputs& inputs, Log& log);
 FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optional<Basis> basis,
                       Log& log);
 
+/// All that fit_model takes from a scenario beside its graph and its noise, as a text that is the
+/// same if they are.
+std::string prior_settings(const Scenario& scenario, const Inputs& inputs);
+
+std::vector<NoiseLevel> noise_levels(const Scenario& scenario, const Inputs& inputs,
+                                     const FittedModel& model);
+
 /// The noise variance at each of this rank's nodes.
 Vector node_noise(const Inputs& inputs, NoiseLevel level);
 

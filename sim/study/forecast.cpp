@@ -2,6 +2,8 @@
 // for long, since Progress corrects the pace as the run goes.
 #include "vantage/sim/study/forecast.hpp"
 
+#include <cmath>
+
 #include "vantage/core/learn/stations.hpp"
 #include "vantage/core/model/low_rank.hpp"
 #include "vantage/sim/study/case_discs.hpp"
@@ -96,7 +98,11 @@ double Forecast::simulation() const {
   constexpr double kPerSmoothedNode = 3e-7;
   if (!scenario_.signal.has_prior())
     return kPerSmoothedNode * nodes_ * (rounds + replayed) / ranks_;
-  return (rounds * (kPerDraw * (width_ + sites_) + kPerEntryPassed * width_ * sites_) +
+  // A route has about as many hops as a tenth of the side of the network has motes.
+  const double per_hop = !inputs_.network ? 0 : inputs_.network->mote().contends() ? 1.5e-6 : 2e-8;
+  const double hops = sites_ * (1 + std::sqrt(nodes_) / 10);
+  return (rounds *
+              (per_hop * hops + kPerDraw * (width_ + sites_) + kPerEntryPassed * width_ * sites_) +
           replayed * kPerEntryPassed * nodes_ * width_) /
          ranks_;
 }
@@ -113,9 +119,14 @@ double Forecast::writing() const {
   return kPerByte * nodes_ * (kBytesOfText + (scenario_.store_model ? sizeof(double) * width_ : 0));
 }
 
-double Forecast::total() const {
-  double sum = eigenvectors() + discs() + writing();
+double Forecast::fitting() const {
+  double sum = eigenvectors();
   for (const Variable& variable : inputs_.variables) sum += learning(variable);
+  return sum;
+}
+
+double Forecast::cases() const {
+  double sum = discs() + writing();
   const auto& methods = scenario_.design.methods;
   const double groups =
       static_cast<double>(scenario_.cases()) / static_cast<double>(methods.size());

@@ -22,8 +22,9 @@ class Forecast {
   double simulation() const;
   double validation() const;
   double writing() const;
-  /// Of all that follows the reading.
-  double total() const;
+  /// All that comes before the cases, and all from them on.
+  double fitting() const;
+  double cases() const;
 
  private:
   const Scenario& scenario_;

@@ -5,6 +5,7 @@
 #include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods/target.hpp"
 #include "vantage/core/design/objective/objective.hpp"
+#include "vantage/sim/study/contention.hpp"
 
 namespace vantage {
 
@@ -43,6 +44,14 @@ DesignContext& Placer::context_of(const Method& method) {
 Proposal Placer::place(const Method& method) {
   DesignContext& seen = context_of(method);
   Proposal proposal = propose(method, seen);
+  const Network* network = planner_.network();
+  if (proposal.design && &seen != &with_gaps().context && network->mote().contends()) {
+    std::vector starts{*proposal.design};
+    if (auto blind = propose(method, with_gaps().context).design)
+      starts.push_back(*std::move(blind));
+    proposal.design =
+        design_for_contention(planner_, *network, method, searched(), starts, effort_);
+  }
   if (proposal.design && &seen != &scored_.context)
     proposal.design = transferred(problem(), *proposal.design);
   return proposal;

@@ -51,8 +51,9 @@ Planner::Planner(const Scenario& scenario, const Inputs& inputs,
 }
 
 bool Planner::designs_for_loss() const {
-  return scenario_.design.delivery_aware &&
-         std::ranges::any_of(deliveries_, [](double delivery) { return delivery < 1; });
+  return scenario_.design.delivery_aware && inputs_.network &&
+         (inputs_.network->mote().contends() ||
+          std::ranges::any_of(deliveries_, [](double delivery) { return delivery < 1; }));
 }
 
 Limits Planner::limits_for(double budget) const {

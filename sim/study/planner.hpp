@@ -14,6 +14,8 @@ class Planner {
 
   const Scenario& scenario() const { return scenario_; }
   const Communicator& comm() const { return inputs_.comm(); }
+  /// Null if there is none.
+  const Network* network() const { return inputs_.network ? &*inputs_.network : nullptr; }
   /// The budgets to sweep; none if target_rmse is to set one.
   const std::vector<double>& budgets() const { return budgets_; }
   /// The sum of the nodes' target weights.

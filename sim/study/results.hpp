@@ -56,6 +56,9 @@ struct NetworkFigures {
   double lifetime_rounds = 0;
   ExpectedScore expected;  ///< before any node dies
   double bound = 0;        ///< no design within the limits has a lower expected objective
+  std::optional<double> mean_latency;
+  std::optional<double> latency95;
+  RadioTotals totals;  ///< of all the rounds that these figures are from, without the latencies
 };
 
 /// How wrong a design leaves one variable, or all of them together.

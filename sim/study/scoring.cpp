@@ -8,43 +8,6 @@
 
 namespace vantage {
 
-namespace {
-
-NetworkFigures expected_traffic(const Network& network, const Design& design) {
-  NetworkFigures figures;
-  for (const auto& [position, joules] : network.radio_joules(design))
-    figures.radio_joules_per_round += joules;
-  const auto motes = static_cast<double>(network.tree->nodes() - network.tree->sinks());
-  figures.joules_per_round = figures.radio_joules_per_round + motes * network.mote.idle_joules();
-  double delivered = 0;
-  double hops = 0;
-  for (Index k = 0; k < design.nodes.size(); ++k) {
-    const Site& site = design.nodes.sites[k];
-    const double arriving = static_cast<double>(design.readings[k]) * site.delivery;
-    delivered += arriving;
-    hops += arriving * static_cast<double>(network.tree->route(site.position).size());
-  }
-  figures.mean_hops = hops / delivered;
-  figures.delivered_share = delivered / static_cast<double>(design.total_readings());
-  return figures;
-}
-
-NetworkFigures measured_traffic(const TrialResults& trials, const TrialPlan& plan) {
-  const RadioTotals& totals = trials.radio;
-  const double rounds = static_cast<double>(plan.trials) * static_cast<double>(plan.rounds);
-  NetworkFigures figures;
-  figures.delivered_share = totals.delivered / totals.sent;
-  figures.mean_hops = totals.hops / totals.delivered;
-  figures.joules_per_round = (totals.radio_joules + totals.idle_joules) / rounds;
-  figures.radio_joules_per_round = totals.radio_joules / rounds;
-  if (trials.trials_with_death > 0)
-    figures.first_death_round = totals.first_death / trials.trials_with_death;
-  figures.deaths = totals.deaths / static_cast<double>(plan.trials);
-  return figures;
-}
-
-}  // namespace
-
 std::optional<double> expected_error(const Problem& problem, const Design& design,
                                      const TrialPlan& plan) {
   const auto score = score_design(
@@ -106,17 +69,6 @@ ReplayFigures figures_of(const ReplayScore& score, Index rows) {
   if (score.cells > 0) figures.rmse = score.rmse();
   if (score.tested > 0) figures.coverage95 = score.covered / score.tested;
   if (score.unread_cells > 0) figures.rmse_unread = std::sqrt(score.squares / score.unread_cells);
-  return figures;
-}
-
-NetworkFigures network_figures(const Problem& lossy, const Design& design, double bound,
-                               const TrialPlan& plan, const std::optional<TrialResults>& trials) {
-  const Design sent = transferred(lossy, design);
-  NetworkFigures figures =
-      trials ? measured_traffic(*trials, plan) : expected_traffic(*plan.network, sent);
-  figures.lifetime_rounds = plan.network->lifetime(sent);
-  figures.expected = expected_score(lossy, sent, plan.seed);
-  figures.bound = bound;
   return figures;
 }
 

@@ -27,8 +27,4 @@ void add_entropy(const Matrix& covariance, const Problem& problem, CaseResult& r
 
 ReplayFigures figures_of(const ReplayScore& score, Index rows);
 
-/// `lossy` has the sites' deliveries, and `bound` is on its expected objective.
-NetworkFigures network_figures(const Problem& lossy, const Design& design, double bound,
-                               const TrialPlan& plan, const std::optional<TrialResults>& trials);
-
 }  // namespace vantage

@@ -123,7 +123,7 @@ class SmoothCaseRunner {
 
   /// The estimate is the same at any noise, and the errors that are expected grow with it.
   void add_case(CaseResult result, double noise) {
-    result.number = count_of(results_.cases) + 1;
+    result.number = scenario_.cases_before + count_of(results_.cases) + 1;
     result.noise = noise;
     if (result.expected_error) *result.expected_error *= noise;
     if (result.trials) {

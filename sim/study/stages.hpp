@@ -14,6 +14,14 @@ struct StageCost {
   Traffic traffic;
 };
 
+/// How often a run has computed each stage that the variants of a sweep can share.
+struct StagesMade {
+  Index graphs = 0;
+  Index bases = 0;
+  Index priors = 0;
+  bool basis_from_file = false;  ///< the last one
+};
+
 /// Charges time and traffic to the stage that is under way.
 class StageClock {
  public:

@@ -1,6 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("running", "survey")
+pytest.register_assert_rewrite("running", "survey", "networks")
 
 
 @pytest.fixture(autouse=True)

@@ -9,6 +9,7 @@
 #include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/input/gis/cf_time.hpp"
 #include "vantage/sim/input/graphs/id_file.hpp"
+#include "vantage/sim/input/links/link_file.hpp"
 #include "vantage/sim/input/matrices/covariance_file.hpp"
 #include "vantage/sim/input/readings/export_stations.hpp"
 #include "vantage/sim/input/readings/history_files.hpp"

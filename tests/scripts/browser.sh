@@ -26,6 +26,8 @@ vantage run scenarios/ozone.yaml --out ozone "${quick[@]}" >/dev/null
 open ozone/report.html 'Remaining uncertainty' 'Error against budget' 'Truth at' Reconstruction
 vantage run scenarios/network.yaml --out network "${quick[@]}" >/dev/null
 open network/report.html 'Routing tree' Energy 'Error over time'
+vantage run scenarios/contention.yaml --out contention "${quick[@]}" --set simulation.trials=50 >/dev/null
+open contention/report.html Load Losses 'Delivery against network.window_seconds'
 vantage run scenarios/methods.yaml --out methods "${quick[@]}" --set design.budget=30 >/dev/null
 open methods/report.html 'Discs before alignment' 'Discs after alignment'
 printf 'id,a,<b>\na,2,1\n<b>,1,3\n' >covariance.csv

@@ -46,7 +46,7 @@ TEST_CASE("without shadowing, links reach as far as the path loss allows") {
   channel.metres_per_unit = 160;  // grid points are 40 m apart, and 40 dB of margin is 46.4 m
   const auto links = radio_links(
       partition_along_curve(generate_points(world(), Pattern::grid, 25, 2, 1)), channel, {}, 1);
-  CHECK(links.size() == 80);
+  CHECK(world().sum(count_of(links)) == 80);
 }
 
 TEST_CASE("a chain delivers (1 - (1 - p)^(r + 1))^h") {
@@ -89,15 +89,16 @@ TEST_CASE("a detour costs what the tree rebuilt without the dead nodes costs") {
     link = {static_cast<Local>(random.below(80)), static_cast<Local>(random.below(80)),
             random.uniform()};
   const auto alive = [](Index node) { return node % 4 != 3; };
-  const RoutingTree tree(80, links, {0, 1});
+  const RouteSearch search(80, links, {0, 1});
   std::erase_if(links, [&](const Link& link) { return !alive(link.from) || !alive(link.to); });
-  const RoutingTree rebuilt(80, links, {0, 1});
+  const RouteSearch rebuilt(80, links, {0, 1});
   const auto cost = [](const std::vector<Hop>& route) {
     return std::accumulate(route.begin(), route.end(), 0.0,
                            [](double sum, const Hop& hop) { return sum + 1 / hop.delivery; });
   };
   for (Index node = 0; node < 80; ++node) {
-    if (alive(node)) CHECK(cost(tree.detour(node, alive)) == Approx(cost(rebuilt.route(node))));
+    if (alive(node))
+      CHECK(cost(search.detour(node, alive)) == Approx(cost(rebuilt.tree()->route(node))));
   }
 }
 

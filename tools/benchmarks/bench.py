@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from designs import alignment, designs, entropy, methods, proofs, relaxation
+from networks import aware, contention, motes, network
 from placement import accuracy, grid, kriging, variables
 from reading import exports, growth, start
 from runner import (PROBE, ROOT, VANTAGE, eigenvalue_peer, generated, has_data, output_of, quickest_run, run_peer, run_vantage,
@@ -127,24 +128,10 @@ def kernels(_: argparse.Namespace) -> None:
     print(output_of(PROBE, "kernels"), end="")
 
 
-def network(_: argparse.Namespace) -> None:
-    """1,000 rounds of 200 sensors among 100,000 nodes against the rest of the run"""
-    show("failure rate", "rounds (s)", "rest (s)", "ratio", "hops", "delivered")
-    for rate in (0, 1e-4):
-        scenario = workload(generated(100000))
-        scenario["signal"]["persistence"] = 0.9
-        scenario["simulation"] = {"trials": 1, "rounds": 1000}
-        scenario["network"] = {"sinks": [1], "radio": {"metres_per_unit": 8000, "noise_floor_dbm": -94}, "failure_rate": rate}
-        summary = quickest_run(scenario, 2, 2)
-        rounds, radio = summary["timings"]["simulation"], summary["results"][0]["network"]
-        rest = summary["timings"]["total"] - rounds
-        show(rate, rounds, rest, rounds / rest, radio["mean_hops"], radio["delivered_share"])
-
-
 def main() -> None:
     suites = {suite.__name__: suite for suite in (speed, scaling, rowsums, graphs, tangles, kernels, studies, sizes, accuracy,
                                                   kriging, variables, grid, designs, proofs, entropy, methods, alignment,
-                                                  relaxation, network, exports, growth, start)}
+                                                  relaxation, network, contention, aware, motes, exports, growth, start)}
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="*", default=["speed", "rowsums"], metavar="SUITE",
                         help="\n".join(f"{name}: {suite.__doc__}" for name, suite in suites.items())

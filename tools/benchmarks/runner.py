@@ -31,8 +31,8 @@ def workload(graph: Json, **design: object) -> Json:
             "noise": {"variance": 0.1}, "design": {"budget": 200, "methods": ["bayes_coherence"], **design}}
 
 
-def output_of(*words: object) -> str:
-    done = subprocess.run([str(word) for word in words], capture_output=True, text=True, check=False)
+def output_of(*words: object, given: str | None = None) -> str:
+    done = subprocess.run([str(word) for word in words], input=given, capture_output=True, text=True, check=False)
     if done.returncode != 0:
         sys.exit(f"{' '.join(map(str, words))} failed:\n{done.stderr}")
     return done.stdout

@@ -2,8 +2,6 @@
 
 #include <fmt/core.h>
 
-#include <set>
-
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/tables/columns.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
@@ -56,46 +54,6 @@ std::vector<Index> read_id_file(const InputContext& context, const Path& path,
     }
   });
   return known_positions(nodes, ids, path.string(), lines, 1);
-}
-
-std::vector<MeasuredLink> read_link_file(const InputContext& context, const Path& path,
-                                         const NodeList& nodes) {
-  const auto& options = context.options;
-  const auto is_header = [&](const std::vector<std::string>& fields) {
-    return has_role(fields, "delivery", options);
-  };
-  const Table table = read_table(context, path, {{is_header}});
-  const Columns columns(context, table);
-  const Index from = columns.find("from");
-  const Index to = columns.find("to");
-  const Index delivery = columns.find("delivery");
-  if (from < 0 || to < 0 || delivery < 0)
-    throw table.header_error("a table of links needs the columns from, to and delivery");
-  std::vector<MeasuredLink> links;
-  std::vector<std::string> ends;
-  std::vector<Index> lines;
-  context.comm.agree([&] {
-    for (Index r = 0; r < table.rows(); ++r) {
-      const double share = table.number(r, delivery);
-      if (share < 0 || share > 1)
-        throw table.error(r, fmt::format("the delivery {} is outside 0..1", share));
-      links.push_back({0, 0, share});
-      ends.push_back(table.id(r, from));
-      ends.push_back(table.id(r, to));
-      lines.push_back(table.line(r));
-    }
-  });
-  const auto positions = known_positions(nodes, ends, table.source(), lines, 2);
-  for (std::size_t e = 0; e < links.size(); ++e)
-    links[e] = {positions[2 * e], positions[2 * e + 1], links[e].delivery};
-  links = context.comm.gather(links);
-  lines = context.comm.gather(lines);
-  std::set<std::pair<Index, Index>> seen;
-  for (std::size_t e = 0; e < links.size(); ++e) {
-    if (!seen.emplace(links[e].from, links[e].to).second)
-      throw error_at(table.source(), lines[e], "this link is given twice");
-  }
-  return links;
 }
 
 }  // namespace vantage

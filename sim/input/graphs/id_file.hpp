@@ -9,15 +9,4 @@ namespace vantage {
 std::vector<Index> read_id_file(const InputContext& context, const Path& path,
                                 const NodeList& nodes);
 
-/// A directed radio link between positions.
-struct MeasuredLink {
-  Index from;
-  Index to;
-  double delivery;
-};
-
-/// A table of from, to and delivery, on every rank. Collective.
-std::vector<MeasuredLink> read_link_file(const InputContext& context, const Path& path,
-                                         const NodeList& nodes);
-
 }  // namespace vantage

@@ -82,6 +82,30 @@ std::vector<std::string> NodeList::names_at(const std::vector<Index>& positions)
   return texts_at(positions, [this](Index row) { return names_[row]; });
 }
 
+std::vector<std::string> NodeList::ids_of(const std::vector<Index>& positions) const {
+  const Communicator& comm = layout().comm();
+  std::vector<std::string> ids;
+  ids.reserve(positions.size());
+  if (numbered_) {
+    for (const Index position : positions) ids.push_back(std::to_string(position + 1));
+    return ids;
+  }
+  std::vector<std::vector<Index>> asked(comm.size());
+  for (const Index position : positions) asked[layout().owner(position)].push_back(position);
+  std::vector<std::vector<std::string>> answers;
+  for (const auto& wanted : comm.exchange(std::move(asked))) {
+    auto& answer = answers.emplace_back();
+    for (const Index position : wanted) answer.push_back(id(position - layout().begin()));
+  }
+  answers = comm.exchange_texts(answers);
+  std::vector<std::size_t> next(comm.size(), 0);
+  for (const Index position : positions) {
+    const int owner = layout().owner(position);
+    ids.push_back(std::move(answers[owner][next[owner]++]));
+  }
+  return ids;
+}
+
 std::vector<std::string> NodeList::all_ids() const {
   std::vector<std::string> ids(layout().owned());
   for (Index r = 0; r < count_of(ids); ++r) ids[r] = id(r);

@@ -50,6 +50,8 @@ class NodeList {
   /// The ids or names at positions that all ranks ask for alike. Collective.
   std::vector<std::string> ids_at(const std::vector<Index>& positions) const;
   std::vector<std::string> names_at(const std::vector<Index>& positions) const;
+  /// The ids at any positions that this rank asks for. Collective.
+  std::vector<std::string> ids_of(const std::vector<Index>& positions) const;
   /// Every id, on every rank. Collective.
   std::vector<std::string> all_ids() const;
 

@@ -26,17 +26,19 @@ function legend(svg, entries, left, top) {
 }
 
 // Each series is {name, points: [[x, y]], dashed, style}; series of one style share colour and symbol.
-function lineChart(parent, { title, caption, xName, yName, series, logX = true }) {
+// With `labels`, each x is the index of one.
+function lineChart(parent, { title, caption, xName, yName, series, logX = true, labels = null }) {
   const drawn = series.map((line, k) => ({ style: k, ...line, points: line.points.filter(([, y]) => exists(y)) }))
     .filter((line) => line.points.length > 0);
   if (drawn.length === 0) return;
   const svg = figure(parent, title, caption, 570, 340);
   const box = { left: 64, right: 425, top: 28, bottom: 298 };
   const points = drawn.flatMap((line) => line.points);
-  const x = fittedScale(points.map((point) => point[0]), [box.left, box.right], logX);
+  const x = fittedScale(points.map((point) => point[0]), [box.left, box.right], logX && !labels);
+  const xText = (value) => (labels ? labels[value] : short(value));
   const y = fittedScale(points.map((point) => point[1]), [box.bottom, box.top], true);
   const [xAxis, yAxis] = axisFrame(svg, box, xName, yName);
-  xAxis.call(d3.axisBottom(x).tickValues(x.marks).tickFormat(short));
+  xAxis.call(d3.axisBottom(x).tickValues(x.marks).tickFormat((value) => xText(value).slice(-16)));
   yAxis.call(d3.axisLeft(y).tickValues(y.marks).tickFormat(short));
   yAxis.selectAll(".tick").append("line").attr("x2", box.right - box.left).attr("stroke", "#e6e9ee");
   for (const line of drawn) {
@@ -50,7 +52,7 @@ function lineChart(parent, { title, caption, xName, yName, series, logX = true }
     const every = Math.ceil(line.points.length / 12);
     svg.append("g").selectAll("path").data(line.points.filter((_, k) => k % every === 0)).join("path")
       .attr("transform", (p) => `translate(${x(p[0])},${y(p[1])})`).attr("d", line.symbol).attr("fill", line.colour)
-      .call(withTip, (p) => `${line.name}\n${xName}: ${short(p[0])}\n${yName}: ${short(p[1])}`);
+      .call(withTip, (p) => `${line.name}\n${xName}: ${xText(p[0])}\n${yName}: ${short(p[1])}`);
   }
   legend(svg, drawn, box.right + 10, box.top + 8);
 }

@@ -12,8 +12,9 @@ const ownUnit = (variable) => variable.unit || (data.real_units ? "readings' uni
 const unit = several ? "standard deviations" : ownUnit(data.variables[0]);
 const squared = `${unit}², summed over nodes`;
 const part = (name, field) => (result) => result[name] && result[name][field];
-const caseName = (r) => `${r.case}: ${r.method}, budget ${short(r.budget)}, noise ${exists(r.noise_variance) ? short(r.noise_variance) : "per node"}`;
-const peersOf = (chosen) => results.filter((r) => r.budget === chosen.budget && r.noise_variance === chosen.noise_variance);
+const caseName = (r) => `${r.case}: ${r.method}, ${sweptKeys.map((key) => `${key} ${sweptText(r, key)}, `).join("")}budget ${short(r.budget)}, noise ${exists(r.noise_variance) ? short(r.noise_variance) : "per node"}`;
+const variantOf = (chosen) => results.filter((r) => sweptKeys.every((key) => sweptText(r, key) === sweptText(chosen, key)));
+const peersOf = (chosen) => variantOf(chosen).filter((r) => r.budget === chosen.budget && r.noise_variance === chosen.noise_variance);
 const unseenColumns = [["unseen RMSE", data.grows ? () => null : part("cross_validated", "rmse")], ["with no station", (r) => r.no_history_rmse]];
 const newFirst = (sites) => sites.filter((site) => !site.existing).concat(sites.filter((site) => site.existing));
 const nameColumn = ["name", (site) => site.name || null, true];
@@ -49,6 +50,7 @@ function drawCards(parent, result) {
     data.has_prior && (result.optimal ? ["optimal", `proven, for criterion ${result.criterion}`]
       : [`≥ ${percent(result.efficiency)}`, `of the optimum for criterion ${result.criterion}, proven${result.network ? ", if all readings arrived" : ""}`]),
     result.network && [percent(result.network.delivered_share), `of readings delivered, over ${short(result.network.mean_hops)} hops on average`],
+    result.network && exists(result.network.lifetime_rounds) && [short(result.network.lifetime_rounds), "rounds until the busiest battery is flat"],
   ].filter(Boolean);
   const card = parent.append("div").attr("class", "cards").selectAll("div").data(cards).join("div").attr("class", "card");
   card.append("b").text((entry) => entry[0]);
@@ -112,29 +114,9 @@ function drawAccuracy(parent, detail) {
   data.variables.forEach((variable, v) => drawMaps(parent, variable, detail.maps[v], siteMarks(detail, true)));
 }
 
-function drawNetwork(parent, result, detail) {
-  const series = peersOf(result).filter(part("simulated", "error_by_round"))
-    .map((r) => ({ name: r.method, style: methods.indexOf(r.method), points: r.simulated.error_by_round }));
-  if (!data.network && series.length === 0) return;
-  parent.append("h2").text(data.network ? "The network" : "Rounds");
-  const row = parent.append("div").attr("class", "row");
-  if (data.network) {
-    const { parents, deliveries, sinks } = data.network;
-    const links = data.positions.map((position, i) => [position, parents[i]]).filter(([, to]) => to >= 0);
-    const marks = siteMarks(detail, true).concat(d3.range(sinks.length).filter((i) => sinks[i]).map((i) => (
-      { place: geometry.places[i], symbol: d3.symbolStar, size: 130, fill: "#000", stroke: "#fff", tip: `${titleAt(i)}\nsink` })));
-    nodeMap(row, { title: "Routing tree", caption: "Before any node dies. Stars are sinks; rings are sites.", links, linkColour: "#6b7585", marks,
-      values: deliveries, valueName: "share of readings delivered", colour: colourScale([0, 1]) });
-    const death = result.network.first_death_round;
-    nodeMap(row, { title: "Energy", caption: exists(death) ? `The first node is dead in round ${short(death)}, on average.` : "No node died.",
-      links, marks, values: detail.millijoules, valueName: "radio energy (mJ per round)", colour: colourScale(detail.millijoules) });
-  }
-  lineChart(row, { title: "Error over time", caption: "The mean over the trials.", xName: "round", yName: `error (${squared})`, series, logX: false });
-}
-
 function drawSweeps(parent, chosen) {
   const byMethod = (rows, x, y) => methods.map((name) => ({ name, points: rows.filter((r) => r.method === name).map((r) => [x(r), y(r)]) }));
-  const noises = results.filter((r) => r.budget === chosen.budget);
+  const noises = variantOf(chosen).filter((r) => r.budget === chosen.budget);
   if (noises.length > peersOf(chosen).length) {
     const normalised = exists(chosen.expected_nmse);
     const field = normalised ? "expected_nmse" : "expected_error";
@@ -142,7 +124,7 @@ function drawSweeps(parent, chosen) {
       caption: "For methods that round at random, the mean over the draws.", xName: `noise variance (${unit}²)`,
       yName: normalised ? "NMSE (no unit)" : `error (${squared})`, series: byMethod(noises, (r) => r.noise_variance, (r) => (r.over_draws || r)[field]) });
   }
-  const budgets = results.filter((r) => r.noise_variance === chosen.noise_variance);
+  const budgets = variantOf(chosen).filter((r) => r.noise_variance === chosen.noise_variance);
   if (budgets.length > peersOf(chosen).length) {
     const honest = Boolean(chosen.cross_validated);
     const series = byMethod(budgets, (r) => r.budget, honest ? part("cross_validated", data.grows ? "rmse_unread" : "rmse") : (r) => r.expected_rmse);
@@ -162,14 +144,15 @@ function drawCases(parent, chosen, choose) {
   parent.append("h2").text("All cases");
   if (data.case_count > results.length) parent.append("p").attr("class", "note").text(`The first ${results.length}; summary.json has all ${data.case_count}.`);
   drawSweeps(parent.append("div").attr("class", "row"), chosen);
-  table(parent, [["case", (r) => r.case], ["method", (r) => r.method, true], ["budget", (r) => r.budget], ["noise", (r) => r.noise_variance],
+  table(parent, [["case", (r) => r.case], ["method", (r) => r.method, true], ...sweptKeys.map((key) => [key, (r) => sweptText(r, key), true]),
+    ["budget", (r) => r.budget], ["noise", (r) => r.noise_variance],
     ["sites", (r) => r.sites], ["error", (r) => (r.determined ? r.expected_error : "undetermined")],
     ["simulated", (r) => r.simulated && `${short(r.simulated.error)} ± ${short(r.simulated.error_stderr)}`], ["NMSE", (r) => r.expected_nmse],
     ["RMSE", (r) => r.expected_rmse], ...unseenColumns, ["replay RMSE", part("replay", "rmse")],
     ["log det", (r) => r.logdet], [data.objective, (r) => (r.criterion === "E" ? r.objective : null)], ["entropy", (r) => r.entropy],
     ["efficiency", (r) => (!data.has_prior ? null : r.optimal ? "optimal" : percent(r.efficiency))],
     ["cut-off", (r) => r.cutoff], ["alignment bound", (r) => r.alignment_bound],
-    ["delivered", (r) => r.network && percent(r.network.delivered_share)]], results)
+    ["delivered", (r) => r.network && percent(r.network.delivered_share)], ["lifetime", part("network", "lifetime_rounds")]], results)
     .classed("current", (r) => r === chosen).filter(detailOf).classed("choice", true).on("click", choose);
 }
 
@@ -212,6 +195,7 @@ function show(result) {
   drawAnswer(body, result, detailOf(result));
   body.append("div").selectAll("p").data(summary.warnings).join("p").attr("class", "warning").text((text) => text);
   drawReading(body);
+  drawSweptKeys(body, result);
   drawAccuracy(body, detailOf(result));
   drawNetwork(body, result, detailOf(result));
   drawCases(body, result, show);

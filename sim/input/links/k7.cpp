@@ -1,0 +1,179 @@
+// The k7 format of connectivity traces: a line of JSON, and then a table with datetime, src, dst,
+// channel, mean_rssi and pdr.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/graphs/graph_file.hpp"
+#include "vantage/sim/input/links/link_file.hpp"
+#include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/input/text/table_parser.hpp"
+#include "vantage/sim/input/text/values/cells.hpp"
+#include "vantage/sim/input/text/values/dates.hpp"
+
+namespace vantage {
+
+namespace {
+
+std::optional<double> seconds_of(std::string_view text) {
+  const auto time = parse_date(text, DateOrder::ymd);
+  if (!time || time->short_year || time->needs_order) return std::nullopt;
+  return time->local_seconds() - time->offset.value_or(0);
+}
+
+/// A trace as its first rank has read it, with ids for positions.
+class TraceReader {
+ public:
+  TraceReader(const InputContext& context, Text text, std::optional<int> channel) {
+    read_header(text);
+    InputContext own = context.alone();
+    own.options = {};
+    own.options.delimiter = "comma";
+    own.options.decimal = "point";
+    const Table table = parse_table(own, std::move(text), {[](const auto&) { return true; }});
+    for (const char* name : {"datetime", "src", "dst", "pdr"}) {
+      if (table.find_column(name) < 0)
+        throw table.header_error(fmt::format("a k7 trace needs the column {}", name));
+    }
+    read_rows(table, channel);
+  }
+
+  std::vector<LinkTrace::Measurement> measurements;
+  std::vector<std::string> ends;
+  std::vector<Index> lines;
+  double start = HUGE_VAL;
+  double stop = -HUGE_VAL;
+  double last = -HUGE_VAL;  ///< of all rows
+  double widest_gap = 0;    ///< between two rows that follow each other
+
+ private:
+  /// Leaves its line blank.
+  void read_header(Text& text) {
+    if (!trimmed(text.part).starts_with('{')) return;
+    const std::string line = text.part.substr(0, text.part.find('\n'));
+    const Json header = parse_json({text.source, line, line});
+    for (const auto& [key, time] :
+         {std::pair("start_date", &start), std::pair("stop_date", &stop)}) {
+      if (!header.contains(key)) continue;
+      const auto seconds =
+          header[key].is_string() ? seconds_of(header[key].get<std::string>()) : std::nullopt;
+      if (!seconds)
+        throw error_at(text.source, 1, fmt::format("the trace's {} is not a date", key));
+      *time = *seconds;
+    }
+    if (std::isfinite(start) && std::isfinite(stop) && stop < start)
+      throw error_at(text.source, 1, "the trace's stop_date is before its start_date");
+    text.part.erase(0, line.size());
+    if (text.part.find_first_not_of(" \t\n") == std::string::npos)
+      throw error_at(text.source, 1, "the trace has no table after its first line");
+    constexpr std::size_t kHeadBytes = 1 << 16;
+    text.head = text.part.substr(0, text.part.find('\n', kHeadBytes));
+  }
+
+  static int channel_of(const Table& table, Index row, Index column) {
+    constexpr Index kMostChannel = 1000;
+    if (column < 0 || table.cell(row, column).empty()) return LinkTrace::kEveryChannel;
+    const double channel = table.number(row, column);
+    if (channel < 0 || channel > kMostChannel || channel != std::floor(channel))
+      throw table.error(row, fmt::format("{} is not the number of a channel", channel));
+    return static_cast<int>(channel);
+  }
+
+  void read_rows(const Table& table, std::optional<int> wanted) {
+    constexpr double kWidestDbm = 300;
+    const auto [time, from, to, pdr, channel, rssi] =
+        std::array{table.find_column("datetime"), table.find_column("src"),
+                   table.find_column("dst"),      table.find_column("pdr"),
+                   table.find_column("channel"),  table.find_column("mean_rssi")};
+    if (channel < 0 && table.find_column("channels") >= 0)
+      throw table.header_error(
+          "this is an old k7 trace, with lists of channels; give each row one channel");
+    std::set<int> channels;
+    for (Index r = 0; r < table.rows(); ++r) {
+      const auto seconds = seconds_of(table.cell(r, time));
+      if (!seconds)
+        throw table.error(
+            r, in_quotes(table.cell(r, time)) + " is not a time such as 2018-01-11T16:32:22");
+      const bool has_power = rssi >= 0 && !is_missing_code(table.cell(r, rssi));
+      const LinkTrace::Measurement found{*seconds,
+                                         0,
+                                         0,
+                                         channel_of(table, r, channel),
+                                         table.number(r, pdr),
+                                         has_power ? table.number(r, rssi) : std::nan("")};
+      if (found.delivery < 0 || found.delivery > 1)
+        throw table.error(r, fmt::format("the pdr {} is outside 0..1", found.delivery));
+      if (std::abs(found.power_dbm) > kWidestDbm)
+        throw table.error(r,
+                          fmt::format("the mean_rssi {} is not a power in dBm", found.power_dbm));
+      start = std::min(start, *seconds);
+      if (r > 0) widest_gap = std::max(widest_gap, *seconds - last);
+      last = std::max(last, *seconds);
+      channels.insert(found.channel);
+      if (wanted && found.channel != *wanted && found.channel != LinkTrace::kEveryChannel) continue;
+      measurements.push_back(found);
+      ends.push_back(table.id(r, from));
+      ends.push_back(table.id(r, to));
+      lines.push_back(table.line(r));
+    }
+    if (measurements.empty()) {
+      throw table.header_error(fmt::format(
+          "network.channel is {}, and the trace has channels from {} to {} but not that",
+          wanted.value_or(0), *channels.begin(), *channels.rbegin()));
+    }
+  }
+};
+
+}  // namespace
+
+bool is_trace(std::string_view text) {
+  constexpr std::string_view kMark = "\xEF\xBB\xBF";
+  if (text.starts_with(kMark)) text.remove_prefix(kMark.size());
+  return trimmed(text).starts_with('{') || text.starts_with("datetime,src,dst");
+}
+
+LinkTrace read_trace(const InputContext& context, Text text, const NodeList& nodes,
+                     std::optional<int> channel) {
+  const auto& comm = context.comm;
+  const std::string source = comm.copy_from(0, text.source);
+  std::vector<LinkTrace::Measurement> measurements;
+  std::vector<std::string> ends;
+  std::vector<Index> lines;
+  double length = 0;
+  comm.agree([&] {
+    if (!comm.is_root()) return;
+    TraceReader read(context, std::move(text), channel);
+    for (auto& measurement : read.measurements) measurement.seconds -= read.start;
+    // With no later stop_date, the last measurement holds as long as any other.
+    length = (read.stop > read.last ? read.stop : read.last + std::max(1.0, read.widest_gap)) -
+             read.start;
+    constexpr double kLongGaps = 20;
+    if (read.widest_gap > 0 &&
+        read.stop - read.last > std::max(kLongGaps * read.widest_gap, length / 10)) {
+      context.log.warn(
+          fmt::format("{}: the rows end at {}, long before the stop_date; is the file cut short?",
+                      source, iso_text(read.last, true)));
+    }
+    measurements = std::move(read.measurements);
+    ends = std::move(read.ends);
+    lines = std::move(read.lines);
+  });
+  const auto positions = known_positions(nodes, ends, source, lines, 2);
+  for (std::size_t k = 0; k < measurements.size(); ++k) {
+    measurements[k].from = positions[2 * k];
+    measurements[k].to = positions[2 * k + 1];
+  }
+  measurements = comm.gather(measurements);
+  const Index count = count_of(measurements);
+  LinkTrace trace(std::move(measurements), comm.max(length));
+  context.log.note(fmt::format("{}: a trace of {} over {:.6g} s, with {} of {}", source,
+                               counted(trace.channels(), "channel"), trace.seconds(),
+                               counted(count, "measurement"),
+                               counted(count_of(trace.links()), "link")));
+  return trace;
+}
+
+}  // namespace vantage

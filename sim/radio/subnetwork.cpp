@@ -1,0 +1,72 @@
+#include "vantage/sim/radio/subnetwork.hpp"
+
+#include <algorithm>
+
+namespace vantage {
+
+Subnetwork::Subnetwork(const NetworkPart& part, const std::vector<bool>& inside,
+                       const std::vector<Index>& sinks, const Mote& mote, bool repairs) {
+  for (Local position = 0; position < count_of(inside); ++position) {
+    if (inside[position]) positions_.push_back(position);
+  }
+  whole_ = positions_.size() == inside.size();
+  std::vector<Link> links;
+  if (repairs || (mote.contends() && !part.channel)) {
+    std::ranges::copy_if(part.links, std::back_inserter(links),
+                         [&](const Link& link) { return inside[link.from] && inside[link.to]; });
+    links = part.comm.gather(links);
+  }
+  if (part.channel || !whole_)
+    std::ranges::sort(links, {}, [](const Link& link) { return std::pair(link.from, link.to); });
+
+  if (mote.contends() && part.channel) {
+    std::vector<PointIndex::Item> points;
+    std::ranges::copy_if(part.points, std::back_inserter(points),
+                         [&](const PointIndex::Item& item) { return inside[item.position]; });
+    points = part.comm.gather(points);
+    std::ranges::sort(points, {}, &PointIndex::Item::position);
+    medium_ = radio_medium(*part.channel, part.seed, part.space, std::move(points));
+  } else if (mote.contends()) {
+    medium_ = measured_medium(links, part.trace);
+  }
+
+  if (!repairs) return;
+  for (Link& link : links) link = {number_of(link.from), number_of(link.to), link.delivery};
+  std::vector<Index> own_sinks;
+  for (const Index sink : sinks) {
+    if (inside[sink]) own_sinks.push_back(number_of(sink));
+  }
+  search_ = std::make_unique<RouteSearch>(count_of(positions_), links, own_sinks);
+}
+
+Local Subnetwork::number_of(Index position) const {
+  return static_cast<Local>(
+      whole_ ? position : std::ranges::lower_bound(positions_, position) - positions_.begin());
+}
+
+std::vector<Hop> Subnetwork::detour(Index position,
+                                    const std::function<bool(Index)>& is_alive) const {
+  auto hops =
+      search_->detour(number_of(position), [&](Index node) { return is_alive(positions_[node]); });
+  for (Hop& hop : hops) hop.to = positions_[hop.to];
+  return hops;
+}
+
+void widen_for_repairs(const NetworkPart& part, std::vector<bool>& inside) {
+  constexpr int kMostHops = 8;
+  constexpr Index kFewMotes = 50'000;
+  for (int hop = 0;
+       hop < kMostHops && (hop == 0 || std::count(inside.begin(), inside.end(), true) < kFewMotes);
+       ++hop) {
+    std::vector<bool> seen = inside;
+    std::vector<Local> reached;
+    for (const Link& link : part.links) {
+      if (!inside[link.from] || seen[link.to] || link.delivery <= 0) continue;
+      seen[link.to] = true;
+      reached.push_back(link.to);
+    }
+    for (const Local position : part.comm.gather(reached)) inside[position] = true;
+  }
+}
+
+}  // namespace vantage

@@ -1,0 +1,56 @@
+"""Sweeps over the keys of a scenario."""
+
+import json
+from itertools import product
+from pathlib import Path
+
+import pytest
+
+from networks import Simulated, line, link_table, numbers_in
+from running import ALL_RANKS, ROOT, Run, rows_of
+
+
+def summary_of(words, ranks=1):
+    Run(f"run {words} --out out --quiet", ranks)
+    return json.loads(Path("out/summary.json").read_text())
+
+
+@ALL_RANKS
+def test_keys_are_crossed_on_one_graph_basis_and_prior(ranks):
+    sweep = {"network.retries": [0, 1, 3], "network.payload_bytes": [10, 50]}
+    run = Simulated(line(2, 10), {"links": link_table((1, 0, 0.5))}, trials=0, ranks=ranks, sweep=sweep)
+    assert [result["swept"] for result in run.results] == [dict(zip(sweep, values)) for values in product(*sweep.values())]
+    assert [result["network"]["delivered_share"] for result in run.results] == pytest.approx(
+        [1 - 0.5 ** (retries + 1) for retries in (0, 0, 1, 1, 3, 3)])
+    assert run.summary["sweep"] == {"variants": 6, "graphs": 1, "bases": 1, "priors": 1}
+    assert [row["case"] for row in rows_of("out/designs.csv")] == list("123456")
+
+
+@pytest.mark.parametrize("sweep", [{"signal.band": [4, 6], "graph.generate.nodes": [30, 40]},
+                                   {"seed": [1, 2], "design.criterion": ["A", "D"]},
+                                   {"network.radio.fading_db": [0, 6], "signal.variance.matern.range": [1, 3]},
+                                   {"graph.laplacian": ["combinatorial", "normalized"], "noise.variance": [0.1, 1]},
+                                   {"network.mac": ["ideal", "csma"], "network.sinks": [[1], [2, 3]]}], ids=",".join)
+def test_each_case_is_what_its_own_run_gives(sweep):
+    base = (f"{ROOT}/scenarios/network.yaml --set graph.generate.nodes=40 --set network.radio.metres_per_unit=150 "
+            "--set 'design={budget: 5, methods: [bayes_greedy]}' --set 'simulation={trials: 5, rounds: 3}'")
+    swept = summary_of(f"{base} --set 'sweep={json.dumps(sweep)}'", 2)["results"]
+    Path("out").rename("first")
+    assert numbers_in(summary_of("first/scenario.yaml")["results"]) == pytest.approx(numbers_in(swept), rel=1e-6)
+    for result in swept:
+        sets = " ".join(f"--set '{key}={json.dumps(value)}'" for key, value in result.pop("swept").items())
+        (own,) = summary_of(f"{base} {sets}")["results"]
+        assert numbers_in(result) == pytest.approx(numbers_in(own), rel=1e-6)
+
+
+@ALL_RANKS
+@pytest.mark.parametrize("sweep, said", [
+    ({"network.retrys": [1]}, "retrys"),
+    ({"network.retries": [1, -1]}, "network.retries"),
+    ({"network.retries": 1}, "needs a list"),
+    ({"network.retries": list(range(1000)), "seed": list(range(1000))}, "1000000 cases; the limit is"),
+    ({"network": [{}], "network.retries": [1]}, "overlaps"),
+])
+def test_a_bad_sweep_is_refused(sweep, said, ranks):
+    error = Simulated(line(2, 10), {}, ranks=ranks, status=2, sweep=sweep).error
+    assert "run.yaml:" in error and said in error
