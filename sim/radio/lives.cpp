@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace vantage {
 
 namespace {
+
+constexpr Index kNever = std::numeric_limits<Index>::max();
 
 /// How many tries fail before one succeeds, each with that chance, up to a limit.
 Index failures_before_success(double uniform, double chance, Index limit) {
@@ -17,7 +20,10 @@ Index failures_before_success(double uniform, double chance, Index limit) {
 }  // namespace
 
 MoteLives::MoteLives(const Network& network)
-    : tree_(network.tree()), mote_(network.mote()), places_(tree_.nodes(), -1) {}
+    : tree_(network.tree()),
+      mote_(network.mote()),
+      places_(tree_.nodes(), -1),
+      dies_(tree_.nodes(), kNever) {}
 
 Index MoteLives::flat_round(double joules) const {
   if (!mortal_) return rounds_;
@@ -39,20 +45,18 @@ MoteLives::Life& MoteLives::life_of(Index position) {
 MoteLives::Life& MoteLives::touch(Index position) {
   Life& life = life_of(position);
   if (!life.touched) {
-    life = {position, 0, rounds_, idle_death_, true, false, life.tally};
+    life = {position, 0, rounds_, true, false, life.tally};
+    dies_[position] = idle_death_;
     touched_.push_back(places_[position]);
   }
   return life;
 }
 
-bool MoteLives::is_alive(Index position) const {
-  const Local place = places_[position];
-  return round_ < (place >= 0 && lives_[place].touched ? lives_[place].dies : idle_death_) ||
-         tree_.is_sink(position);
-}
-
 void MoteLives::start(Index rounds, std::optional<RandomStream> failures) {
-  for (const Local place : std::exchange(touched_, {})) lives_[place].touched = false;
+  for (const Local place : std::exchange(touched_, {})) {
+    lives_[place].touched = false;
+    dies_[lives_[place].position] = kNever;
+  }
   mortal_ = failures.has_value();
   rounds_ = rounds;
   round_ = 0;
@@ -68,10 +72,9 @@ void MoteLives::draw_failures(RandomStream& random) {
                                                              tree_.nodes())) < tree_.nodes();) {
     const Index fails = failures_before_success(1 - ever * random.uniform(), rate, rounds_ - 1);
     if (tree_.is_sink(node)) continue;
-    Life& life = touch(node);
-    life.fails = fails;
-    life.dies = std::min(life.dies, fails);
-    first_death_ = std::min(first_death_, life.dies);
+    touch(node).fails = fails;
+    dies_[node] = std::min(idle_death_, fails);
+    first_death_ = std::min(first_death_, fails);
   }
 }
 
@@ -88,8 +91,8 @@ void MoteLives::end_round() {
   for (const Local place : busy_) {
     Life& life = lives_[place];
     life.busy = false;
-    life.dies = std::min(life.fails, std::max(round_, flat_round(life.joules)));
-    first_death_ = std::min(first_death_, life.dies);
+    dies_[life.position] = std::min(life.fails, std::max(round_, flat_round(life.joules)));
+    first_death_ = std::min(first_death_, dies_[life.position]);
   }
   busy_.clear();
 }
@@ -110,11 +113,11 @@ void MoteLives::finish(RadioTotals& totals) {
   Index first = idlers > 0 ? idle_death_ : rounds_;
   for (const Local place : touched_) {
     Life& life = lives_[place];
-    const MoteTally own = ending(life.dies, life.fails);
+    const MoteTally own = ending(dies_[life.position], life.fails);
     life.tally.add(own);
     all.add(own);
     totals.radio_joules += life.joules;
-    first = std::min(first, life.dies);
+    first = std::min(first, dies_[life.position]);
   }
   totals.idle_joules += all.idle_joules;
   totals.deaths += all.deaths;

@@ -15,7 +15,9 @@ class MoteLives {
   /// Starts with new batteries, for that many rounds. Without `failures` no mote dies.
   void start(Index rounds, std::optional<RandomStream> failures);
   Index round() const { return round_; }
-  bool is_alive(Index position) const;
+  bool is_alive(Index position) const {
+    return round_ < std::min(dies_[position], idle_death_) || tree_.is_sink(position);
+  }
   /// Whether any mote has died so far.
   bool has_deaths() const { return round_ >= first_death_; }
   void charge(Index position, const MoteUse& use);
@@ -31,7 +33,6 @@ class MoteLives {
     Index position = 0;
     double joules = 0;  ///< spent on the radio in this trial
     Index fails = 0;    ///< the first round, from 0, that it misses through a fault
-    Index dies = 0;     ///< the same, for any cause
     bool touched = false;
     bool busy = false;  ///< in this round
     MoteTally tally = {};
@@ -51,6 +52,8 @@ class MoteLives {
   Index idle_death_ = 0;  ///< of a mote that only idles
   Index first_death_ = 0;
   std::vector<Local> places_;  ///< among the lives, by position; -1 for a mote that has only idled
+  /// By position, the first round that a mote misses, if it has done more than idle in this trial.
+  std::vector<Index> dies_;
   std::vector<Life> lives_;
   std::vector<Local> touched_;
   std::vector<Local> busy_;

@@ -46,6 +46,7 @@ Local Subnetwork::number_of(Index position) const {
 
 std::vector<Hop> Subnetwork::detour(Index position,
                                     const std::function<bool(Index)>& is_alive) const {
+  if (whole_) return search_->detour(position, is_alive);
   auto hops =
       search_->detour(number_of(position), [&](Index node) { return is_alive(positions_[node]); });
   for (Hop& hop : hops) hop.to = positions_[hop.to];

@@ -1,6 +1,7 @@
 """Files exactly as agencies publish them. The figures are from pandas."""
 
 import pytest
+from networks import Simulated, line
 from running import ALL_RANKS, ROOT, Placed, refusal
 
 DATA = ROOT.parent / "shared/data"
@@ -45,3 +46,10 @@ def test_a_list_runs_as_downloaded(flags, nodes, warnings):
     run = Placed(f"{flags} {FILES / file} --effort 0", 2)
     assert run.read["nodes"] == nodes
     assert len(run.warnings) == len(warnings) and all(map(run.warns, warnings))
+
+
+def test_a_testbed_trace_runs_as_downloaded():
+    links = FILES / "grenoble.k7.gz"
+    run = Simulated(line(50, 1), {"links": str(links), "channel": 11, "mac": "csma", "round_seconds": 3600}, trials=2, rounds=48)
+    assert any("6447 measurements of 376 links" in note for note in run.summary["read"]["notes"])
+    assert 0.5 < run.network["delivered_share"] < 1

@@ -25,10 +25,17 @@ def test_each_round_has_the_delivery_of_its_time(mac, ranks):
     assert float(rows_of("out/routes.csv")[1]["link_delivery"]) == pytest.approx(0.4)
 
 
-def test_with_no_channel_a_link_has_the_mean_of_them():
-    Path("links.k7").write_text(TRACE)
+@pytest.mark.parametrize("text", [TRACE, TRACE.replace(COLUMNS, COLUMNS.upper().replace("_", " "))], ids=["k7", "respelled"])
+def test_with_no_channel_a_link_has_the_mean_of_them(text):
+    Path("links.k7").write_text(text)
     run = Simulated(line(2, 10), {"links": "links.k7", "retries": 0}, trials=2000, rounds=10)
     assert run.network["delivered_share"] == pytest.approx(0.5 * 0.4, abs=0.01)
+
+
+def test_without_its_first_line_a_trace_ends_one_step_after_its_last_row():
+    Path("links.csv").write_text("\n".join([COLUMNS.title(), *ROWS]).replace(",", ";"))
+    run = Simulated(line(2, 10), {"links": "links.csv", "channel": 11}, trials=1, rounds=16)
+    assert run.network["delivered_share"] == 0.5
 
 
 @ALL_RANKS

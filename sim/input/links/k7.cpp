@@ -18,6 +18,12 @@ namespace vantage {
 
 namespace {
 
+/// -1 if there is none, however its header is spelled.
+Index column_of(const Table& table, std::string_view name) {
+  const auto found = std::ranges::find(table.header(), header_key(name), header_key);
+  return found == table.header().end() ? -1 : found - table.header().begin();
+}
+
 std::optional<double> seconds_of(std::string_view text) {
   const auto time = parse_date(text, DateOrder::ymd);
   if (!time || time->short_year || time->needs_order) return std::nullopt;
@@ -31,11 +37,9 @@ class TraceReader {
     read_header(text);
     InputContext own = context.alone();
     own.options = {};
-    own.options.delimiter = "comma";
-    own.options.decimal = "point";
     const Table table = parse_table(own, std::move(text), {[](const auto&) { return true; }});
     for (const char* name : {"datetime", "src", "dst", "pdr"}) {
-      if (table.find_column(name) < 0)
+      if (column_of(table, name) < 0)
         throw table.header_error(fmt::format("a k7 trace needs the column {}", name));
     }
     read_rows(table, channel);
@@ -84,11 +88,10 @@ class TraceReader {
 
   void read_rows(const Table& table, std::optional<int> wanted) {
     constexpr double kWidestDbm = 300;
-    const auto [time, from, to, pdr, channel, rssi] =
-        std::array{table.find_column("datetime"), table.find_column("src"),
-                   table.find_column("dst"),      table.find_column("pdr"),
-                   table.find_column("channel"),  table.find_column("mean_rssi")};
-    if (channel < 0 && table.find_column("channels") >= 0)
+    const auto [time, from, to, pdr, channel, rssi] = std::array{
+        column_of(table, "datetime"), column_of(table, "src"),     column_of(table, "dst"),
+        column_of(table, "pdr"),      column_of(table, "channel"), column_of(table, "mean_rssi")};
+    if (channel < 0 && column_of(table, "channels") >= 0)
       throw table.header_error(
           "this is an old k7 trace, with lists of channels; give each row one channel");
     std::set<int> channels;
@@ -132,7 +135,11 @@ class TraceReader {
 bool is_trace(std::string_view text) {
   constexpr std::string_view kMark = "\xEF\xBB\xBF";
   if (text.starts_with(kMark)) text.remove_prefix(kMark.size());
-  return trimmed(text).starts_with('{') || text.starts_with("datetime,src,dst");
+  const std::string header = lowered(text.substr(0, text.find('\n')));
+  return trimmed(text).starts_with('{') ||
+         std::ranges::all_of(std::array{"datetime", "src", "dst", "pdr"}, [&](const char* name) {
+           return header.find(name) != std::string::npos;
+         });
 }
 
 LinkTrace read_trace(const InputContext& context, Text text, const NodeList& nodes,

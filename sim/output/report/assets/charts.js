@@ -39,7 +39,7 @@ function lineChart(parent, { title, caption, xName, yName, series, logX = true, 
   const y = fittedScale(points.map((point) => point[1]), [box.bottom, box.top], true);
   const [xAxis, yAxis] = axisFrame(svg, box, xName, yName);
   xAxis.call(d3.axisBottom(x).tickValues(x.marks).tickFormat((value) => xText(value).slice(-16)));
-  yAxis.call(d3.axisLeft(y).tickValues(y.marks).tickFormat(short));
+  yAxis.call(d3.axisLeft(y).tickValues(y.marks).tickFormat(tickText(y.marks)));
   yAxis.selectAll(".tick").append("line").attr("x2", box.right - box.left).attr("stroke", "#e6e9ee");
   for (const line of drawn) {
     line.colour = palette[line.style % palette.length];

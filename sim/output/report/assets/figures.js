@@ -10,6 +10,11 @@ const palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9
 
 const exists = (value) => value !== null && value !== undefined;
 
+// As short, unless two of an axis's ticks would then read the same.
+function tickText(ticks) {
+  return new Set(ticks.map(short)).size < ticks.length ? d3.format(",.12~r") : short;
+}
+
 function short(value) {
   if (!exists(value)) return "–";
   const size = Math.abs(value);

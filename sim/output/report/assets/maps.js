@@ -63,7 +63,7 @@ function colourBar(svg, colour, name, box) {
   const bar = svg.append("g").attr("transform", `translate(${box.right + 6},0)`);
   bar.selectAll("rect").data(d3.range(box.top, box.bottom, 4)).join("rect").attr("y", (at) => at)
     .attr("width", 9).attr("height", (at) => Math.min(4.6, box.bottom - at)).attr("fill", (at) => colour(y.invert(at + 2)));
-  bar.append("g").attr("transform", "translate(9,0)").call(d3.axisRight(y).ticks(5).tickSize(3).tickFormat(short));
+  bar.append("g").attr("transform", "translate(9,0)").call(d3.axisRight(y).ticks(5).tickSize(3).tickFormat(tickText(y.ticks(5))));
   bar.append("text").attr("transform", `translate(68,${(box.top + box.bottom) / 2}) rotate(-90)`)
     .attr("text-anchor", "middle").attr("font-size", 11).text(name);
 }
