@@ -36,9 +36,11 @@ std::vector<std::string> condensed(const std::vector<std::string>& messages) {
 }  // namespace
 
 void Log::warn(const std::string& message) {
-  if (std::ranges::find(warnings_, message) != warnings_.end()) return;
-  warnings_.push_back(message);
-  if (level_ != Level::silent) progress_.print(fmt::format("warning: {}\n", printable(message)));
+  if (std::ranges::find(warned_, message) != warned_.end()) return;
+  warned_.push_back(message);
+  warnings_.push_back(message + context_);
+  if (level_ != Level::silent)
+    progress_.print(fmt::format("warning: {}\n", printable(warnings_.back())));
 }
 
 void Log::note(const std::string& line) {

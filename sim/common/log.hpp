@@ -17,6 +17,8 @@ class Log {
       : level_(comm.is_root() ? level : Level::silent), progress_(level_ == Level::progress) {}
 
   void warn(const std::string& message);
+  /// What is to follow each new warning from now on.
+  void set_context(std::string context) { context_ = std::move(context); }
   Progress& progress() { return progress_; }
   /// A line of progress that shows at once, and stays.
   void announce(const std::string& line);
@@ -36,6 +38,8 @@ class Log {
   Level level_;
   Progress progress_;
   std::vector<std::string> warnings_;
+  std::vector<std::string> warned_;  ///< the same without their contexts
+  std::string context_;
   std::vector<std::string> notes_;
   std::size_t printed_ = 0;
 };

@@ -201,10 +201,7 @@ void TerminalReport::add_case(const Scenario& scenario, const Results& results,
   Row cells = case_cells(scenario, results, result, grows);
   for (auto at = text_columns_ - count_of(scenario.swept.items);
        const Setting& value : scenario.swept.items) {
-    std::string text =
-        value.kind == Setting::Kind::scalar ? value.text : json_text(setting_json(value), -1);
-    if (text.ends_with('\n')) text.pop_back();
-    cells.insert(cells.begin() + at++, std::move(text));
+    cells.insert(cells.begin() + at++, flow_text(value));
   }
   for (const auto& figure : result.findings.figures) {
     const auto column = std::ranges::find(header_, figure.heading) - header_.begin();

@@ -77,10 +77,11 @@ class MeasuredMedium final : public Medium {
 
   std::vector<Signal> hearers(Index from, const std::function<bool(Index)>& wanted) const override {
     std::vector<Signal> signals;
-    for (const Link& link : std::ranges::equal_range(links_, from, {}, &Link::from)) {
-      if (!wanted(link.to)) continue;
-      signals.push_back({link.to, milliwatts(trace_ ? trace_->power_dbm(from, link.to)
-                                                    : LinkTrace::kUsualPowerDbm)});
+    for (auto link = std::ranges::lower_bound(links_, from, {}, &Link::from);
+         link != links_.end() && link->from == from; ++link) {
+      if (!wanted(link->to)) continue;
+      signals.push_back({link->to, milliwatts(trace_ ? trace_->power_dbm(from, link->to)
+                                                     : LinkTrace::kUsualPowerDbm)});
     }
     return signals;
   }

@@ -22,7 +22,7 @@ std::vector<Hop> RoutingTree::route(Index node) const {
 /// into them.
 RoutingTree route_across_ranks(const Communicator& comm, Index nodes, std::vector<Link>& links,
                                const std::vector<Index>& sinks) {
-  constexpr double kUnreached = std::numeric_limits<double>::infinity();
+  constexpr double kFar = std::numeric_limits<double>::infinity();
   std::ranges::sort(links, {}, &Link::to);
   std::vector<Index> starts(nodes + 1, 0);
   for (const Link& link : links) ++starts[link.to + 1];
@@ -38,7 +38,7 @@ RoutingTree route_across_ranks(const Communicator& comm, Index nodes, std::vecto
   band.reserve(sinks.size());
   for (const Index sink : sinks) band.push_back({static_cast<Local>(sink), -1, 0, 0});
   std::vector<Hop> next(nodes);
-  std::vector distances(nodes, kUnreached);
+  std::vector distances(nodes, kFar);
   std::vector<bool> settled(nodes, false);
   using Entry = std::pair<double, Local>;
   std::priority_queue<Entry, std::vector<Entry>, std::greater<>> open;
@@ -58,7 +58,7 @@ RoutingTree route_across_ranks(const Communicator& comm, Index nodes, std::vecto
       }
     }
     while (!open.empty() && settled[open.top().second]) open.pop();
-    const double nearest = comm.min(open.empty() ? kUnreached : open.top().first);
+    const double nearest = comm.min(open.empty() ? kFar : open.top().first);
     band.clear();
     for (; !open.empty() && (open.top().first < nearest + 1 || open.top().first == nearest);
          open.pop()) {

@@ -109,6 +109,22 @@ class Stages {
   StagesMade made_;
 };
 
+/// Calls work(variant, how many are left with it). Its errors name the variant, and so do the
+/// warnings that the first did not give.
+void for_each_variant(const Scenario& scenario, Log& log,
+                      const std::function<void(const Scenario&, Index)>& work) {
+  const auto variants = variants_to_run(scenario);
+  for (Index left = count_of(variants); const Scenario* variant : variants) {
+    if (variant != variants.front()) log.set_context(variant_text(*variant));
+    try {
+      work(*variant, left--);
+    } catch (const InputError& error) {
+      throw InputError(error.what() + variant_text(*variant));
+    }
+  }
+  log.set_context("");
+}
+
 }  // namespace
 
 std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& path,
@@ -118,23 +134,23 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
   Stages stages(comm, log);
   std::optional<ResultsFolder> folder;
   TerminalReport terminal;
-  const auto variants = variants_to_run(scenario);
-  for (auto left = static_cast<double>(variants.size()); const Scenario* variant : variants) {
+  for_each_variant(scenario, log, [&](const Scenario& variant, Index left) {
+    const auto times = static_cast<double>(left);
     clock.enter("graph");
-    const Inputs& inputs = stages.read_and_check(*variant, left == 1, kRunOverReading * left);
+    const Inputs& inputs = stages.read_and_check(variant, left == 1, kRunOverReading * times);
+    const Forecast forecast(variant, inputs);
+    const double fitting = folder ? 0 : forecast.fitting();
     if (!folder) folder.emplace(comm, path, scenario);
-    const Forecast forecast(*variant, inputs);
-    log.progress().plan((variant == variants.front() ? forecast.fitting() : 0) +
-                        left-- * forecast.cases());
+    log.progress().plan(fitting + times * forecast.cases());
 
-    const FittedModel& model = stages.fit(*variant, inputs, clock);
-    const Results results = run_cases(*variant, inputs, model, clock, log);
+    const FittedModel& model = stages.fit(variant, inputs, clock);
+    const Results results = run_cases(variant, inputs, model, clock, log);
 
     clock.enter("output");
     log.progress().begin("writing the results", forecast.writing());
-    folder->add(*variant, inputs, model, results, stages.made());
-    terminal.add(*variant, inputs, results);
-  }
+    folder->add(variant, inputs, model, results, stages.made());
+    terminal.add(variant, inputs, results);
+  });
   folder.value().publish(stages.made(), clock, log);
   return fmt::format("{}\nResults are in {}; open {}\n", terminal.text(), printable(path.string()),
                      printable((path / "report.html").string()));
@@ -143,14 +159,17 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
 std::string check_study(const Communicator& comm, const Scenario& scenario, Log& log) {
   constexpr double kBytesPerRank = 3e7;  // the program and its libraries
   Stages stages(comm, log);
-  const auto variants = variants_to_run(scenario);
   std::string sizes;
   double memory = 0;
-  for (const Scenario* variant : variants) {
-    const Inputs& inputs = stages.read_and_check(*variant, variant == variants.back(), 1);
+  for_each_variant(scenario, log, [&](const Scenario& variant, Index left) {
+    const Inputs& inputs = stages.read_and_check(variant, left == 1, 1);
     if (sizes.empty()) sizes = sizes_text(inputs);
     memory = std::max(memory, inputs.memory);
-  }
+  });
+  if (!scenario.variants.empty())
+    sizes +=
+        fmt::format("variants    {}: the sizes are the first's, and the memory the largest's\n",
+                    scenario.variants.size());
   return sizes + fmt::format("cases       {}\nmemory      about {} over all ranks\n",
                              scenario.all_cases, size_text(memory + kBytesPerRank * comm.size()));
 }

@@ -17,6 +17,15 @@ std::string run_scaling(ScalingRequest request, Log& log) {
   const Scenario scenario = load_scenario({}, request.scenario, request.overrides);
   if (request.weak && !scenario.graph.generate)
     throw scenario.error("graph", "must be generated for --weak, which grows it with the ranks");
+  const auto is_other_size = [&](const Scenario& variant) {
+    return !variant.graph.generate ||
+           variant.graph.generate->nodes != scenario.graph.generate.value().nodes ||
+           variant.swept.find("graph") != nullptr ||
+           variant.swept.find("graph.generate") != nullptr;
+  };
+  if (request.weak && std::ranges::any_of(scenario.variants, is_other_size))
+    throw scenario.error("sweep",
+                         "cannot set the graph's size under --weak, which grows it with the ranks");
   if (request.launcher.empty()) throw InputError("--launcher is empty");
   if (request.folder.empty()) request.folder = Path("results") / (scenario.name + "-scaling");
   const bool local = is_local_launcher(request.launcher);

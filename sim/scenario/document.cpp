@@ -233,6 +233,20 @@ void put_setting(Setting& root, std::string_view path, Setting value) {
   }
 }
 
+namespace {
+
+/// Removes a key's list from a sweep, in which it may be dotted or nested.
+void stop_sweeping(Setting& sweep, std::string_view path) {
+  sweep.items.remove_if([&](Setting& item) {
+    if (item.kind != Setting::Kind::map || !path.starts_with(item.key + "."))
+      return item.key == path;
+    stop_sweeping(item, path.substr(item.key.size() + 1));
+    return item.items.empty();
+  });
+}
+
+}  // namespace
+
 void apply_override(Setting& root, const std::string& assignment) {
   const auto equals = assignment.find('=');
   if (equals == std::string::npos || equals == 0 || equals + 1 == assignment.size()) {
@@ -240,7 +254,20 @@ void apply_override(Setting& root, const std::string& assignment) {
         fmt::format("--set {}: expected KEY.PATH=VALUE, such as design.budget=20", assignment));
   }
   const std::string path = assignment.substr(0, equals);
+  constexpr std::string_view kSweep = "sweep.";
+  if (Setting* sweep = root.find("sweep"))
+    stop_sweeping(*sweep, path.substr(path.starts_with(kSweep) ? kSweep.size() : 0));
   put_setting(root, path, parse_document(assignment.substr(equals + 1), "--set " + path, false));
+}
+
+std::string flow_text(const Setting& value) {
+  if (value.kind == Setting::Kind::null) return "null";
+  if (value.kind == Setting::Kind::scalar) return value.text;
+  const bool is_map = value.kind == Setting::Kind::map;
+  std::string text;
+  for (const Setting& item : value.items)
+    text += (text.empty() ? "" : ", ") + (is_map ? item.key + ": " : "") + flow_text(item);
+  return is_map ? "{" + text + "}" : "[" + text + "]";
 }
 
 std::string document_text(const Setting& root) {

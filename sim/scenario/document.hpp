@@ -31,9 +31,11 @@ Setting parse_document(std::string_view yaml, const std::string& source, bool nu
 /// Puts a value at a dotted path, making maps on the way. A null value removes the key.
 void put_setting(Setting& root, std::string_view path, Setting value);
 
-/// Applies KEY.PATH=YAML.
+/// Applies KEY.PATH=YAML, which replaces any sweep of that key.
 void apply_override(Setting& root, const std::string& assignment);
 
 std::string document_text(const Setting& root);
+/// On one line, for a reader.
+std::string flow_text(const Setting& value);
 
 }  // namespace vantage

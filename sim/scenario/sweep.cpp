@@ -115,6 +115,13 @@ Scenario parse_sweep(Setting document, const std::function<Scenario(Setting)>& p
   return scenario;
 }
 
+std::string variant_text(const Scenario& scenario) {
+  std::string text;
+  for (const Setting& value : scenario.swept.items)
+    text += fmt::format("{}{}: {}", text.empty() ? " (at " : ", ", value.key, flow_text(value));
+  return text.empty() ? text : text + ")";
+}
+
 std::string settings_text(const Scenario& scenario, std::initializer_list<std::string_view> keys) {
   std::string text;
   for (const std::string_view key : keys) {

@@ -73,7 +73,7 @@ NetworkPart radio_part(const Scenario& scenario, const Nodes& nodes) {
 }
 
 /// Returns how many there are.
-Index warn_of_cut_off(const RoutingTree& tree, const NodeList& list, Log& log) {
+Index warn_of_cut_off(const RoutingTree& tree, const NodeList& list, bool in_routes, Log& log) {
   constexpr Index kMostNamed = 20;
   std::vector<Index> cut_off;
   for (Index node = 0; node < tree.nodes(); ++node) {
@@ -85,9 +85,8 @@ Index warn_of_cut_off(const RoutingTree& tree, const NodeList& list, Log& log) {
   auto names = list.ids_at(cut_off);
   std::ranges::transform(names, names.begin(), in_quotes);
   names.resize(count);
-  log.warn(fmt::format(
-      "{} node(s) cannot reach a sink, and deliver nothing (routes.csv has them all): {}", count,
-      listed(names, kMostNamed)));
+  log.warn(fmt::format("{} node(s) cannot reach a sink, and deliver nothing{}: {}", count,
+                       in_routes ? " (routes.csv has them all)" : "", listed(names, kMostNamed)));
   return count;
 }
 
@@ -122,7 +121,8 @@ Network build_network(const Scenario& scenario, const NodeList& list, const Node
   }
   Network network(spec.links ? measured_part(scenario, list, context) : radio_part(scenario, nodes),
                   list.layout(), sinks, spec.mote);
-  const Index cut_off = warn_of_cut_off(network.tree(), list, context.log);
+  const Index cut_off =
+      warn_of_cut_off(network.tree(), list, scenario.cases_before == 0, context.log);
   if (spec.links && spec.mote.contends())
     warn_of_one_way_hops(network, nodes.total() - network.tree().sinks() - cut_off, context.log);
   return network;

@@ -1,4 +1,5 @@
 #include "vantage/sim/study/caveats.hpp"
+#include "vantage/core/learn/cross_validation.hpp"
 
 #include <fmt/core.h>
 
@@ -109,6 +110,22 @@ void warn_of_thin_sites(const Reporting& reporting, const Results& results, bool
                        adds ? "" : "; --forbidden rules stations out"));
 }
 
+/// The network's figures are those of the trials, which may be too short for any mote to die.
+void warn_of_flat_batteries(const Inputs& inputs, const CaseResult& result, Log& log) {
+  const double lifetime = result.network.value().lifetime_rounds;
+  const auto check = [&](Index rows, std::string_view test) {
+    if (lifetime < static_cast<double>(rows))
+      log.warn(fmt::format(
+          "batteries run flat within the {} of {}, so its error includes the motes' deaths",
+          counted(rows, "row"), test));
+  };
+  for (const Variable& variable : inputs.variables) {
+    if (variable.replay) check(count_of(variable.replay->history.times), "the replay");
+    if (result.cross_validated)
+      check(variable.rows() / kFolds, "each fold of the cross-validation");
+  }
+}
+
 }  // namespace
 
 void warn_of_caveats(const Planner& planner, const Inputs& inputs, const FittedModel& model,
@@ -117,7 +134,10 @@ void warn_of_caveats(const Planner& planner, const Inputs& inputs, const FittedM
   for (const CaseResult& result : results.cases) {
     for (const std::string& warning : result.findings.warnings) log.warn(warning);
     warn_of_design(spec, result, log);
-    if (result.network) warn_of_network(planner.scenario(), *result.network, log);
+    if (result.network) {
+      warn_of_network(planner.scenario(), *result.network, log);
+      warn_of_flat_batteries(inputs, result, log);
+    }
     warn_of_criterion(model, result, spec.criterion, log);
     if (inputs.grows && result.replay && !result.replay->rmse_unread)
       log.warn("simulation.replay has readings at the sites alone, so it tests nothing");

@@ -114,3 +114,10 @@ def test_contention_and_deaths_do_not_depend_on_the_ranks(ranks):
 def test_a_window_longer_than_the_round_is_refused(ranks):
     error = Simulated(line(2, 10), {**CSMA, "window_seconds": 2}, ranks=ranks, status=2).error
     assert "run.yaml:" in error and "network.window_seconds is 2, longer than the round" in error
+
+
+@pytest.mark.parametrize("joules, warned", [(0.005, True), (100, False)])
+def test_a_replay_says_if_batteries_ran_flat(joules, warned):
+    network = f"network={{sinks: [170010006], radio: {{metres_per_unit: 0.4}}, battery_joules: {joules}}}"
+    run = Run(f"run {ROOT}/scenarios/ozone.yaml --out out --set 'design={{budget: 6, methods: [bayes_greedy]}}' --set '{network}'")
+    assert run.warns("run flat", "the replay") == run.warns("run flat", "each fold") == warned

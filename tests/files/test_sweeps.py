@@ -54,3 +54,24 @@ def test_each_case_is_what_its_own_run_gives(sweep):
 def test_a_bad_sweep_is_refused(sweep, said, ranks):
     error = Simulated(line(2, 10), {}, ranks=ranks, status=2, sweep=sweep).error
     assert "run.yaml:" in error and said in error
+
+
+@pytest.mark.parametrize("setting, windows", [("network.window_seconds=0.5", [None]),
+                                              ("sweep.network.window_seconds=[0.2,0.4]", [0.2, 0.4])])
+def test_the_command_line_replaces_a_sweep(setting, windows):
+    results = summary_of(f"{ROOT}/scenarios/contention.yaml --set design.methods=[uniform] --set simulation.trials=1 "
+                         f"--set sweep.design.delivery_aware=[true] --set {setting}")["results"]
+    assert [result["swept"].get("network.window_seconds") for result in results] == windows
+
+
+@ALL_RANKS
+def test_messages_name_their_variant(ranks):
+    run = Simulated(line(2, 10), {}, ranks=ranks, sweep={"network.radio.metres_per_unit": [1, 1000, 2000]})
+    assert run.warns("cannot reach a sink") and run.warns("nothing: '1' (at network.radio.metres_per_unit: 1000)")
+    error = Simulated(line(2, 10), {}, ranks=ranks, status=2, sweep={"network.sinks": [[0], [7]]}).error
+    assert error.endswith("(at network.sinks: [7])")
+
+
+def test_weak_scaling_refuses_a_sweep_of_the_size():
+    run = Run(f"scale {ROOT}/scenarios/network.yaml --weak --ranks 1 --set 'sweep={{graph.generate.nodes: [50, 80]}}'", status=2)
+    assert "sweep cannot set the graph's size" in run.err

@@ -44,6 +44,8 @@ def test_without_its_first_line_a_trace_ends_one_step_after_its_last_row():
     ("2020-01-01T00:00:04.0", "soon", "links.k7:6: 'soon' is not a time"),
     ("04.0,1,0", "04.0,1,7", "links.k7:6:"),
     ("04.0,1,0,11,,0.0,100", "04.0,1,0", "links.k7:6:"),
+    ("04.0,1,0", "00.0,1,0", "links.k7:6: line 3 has another pdr"),
+    ("-70,", "70,", "links.k7:3: the mean_rssi 70 is not"),
     (",pdr", ",share", "links.k7:2: a k7 trace needs the column pdr"),
     ("12]}", "12]", "links.k7:1:"),
     ("2020-01-01T00:00:10", "2019-01-01T00:00:10", "links.k7:1: the trace's stop_date is before"),
@@ -56,3 +58,8 @@ def test_a_damaged_trace_is_refused(old, new, said, ranks):
 def test_a_channel_that_was_not_measured_is_refused():
     Path("links.k7").write_text(TRACE)
     assert "channels from 11 to 12" in Simulated(line(2, 10), {"links": "links.k7", "channel": 26}, status=2).error
+
+
+def test_a_time_outside_the_stated_dates_is_named():
+    Path("links.k7").write_text(TRACE.replace("2020-01-01T00:00:04", "2080-01-01T00:00:04"))
+    assert Simulated(line(2, 10), {"links": "links.k7"}).warns("links.k7:6: this time is outside")

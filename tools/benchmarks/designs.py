@@ -78,7 +78,7 @@ def run_shipped(name: str, *settings: str) -> Json:
 def methods(_: argparse.Namespace) -> None:
     """each method's RMSE over that of best, in scenarios/methods.yaml and on the ozone history"""
     def rmse(result: Json) -> float:
-        return float(result.get("over_draws", result)["expected_error"]) ** 0.5
+        return float(float(result.get("over_draws", result)["expected_error"]) ** 0.5)
 
     results = run_shipped("methods.yaml")["results"]
     best = {result["budget"]: rmse(result) for result in results if result["method"] == "best"}

@@ -84,7 +84,7 @@ def aware(_: argparse.Namespace) -> None:
 
 def motes(options: argparse.Namespace) -> None:
     """200 sensors among a million motes with contention, on 1, 2 and 4 ranks"""
-    scenario = {**workload(generated(options.nodes)), "simulation": {"trials": 20}}
+    scenario: Json = {**workload(generated(options.nodes)), "simulation": {"trials": 20}}
     scenario["network"] = {"sinks": [1], "mac": "csma", "round_seconds": 600,
                            "radio": {"metres_per_unit": 25 * math.sqrt(options.nodes)}}
     show("ranks", "run (s)", "largest (GB)", "of one rank", "delivered", "hops", "error")

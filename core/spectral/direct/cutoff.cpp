@@ -117,7 +117,7 @@ Eigenpairs CutoffSolver::largest_pair(const Vector& free) const {
     const auto [values, vectors] = symmetric_eigenpairs(whole.leftCols(nodes));
     return {values.tail(1), vectors.rightCols(1)};
   }
-  Lanczos lanczos([&](Eigen::Ref<Matrix> block) { apply(block, free); }, Matrix(nodes, 0), 4,
+  Lanczos lanczos([&](const Eigen::Ref<Matrix>& block) { apply(block, free); }, Matrix(nodes, 0), 4,
                   kMostVectors);
   const Index room = std::min(kMostVectors, nodes / 4 * 4 - 4);
   for (Index size = 24;; size = std::min(room, size + 4 + size / 6)) {

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <set>
 
 #include "vantage/sim/common/strings.hpp"
@@ -52,6 +53,7 @@ class TraceReader {
   double stop = -HUGE_VAL;
   double last = -HUGE_VAL;  ///< of all rows
   double widest_gap = 0;    ///< between two rows that follow each other
+  Index stray_line = 0;     ///< of the first row outside the dates of the first line
 
  private:
   /// Leaves its line blank.
@@ -87,13 +89,15 @@ class TraceReader {
   }
 
   void read_rows(const Table& table, std::optional<int> wanted) {
-    constexpr double kWidestDbm = 300;
+    constexpr double kWeakestDbm = -300;
+    constexpr double kStrongestDbm = 30;
     const auto [time, from, to, pdr, channel, rssi] = std::array{
         column_of(table, "datetime"), column_of(table, "src"),     column_of(table, "dst"),
         column_of(table, "pdr"),      column_of(table, "channel"), column_of(table, "mean_rssi")};
     if (channel < 0 && column_of(table, "channels") >= 0)
       throw table.header_error(
           "this is an old k7 trace, with lists of channels; give each row one channel");
+    const double stated_start = std::isfinite(start) ? start : -HUGE_VAL;
     std::set<int> channels;
     for (Index r = 0; r < table.rows(); ++r) {
       const auto seconds = seconds_of(table.cell(r, time));
@@ -109,9 +113,11 @@ class TraceReader {
                                          has_power ? table.number(r, rssi) : std::nan("")};
       if (found.delivery < 0 || found.delivery > 1)
         throw table.error(r, fmt::format("the pdr {} is outside 0..1", found.delivery));
-      if (std::abs(found.power_dbm) > kWidestDbm)
-        throw table.error(r,
-                          fmt::format("the mean_rssi {} is not a power in dBm", found.power_dbm));
+      if (found.power_dbm < kWeakestDbm || found.power_dbm > kStrongestDbm)
+        throw table.error(
+            r, fmt::format("the mean_rssi {} is not a received power in dBm", found.power_dbm));
+      if (stray_line == 0 && (*seconds < stated_start || (std::isfinite(stop) && *seconds > stop)))
+        stray_line = table.line(r);
       start = std::min(start, *seconds);
       if (r > 0) widest_gap = std::max(widest_gap, *seconds - last);
       last = std::max(last, *seconds);
@@ -129,6 +135,24 @@ class TraceReader {
     }
   }
 };
+
+void refuse_contradictions(const std::vector<LinkTrace::Measurement>& measurements,
+                           const std::string& source, const std::vector<Index>& lines) {
+  const auto key = [&](Index k) {
+    const auto& found = measurements[k];
+    return std::tuple(found.from, found.to, found.channel, found.seconds);
+  };
+  std::vector<Index> order(measurements.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](Index k) { return std::pair(key(k), k); });
+  const auto pair = std::ranges::adjacent_find(order, [&](Index a, Index b) {
+    return key(a) == key(b) && measurements[a].delivery != measurements[b].delivery;
+  });
+  if (pair != order.end())
+    throw error_at(
+        source, lines[pair[1]],
+        fmt::format("line {} has another pdr for this link, channel and time", lines[pair[0]]));
+}
 
 }  // namespace
 
@@ -164,6 +188,12 @@ LinkTrace read_trace(const InputContext& context, Text text, const NodeList& nod
           fmt::format("{}: the rows end at {}, long before the stop_date; is the file cut short?",
                       source, iso_text(read.last, true)));
     }
+    if (read.stray_line > 0) {
+      context.log.warn(
+          fmt::format("{}:{}: this time is outside the trace's start_date and stop_date; the trace "
+                      "is stretched to hold it",
+                      source, read.stray_line));
+    }
     measurements = std::move(read.measurements);
     ends = std::move(read.ends);
     lines = std::move(read.lines);
@@ -173,6 +203,7 @@ LinkTrace read_trace(const InputContext& context, Text text, const NodeList& nod
     measurements[k].from = positions[2 * k];
     measurements[k].to = positions[2 * k + 1];
   }
+  comm.agree([&] { refuse_contradictions(measurements, source, lines); });
   measurements = comm.gather(measurements);
   const Index count = count_of(measurements);
   LinkTrace trace(std::move(measurements), comm.max(length));

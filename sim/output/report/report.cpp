@@ -72,6 +72,7 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
     if (inputs.list.has_names()) data_["names"].push_back(brief_id(name));
   }
   std::vector<std::array<double, 2>> places;
+  places.reserve(sample.size());
   for (const Index i : sample) {
     places.push_back(location(nodes.space,
                               nodes.space == Space::none ? Point() : nodes.coordinates[i],

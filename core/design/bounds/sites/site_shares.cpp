@@ -48,7 +48,7 @@ double SiteShares::maximum(const GainPlane& plane) const {
 
 /// The budget's price is the worth of the first site that the knapsack does not take whole.
 Vector SiteShares::reduced_gains(const GainPlane& plane) const {
-  const Vector slopes = net_of_cuts(plane.slopes);
+  Vector slopes = net_of_cuts(plane.slopes);
   auto order = first_indices(slopes.size());
   std::erase_if(order, [&](Index k) { return costs_[k] == 0 || slopes[k] <= 0; });
   std::ranges::sort(order, std::greater(), [&](Index k) { return slopes[k] / costs_[k]; });
