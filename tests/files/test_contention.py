@@ -119,5 +119,6 @@ def test_a_window_longer_than_the_round_is_refused(ranks):
 @pytest.mark.parametrize("joules, warned", [(0.005, True), (100, False)])
 def test_a_replay_says_if_batteries_ran_flat(joules, warned):
     network = f"network={{sinks: [170010006], radio: {{metres_per_unit: 0.4}}, battery_joules: {joules}}}"
-    run = Run(f"run {ROOT}/scenarios/ozone.yaml --out out --set 'design={{budget: 6, methods: [bayes_greedy]}}' --set '{network}'")
+    design = "design={budget: 6, methods: [bayes_greedy]}"
+    run = Run(f"run {ROOT}/scenarios/ozone.yaml --out out --set '{design}' --set '{network}'")
     assert run.warns("run flat", "the replay") == run.warns("run flat", "each fold") == warned
