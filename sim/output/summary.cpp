@@ -167,8 +167,6 @@ Json priors_json(const Inputs& inputs, const FittedModel& model) {
   return json;
 }
 
-}  // namespace
-
 Json setting_json(const Setting& setting) {
   if (setting.kind == Setting::Kind::null) return {};
   if (setting.kind == Setting::Kind::scalar) {
@@ -182,6 +180,8 @@ Json setting_json(const Setting& setting) {
     (json.is_array() ? json.emplace_back() : json[item.key]) = setting_json(item);
   return json;
 }
+
+}  // namespace
 
 Json summarise_case(const Scenario& scenario, const Results& results, const CaseResult& result) {
   Json json = result_json(scenario, results, result);

@@ -19,9 +19,6 @@ Json summarise_case(const Scenario& scenario, const Results& results, const Case
 /// Its part `read`, but for the notes.
 Json summarise_reading(const Inputs& inputs);
 
-/// A setting's value, with the types that YAML gives it.
-Json setting_json(const Setting& setting);
-
 /// Adds the timings, traffic and peak memory. Collective.
 void add_run_costs(Json& summary, const Communicator& comm, StageClock& clock);
 

@@ -176,7 +176,8 @@ double Aligner::align() {
   for (double dear_trials = 0; high - held.threshold > kCloseBracket * high;) {
     const double low = held.threshold;
     double threshold = std::max((low + high) / 2, least_threshold_);
-    const bool dear = forecast(threshold).work > kCheapTrial;
+    CoverForecast expected = forecast(threshold);
+    const bool dear = expected.work > kCheapTrial;
     if (dear) {
       if (high - low < kRoughBracket * high ||
           (low > 0 && static_cast<double>(held.sites) >= (1 - kSpareSites) * budget))
@@ -187,8 +188,8 @@ double Aligner::align() {
           std::pow(high / least, std::min(0.5, kInside * std::pow(3, dear_trials)));
       threshold = threshold_for((1 - margin) * budget / overlap, low > 0 ? low * inset : least,
                                 high / inset);
+      expected = forecast(threshold);
     }
-    const CoverForecast expected = forecast(threshold);
     Trial trial = try_threshold(threshold, expected.work);
     overlap = std::max(1.0, static_cast<double>(trial.sites)) / expected.sites;
     if (holds(trial)) {

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <set>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/graphs/graph_file.hpp"
 #include "vantage/sim/input/links/link_file.hpp"
@@ -142,8 +142,7 @@ void refuse_contradictions(const std::vector<LinkTrace::Measurement>& measuremen
     const auto& found = measurements[k];
     return std::tuple(found.from, found.to, found.channel, found.seconds);
   };
-  std::vector<Index> order(measurements.size());
-  std::iota(order.begin(), order.end(), 0);
+  auto order = first_indices(count_of(measurements));
   std::ranges::sort(order, {}, [&](Index k) { return std::pair(key(k), k); });
   const auto pair = std::ranges::adjacent_find(order, [&](Index a, Index b) {
     return key(a) == key(b) && measurements[a].delivery != measurements[b].delivery;
