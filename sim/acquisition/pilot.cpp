@@ -7,31 +7,64 @@
 
 namespace vantage {
 
-Pilot run_pilot(const Problem& problem, const Design& design, const Network& network,
-                const PilotPlan& plan) {
-  constexpr Index kLeastRounds = 8;
-  constexpr Index kMostRounds = 2000;
-  constexpr double kScoringWork = 2e9;
-  const auto& comm = problem.comm;
-  const double hops = std::max(1.0, network.expected_round(design).attempts);
-  const Index rounds = std::clamp(static_cast<Index>(plan.hops / hops), kLeastRounds,
-                                  patterns_within(design, kScoringWork, kLeastRounds, kMostRounds));
-  Deployment deployment(network, design, plan.seed, 0);
-  std::vector<double> scores(2 * rounds, 0.0);
-  comm.agree([&] {
+namespace {
+
+constexpr Index kLeastRounds = 8;
+constexpr Index kMostRounds = 2000;
+
+/// The mean over that many rounds, which the ranks share. Collective.
+ExpectedScore mean_score(const Problem& problem, const Design& design, const Arrivals& arrivals,
+                         Index rounds) {
+  Matrix scores = Matrix::Zero(2, rounds);
+  problem.comm.agree([&] {
+    std::map<std::vector<Index>, Index> scored;
     Design arrived = design;
-    for (Index round = comm.rank(); round < rounds; round += comm.size()) {
-      arrived.readings = deployment.sample_round(plan.series * kMostRounds + round);
+    for (const auto& [round, readings] : arrivals) {
+      if (const auto [first, fresh] = scored.try_emplace(readings, round); !fresh) {
+        scores.col(round) = scores.col(first->second);
+        continue;
+      }
+      arrived.readings = readings;
       const auto score = score_design(problem, arrived, problem.precision);
-      scores[2 * round] = score ? problem.objective().value(*score) : kInfinity;
-      scores[2 * round + 1] = score ? score->error : kInfinity;
+      scores(0, round) = score ? problem.objective().value(*score) : kInfinity;
+      scores(1, round) = score ? score->error : kInfinity;
     }
   });
-  comm.sum_each(scores);
-  const Vector means = Matrix::Map(scores.data(), 2, rounds).rowwise().mean();
-  Pilot pilot{deployment.totals(), {means[0], means[1], false}};
+  problem.comm.sum_each(std::span(scores.data(), scores.size()));
+  return {scores.row(0).mean(), scores.row(1).mean(), false};
+}
+
+}  // namespace
+
+Index most_pilot_rounds(const Design& design) {
+  constexpr double kScoringWork = 2e9;
+  return patterns_within(design, kScoringWork, kLeastRounds, kMostRounds);
+}
+
+Pilot run_pilot(const Problem& problem, const Design& design, const Network& network,
+                const PilotPlan& plan) {
+  const auto& comm = problem.comm;
+  const double hops = std::max(1.0, network.expected_round(design).attempts);
+  const Index rounds =
+      std::clamp(static_cast<Index>(plan.hops / hops), kLeastRounds, most_pilot_rounds(design));
+  Deployment deployment(network, design, plan.seed, 0);
+  Arrivals arrivals;
+  comm.agree([&] {
+    for (Index round = comm.rank(); round < rounds; round += comm.size())
+      arrivals[round] = deployment.sample_round(plan.series * kMostRounds + round);
+  });
+  Pilot pilot{deployment.totals(), mean_score(problem, design, arrivals, rounds)};
   pilot.traffic.sum_over(network.positions());
   return pilot;
+}
+
+std::optional<ExpectedScore> pilot_from_trials(const Problem& problem, const Design& design,
+                                               const Network& network, const RadioTotals& traffic,
+                                               const Arrivals& arrivals) {
+  constexpr Index kEnoughRounds = 100;
+  const Index rounds = std::llround(traffic.rounds);
+  if (rounds < kEnoughRounds || traffic.deaths > 0 || network.part().trace) return std::nullopt;
+  return mean_score(problem, design, arrivals, problem.comm.sum(count_of(arrivals)));
 }
 
 }  // namespace vantage

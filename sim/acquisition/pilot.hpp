@@ -11,6 +11,9 @@ struct Pilot {
   ExpectedScore expected;
 };
 
+/// For some rounds, by their numbers, how many readings arrived from each of a design's nodes.
+using Arrivals = std::map<Index, std::vector<Index>>;
+
 struct PilotPlan {
   std::uint64_t seed = 1;
   double hops = 0;   ///< about how many all its packets may travel
@@ -21,5 +24,15 @@ struct PilotPlan {
 /// them. Collective.
 Pilot run_pilot(const Problem& problem, const Design& design, const Network& network,
                 const PilotPlan& plan);
+
+/// The most rounds that a pilot of the design scores.
+Index most_pilot_rounds(const Design& design);
+
+/// The same from trials that have been run, if their rounds are such a sample: there are enough,
+/// no mote has died in them, and the links do not vary. `arrivals` are this rank's share of the
+/// first most_pilot_rounds. Collective.
+std::optional<ExpectedScore> pilot_from_trials(const Problem& problem, const Design& design,
+                                               const Network& network, const RadioTotals& traffic,
+                                               const Arrivals& arrivals);
 
 }  // namespace vantage

@@ -111,6 +111,7 @@ TrialResults run_trials(const Problem& problem, const Design& design, Prior sens
   Tally tally;
   std::optional<Deployment> deployment;
   if (plan.network != nullptr) deployment.emplace(*plan.network, design, plan.seed, plan.rounds);
+  const Index kept = deployment && !plan.network->is_independent() ? most_pilot_rounds(design) : 0;
   comm.agree([&] {
     Acquisition acquisition(problem, design, sensors, plan);
     constexpr Index kRoundsPerReport = 64;
@@ -119,8 +120,10 @@ TrialResults run_trials(const Problem& problem, const Design& design, Prior sens
       if (deployment) deployment->start(trial);
       double sum = 0;
       for (Index round = 0; round < plan.rounds; ++round) {
-        const double error = acquisition.round(
-            trial, round, deployment ? deployment->next_round() : design.readings);
+        const auto& arrived = deployment ? deployment->next_round() : design.readings;
+        if (const Index number = trial * plan.rounds + round; number < kept)
+          results.radio.arrivals[number] = arrived;
+        const double error = acquisition.round(trial, round, arrived);
         results.undetermined_rounds += std::isnan(error) ? 1 : 0;
         results.error_by_round[round] += error / static_cast<double>(plan.trials);
         sum += error;
@@ -137,8 +140,8 @@ TrialResults run_trials(const Problem& problem, const Design& design, Prior sens
   comm.sum_each(results.error_by_round);
   results.undetermined_rounds = comm.sum(results.undetermined_rounds);
   if (deployment) {
-    results.radio = deployment->totals();
-    results.radio.sum_over(plan.network->positions());
+    results.radio.totals = deployment->totals();
+    results.radio.totals.sum_over(plan.network->positions());
   }
   return results;
 }

@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "vantage/core/design/problem.hpp"
+#include "vantage/sim/acquisition/pilot.hpp"
 #include "vantage/sim/radio/deployment.hpp"
 
 namespace vantage {
@@ -36,12 +37,18 @@ struct TrialPlan {
   std::function<void(double share)> progress = {};  ///< hears how much of the rounds is done
 };
 
+/// What the network did in the trials.
+struct TrialTraffic {
+  RadioTotals totals;
+  Arrivals arrivals;  ///< for pilot_from_trials
+};
+
 struct TrialResults {
   Estimate error;  ///< squared, summed over the nodes and averaged over the rounds; NaN if ever
                    ///< undetermined
   std::vector<double> error_by_round;
   Index undetermined_rounds = 0;
-  RadioTotals radio;  ///< summed over the trials
+  TrialTraffic radio;
 };
 
 /// Draws a signal, takes each noisy reading, sends it, reconstructs and scores. The factor is

@@ -5,31 +5,26 @@
 
 namespace vantage {
 
+namespace {
+
+std::vector<Index> distinct(std::vector<Index> sinks) {
+  std::ranges::sort(sinks);
+  sinks.erase(std::unique(sinks.begin(), sinks.end()), sinks.end());
+  return sinks;
+}
+
+}  // namespace
+
 Network::Network(NetworkPart part, Layout positions, std::vector<Index> sinks, const Mote& mote,
                  Index most_whole)
     : part_(std::move(part)),
       positions_(std::move(positions)),
       mote_(mote),
-      sinks_(std::move(sinks)) {
-  const Index motes = positions_.total();
-  std::ranges::sort(sinks_);
-  sinks_.erase(std::unique(sinks_.begin(), sinks_.end()), sinks_.end());
-  if (motes > most_whole) {
-    tree_ =
-        std::make_shared<RoutingTree>(route_across_ranks(part_.comm, motes, part_.links, sinks_));
-    return;
-  }
-  whole_ = std::make_shared<Subnetwork>(part_, std::vector(motes, true), sinks_, mote_, true);
-  tree_ = whole_->tree();
-}
+      tree_(route_across_ranks(part_.comm, positions_.total(), part_.share,
+                               distinct(std::move(sinks)))),
+      repairs_anywhere_(positions_.total() <= most_whole) {}
 
 std::shared_ptr<const Subnetwork> Network::used_by(const Design& design, Index rounds) const {
-  if (whole_) return whole_;
-  std::vector<bool> inside(tree_->nodes(), false);
-  for (const Site& site : design.nodes.sites) {
-    for (Index at = site.position; at >= 0 && !inside[at]; at = tree_->next(at).to)
-      inside[at] = true;
-  }
   constexpr Index kLongestListening = 200;  // symbols, that contention can add to an attempt
   const double dearest_round =
       mote_.idle_joules() + static_cast<double>(design.total_readings() * (mote_.retries + 1)) *
@@ -38,8 +33,19 @@ std::shared_ptr<const Subnetwork> Network::used_by(const Design& design, Index r
   const bool repairs =
       rounds > 0 && (mote_.failure_rate > 0 ||
                      static_cast<double>(rounds) * dearest_round >= mote_.battery_joules);
+  if (repairs && repairs_anywhere_) {
+    if (!whole_)
+      whole_ =
+          std::make_shared<Subnetwork>(part_, std::vector(tree_.nodes(), true), tree_, mote_, true);
+    return whole_;
+  }
+  std::vector<bool> inside(tree_.nodes(), false);
+  for (const Site& site : design.nodes.sites) {
+    for (Index at = site.position; at >= 0 && !inside[at]; at = tree_.next(at).to)
+      inside[at] = true;
+  }
   if (repairs) widen_for_repairs(part_, inside);
-  return std::make_shared<Subnetwork>(part_, inside, sinks_, mote_, repairs);
+  return std::make_shared<Subnetwork>(part_, inside, tree_, mote_, repairs);
 }
 
 double Network::hop_delivery(const Hop& hop) const {
@@ -49,15 +55,14 @@ double Network::hop_delivery(const Hop& hop) const {
 }
 
 std::vector<double> Network::deliveries(const std::function<double(Index)>& factor) const {
-  std::vector<double> chances(tree_->nodes(), -1);
+  std::vector<double> chances(tree_.nodes(), -1);
   std::vector<Index> waiting;
-  for (Index node = 0; node < tree_->nodes(); ++node) {
+  for (Index node = 0; node < tree_.nodes(); ++node) {
     Index at = node;
-    for (; chances[at] < 0 && tree_->next(at).to >= 0; at = tree_->next(at).to)
-      waiting.push_back(at);
-    if (chances[at] < 0) chances[at] = tree_->is_sink(at) ? 1 : 0;
+    for (; chances[at] < 0 && tree_.next(at).to >= 0; at = tree_.next(at).to) waiting.push_back(at);
+    if (chances[at] < 0) chances[at] = tree_.is_sink(at) ? 1 : 0;
     for (; !waiting.empty(); waiting.pop_back()) {
-      const Hop& hop = tree_->next(waiting.back());
+      const Hop& hop = tree_.next(waiting.back());
       chances[waiting.back()] =
           hop_delivery(hop) * chances[hop.to] * (factor ? factor(waiting.back()) : 1);
     }
@@ -70,21 +75,21 @@ void Network::follow_reading(Index position, const Visit& visit) const {
   double alive = 1;     // the chance that the packet has come this far
   double received = 0;  // what this node spent on hearing it
   Index at = position;
-  for (; tree_->next(at).to >= 0; at = tree_->next(at).to) {
-    const Hop& hop = tree_->next(at);
+  for (; tree_.next(at).to >= 0; at = tree_.next(at).to) {
+    const Hop& hop = tree_.next(at);
     const double passed = alive * hop_delivery(hop);
     const double attempts = passed / hop.delivery;
     visit(at, MoteUse{alive, passed, attempts, received + attempts * mote_.sender_joules()});
     received = attempts * mote_.receiver_joules();
     alive = passed;
   }
-  visit(at, MoteUse{alive, tree_->is_sink(at) ? alive : 0, 0, 0});
+  visit(at, MoteUse{alive, tree_.is_sink(at) ? alive : 0, 0, 0});
 }
 
 RadioTotals Network::expected_round(const Design& design) const {
   RadioTotals totals;
   totals.rounds = totals.trials = 1;
-  totals.idle_joules = static_cast<double>(tree_->nodes() - tree_->sinks()) * mote_.idle_joules();
+  totals.idle_joules = static_cast<double>(tree_.nodes() - tree_.sinks()) * mote_.idle_joules();
   totals.usual.idle_joules = mote_.idle_joules();
   for (Index k = 0; k < design.nodes.size(); ++k) {
     const auto readings = static_cast<double>(design.readings[k]);
@@ -94,9 +99,9 @@ RadioTotals Network::expected_round(const Design& design) const {
       totals.motes[at].use.add(use, readings);
       totals.attempts += readings * use.attempts;
       totals.radio_joules += readings * use.joules;
-      totals.lost_to(tree_->reaches_sink(at) ? Loss::link : Loss::no_route) +=
+      totals.lost_to(tree_.reaches_sink(at) ? Loss::link : Loss::no_route) +=
           readings * (use.load - use.passed);
-      if (!tree_->is_sink(at)) return;
+      if (!tree_.is_sink(at)) return;
       totals.delivered += readings * use.passed;
       totals.hops += readings * use.passed * hops;
     });
@@ -111,7 +116,7 @@ Loads Network::lasting(double rounds) const {
   return {[this, allowance](Index position) {
     std::vector<Loads::Use> uses;
     follow_reading(position, [&](Index at, const MoteUse& use) {
-      if (tree_->next(at).to >= 0) uses.push_back({at, use.joules / allowance});
+      if (tree_.next(at).to >= 0) uses.push_back({at, use.joules / allowance});
     });
     return uses;
   }};

@@ -7,25 +7,25 @@
 namespace vantage {
 
 /// A radio network as it is built, before any node has died. Sinks have mains power and never fail.
-/// Its figures are those of a quiet channel. Every rank has the tree; the links are divided, unless
-/// the network is small.
+/// Its figures are those of a quiet channel. Every rank has the tree, and the links are divided.
 class Network {
  public:
+  /// In a network of up to this many motes, a route is repaired through any of them.
   static constexpr Index kMostWholeMotes = 100'000;
 
-  /// In a larger network than `most_whole`, each mote's links must be on one rank. Collective.
+  /// Collective.
   Network(NetworkPart part, Layout positions, std::vector<Index> sinks, const Mote& mote,
           Index most_whole = kMostWholeMotes);
 
-  const RoutingTree& tree() const { return *tree_; }
+  const RoutingTree& tree() const { return tree_; }
   /// How the ranks divide the motes in their results.
   const Layout& positions() const { return positions_; }
   /// Whether each reading arrives by itself, with its own chance, as the figures below assume.
   bool is_independent() const { return !mote_.contends() && !part_.trace; }
   const Mote& mote() const { return mote_; }
   const NetworkPart& part() const { return part_; }
-  /// The routes of a design, and the motes beside them if one could die within so many rounds.
-  /// Collective.
+  /// The routes of a design, and the motes that could repair them if one could die within so many
+  /// rounds. Collective.
   std::shared_ptr<const Subnetwork> used_by(const Design& design, Index rounds) const;
 
   /// The chance that a packet crosses a hop within its retries.
@@ -48,9 +48,9 @@ class Network {
   NetworkPart part_;
   Layout positions_;
   Mote mote_;
-  std::vector<Index> sinks_;
-  std::shared_ptr<const Subnetwork> whole_;
-  std::shared_ptr<const RoutingTree> tree_;
+  RoutingTree tree_;
+  bool repairs_anywhere_;
+  mutable std::shared_ptr<const Subnetwork> whole_;  ///< gathered when first needed
 };
 
 }  // namespace vantage

@@ -2,7 +2,6 @@
 
 #include <boost/graph/astar_search.hpp>
 #include <boost/graph/compressed_sparse_row_graph.hpp>
-#include <boost/graph/dijkstra_shortest_paths.hpp>
 #include <boost/property_map/function_property_map.hpp>
 #include <limits>
 
@@ -24,32 +23,24 @@ auto node_map(std::vector<T>& values) {
   return boost::make_iterator_property_map(values.begin(), boost::identity_property_map());
 }
 
-RadioGraph radio_graph(Index nodes, const std::vector<Link>& links, bool reversed) {
+RadioGraph radio_graph(Index nodes, const std::vector<Link>& links) {
   std::vector<std::pair<Local, Local>> ends;
   std::vector<Quality> qualities;
   for (const Link& link : links) {
     if (link.delivery <= 0 || link.from == link.to) continue;
-    ends.emplace_back(reversed ? link.to : link.from, reversed ? link.from : link.to);
+    ends.emplace_back(link.from, link.to);
     qualities.push_back({link.delivery});
   }
   return {boost::edges_are_unsorted_multi_pass, ends.begin(), ends.end(), qualities.begin(),
           static_cast<std::size_t>(nodes)};
 }
 
-/// Records the hop by which each node was last improved.
-struct TreeRecorder : boost::default_dijkstra_visitor {
-  std::vector<Hop>* next;
-  void edge_relaxed(const RadioEdge& edge, const RadioGraph& graph) const {
-    (*next)[target(edge, graph)] = {static_cast<Local>(source(edge, graph)), graph[edge].delivery};
-  }
-};
-
 struct SinkReached {
   std::size_t sink;
 };
 
 struct DetourRecorder : boost::default_astar_visitor {
-  const RoutingTree* tree;
+  const std::vector<double>* transmissions;
   std::vector<Hop>* back;
   std::vector<std::size_t>* touched;
   void edge_relaxed(const RadioEdge& edge, const RadioGraph& graph) const {
@@ -57,8 +48,7 @@ struct DetourRecorder : boost::default_astar_visitor {
     touched->push_back(target(edge, graph));
   }
   void examine_vertex(std::size_t node, const RadioGraph& /*graph*/) const {
-    if (tree->is_sink(static_cast<Index>(node)))
-      throw SinkReached{node};  // Boost.Graph's way to stop
+    if ((*transmissions)[node] == 0) throw SinkReached{node};  // Boost.Graph's way to stop
   }
 };
 
@@ -72,22 +62,12 @@ struct RouteSearch::Search {
   std::vector<Hop> back;
 };
 
-RouteSearch::RouteSearch(Index nodes, const std::vector<Link>& links,
-                         const std::vector<Index>& sinks)
-    : search_(new Search{radio_graph(nodes, links, false), std::vector(nodes, kUnreached),
-                         std::vector(nodes, kUnreached), std::vector<Hop>(nodes)}),
-      transmissions_(nodes) {
-  const std::vector<std::size_t> roots(sinks.begin(), sinks.end());
-  std::vector<Hop> next(nodes);
-  const RadioGraph toward = radio_graph(nodes, links, true);
-  const auto cost = boost::make_function_property_map<RadioEdge>(
-      [&](const RadioEdge& edge) { return 1 / toward[edge].delivery; });
-  std::vector<boost::default_color_type> colours(nodes);
-  boost::dijkstra_shortest_paths(toward, roots.begin(), roots.end(), boost::dummy_property_map(),
-                                 node_map(transmissions_), cost, boost::identity_property_map(),
-                                 std::less<>(), std::plus<>(), kUnreached, 0.0,
-                                 TreeRecorder{{}, &next}, node_map(colours));
-  tree_ = std::make_shared<RoutingTree>(std::move(next), sinks);
+RouteSearch::RouteSearch(const std::vector<Link>& links, std::vector<double> transmissions)
+    : transmissions_(std::move(transmissions)) {
+  const Index nodes = count_of(transmissions_);
+  search_ =
+      std::make_unique<Search>(Search{radio_graph(nodes, links), std::vector(nodes, kUnreached),
+                                      std::vector(nodes, kUnreached), std::vector<Hop>(nodes)});
 }
 
 RouteSearch::~RouteSearch() = default;
@@ -96,7 +76,8 @@ std::vector<Hop> RouteSearch::detour(Index node, const std::function<bool(Index)
   Search& s = *search_;
   const auto cost = boost::make_function_property_map<RadioEdge>([&](const RadioEdge& edge) {
     const auto to = static_cast<Index>(target(edge, s.graph));
-    return tree_->reaches_sink(to) && is_alive(to) ? 1 / s.graph[edge].delivery : kUnreached;
+    return transmissions_[to] < kUnreached && is_alive(to) ? 1 / s.graph[edge].delivery
+                                                           : kUnreached;
   });
   // The slight excess makes the search go deep first among routes that cost the same.
   const auto remaining = [&](std::size_t at) { return transmissions_[at] * (1 + 1e-11); };
@@ -106,7 +87,7 @@ std::vector<Hop> RouteSearch::detour(Index node, const std::function<bool(Index)
   std::vector<Hop> hops;
   try {
     boost::astar_search_no_init_tree(
-        s.graph, touched.front(), remaining, DetourRecorder{{}, tree_.get(), &s.back, &touched},
+        s.graph, touched.front(), remaining, DetourRecorder{{}, &transmissions_, &s.back, &touched},
         boost::dummy_property_map(), node_map(s.estimates), node_map(s.distances), cost,
         std::less<>(), std::plus<>(), kUnreached, 0.0);
   } catch (const SinkReached& reached) {

@@ -7,16 +7,14 @@
 
 namespace vantage {
 
-/// Routes among some nodes whose links are all on this rank.
+/// Repairs routes among some nodes whose links are all on this rank.
 class RouteSearch {
  public:
-  /// `sinks` are distinct, and ascend.
-  RouteSearch(Index nodes, const std::vector<Link>& links, const std::vector<Index>& sinks);
+  /// `transmissions` are the nodes' in the RoutingTree.
+  RouteSearch(const std::vector<Link>& links, std::vector<double> transmissions);
   ~RouteSearch();
   RouteSearch(const RouteSearch&) = delete;
   RouteSearch& operator=(const RouteSearch&) = delete;
-
-  const std::shared_ptr<const RoutingTree>& tree() const { return tree_; }
 
   /// The route that the tree would give once repaired around the dead nodes; none if there is no
   /// way. The old distances guide an A* search, so its cost grows with the detour and not with the
@@ -27,7 +25,6 @@ class RouteSearch {
   struct Search;
   std::unique_ptr<Search> search_;
   std::vector<double> transmissions_;
-  std::shared_ptr<const RoutingTree> tree_;
 };
 
 }  // namespace vantage

@@ -13,26 +13,45 @@ struct Hop {
 /// The tree of least expected transmissions to the sinks, where a link costs 1 / delivery.
 class RoutingTree {
  public:
-  /// `sinks` are distinct.
-  RoutingTree(std::vector<Hop> next, const std::vector<Index>& sinks);
+  /// `transmissions` are each node's to its sink: 0 for a sink, and infinite if it reaches none.
+  RoutingTree(std::vector<Hop> next, std::vector<double> transmissions);
 
   Index nodes() const { return count_of(next_); }
   Index sinks() const { return sinks_; }
   bool is_sink(Index node) const { return is_sink_[node]; }
   bool reaches_sink(Index node) const { return is_sink(node) || next_[node].to >= 0; }
   const Hop& next(Index node) const { return next_[node]; }
+  double transmissions(Index node) const { return transmissions_[node]; }
   /// The hops from a node to its sink; none for a sink or for a node that cannot reach one.
   std::vector<Hop> route(Index node) const;
 
  private:
   std::vector<Hop> next_;
+  std::vector<double> transmissions_;
   std::vector<bool> is_sink_;
-  Index sinks_;
+  Index sinks_ = 0;
 };
 
-/// Finds the tree from links that the ranks hold, each node's on one of them, and gives it to all.
-/// Of parents that are equally good a node takes the earliest. It sorts the links. Collective.
-RoutingTree route_across_ranks(const Communicator& comm, Index nodes, std::vector<Link>& links,
+/// One rank's share of a network's links.
+struct LinkShare {
+  std::vector<Link> links = {};
+  std::vector<Index> lines = {};  ///< of each link, if they come from a file
+
+  /// Decides among routes that tie, however the links are shared: the file's order, or the ends'.
+  Index order(std::size_t e) const {
+    return lines.empty() ? (Index{links[e].from} << 32) + links[e].to : lines[e];
+  }
+};
+
+/// A link on its way to the other ranks.
+struct OrderedLink {
+  Link link;
+  Index order;
+};
+
+/// Finds the tree from the ranks' links, and gives it to all. `sinks` are distinct, and ascend.
+/// Collective.
+RoutingTree route_across_ranks(const Communicator& comm, Index nodes, const LinkShare& share,
                                const std::vector<Index>& sinks);
 
 }  // namespace vantage

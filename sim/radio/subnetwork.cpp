@@ -2,22 +2,41 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/error.hpp"
+#include "vantage/sim/common/machine.hpp"
+
 namespace vantage {
 
+namespace {
+
+/// All ranks' links among the motes inside, in their order. Collective.
+std::vector<Link> gather_links(const NetworkPart& part, const std::vector<bool>& inside) {
+  constexpr double kBytesPerLink = 64;
+  const auto& own = part.share.links;
+  std::vector<OrderedLink> found;
+  for (std::size_t e = 0; e < own.size(); ++e) {
+    if (inside[own[e].from] && inside[own[e].to]) found.push_back({own[e], part.share.order(e)});
+  }
+  const double bytes = kBytesPerLink * static_cast<double>(part.comm.sum(count_of(found)));
+  if (const auto shortage = memory_shortage(part.comm, bytes * part.comm.size()))
+    throw InputError("network: giving every rank the links that the trials may use " + *shortage);
+  found = part.comm.gather(found);
+  std::ranges::sort(found, {}, &OrderedLink::order);
+  std::vector<Link> links(found.size());
+  std::ranges::transform(found, links.begin(), &OrderedLink::link);
+  return links;
+}
+
+}  // namespace
+
 Subnetwork::Subnetwork(const NetworkPart& part, const std::vector<bool>& inside,
-                       const std::vector<Index>& sinks, const Mote& mote, bool repairs) {
+                       const RoutingTree& tree, const Mote& mote, bool repairs) {
   for (Local position = 0; position < count_of(inside); ++position) {
     if (inside[position]) positions_.push_back(position);
   }
   whole_ = positions_.size() == inside.size();
   std::vector<Link> links;
-  if (repairs || (mote.contends() && !part.channel)) {
-    std::ranges::copy_if(part.links, std::back_inserter(links),
-                         [&](const Link& link) { return inside[link.from] && inside[link.to]; });
-    links = part.comm.gather(links);
-  }
-  if (part.channel || !whole_)
-    std::ranges::sort(links, {}, [](const Link& link) { return std::pair(link.from, link.to); });
+  if (repairs || (mote.contends() && !part.channel)) links = gather_links(part, inside);
 
   if (mote.contends() && part.channel) {
     std::vector<PointIndex::Item> points;
@@ -32,11 +51,10 @@ Subnetwork::Subnetwork(const NetworkPart& part, const std::vector<bool>& inside,
 
   if (!repairs) return;
   for (Link& link : links) link = {number_of(link.from), number_of(link.to), link.delivery};
-  std::vector<Index> own_sinks;
-  for (const Index sink : sinks) {
-    if (inside[sink]) own_sinks.push_back(number_of(sink));
-  }
-  search_ = std::make_unique<RouteSearch>(count_of(positions_), links, own_sinks);
+  std::vector<double> transmissions(positions_.size());
+  std::ranges::transform(positions_, transmissions.begin(),
+                         [&](Local position) { return tree.transmissions(position); });
+  search_ = std::make_unique<RouteSearch>(links, std::move(transmissions));
 }
 
 Local Subnetwork::number_of(Index position) const {
@@ -61,7 +79,7 @@ void widen_for_repairs(const NetworkPart& part, std::vector<bool>& inside) {
        ++hop) {
     std::vector<bool> seen = inside;
     std::vector<Local> reached;
-    for (const Link& link : part.links) {
+    for (const Link& link : part.share.links) {
       if (!inside[link.from] || seen[link.to] || link.delivery <= 0) continue;
       seen[link.to] = true;
       reached.push_back(link.to);

@@ -8,7 +8,7 @@ namespace vantage {
 /// The motes and links that one rank holds.
 struct NetworkPart {
   Communicator comm;
-  std::vector<Link> links = {};  ///< from its motes
+  LinkShare share = {};  ///< the links from its motes
   /// These three are for links that come from a channel. Only contention needs the points.
   std::optional<Channel> channel = {};
   Space space = Space::none;
@@ -20,17 +20,14 @@ struct NetworkPart {
 /// Some of a network's motes with the links among them, on every rank: all that a trial can touch.
 class Subnetwork {
  public:
-  /// `inside` marks the motes by position, and `sinks` are the network's, ascending. The links keep
-  /// the ranks' order unless they come from a channel. Collective.
-  Subnetwork(const NetworkPart& part, const std::vector<bool>& inside,
-             const std::vector<Index>& sinks, const Mote& mote, bool repairs);
+  /// `inside` marks the motes by position. Collective.
+  Subnetwork(const NetworkPart& part, const std::vector<bool>& inside, const RoutingTree& tree,
+             const Mote& mote, bool repairs);
 
   bool is_whole() const { return whole_; }
   /// Only with contention.
   const Medium& medium() const { return *medium_; }
-  /// These two only with repairs. The tree is by position if this is whole.
-  const std::shared_ptr<const RoutingTree>& tree() const { return search_->tree(); }
-  /// As RouteSearch::detour, by position.
+  /// As RouteSearch::detour, by position. Only with repairs.
   std::vector<Hop> detour(Index position, const std::function<bool(Index)>& is_alive) const;
 
  private:

@@ -17,16 +17,11 @@ NetworkPart measured_part(const Scenario& scenario, const NodeList& list,
   if (spec.trace_channel && !trace)
     throw scenario.error("network.channel",
                          "chooses among those of a trace, and network.links is a plain table");
-  // Among routes that tie, a whole network follows the order of the file.
-  if (list.layout().total() <= Network::kMostWholeMotes) {
-    links = context.comm.gather(links);
-    std::ranges::sort(links, {}, &MeasuredLink::line);
-    if (!context.comm.is_root()) links.clear();
-  }
   NetworkPart part{.comm = context.comm, .trace = trace};
-  for (const auto& link : links)
-    part.links.push_back(
-        {static_cast<Local>(link.from), static_cast<Local>(link.to), link.delivery});
+  for (const auto& [from, to, delivery, line] : links) {
+    part.share.links.push_back({static_cast<Local>(from), static_cast<Local>(to), delivery});
+    part.share.lines.push_back(line);
+  }
   const double seconds = static_cast<double>(scenario.simulation.rounds) * spec.mote.round_seconds;
   constexpr double kLittle = 0.1;
   if (trace && scenario.simulation.trials > 0 && seconds < kLittle * trace->seconds()) {
@@ -40,7 +35,7 @@ NetworkPart measured_part(const Scenario& scenario, const NodeList& list,
 
 NetworkPart radio_part(const Scenario& scenario, const Nodes& nodes) {
   constexpr double kMostPairs = 4e9;
-  constexpr double kBytesPerLink = 64;
+  constexpr double kBytesPerLink = 32;
   const NetworkSpec& spec = scenario.network.value();
   if (nodes.space == Space::none) {
     throw scenario.error(
@@ -61,10 +56,8 @@ NetworkPart radio_part(const Scenario& scenario, const Nodes& nodes) {
   // About as many pairs have a link as lie within one deviation of the shadowing.
   Channel usual = channel;
   usual.shadowing_db /= 4;
-  const bool whole = nodes.total() <= Network::kMostWholeMotes;
-  require_memory(nodes.comm(), scenario, "network.radio",
-                 kBytesPerLink * pairs_under(usual) * (whole ? nodes.comm().size() : 0.5));
-  NetworkPart part{nodes.comm(), radio_links(nodes, channel, spec.mote, scenario.seed),
+  require_memory(nodes.comm(), scenario, "network.radio", kBytesPerLink * pairs_under(usual));
+  NetworkPart part{nodes.comm(), {radio_links(nodes, channel, spec.mote, scenario.seed)},
                    channel,      nodes.space,
                    {},           scenario.seed};
   for (Index i = 0; i < nodes.owned() && spec.mote.contends(); ++i)
@@ -93,7 +86,7 @@ Index warn_of_cut_off(const RoutingTree& tree, const NodeList& list, bool in_rou
 /// Collective.
 void warn_of_one_way_hops(const Network& network, Index hops, Log& log) {
   const Index answered = network.part().comm.sum<Index>(
-      std::ranges::count_if(network.part().links, [&](const Link& link) {
+      std::ranges::count_if(network.part().share.links, [&](const Link& link) {
         return link.delivery > 0 && network.tree().next(link.to).to == link.from;
       }));
   if (answered == hops) return;

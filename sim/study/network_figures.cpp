@@ -18,22 +18,33 @@ double lifetime_of(const Network& network, const RadioTotals& steady) {
          (network.mote().idle_joules() + network.positions().comm().max(busiest) / steady.rounds);
 }
 
+/// By formula, or else from the trials, or else from a pilot of its own. Collective.
+Pilot steady_round(const Problem& lossy, const Design& sent, const TrialPlan& plan,
+                   const std::optional<TrialTraffic>& measured) {
+  constexpr double kPilotHops = 3e4;
+  const Network& network = *plan.network;
+  if (network.is_independent())
+    return {network.expected_round(sent), expected_score(lossy, sent, plan.seed)};
+  if (measured) {
+    if (const auto score =
+            pilot_from_trials(lossy, sent, network, measured->totals, measured->arrivals))
+      return {measured->totals, *score};
+  }
+  return run_pilot(lossy, sent, network, {plan.seed, kPilotHops});
+}
+
 }  // namespace
 
 NetworkFigures network_figures(const Problem& lossy, const Design& design, double bound,
-                               const TrialPlan& plan, std::optional<RadioTotals> measured) {
-  constexpr double kPilotHops = 3e4;
+                               const TrialPlan& plan, std::optional<TrialTraffic> measured) {
   const Network& network = *plan.network;
-  const Design sent = transferred(lossy, design);
-  Pilot pilot = network.is_independent()
-                    ? Pilot{network.expected_round(sent), expected_score(lossy, sent, plan.seed)}
-                    : run_pilot(lossy, sent, network, {plan.seed, kPilotHops});
+  Pilot pilot = steady_round(lossy, transferred(lossy, design), plan, measured);
   NetworkFigures figures;
   figures.lifetime_rounds = lifetime_of(network, pilot.traffic);
   figures.expected = pilot.expected;
   figures.bound = bound;
-  if (measured) figures.deaths = measured->deaths / measured->trials;
-  RadioTotals& totals = figures.totals = std::move(measured).value_or(std::move(pilot.traffic));
+  if (measured) figures.deaths = measured->totals.deaths / measured->totals.trials;
+  RadioTotals& totals = figures.totals = std::move(measured ? measured->totals : pilot.traffic);
   figures.delivered_share = totals.delivered / totals.sent;
   figures.mean_hops = totals.hops / totals.delivered;
   figures.joules_per_round = (totals.radio_joules + totals.idle_joules) / totals.rounds;

@@ -7,7 +7,7 @@ namespace vantage {
 /// `lossy` has the sites' deliveries, and `bound` is on its expected objective. `measured` is of
 /// the trials, if there were any. Collective.
 NetworkFigures network_figures(const Problem& lossy, const Design& design, double bound,
-                               const TrialPlan& plan, std::optional<RadioTotals> measured);
+                               const TrialPlan& plan, std::optional<TrialTraffic> measured);
 
 /// One mote's means: for a round, and then over the trials.
 struct MoteFigures {

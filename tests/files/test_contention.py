@@ -50,6 +50,16 @@ def test_a_lost_acknowledgement_costs_attempts_and_no_reading():
     assert run.network["attempts_per_reading"] == 4 and run.warns("no link back")
 
 
+@ALL_RANKS
+@pytest.mark.parametrize("trials, failure_rate", [(0, 0), (20, 0), (1500, 0), (1500, 0.5)])
+def test_the_expected_error_is_that_of_a_round_before_any_death(trials, failure_rate, ranks):
+    links = link_table((1, 0, 0.7), (0, 1, 1))
+    run = Simulated(line(2, 10), {"mac": "csma", "links": links, "retries": 0, "failure_rate": failure_rate},
+                    trials=trials, ranks=ranks)
+    # One coefficient of variance 1, read through a row of 1 / sqrt(2) with a noise of 0.1.
+    assert run.network["expected_error"] == pytest.approx(0.7 / 6 + 0.3, abs=0.035)
+
+
 def test_hidden_terminals_collide_where_others_defer():
     crowd = {**CSMA, "window_seconds": 0, "retries": 0}
     lost = [Simulated(star(2, 15), {**crowd, "radio": {**CLEAR, "sensitivity_dbm": level}}, trials=4000).network["lost"]

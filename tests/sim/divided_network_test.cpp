@@ -1,3 +1,5 @@
+#include <boost/graph/adjacency_list.hpp>
+#include <boost/graph/dijkstra_shortest_paths.hpp>
 #include <catch2/catch.hpp>
 
 #include "vantage/core/graph/curve.hpp"
@@ -17,7 +19,7 @@ Network middling_network(const Communicator& comm, const Mote& mote, Index most_
   channel.metres_per_unit = 700;
   channel.fading_db = 6;
   const Nodes nodes = partition_along_curve(generate_points(comm, Pattern::uniform, kMotes, 2, 3));
-  NetworkPart part{comm, radio_links(nodes, channel, mote, 3), channel, nodes.space, {}, 3};
+  NetworkPart part{comm, {radio_links(nodes, channel, mote, 3)}, channel, nodes.space, {}, 3};
   for (Index i = 0; i < nodes.owned(); ++i)
     part.points.push_back({embed(nodes.space, nodes.coordinates[i]), nodes.positions[i], 0});
   return {std::move(part), Layout::even(comm, kMotes), {0, 1}, mote, most_whole};
@@ -25,31 +27,37 @@ Network middling_network(const Communicator& comm, const Mote& mote, Index most_
 
 }  // namespace
 
-TEST_CASE("the tree found across the ranks is that of Bellman and Ford") {
+TEST_CASE("the tree found across the ranks is Boost.Graph's on all the links, ties included") {
   constexpr Index kNodes = 90;
   for (std::uint64_t seed = 1; seed <= 30; ++seed) {
     RandomStream random(seed, Purpose::failures);
-    std::vector<Link> links(250);
-    std::vector<Link> own;
-    for (Link& link : links) {
-      link = {static_cast<Local>(random.below(kNodes)), static_cast<Local>(random.below(kNodes)),
-              1 / static_cast<double>(1 << random.below(3))};
-      if (link.from % world().size() == world().rank()) own.push_back(link);
+    boost::adjacency_list<boost::vecS, boost::vecS, boost::directedS, boost::no_property,
+                          boost::property<boost::edge_weight_t, double>>
+        toward(kNodes);
+    LinkShare own;
+    for (Index line = 0; line < 400; ++line) {
+      const Link link{static_cast<Local>(random.below(kNodes)),
+                      static_cast<Local>(random.below(kNodes)),
+                      1 / static_cast<double>(1 << random.below(1 + static_cast<Index>(seed % 3)))};
+      add_edge(link.to, link.from, 1 / link.delivery, toward);
+      if (link.from % world().size() != world().rank()) continue;
+      own.links.insert(own.links.begin(), link);
+      own.lines.insert(own.lines.begin(), line);
     }
-    std::vector<double> cost(kNodes, kInfinity);
-    cost[0] = cost[1] = 0;
-    for (Index pass = 0; pass < kNodes; ++pass) {
-      for (const Link& link : links)
-        cost[link.from] = std::min(cost[link.from], cost[link.to] + 1 / link.delivery);
-    }
-    std::vector<Local> parents(kNodes, -1);
-    for (const auto& [from, to, delivery] : links) {
-      if (cost[to] < kInfinity && cost[from] == cost[to] + 1 / delivery &&
-          (parents[from] < 0 || to < parents[from]))
-        parents[from] = to;
-    }
+    const std::vector<std::size_t> sinks{0, 1};
+    std::vector<std::size_t> parents(kNodes);
+    std::vector<double> costs(kNodes);
+    std::vector<boost::default_color_type> colours(kNodes);
+    boost::dijkstra_shortest_paths(toward, sinks.begin(), sinks.end(), parents.data(), costs.data(),
+                                   get(boost::edge_weight, toward), boost::identity_property_map(),
+                                   std::less<>(), std::plus<>(), kInfinity, 0.0,
+                                   boost::default_dijkstra_visitor(), colours.data());
     const RoutingTree tree = route_across_ranks(world(), kNodes, own, {0, 1});
-    for (Index node = 0; node < kNodes; ++node) REQUIRE(tree.next(node).to == parents[node]);
+    for (Index node = 0; node < kNodes; ++node) {
+      const auto parent = static_cast<Index>(parents[node]);
+      REQUIRE(tree.next(node).to == (parent == node ? -1 : parent));
+      REQUIRE(tree.transmissions(node) == costs[node]);
+    }
   }
 }
 
@@ -65,8 +73,9 @@ TEST_CASE("a divided network carries readings as one that a single rank holds wh
   }
   const Network whole = middling_network(Communicator(), mote, kMotes);
   const Network divided = middling_network(world(), mote, 0);
-  CHECK(divided.used_by(design, 0)->is_whole() == false);
   constexpr Index kRounds = 30;
+  CHECK_FALSE(divided.used_by(design, 0)->is_whole());
+  CHECK(whole.used_by(design, kRounds)->is_whole() == (mote.failure_rate > 0));
   Deployment expected(whole, design, 1, kRounds);
   Deployment found(divided, design, 1, kRounds);
   expected.start(0);

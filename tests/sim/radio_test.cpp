@@ -89,16 +89,18 @@ TEST_CASE("a detour costs what the tree rebuilt without the dead nodes costs") {
     link = {static_cast<Local>(random.below(80)), static_cast<Local>(random.below(80)),
             random.uniform()};
   const auto alive = [](Index node) { return node % 4 != 3; };
-  const RouteSearch search(80, links, {0, 1});
+  const RoutingTree tree = route_across_ranks({}, 80, {links}, {0, 1});
+  std::vector<double> transmissions(80);
+  for (Index node = 0; node < 80; ++node) transmissions[node] = tree.transmissions(node);
+  const RouteSearch search(links, transmissions);
   std::erase_if(links, [&](const Link& link) { return !alive(link.from) || !alive(link.to); });
-  const RouteSearch rebuilt(80, links, {0, 1});
+  const RoutingTree rebuilt = route_across_ranks({}, 80, {links}, {0, 1});
   const auto cost = [](const std::vector<Hop>& route) {
     return std::accumulate(route.begin(), route.end(), 0.0,
                            [](double sum, const Hop& hop) { return sum + 1 / hop.delivery; });
   };
   for (Index node = 0; node < 80; ++node) {
-    if (alive(node))
-      CHECK(cost(search.detour(node, alive)) == Approx(cost(rebuilt.tree()->route(node))));
+    if (alive(node)) CHECK(cost(search.detour(node, alive)) == Approx(cost(rebuilt.route(node))));
   }
 }
 

@@ -6,6 +6,7 @@ import json
 import math
 import statistics
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from runner import ROOT, VANTAGE, Json, generated, output_of, quickest_run, run_vantage, show, workload
@@ -28,6 +29,12 @@ def network(_: argparse.Namespace) -> None:
         show(rate, rounds, rest, rounds / rest, radio["mean_hops"], radio["delivered_share"])
 
 
+def quickest(measure: Callable[[], Json], seconds: Callable[[Json], float]) -> Json:
+    """A run of under a second is repeated, since one pause of the machine can outlast it."""
+    first = measure()
+    return first if seconds(first) > 1 else min(first, measure(), measure(), key=seconds)
+
+
 def beside_ns3(name: str, places: list[Place], window: float, rounds: int) -> None:
     """The first mote is the sink, and all others sense. ns-3 is given the tree that vantage found."""
     queue = 16
@@ -40,19 +47,24 @@ def beside_ns3(name: str, places: list[Place], window: float, rounds: int) -> No
             "design": {"given": list(range(1, len(places))), "methods": ["given"]}, "simulation": {"trials": rounds},
             "network": {"sinks": [0], "mac": "csma", "window_seconds": window, "round_seconds": 10, "queue_packets": queue,
                         "radio": radio}}))
-        output_of(VANTAGE, "run", folder / "run.yaml", "--quiet", "--out", folder / "out")
-        summary = json.loads((folder / "out" / "summary.json").read_text())
+
+        def run() -> Json:
+            output_of(VANTAGE, "run", folder / "run.yaml", "--quiet", "--out", folder / "out")
+            return dict(json.loads((folder / "out" / "summary.json").read_text()))
+
+        summary = quickest(run, lambda found: float(found["timings"]["simulation"]))
         with open(folder / "out" / "routes.csv", encoding="utf-8") as file:
             parents = {int(row["node"]): row["parent"] or -1 for row in csv.DictReader(file)}
     lines = [f"{rounds} {window} {queue}", *(f"{x} {y} {parents[k]} {int(k > 0)}" for k, (x, y) in enumerate(places))]
-    ours, peer = summary["results"][0]["network"], json.loads(output_of(NS3, given="\n".join(lines)))
+    ours = summary["results"][0]["network"]
+    peer = quickest(lambda: dict(json.loads(output_of(NS3, given="\n".join(lines)))), lambda found: float(found["seconds"]))
     pairs = [figures[key] for key in ("delivered_share", "attempts_per_reading") for figures in (ours, peer)]
     show(f"{name}, {window} s", *pairs, ours["latency_seconds"]["mean"], peer["latency"], peer["seconds"],
          *(peer["seconds"] / summary["timings"][stage] for stage in ("simulation", "total")), widths=(30, *[10] * 9))
 
 
 def contention(_: argparse.Namespace) -> None:
-    """CSMA-CA on stars and on a grid of 100 motes against ns-3, on one core; a star sends 20,000 readings"""
+    """CSMA-CA on stars and on a grid of 100 motes against ns-3, on one core; a star runs 400 rounds"""
     show("network, window", "delivered", "ns-3", "attempts", "ns-3", "latency", "ns-3", "its time", "/ trials", "/ run",
          widths=(30, *[10] * 9))
     for radius in (10, 50):
@@ -60,7 +72,7 @@ def contention(_: argparse.Namespace) -> None:
             angles = [2 * math.pi * k / senders for k in range(senders)]
             star = [(0.0, 0.0), *((radius * math.cos(angle), radius * math.sin(angle)) for angle in angles)]
             for window in (0.001, 0.1):
-                beside_ns3(f"{senders} at {radius} m", star, window, 20000 // senders)
+                beside_ns3(f"{senders} at {radius} m", star, window, 400)
     for window in (0.1, 1, 5):
         beside_ns3("grid of 100, 80 m apart", [(80.0 * (k % 10), 80.0 * (k // 10)) for k in range(100)], window, 100)
 

@@ -19,16 +19,27 @@ constexpr double kStepsPerRatio = 400;
 constexpr double kTicksPerBit = kTicksPerSymbol / 4.0;
 constexpr Index kGains = 8192;
 
+/// The log of the chance that a bit is right, at a step of the signal's ratio. Each is worked out
+/// when it is first met, as few networks meet many.
+double log_chance_at(std::vector<double>& known, std::size_t step) {
+  double& value = known[step];
+  if (value > 0)
+    value =
+        std::log1p(-bit_error_rate(10 * std::log10(static_cast<double>(step) / kStepsPerRatio)));
+  return value;
+}
+
 }  // namespace
 
 Air::Air(const Medium& medium, Index motes)
-    : medium_(medium), levels_(medium.levels()), places_(motes, -1) {
+    : medium_(medium),
+      levels_(medium.levels()),
+      log_chances_(static_cast<std::size_t>(kFlawlessRatio * kStepsPerRatio) + 1, 1),
+      places_(motes, -1) {
   for (Index k = 0; k < kGains && levels_.fading_db > 0; ++k) {
     const double share = (static_cast<double>(k) + 0.5) / kGains;
     gains_.push_back(std::pow(10, quantile(boost::math::normal(0, levels_.fading_db), share) / 10));
   }
-  for (int k = 0; k <= kFlawlessRatio * kStepsPerRatio; ++k)
-    log_chances_.push_back(std::log1p(-bit_error_rate(10 * std::log10(k / kStepsPerRatio))));
 }
 
 Local Air::add_radio(Index position) {
@@ -54,16 +65,17 @@ void Air::find_hearers(Sender& sender) {
 
 void Air::clear() { std::ranges::fill(ears_, Ear()); }
 
-double Air::log_chance(double ratio, Tick length) const {
+double Air::log_chance(double ratio, Tick length) {
   if (!(ratio < kFlawlessRatio)) return 0;
   const double place = ratio * kStepsPerRatio;
   const auto below = static_cast<std::size_t>(place);
   const double past = place - static_cast<double>(below);
+  const double low = log_chance_at(log_chances_, below);
   return static_cast<double>(length) / kTicksPerBit *
-         (log_chances_[below] + past * (log_chances_[below + 1] - log_chances_[below]));
+         (low + past * (log_chance_at(log_chances_, below + 1) - low));
 }
 
-void Air::close_stretch(Ear& ear, Tick now) const {
+void Air::close_stretch(Ear& ear, Tick now) {
   const double interference = std::max(0.0, ear.power - ear.signal);
   ear.log_chance +=
       log_chance(ear.signal / (interference + levels_.noise), now - std::exchange(ear.since, now));

@@ -73,13 +73,13 @@ class Air {
 
   Local add_radio(Index position);
   void find_hearers(Sender& sender);
-  double log_chance(double ratio, Tick length) const;
-  void close_stretch(Ear& ear, Tick now) const;
+  double log_chance(double ratio, Tick length);
+  void close_stretch(Ear& ear, Tick now);
 
   const Medium& medium_;
   Medium::Levels levels_;
   std::vector<double> gains_;        ///< of fading, all equally likely
-  std::vector<double> log_chances_;  ///< of a right bit, at even steps of the signal's ratio
+  std::vector<double> log_chances_;  ///< of a right bit, by the signal's ratio; 1 until known
   std::vector<Local> places_;
   std::vector<Ear> ears_;
   std::vector<Sender> senders_;
