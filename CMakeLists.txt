@@ -1,8 +1,15 @@
 cmake_minimum_required(VERSION 3.22)
+if(SKBUILD AND NOT CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX})
+  find_program(any_compiler NAMES c++ g++ clang++)
+  if(NOT any_compiler)
+    message(FATAL_ERROR "vantage needs a C++ compiler. On Debian 12, run:\n  sudo apt-get install g++\n")
+  endif()
+endif()
 project(vantage VERSION 0.1.0 LANGUAGES C CXX
   DESCRIPTION "Sensor placement and sensor-network simulation on graphs")
 
 option(VANTAGE_TESTS "Build the tests" OFF)
+option(VANTAGE_PYTHON "Build the module of the Python package" OFF)
 option(VANTAGE_UNITY "Compile each folder as one unit" ON)
 option(VANTAGE_WERROR "Treat warnings as errors" OFF)
 set(VANTAGE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
@@ -14,13 +21,14 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)  # for the Python module
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 include(GNUInstallDirs)
 include(tools/cmake/dependencies.cmake)
 
-add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage> -fno-semantic-interposition)
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${VANTAGE_WERROR}>:-Werror>)
 if(VANTAGE_SANITIZE)
   add_compile_options(-fsanitize=${VANTAGE_SANITIZE} )

@@ -9,8 +9,11 @@ target_include_directories(vantage_core PUBLIC
   $<BUILD_INTERFACE:${VANTAGE_INCLUDE}> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_include_directories(vantage_core SYSTEM PRIVATE
   ${SCOTCH_INCLUDE} ${LAPACK_INCLUDE} ${NANOFLANN_INCLUDE} ${RANDOM123_INCLUDE})
+# A target that links this may name another BLAS for itself.
+set(own_blas $<TARGET_PROPERTY:VANTAGE_OWN_BLAS>)
 target_link_libraries(vantage_core
-  PUBLIC Eigen3::Eigen ${OPENBLAS_LIBRARY}
+  PUBLIC Eigen3::Eigen $<INSTALL_INTERFACE:${OPENBLAS_LIBRARY}>
+    $<BUILD_INTERFACE:$<IF:$<BOOL:${own_blas}>,${own_blas},${OPENBLAS_LIBRARY}>>
   PRIVATE Boost::mpi Boost::serialization ${SCOTCH_LIBRARIES} MPI::MPI_CXX fmt::fmt ${HIGHWAY_LIBRARY})
 vantage_group_by_folder(vantage_core ${sources})
 

@@ -9,3 +9,5 @@ design:
   add: [5, 10, 20]
   spacing: 30
   effort: 0.1
+output:
+  unit: ppb

@@ -10,3 +10,5 @@ design:
   methods: [uniform, best]
 simulation:
   replay: data/midwest-ozone/test.csv
+output:
+  unit: ppb

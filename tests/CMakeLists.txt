@@ -42,7 +42,14 @@ vantage_test(real-data 2 [data] --use-colour no)
 # Open MPI gives the ranks a terminal, and colour codes would split the words that tell.
 set_tests_properties(real-data PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")
 
-foreach(name command faults files docs browser install)
+set(scripts command faults files browser install)
+if(VANTAGE_PYTHON)
+  # The package as pip would lay it out, for its own tests and for the examples in the docs.
+  add_test(NAME package COMMAND ${CMAKE_COMMAND} --install ${PROJECT_BINARY_DIR} --component python --prefix ${PROJECT_BINARY_DIR}/site)
+  set_tests_properties(package PROPERTIES FIXTURES_SETUP package)
+  list(APPEND scripts python docs)
+endif()
+foreach(name ${scripts})
   add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/scripts/${name}.sh ${PROJECT_BINARY_DIR})
-  set_tests_properties(${name} PROPERTIES PROCESSORS 2 TIMEOUT 900 LABELS script)
+  set_tests_properties(${name} PROPERTIES PROCESSORS 2 TIMEOUT 900 LABELS script FIXTURES_REQUIRED package)
 endforeach()

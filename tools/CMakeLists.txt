@@ -1,10 +1,16 @@
 add_subdirectory(decoders)
 
-set(sources command/main.cpp command/commands.cpp command/key_flags.cpp)
-add_executable(vantage ${sources})
-vantage_group_by_folder(vantage ${sources})
-target_link_libraries(vantage PRIVATE vantage_sim CLI11::CLI11)
+set(sources command/commands.cpp command/key_flags.cpp)
+add_library(vantage_command STATIC ${sources})
+vantage_group_by_folder(vantage_command ${sources})
+target_link_libraries(vantage_command PUBLIC vantage_sim PRIVATE CLI11::CLI11)
+add_executable(vantage command/main.cpp)
+target_link_libraries(vantage PRIVATE vantage_command)
 add_dependencies(vantage vantage-decoders)
+
+if(VANTAGE_PYTHON)
+  add_subdirectory(python)
+endif()
 
 add_executable(vantage-probe EXCLUDE_FROM_ALL benchmarks/probe.cpp)
 target_link_libraries(vantage-probe PRIVATE vantage_sim)

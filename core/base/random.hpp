@@ -18,6 +18,7 @@ enum class Purpose : std::uint32_t {
   failures,
   loss_patterns,
   contention,
+  baselines,
 };
 
 /// Counter-based random numbers (Philox). A stream depends only on its keys, such as a trial and a

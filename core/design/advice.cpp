@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/methods/incremental_design.hpp"
 #include "vantage/core/design/objective/regularized.hpp"
+#include "vantage/core/parallel/select.hpp"
 
 namespace vantage {
 
@@ -74,6 +76,54 @@ Advice Advisor::advise(const Design& design, Index additions) const {
     error = lower;
   }
   return advice;
+}
+
+std::vector<std::optional<Substitute>> Advisor::substitutes(const Design& design,
+                                                            double work) const {
+  const Design start = transferred(searched_, design);
+  const IncrementalDesign held(searched_, start);
+  const auto starts = on_layers(searched_, start);
+  const auto& sites = design.nodes.sites;
+  ConstraintTracker spent(problem_);
+  for (Index k = 0; k < count_of(sites); ++k) {
+    if (design.readings[k] > sites[k].existing)
+      spent.add(sites[k], 0, design.readings[k] - sites[k].existing);
+  }
+  auto order = first_indices(count_of(sites));
+  std::erase_if(order, [&](Index k) { return design.readings[k] != 1; });
+  double each = 0;
+  for (const Problem* layer : layers_of(problem_))
+    each += static_cast<double>(layer->width() * (layer->nodes + layer->width() * count_of(sites)));
+  constexpr double kShareForExisting = 0.1;
+  if (each * static_cast<double>(order.size()) > kShareForExisting * work)
+    std::erase_if(order, [&](Index k) { return sites[k].existing > 0; });
+  order.resize(std::min(order.size(), static_cast<std::size_t>(work / each)));
+
+  const double error = error_of(joint_score(problem_, design));
+  std::vector<std::optional<Substitute>> found(sites.size());
+  for (const Index k : order) {
+    // An existing site frees nothing of the budget, so its substitute is outside it too.
+    const bool is_new = sites[k].existing == 0;
+    if (is_new) spent.remove(sites[k], 1);
+    const Vector merits = held.merits_without(starts, k);
+    Ranked best;
+    for (Index j = 0; j < merits.size(); ++j) {
+      const Site& site = problem_.candidates.sites[j];
+      const auto ranked = Ranked::of(merits[j], site.position, j);
+      if (held.counts()[j] + site.existing == 0 && ranked < best &&
+          (is_new ? spent.allows(site, 0) : held.allows(j)))
+        best = ranked;
+    }
+    if (is_new) spent.add(sites[k], 0);
+    best = best_per_slot(problem_.comm, {best}).front();
+    if (!best.found()) continue;
+    auto counts = held.counts();
+    if (best.index >= 0) counts[best.index] = 1;
+    Design swapped = design_of_counts(problem_, counts);
+    swapped.readings[swapped.nodes.find(sites[k].position)] = 0;
+    found[k] = {best.position, error_of(joint_score(problem_, swapped)) - error};
+  }
+  return found;
 }
 
 Advice advise(const Problem& problem, const Design& design, Index additions) {

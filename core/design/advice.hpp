@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "vantage/core/design/problem.hpp"
 
 namespace vantage {
@@ -21,6 +23,12 @@ struct Advice {
   std::vector<Addition> additions;
 };
 
+/// The node that would best take a lost site's place.
+struct Substitute {
+  Index position;
+  double added;  ///< to the design's error, once it has; negative if it is the better site
+};
+
 /// Advises on any number of designs for one problem. All calls are collective.
 class Advisor {
  public:
@@ -30,6 +38,9 @@ class Advisor {
 
   /// The design must determine the field.
   Advice advise(const Design& design, Index additions) const;
+  /// For each of the design's nodes that is read once, within the limits. Those that `work`
+  /// multiplications do not pay for get none, and existing sites get one only if all are cheap.
+  std::vector<std::optional<Substitute>> substitutes(const Design& design, double work) const;
 
  private:
   const Problem& problem_;

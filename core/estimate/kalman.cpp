@@ -1,5 +1,6 @@
 #include "vantage/core/estimate/kalman.hpp"
 
+#include "vantage/core/base/interrupt.hpp"
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/model/posterior.hpp"
 
@@ -137,6 +138,7 @@ std::optional<KalmanFilter::Gain> KalmanFilter::kalman_gain(const RowMatrix& des
 }
 
 bool KalmanFilter::observe(const Observations& observations) {
+  check_interrupt();
   const auto& [rows, weights, values] = observations;
   if (current_ != last_.before || rows != last_.rows || weights != last_.weights) {
     RowMatrix design = (*sensors_.factor)(rows, Eigen::all);

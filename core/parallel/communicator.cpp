@@ -13,6 +13,7 @@
 #include <thread>
 
 #include "vantage/core/base/error.hpp"
+#include "vantage/core/base/interrupt.hpp"
 #include "vantage/core/parallel/group.hpp"
 #include "vantage/core/parallel/launcher.hpp"
 
@@ -107,21 +108,32 @@ void Transfer::wait() {
 Communicator::Communicator(std::shared_ptr<const Group> group)
     : group_(std::move(group)), rank_(group_->ranks.rank()), size_(group_->ranks.size()) {}
 
+Communicator Communicator::copy_of(int fortran_handle) {
+  if (!mpi::environment::initialized())
+    throw InputError(
+        "the communicator is of another MPI library than the one that vantage was built with");
+  return Communicator(
+      std::make_shared<Group>(Group{{MPI_Comm_f2c(fortran_handle), mpi::comm_duplicate}}));
+}
+
 Communicator Communicator::split_at(int count) const {
   if (size_ == 1) return *this;
   return Communicator(std::make_shared<Group>(Group{group_->ranks.split(rank_ < count ? 0 : 1)}));
 }
 
 void Communicator::sum_each(std::span<double> values) const {
+  check_interrupt();
   if (size_ > 1) reduce_in_place(group_->ranks, values, std::plus<double>());  // NOLINT: see below
 }
 
 // Boost.MPI maps only the typed functors to MPI's own operations.
 void Communicator::sum_each(std::span<Index> values) const {
+  check_interrupt();
   if (size_ > 1) reduce_in_place(group_->ranks, values, std::plus<Index>());  // NOLINT
 }
 
 void Communicator::max_each(std::span<double> values) const {
+  check_interrupt();
   if (size_ > 1) reduce_in_place(group_->ranks, values, mpi::maximum<double>());
 }
 
@@ -142,6 +154,7 @@ std::uint64_t Communicator::wrapping_sum(std::uint64_t value) const {
 
 void Communicator::gather_bytes(std::span<const std::byte> mine, const std::vector<Index>& sizes,
                                 std::span<std::byte> all) const {
+  check_interrupt();
   std::vector<Index> offsets(size_);
   std::exclusive_scan(sizes.begin(), sizes.end(), offsets.begin(), Index{0});
   std::ranges::copy(mine, all.begin() + offsets[rank_]);

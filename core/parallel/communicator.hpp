@@ -48,6 +48,10 @@ class Communicator {
   /// This process alone. It needs no MPI.
   Communicator() = default;
 
+  /// A copy of a communicator of the program that has started MPI, from its Fortran handle.
+  /// Collective.
+  static Communicator copy_of(int fortran_handle);
+
   int rank() const { return rank_; }
   int size() const { return size_; }
   bool is_root() const { return rank_ == 0; }

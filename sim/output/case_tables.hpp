@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "vantage/sim/output/folder/output_folder.hpp"
+#include "vantage/sim/output/folder/file_sink.hpp"
 
 namespace vantage {
 
@@ -10,7 +10,7 @@ namespace vantage {
 class CaseTables {
  public:
   /// The folder must outlive this.
-  explicit CaseTables(OutputFolder& folder) : folder_(folder) {}
+  explicit CaseTables(FileSink& folder) : folder_(folder) {}
 
   /// Starts the table if it is new. Throws InputError if it has another header, as when a sweep
   /// changes the kind of coordinates. Collective.
@@ -32,7 +32,7 @@ class CaseTables {
     SharedFile file;
     std::string header;
   };
-  OutputFolder& folder_;
+  FileSink& folder_;
   std::map<std::string, Table> tables_;
 };
 

@@ -60,4 +60,24 @@ void write_designs(CaseTables& tables, const NodeList& list, const std::vector<C
   next_file.append_once(next.str());
 }
 
+void write_site_advice(CaseTables& tables, const NodeList& list,
+                       const std::vector<CaseResult>& results) {
+  SharedFile& file =
+      tables.open("site_advice.csv",
+                  std::string("case,node,rmse_if_lost,folds,substitute,rmse_with_substitute") +
+                      (list.has_names() ? ",name,substitute_name\n" : "\n"));
+  CsvWriter csv;
+  for (const CaseResult& result : results) {
+    for (std::size_t k = 0; k < result.site_advice.size(); ++k) {
+      const SiteAdvice& advice = result.site_advice[k];
+      const auto other = advice.substitute.value_or(SiteAdvice::Replacement{-1, "", "", kInfinity});
+      csv.whole(result.number).text(result.labels.ids[k]).number(advice.rmse_if_lost);
+      csv.raw(advice.folds ? std::to_string(*advice.folds) : "").text(other.id).number(other.rmse);
+      if (list.has_names()) csv.text(result.labels.names[k]).text(other.name);
+      csv.end_row();
+    }
+  }
+  file.append_once(csv.str());
+}
+
 }  // namespace vantage

@@ -12,4 +12,8 @@ namespace vantage {
 void write_designs(CaseTables& tables, const NodeList& list, const std::vector<CaseResult>& results,
                    Json& features);
 
+/// Adds to site_advice.csv. Collective.
+void write_site_advice(CaseTables& tables, const NodeList& list,
+                       const std::vector<CaseResult>& results);
+
 }  // namespace vantage

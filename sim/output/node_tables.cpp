@@ -36,7 +36,7 @@ void append_discs(SharedFile& file, const Inputs& inputs, Index number, const Ca
 
 }  // namespace
 
-void write_nodes(OutputFolder& folder, const Inputs& inputs, const CoherenceDiscs& discs) {
+void write_nodes(FileSink& folder, const Inputs& inputs, const CoherenceDiscs& discs) {
   const Vector rank = Vector::Constant(inputs.nodes().owned(), inputs.comm().rank());
   const RowMatrix rows =
       listed_rows(inputs, {&discs.plain.centres, &discs.plain.radii, &discs.bayesian.centres,
@@ -109,7 +109,7 @@ void write_motes(CaseTables& tables, const Inputs& inputs, const std::vector<Cas
   }
 }
 
-void write_routes(OutputFolder& folder, const Inputs& inputs, const Network& network) {
+void write_routes(FileSink& folder, const Inputs& inputs, const Network& network) {
   const RoutingTree& tree = network.tree();
   const Layout& layout = inputs.list.layout();
   std::vector<Index> parents;

@@ -44,15 +44,21 @@ std::vector<Path> files_to_keep(const Communicator& comm, const Scenario& scenar
 
 }  // namespace
 
-ResultsFolder::ResultsFolder(const Communicator& comm, const Path& path, const Scenario& scenario)
-    : comm_(comm),
-      scenario_(scenario),
-      folder_(comm, path,
-              {"summary.json", "designs.csv", "designs.geojson", "next_sites.csv", "nodes.csv",
-               "discs.csv", "routes.csv", "report.html", "scenario.yaml", "model", "alignment.csv",
-               "motes.csv"},
-              files_to_keep(comm, scenario, path)),
-      tables_(folder_) {}
+std::vector<std::string> result_names() {
+  return {"summary.json",  "designs.csv", "designs.geojson", "next_sites.csv", "nodes.csv",
+          "discs.csv",     "routes.csv",  "report.html",     "scenario.yaml",  "model",
+          "alignment.csv", "motes.csv",   "site_advice.csv"};
+}
+
+std::unique_ptr<OutputFolder> claim_results_folder(const Communicator& comm, const Path& path,
+                                                   const Scenario& scenario) {
+  return std::make_unique<OutputFolder>(comm, path, result_names(),
+                                        files_to_keep(comm, scenario, path));
+}
+
+ResultsFolder::ResultsFolder(const Communicator& comm, std::unique_ptr<FileSink> folder,
+                             const Scenario& scenario)
+    : comm_(comm), scenario_(scenario), folder_(std::move(folder)), tables_(*folder_) {}
 
 void ResultsFolder::add_model(const Scenario& variant, const Inputs& inputs,
                               const FittedModel& model) {
@@ -67,15 +73,15 @@ void ResultsFolder::add_model(const Scenario& variant, const Inputs& inputs,
                                 node_noise(inputs, model.noise_levels.front()),
                                 variable.history ? variable.history->record : ReadingsRecord()});
   }
-  write_model(folder_, inputs.list, inputs.to_listed, stored);
+  write_model(*folder_, inputs.list, inputs.to_listed, stored);
 }
 
 void ResultsFolder::add(const Scenario& variant, const Inputs& inputs, const FittedModel& model,
                         const Results& results, const StagesMade& made) {
   if (!report_) {
     add_model(variant, inputs, model);
-    write_nodes(folder_, inputs, results.coherence);
-    if (inputs.network) write_routes(folder_, inputs, *inputs.network);
+    write_nodes(*folder_, inputs, results.coherence);
+    if (inputs.network) write_routes(*folder_, inputs, *inputs.network);
     summary_ = summarise_model(variant, inputs, model, results, made.basis_from_file);
     read_ = summarise_reading(inputs);
     report_.emplace(variant, inputs, model, results);
@@ -85,21 +91,22 @@ void ResultsFolder::add(const Scenario& variant, const Inputs& inputs, const Fit
     write_alignment(tables_, inputs, results.cases);
   }
   write_designs(tables_, inputs.list, results.cases, features_);
+  if (variant.is_placement()) write_site_advice(tables_, inputs.list, results.cases);
   if (inputs.network) write_motes(tables_, inputs, results.cases);
   for (const CaseResult& result : results.cases)
-    summary_["results"][result.number - 1] = summarise_case(variant, results, result);
+    summary_["results"][result.number - 1] = summarise_case(variant, inputs, results, result);
   report_->add(variant, inputs, results);
 }
 
 void ResultsFolder::publish(const StagesMade& made, StageClock& clock, const Log& log) {
   if (features_.is_array()) {
-    folder_.create("designs.geojson")
+    folder_->create("designs.geojson")
         .append_once(json_text({{"type", "FeatureCollection"}, {"features", features_}}, -1));
   }
-  folder_.create("scenario.yaml").append_once(document_text(scenario_.document));
+  folder_->create("scenario.yaml").append_once(document_text(scenario_.document));
   summary_["warnings"] = log.warnings();
   read_["notes"] = log.notes();
-  folder_.create("report.html")
+  folder_->create("report.html")
       .append_once(comm_.is_root() ? report_.value().html(summary_, read_) : "");
   add_run_costs(summary_, comm_, clock);
   summary_["read"] = read_;
@@ -109,8 +116,8 @@ void ResultsFolder::publish(const StagesMade& made, StageClock& clock, const Log
                          {"bases", made.bases},
                          {"priors", made.priors}};
   }
-  folder_.create("summary.json").append_once(json_text(summary_));
-  folder_.commit();
+  folder_->create("summary.json").append_once(json_text(summary_));
+  folder_->commit();
 }
 
 }  // namespace vantage

@@ -1,16 +1,25 @@
 #pragma once
 
 #include "vantage/sim/output/case_tables.hpp"
+#include "vantage/sim/output/folder/output_folder.hpp"
 #include "vantage/sim/output/report/report.hpp"
 #include "vantage/sim/study/stages.hpp"
 
 namespace vantage {
 
-/// The folder that run and place write. All calls are collective.
+/// The top-level names that run and place may write.
+std::vector<std::string> result_names();
+
+/// Claims a folder for a scenario's results. Collective.
+std::unique_ptr<OutputFolder> claim_results_folder(const Communicator& comm, const Path& path,
+                                                   const Scenario& scenario);
+
+/// The files that run and place write. All calls are collective.
 class ResultsFolder {
  public:
-  /// Claims the folder, as OutputFolder does. The scenario must outlive this.
-  ResultsFolder(const Communicator& comm, const Path& path, const Scenario& scenario);
+  /// The scenario must outlive this.
+  ResultsFolder(const Communicator& comm, std::unique_ptr<FileSink> folder,
+                const Scenario& scenario);
 
   /// Writes the cases of one variant. What has no case, such as the model, is of the first.
   void add(const Scenario& variant, const Inputs& inputs, const FittedModel& model,
@@ -24,7 +33,7 @@ class ResultsFolder {
 
   Communicator comm_;
   const Scenario& scenario_;
-  OutputFolder folder_;
+  std::unique_ptr<FileSink> folder_;
   CaseTables tables_;
   Json features_;
   Json summary_;

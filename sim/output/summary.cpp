@@ -7,6 +7,7 @@
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
+#include "vantage/sim/output/answer.hpp"
 
 namespace vantage {
 
@@ -167,6 +168,20 @@ Json priors_json(const Inputs& inputs, const FittedModel& model) {
   return json;
 }
 
+Json curve_json(const Scenario& scenario, const ErrorCurve& curve) {
+  Json json{{"unseen", curve.unseen}, {"sites", curve.sites}, {"variables", Json::array()}};
+  for (const auto& errors : curve.variables) {
+    const auto& names = scenario.signal.variables;
+    json["variables"].push_back(
+        {{"name", names.empty() ? Json() : Json(names[json["variables"].size()].name)},
+         {"no_sensors", or_null(errors.no_sensors)},
+         {"chosen", errors.chosen},
+         {"random", errors.random},
+         {"spread", errors.spread.empty() ? Json() : Json(errors.spread)}});
+  }
+  return json;
+}
+
 Json setting_json(const Setting& setting) {
   if (setting.kind == Setting::Kind::null) return {};
   if (setting.kind == Setting::Kind::scalar) {
@@ -183,9 +198,13 @@ Json setting_json(const Setting& setting) {
 
 }  // namespace
 
-Json summarise_case(const Scenario& scenario, const Results& results, const CaseResult& result) {
+Json summarise_case(const Scenario& scenario, const Inputs& inputs, const Results& results,
+                    const CaseResult& result) {
   Json json = result_json(scenario, results, result);
   if (!scenario.swept.items.empty()) json["swept"] = setting_json(scenario.swept);
+  json["answer"] = answer_text(scenario, inputs, results, result);
+  if (result.planning_rmse) json["planning_rmse"] = *result.planning_rmse;
+  if (result.curve) json["error_curve"] = curve_json(scenario, *result.curve);
   return json;
 }
 
@@ -248,7 +267,10 @@ Json summarise_reading(const Inputs& inputs) {
 void add_run_costs(Json& summary, const Communicator& comm, StageClock& clock) {
   Json timings;
   Json stages;
-  for (const auto& [name, costs] : clock.gather(comm)) {
+  auto all = clock.gather(comm);
+  // Readers of format 1 may rely on the order of the stages that it began with.
+  std::ranges::stable_partition(all, [](const auto& stage) { return stage.first != "advice"; });
+  for (const auto& [name, costs] : all) {
     timings[name] = std::ranges::max(costs, {}, &StageCost::seconds).seconds;
     for (const StageCost& cost : costs) {
       Json& stage = stages[name];

@@ -14,7 +14,8 @@ Json summarise_model(const Scenario& scenario, const Inputs& inputs, const Fitte
                      const Results& results, bool basis_reused);
 
 /// One of its results.
-Json summarise_case(const Scenario& scenario, const Results& results, const CaseResult& result);
+Json summarise_case(const Scenario& scenario, const Inputs& inputs, const Results& results,
+                    const CaseResult& result);
 
 /// Its part `read`, but for the notes.
 Json summarise_reading(const Inputs& inputs);

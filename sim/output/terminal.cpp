@@ -7,7 +7,8 @@
 
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/output/summary.hpp"
+#include "vantage/sim/output/answer.hpp"
+#include "vantage/sim/output/terminal_advice.hpp"
 #include "vantage/sim/output/text_table.hpp"
 
 namespace vantage {
@@ -94,51 +95,6 @@ std::vector<std::string> variable_cells(const Inputs& inputs, const Results& res
           shown(figures.replay.value_or(ReplayFigures()).rmse)};
 }
 
-std::vector<std::string> place_cells(Space space, const Point& point) {
-  std::vector<std::string> cells(3);
-  for (int d = 0; d < coordinate_count(space); ++d) cells[d] = fmt::format("{:.7g}", point[d]);
-  return cells;
-}
-
-std::string site_tables(const CaseResult& result, Space space, const DesignSpec& spec) {
-  constexpr Index kMostShown = 100;
-  const bool priced = !spec.cost_column.empty();
-  const std::string first = space == Space::globe ? "lon" : "x";
-  const std::string second = space == Space::globe ? "lat" : "y";
-  Rows rows{{"node", "name", first, second, "z", "readings", "cost", "error added if lost", ""}};
-  const Design& design = result.design;
-  Index sites = 0;
-  for (Index k = 0; k < design.nodes.size(); ++k) {
-    const Site& site = design.nodes.sites[k];
-    if ((spec.adds && design.readings[k] == site.existing) || ++sites > kMostShown) continue;
-    const auto at = place_cells(space, site.coordinates);
-    rows.push_back({result.labels.ids[k], result.labels.names[k], at[0], at[1], at[2],
-                    std::to_string(design.readings[k]),
-                    priced ? short_number(result.cost_at(k)) : "",
-                    result.error_if_lost(k) == kInfinity ? "undetermined"
-                    : result.exact                       ? ""
-                                                         : figure_text(result.error_if_lost(k)),
-                    site.existing > 0 ? "existing" : ""});
-  }
-  std::string text;
-  if (rows.size() > 1) {
-    text += fmt::format("\nThe {}sites of case {} ({}squared error, summed over the nodes):\n{}",
-                        spec.adds ? "new " : "", result.number,
-                        spec.has_targets() ? "weighted " : "", aligned(rows, 2));
-  }
-  if (sites > kMostShown)
-    text += fmt::format("... and {} more in designs.csv\n", sites - kMostShown);
-
-  rows = {{"node", "name", first, second, "z", "cost", "error removed"}};
-  for (std::size_t k = 0; k < result.advice.additions.size(); ++k) {
-    const auto& addition = result.advice.additions[k];
-    const auto at = place_cells(space, addition.coordinates);
-    rows.push_back({result.addition_labels.ids[k], result.addition_labels.names[k], at[0], at[1],
-                    at[2], priced ? short_number(addition.cost) : "", short_number(addition.gain)});
-  }
-  return rows.size() > 1 ? text + "\nThe next sites to add, in turn:\n" + aligned(rows, 2) : text;
-}
-
 /// The only case, or else the only one of a recommended method.
 const CaseResult* headline_of(const std::vector<CaseResult>& cases) {
   if (cases.size() == 1) return &cases.front();
@@ -169,29 +125,37 @@ std::string network_text(const NetworkFigures& network, const Mote& mote) {
                      figure_text(network.lifetime_rounds * mote.round_seconds / kDay));
 }
 
-/// What to expect of a design, in a sentence or two.
-std::string outlook_text(const Inputs& inputs, const Results& results, const CaseResult& result) {
-  if (!result.expected_error || inputs.variables.size() > 1) return "";
-  std::string text;
+/// The answer, and what it leaves out: the error where nothing is read.
+std::string outlook_text(const Scenario& scenario, const Inputs& inputs, const Results& results,
+                         const CaseResult& result) {
+  std::string text = "\n" + printable(answer_text(scenario, inputs, results, result)) + "\n";
   const auto& unseen = result.cross_validated;
-  if (result.error_before) {
-    text = fmt::format("\nThe new sites lower the RMSE over all nodes from {} to {}.\n",
-                       figure_text(results.rmse(result.error_before)),
-                       figure_text(results.rmse(result.expected_error)));
+  if (!unseen || inputs.variables.size() > 1) return text;
+  if (unseen->rmse_unread && !inputs.grows) {
+    text += fmt::format("At the stations that are not read expect {} (cross-validated{}).\n",
+                        three_digits(*unseen->rmse_unread),
+                        result.network ? ", with the network's losses" : "");
   }
-  if (unseen && !inputs.grows) {
-    text += fmt::format(
-        "\nOn unseen data expect an RMSE of {} over all stations, and {} at those not read, in the "
-        "readings' units (cross-validated{}).\n",
-        figure_text(unseen->rmse), figure_text(unseen->rmse_unread),
-        result.network ? ", with the network's losses" : "");
-  }
-  if (result.no_history_rmse && unseen) {
+  if (result.no_history_rmse) {
     text += fmt::format(
         "At places with no station expect an RMSE of {} (cross-validated by hiding stations).\n",
-        figure_text(result.no_history_rmse));
+        three_digits(*result.no_history_rmse));
   }
   return text;
+}
+
+/// Those of a few budgets of the recommended method.
+std::string answers_text(const Scenario& scenario, const Inputs& inputs, const Results& results) {
+  constexpr std::size_t kMostAnswers = 6;
+  if (!scenario.is_placement() || scenario.design.budgets.size() > kMostAnswers ||
+      scenario.noise.variances.size() > 1)
+    return "";
+  std::string text;
+  for (const CaseResult& result : results.cases) {
+    if (result.method->abilities.recommended)
+      text += "\n" + printable(answer_text(scenario, inputs, results, result));
+  }
+  return text.empty() ? "" : text + "\n";
 }
 
 }  // namespace
@@ -222,7 +186,8 @@ void TerminalReport::add(const Scenario& scenario, const Inputs& inputs, const R
             ? fmt::format("criterion {}", objective.name())
             : fmt::format("no prior: the errors are those of the smoothness estimate at mu {}",
                           spec.alignment.mu);
-    title_ = fmt::format("{} nodes, {} edges, {}{}", results.nodes, inputs.graph.edges, judge,
+    title_ = fmt::format("{}\n{} nodes, {} edges, {}{}", printable(title_of(scenario, inputs)),
+                         results.nodes, inputs.graph.edges, judge,
                          scenario.swept.items.empty() ? "" : ", unless swept");
     header_ = {"case",        "method",
                "budget",      "spent",
@@ -246,9 +211,15 @@ void TerminalReport::add(const Scenario& scenario, const Inputs& inputs, const R
                          variable_cells(inputs, results, result, v, spec.has_targets()));
   }
   const CaseResult* shown = headline_of(results.cases);
-  if (shown == nullptr || scenario.all_cases > count_of(results.cases)) return;
-  headline_ =
-      site_tables(*shown, inputs.nodes().space, spec) + outlook_text(inputs, results, *shown);
+  if (scenario.all_cases > count_of(results.cases)) return;
+  if (shown != nullptr) headline_ = site_tables(*shown, inputs.nodes().space, spec);
+  if (results.cases.front().curve == results.cases.back().curve)
+    headline_ += curve_table(scenario, inputs, results.cases.front());
+  if (shown == nullptr) {
+    headline_ += answers_text(scenario, inputs, results);
+    return;
+  }
+  headline_ += outlook_text(scenario, inputs, results, *shown);
   if (shown->network) headline_ += network_text(*shown->network, scenario.network.value().mote);
 }
 

@@ -37,4 +37,9 @@ std::string short_number(const Json& value) {
                                                            : fmt::format("{:.4g}", number);
 }
 
+std::string three_digits(double value) {
+  return value >= 999.5 && value < 1e9 ? fmt::format("{:.0f}", value)
+                                       : fmt::format("{:.3g}", value);
+}
+
 }  // namespace vantage

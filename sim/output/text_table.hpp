@@ -14,4 +14,7 @@ std::string aligned(std::vector<std::vector<std::string>> rows, std::size_t left
 /// A JSON number to four digits, and "-" for one that does not exist.
 std::string short_number(const Json& value);
 
+/// Without an exponent, where that is as short.
+std::string three_digits(double value);
+
 }  // namespace vantage

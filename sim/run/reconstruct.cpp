@@ -12,6 +12,7 @@
 #include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/output/estimates/estimate_file.hpp"
+#include "vantage/sim/output/folder/manifest.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 #include "vantage/sim/study/forecast.hpp"
 
@@ -233,8 +234,9 @@ Index write_estimates(const ReconstructRequest& request, const StoredModel& mode
                                 estimation.labels,
                                 std::ranges::is_sorted(order) && !request.smooths,
                                 !files.empty()};
-    files.push_back(names_map(path) ? estimate_maps(path, layout, room)
-                                    : estimate_table(path, layout));
+    files.push_back(request.arrays != nullptr ? estimate_arrays(*request.arrays, layout)
+                    : names_map(path)         ? estimate_maps(path, layout, room)
+                                              : estimate_table(path, layout));
   };
   open(request.estimates);
   if (request.deviations) open(*request.deviations);
@@ -260,7 +262,7 @@ Index write_estimates(const ReconstructRequest& request, const StoredModel& mode
 }  // namespace
 
 std::string reconstruct_table(const ReconstructRequest& request, Log& log) {
-  if (!request.check) require_free_files(request);
+  if (!request.check && request.arrays == nullptr) require_free_files(request);
   const double reading = Forecast::reading(request.readings, 0, 1);
   log.progress().plan((request.check ? 1 : 3) * reading);
   log.progress().begin("reading", reading);

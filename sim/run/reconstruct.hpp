@@ -8,6 +8,8 @@
 
 namespace vantage {
 
+struct EstimateArrays;
+
 struct ReconstructRequest {
   Path model;
   std::vector<Path> readings;
@@ -17,6 +19,8 @@ struct ReconstructRequest {
   bool check = false;  ///< only say what was read
   bool smooths = false;
   std::optional<Path> sites = {};  ///< a file of the only nodes whose readings count
+  /// Takes the estimates, and any deviations, in the place of their files.
+  EstimateArrays* arrays = nullptr;
 };
 
 /// Estimates every node in each row of a table of readings, and returns the text for the terminal.

@@ -125,10 +125,9 @@ void for_each_variant(const Scenario& scenario, Log& log,
   log.set_context("");
 }
 
-}  // namespace
-
-std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& path,
-                      Log& log) {
+/// The files are opened once the inputs have passed their checks.
+std::string run_into(const Communicator& comm, const Scenario& scenario,
+                     const std::function<std::unique_ptr<FileSink>()>& open, Log& log) {
   constexpr double kRunOverReading = 6;
   StageClock clock;
   Stages stages(comm, log);
@@ -140,7 +139,7 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
     const Inputs& inputs = stages.read_and_check(variant, left == 1, kRunOverReading * times);
     const Forecast forecast(variant, inputs);
     const double fitting = folder ? 0 : forecast.fitting();
-    if (!folder) folder.emplace(comm, path, scenario);
+    if (!folder) folder.emplace(comm, open(), scenario);
     log.progress().plan(fitting + times * forecast.cases());
 
     const FittedModel& model = stages.fit(variant, inputs, clock);
@@ -152,8 +151,22 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
     terminal.add(variant, inputs, results);
   });
   folder.value().publish(stages.made(), clock, log);
-  return fmt::format("{}\nResults are in {}; open {}\n", terminal.text(), printable(path.string()),
-                     printable((path / "report.html").string()));
+  return terminal.text();
+}
+
+}  // namespace
+
+std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& path,
+                      Log& log) {
+  const auto open = [&] { return claim_results_folder(comm, path, scenario); };
+  return fmt::format("{}\nResults are in {}; open {}\n", run_into(comm, scenario, open, log),
+                     printable(path.string()), printable((path / "report.html").string()));
+}
+
+std::string run_study(const Communicator& comm, const Scenario& scenario, FileContents& files,
+                      Log& log) {
+  return run_into(
+      comm, scenario, [&] { return std::make_unique<MemorySink>(comm, files); }, log);
 }
 
 std::string check_study(const Communicator& comm, const Scenario& scenario, Log& log) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "vantage/sim/common/log.hpp"
+#include "vantage/sim/output/folder/file_sink.hpp"
 #include "vantage/sim/scenario/scenario.hpp"
 
 namespace vantage {
@@ -8,6 +9,10 @@ namespace vantage {
 /// Runs a scenario, writes its results to a folder, and returns the text for the terminal.
 /// Collective.
 std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& path,
+                      Log& log);
+
+/// The same, with the files kept in memory on every rank.
+std::string run_study(const Communicator& comm, const Scenario& scenario, FileContents& files,
                       Log& log);
 
 /// Reads and checks everything that a scenario names, and returns its sizes as text. Collective.

@@ -68,8 +68,7 @@ std::string run_scaling(ScalingRequest request, Log& log) {
   Json analysis = analyse_scaling(summaries, request.weak, request.cores, request.network);
   analysis["scenario"] = scenario.name;
   folder.create("scaling.json").append(json_text(analysis));
-  folder.create("scaling.html")
-      .append(html_page(analysis, {"figures.js", "charts.js", "scaling.js"}));
+  folder.create("scaling.html").append(html_page(analysis, "scaling.js"));
   folder.commit();
   return fmt::format("{}\nResults are in {}; open {}\n", scaling_tables(analysis),
                      printable(request.folder.string()),

@@ -45,6 +45,8 @@ void check_several_variables(const Scenario& scenario) {
                          "is in the units of one variable, and there are several");
   if (signal.limits.value_or(ValueRange()) != ValueRange())
     throw scenario.error("signal.limits", "is in the units of one variable, and there are several");
+  if (!scenario.unit.empty())
+    throw scenario.error("output.unit", "is that of one variable, and there are several");
   if (scenario.simulation.least_squares)
     throw scenario.error("simulation.estimator", "must be mmse for several variables");
   if (scenario.network)
@@ -84,6 +86,7 @@ Path PathResolver::output(const Field& field) const {
 }
 
 Path PathResolver::input(const Field& field) const {
+  if (is_in_memory(field.text())) return resolved_.emplace_back(field.text());
   std::error_code ignored;
   // A path on the command line may also start from the working directory.
   if (field.where().starts_with("--") && !exists(folder_ / field.text(), ignored) &&
@@ -174,9 +177,12 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
                        : static_cast<DiscMode>(discs.choice({"auto", "exact", "off"}));
   scenario.simulation =
       parse_simulation(top.get("simulation", "{}"), paths, scenario.signal.has_prior());
-  const Section output(top.get("output", "{}"), {"model", "basis"});
+  const Section output(top.get("output", "{}"), {"model", "basis", "error_curve", "title", "unit"});
   scenario.store_model = output.get("model", "true").flag();
   if (const auto basis = output.find("basis")) scenario.basis_file = paths.output(*basis);
+  if (const auto curve = output.find("error_curve")) scenario.error_curve = curve->flag();
+  if (const auto title = output.find("title")) scenario.title = title->text();
+  if (const auto unit = output.find("unit")) scenario.unit = unit->text();
   scenario.document = std::move(document);
 
   scenario.all_cases = scenario.cases();

@@ -160,6 +160,9 @@ struct Scenario {
   std::optional<NetworkSpec> network;
   std::optional<Path> basis_file;
   bool store_model = true;
+  bool error_curve = true;
+  std::string title;  ///< these two only label the results, and may be empty
+  std::string unit;
   Setting document;         ///< with every default filled in, and absolute paths
   std::vector<Path> files;  ///< all that a run reads, the scenario's own included
 
@@ -170,6 +173,11 @@ struct Scenario {
   Index cases_before = 0;  ///< in the variants before it
   Index all_cases = 0;     ///< in all of them
 
+  /// Whether it chooses among real places for a planner, and is no experiment on a model signal.
+  bool is_placement() const {
+    return signal.has_residuals() ||
+           (signal.has_prior() && design.repeats == 1 && !graph.generate && !network);
+  }
   /// Of one variant.
   Index cases() const;
   /// The setting at a dotted key; null if there is none.

@@ -98,9 +98,11 @@ class GraphSetup {
     }
     if (!spec_.points) return std::nullopt;
     require_room_for_file("graph.points", *spec_.points);
-    PointsTable table(context_,
-                      read_table(context_, *spec_.points, points_request(context_.options)),
-                      spec_.edges.has_value());
+    Table rows = read_table(context_, *spec_.points, points_request(context_.options));
+    // A column of ids alone cannot be hiding coordinates under other names.
+    const bool correlated =
+        rows.columns() == 1 && (!scenario_.signal.history.empty() || covariance_);
+    PointsTable table(context_, std::move(rows), spec_.edges || correlated);
     if (!scenario_.signal.history.empty() && !spec_.edges) {
       read_history(IdMatcher(table.all_ids()));
       std::set<std::string> seen;

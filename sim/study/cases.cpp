@@ -8,6 +8,7 @@
 
 #include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/objective/objective.hpp"
+#include "vantage/sim/study/advice/planning.hpp"
 #include "vantage/sim/study/caveats.hpp"
 #include "vantage/sim/study/errors.hpp"
 #include "vantage/sim/study/forecast.hpp"
@@ -90,6 +91,11 @@ class CaseRunner {
     }
     if (spec_.seeks_target()) {
       for (const NoiseLevel& noise : model_.noise_levels) run_to_target(noise);
+    }
+    if (planner_.scenario().is_placement()) {
+      clock_.enter("advice");
+      log_.progress().begin("how many are enough", forecast_.advice());
+      add_curves_and_series(planner_, inputs_, model_, results_);
     }
     warn_of_caveats(planner_, inputs_, model_, results_, log_);
     return std::move(results_);
@@ -191,6 +197,10 @@ class CaseRunner {
     if (model_.has_folds()) begin(result.number, "cross-validation", forecast_.validation());
     scorer_.cross_validate(result);
     static_cast<ErrorFigures&>(result) = weighted_sum(result.variables, model_.weights);
+    if (planner_.scenario().is_placement()) {
+      clock_.enter("advice");
+      advise_on_sites(planner_, inputs_, group.advisor, result);
+    }
     clock_.enter("discs");
     if (planner_.scenario().discs != DiscMode::off)
       result.discs = disc_maker_.discs_of(method, shares_of(problem, proposal));

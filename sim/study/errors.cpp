@@ -5,6 +5,7 @@
 
 #include "vantage/core/design/layers.hpp"
 #include "vantage/sim/acquisition/replay.hpp"
+#include "vantage/sim/study/advice/excerpt.hpp"
 #include "vantage/sim/study/scoring.hpp"
 #include "vantage/sim/study/shown.hpp"
 
@@ -94,13 +95,7 @@ ErrorScorer::ErrorScorer(const Planner& planner, const Inputs& inputs, const Fit
       plan_(plan),
       clock_(clock),
       shown_nodes_(nodes_to_show(inputs.nodes())) {
-  if (model.has_folds()) {
-    tested_nodes_ =
-        sample_of(inputs.nodes(), count_of(inputs.reporting.stations), kMostTestedStations);
-    std::erase_if(tested_nodes_, [&](Index i) {
-      return !inputs.reporting.has_history(inputs.nodes().positions[i]);
-    });
-  }
+  if (model.has_folds()) tested_nodes_ = sample_of_stations(inputs, kMostTestedStations);
   std::vector<const History*> replays;
   for (const Variable& variable : inputs.variables) {
     if (variable.replay) replays.push_back(&variable.replay->history);
@@ -205,13 +200,12 @@ void ErrorScorer::validate_in_time(CaseResult& result) const {
     auto design = Placer(planner_, problem, priors, 0).place(method).design;
     if (!design && method.abilities.uses_effort && effort > 0)
       design = Placer(planner_, problem, priors, effort).place(method).design;
-    if (!design) return;
+    if (!design) return result.fold_sites.clear();
+    result.fold_sites.push_back(positions_of(*design));
     std::vector<const History*> held_out;
     for (const Learned& variable : model_.variables)
       held_out.push_back(&variable.folds[k].held_out);
-    const CommonRows common = common_rows(held_out);
-    std::vector<History> truths(held_out.size());
-    for (Index v = 0; v < count_of(truths); ++v) truths[v] = common.spread(v, held_out[v]->values);
+    const auto truths = common_stretch(held_out, kNoLimit, 0);
     const auto scores = replay(problem, *design, priors, truths, k, nullptr);
     for (std::size_t v = 0; v < pooled.size(); ++v) pooled[v].add(scores[v]);
   }

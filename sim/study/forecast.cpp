@@ -113,6 +113,12 @@ double Forecast::validation() const {
   return kPerEntryPassed * width_ * (nodes_ * (rows + kFolds * sites_) / ranks_ + rows * width_);
 }
 
+double Forecast::advice() const {
+  constexpr double kWideCurve = 0.5;
+  const bool curve = scenario_.is_placement() && scenario_.error_curve;
+  return curve ? kWideCurve * std::min(1.0, width_ / kMostCoefficients) / ranks_ : 0;
+}
+
 double Forecast::writing() const {
   constexpr double kPerByte = 1e-9;
   constexpr double kBytesOfText = 200;
@@ -126,7 +132,7 @@ double Forecast::fitting() const {
 }
 
 double Forecast::cases() const {
-  double sum = discs() + writing();
+  double sum = discs() + advice() + writing();
   const auto& methods = scenario_.design.methods;
   const double groups =
       static_cast<double>(scenario_.cases()) / static_cast<double>(methods.size());

@@ -21,6 +21,7 @@ class Forecast {
   double design(const Method& method) const;
   double simulation() const;
   double validation() const;
+  double advice() const;
   double writing() const;
   /// All that comes before the cases, and all from them on.
   double fitting() const;

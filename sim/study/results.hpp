@@ -5,6 +5,7 @@
 #include "vantage/core/design/objective/packet_loss.hpp"
 #include "vantage/core/design/score.hpp"
 #include "vantage/sim/acquisition/trials.hpp"
+#include "vantage/sim/study/advice/figures.hpp"
 #include "vantage/sim/study/case_discs.hpp"
 
 namespace vantage {
@@ -99,7 +100,19 @@ struct CaseResult : ErrorFigures {
   std::optional<EntropyFigures> entropy;
   /// Without a prior: whether the expected error is exact, and not estimated from draws.
   std::optional<bool> exact;
+  /// The positions that each fold of the cross-validation chose, ascending, if all found a design.
+  std::vector<std::vector<Index>> fold_sites;
 
+  // The rest is of a placement study.
+  /// At the targets if there are any; otherwise on unseen rows if that is known, or under the
+  /// prior.
+  std::optional<double> planning_rmse;
+  std::vector<SiteAdvice> site_advice;  ///< empty without planning_rmse
+  std::vector<double> rmse_after;       ///< each of the advice's additions
+  std::shared_ptr<const ErrorCurve> curve;
+  std::optional<StationSeries> series;
+
+  Index new_sites() const { return std::ranges::count(design.nodes.sites, 0, &Site::existing); }
   bool is_optimal() const { return efficiency >= 1 - kOptimalityGap; }
   /// What losing the design's k-th node adds to the error, if there is one to add to.
   std::optional<double> error_if_lost(Index k) const {

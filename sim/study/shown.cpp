@@ -17,6 +17,13 @@ std::vector<Index> sample_of(const Nodes& nodes, Index among, Index most) {
   return sample;
 }
 
+std::vector<Index> sample_of_stations(const Inputs& inputs, Index most) {
+  auto sample = sample_of(inputs.nodes(), count_of(inputs.reporting.stations), most);
+  std::erase_if(
+      sample, [&](Index i) { return !inputs.reporting.has_history(inputs.nodes().positions[i]); });
+  return sample;
+}
+
 std::vector<Index> nodes_to_show(const Nodes& nodes) {
   constexpr Index kMostShown = 4000;
   return sample_of(nodes, nodes.total(), kMostShown);

@@ -4,6 +4,7 @@
 #include "vantage/core/graph/nodes.hpp"
 
 // The few nodes and rows that stand for all, in the report and in dear tests.
+#include "vantage/sim/setup/inputs.hpp"
 
 namespace vantage {
 
@@ -16,5 +17,8 @@ std::vector<Index> nodes_to_show(const Nodes& nodes);
 
 /// The row with most readings, and the latest of those. Collective.
 Index fullest_row(const Communicator& comm, const History& replay);
+
+/// The same as sample_of, among the nodes that have a history.
+std::vector<Index> sample_of_stations(const Inputs& inputs, Index most);
 
 }  // namespace vantage

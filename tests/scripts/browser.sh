@@ -12,7 +12,7 @@ open() {
   local page=$1 title
   shift
   (($(stat -c %s "$page") < 5000000)) || fail "$page is over 5 MB"
-  { cat "$page"; echo '<script>'; cat "$root/tests/scripts/use_page.js"; echo '</script>'; } >used.html
+  { cat "$page"; echo '<script type="module">'; cat "$root/tests/scripts/use_page.js"; echo '</script>'; } >used.html
   timeout 120 chromium "${flags[@]}" --dump-dom "file://$work/used.html" >dom.html 2>console.txt
   if grep CONSOLE console.txt; then fail "$page wrote to the console"; fi
   grep -q '<body data-used="yes"' dom.html || fail "$page did not respond"
@@ -23,7 +23,17 @@ quick=(--quiet --set design.effort=0)
 vantage run scenarios/paper.yaml --out paper "${quick[@]}" >/dev/null
 open paper/report.html 'Where the sensors go' 'Eigenvector 10' 'Design: relaxation' 'Gershgorin discs' 'NMSE against noise'
 vantage run scenarios/ozone.yaml --out ozone "${quick[@]}" >/dev/null
-open ozone/report.html 'Remaining uncertainty' 'Error against budget' 'Truth at' Reconstruction
+open ozone/report.html 'Remaining uncertainty' 'Error against budget' 'Truth at' Reconstruction 'How many are enough' 'Readings at'
+grep -q 'class="outlines"' dom.html || fail "the map has no outlines"
+grep -q '>RMSE if lost<' dom.html || fail "the sites have no advice"
+flags+=('--window-size=500,900')
+open ozone/report.html 'Readings at'
+unset 'flags[-1]'
+awk 'BEGIN { print "date,id,name,lon,lat,<i>a,b"; for (t = 10; t < 30; t++) for (s = 0; s < 6; s++)
+  printf "2024-01-%d,<i>%d,<img src=a onerror=console.error(%d)>,%d,%d,%f,%f\n", t, s, s, 178 + s, s % 3 - 17, sin(t + s), cos(t * s) }' >'<i>.csv'
+vantage place --history '<i>.csv' --variables '<i>a,b' --budget 2 --out marked "${quick[@]}" >/dev/null
+open marked/report.html 'How many are enough: &lt;i&gt;a' 'b at &lt;i&gt;'
+for element in h1 text td; do grep -q "<${element}[^>]*>&lt;i" dom.html || fail "no $element has the markup as text"; done
 vantage run scenarios/network.yaml --out network "${quick[@]}" >/dev/null
 open network/report.html 'Routing tree' Energy 'Error over time'
 vantage run scenarios/contention.yaml --out contention "${quick[@]}" --set simulation.trials=50 >/dev/null

@@ -23,3 +23,8 @@ expect() {
   timeout 120 "$@" >printed 2>&1 </dev/null || status=$?
   [[ $status == "$ending" && $(grep -cE -- "$pattern" printed) == 1 ]] || fail "$* ended with $status: $(cat printed)"
 }
+
+# blocks LANGUAGE PAGE...: the lines of those code blocks, without their prompts.
+blocks() {
+  awk -v fence='```'"$1" '/^```/ { inside = ($0 == fence); next } inside { sub(/^\$ /, ""); print }' "${@:2}"
+}

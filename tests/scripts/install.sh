@@ -15,8 +15,14 @@ cmake -S prefix/share/vantage/example -B example -G Ninja -DCMAKE_PREFIX_PATH="$
 ninja -C example >printed || fail "$(cat printed)"
 expect 0 '^8 sites' mpirun -n 2 example/place_sensors
 
-cpack --config "$build/CPackConfig.cmake" -B package >printed || fail "$(cat printed)"
-expect 0 'libboost-mpi.*openmpi-bin|openmpi-bin.*libboost-mpi' dpkg-deb --field package/vantage_*.deb Depends
-dpkg-deb --extract package/vantage_*.deb unpacked
+# The manual's own commands, with a folder in place of the system.
+ln -s "$build" build
+sudo() {
+  if [[ $1 == apt-get ]]; then dpkg-deb --extract "$3" unpacked; else DESTDIR=$work/system "$@"; fi
+}
+# shellcheck source=/dev/null
+source <(blocks console "$root/docs/install.md" | sed 's| vantage run /usr| unpacked/usr/bin/vantage run unpacked/usr|') >printed </dev/null
+[[ -x system/usr/local/bin/vantage && -s results/paper/report.html ]] || fail "$(cat printed)"
+expect 0 'libboost-mpi.*openmpi-bin|openmpi-bin.*libboost-mpi' dpkg-deb --field vantage_*.deb Depends
 expect 0 '^nodes +147' unpacked/usr/bin/vantage check unpacked/usr/share/vantage/scenarios/ozone.yaml
 expect 0 '^nodes +200' unpacked/usr/bin/vantage place --points sites.gz --check

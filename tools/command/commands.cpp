@@ -160,6 +160,14 @@ ReconstructRequest reconstruct_request(const Arguments& arguments) {
           arguments.sites};
 }
 
+Scenario scenario_of(const Communicator& world, const std::string& command,
+                     const Arguments& arguments) {
+  if (command != "place") return load_scenario(world, arguments.scenario, arguments.overrides);
+  Scenario scenario;
+  world.agree([&] { scenario = place_scenario(arguments); });
+  return scenario;
+}
+
 /// Runs work that does not communicate on the first rank alone.
 std::string on_root(const Communicator& world, const std::function<std::string()>& work) {
   std::string text;
@@ -185,12 +193,7 @@ std::string dispatch(const Communicator& world, const std::string& command, Argu
     request.launcher = CLI::detail::split_up(arguments.launcher);
     return on_root(world, [&] { return run_scaling(request, log); });
   }
-  Scenario scenario;
-  if (command == "place") {
-    world.agree([&] { scenario = place_scenario(arguments); });
-  } else {
-    scenario = load_scenario(world, arguments.scenario, arguments.overrides);
-  }
+  const Scenario scenario = scenario_of(world, command, arguments);
   if (arguments.check) return describe_inputs(world, scenario, log);
   if (command == "check") return check_study(world, scenario, log);
   return run_study(world, scenario,
@@ -198,16 +201,18 @@ std::string dispatch(const Communicator& world, const std::string& command, Argu
                    log);
 }
 
-}  // namespace
+struct Invocation {
+  std::string command;    ///< empty if help or the version was asked for
+  std::string text = {};  ///< then that
+};
 
-std::string run_command_line(const Communicator& world, std::vector<std::string> arguments) {
+Invocation parse_command_line(std::vector<std::string> arguments, Arguments& parsed) {
   CLI::App app(
       "Where to put sensors, how often to read them, and how wrong the rebuilt field will be.",
       "vantage");
   app.set_version_flag("--version", "vantage " VANTAGE_VERSION);
   app.require_subcommand(1);
   app.footer("Exit status: 0 done, 2 the input is wrong, 1 anything else.");
-  Arguments parsed;
   describe_commands(app, parsed);
   if (!arguments.empty() && !arguments.front().starts_with('-')) {
     std::vector<std::string> names;
@@ -222,13 +227,33 @@ std::string run_command_line(const Communicator& world, std::vector<std::string>
   try {
     app.parse(arguments);
   } catch (const CLI::CallForHelp&) {
-    return app.help();
+    return {"", app.help()};
   } catch (const CLI::CallForVersion& version) {
-    return std::string(version.what()) + "\n";
+    return {"", std::string(version.what()) + "\n"};
   } catch (const CLI::ParseError& error) {
     throw InputError(std::string("vantage: ") + error.what() + "; see --help");
   }
-  return dispatch(world, app.get_subcommands().front()->get_name(), parsed);
+  return {app.get_subcommands().front()->get_name()};
+}
+
+}  // namespace
+
+std::string run_command_line(const Communicator& world, std::vector<std::string> arguments) {
+  Arguments parsed;
+  const auto [command, text] = parse_command_line(std::move(arguments), parsed);
+  return command.empty() ? text : dispatch(world, command, parsed);
+}
+
+Scenario scenario_of_command(const Communicator& world, std::vector<std::string> arguments) {
+  Arguments parsed;
+  const std::string command = parse_command_line(std::move(arguments), parsed).command;
+  return scenario_of(world, command, parsed);
+}
+
+ReconstructRequest request_of_command(std::vector<std::string> arguments) {
+  Arguments parsed;
+  parse_command_line(std::move(arguments), parsed);
+  return reconstruct_request(parsed);
 }
 
 }  // namespace vantage

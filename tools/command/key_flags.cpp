@@ -29,8 +29,8 @@ Setting setting_of(Kind kind, const std::vector<std::string>& values, const std:
   if (kind == Kind::names && value.find(',') == std::string::npos)
     return Setting::scalar(value, true, flag);
   std::error_code ignored;
-  if (kind != Kind::names &&
-      (kind != Kind::nodes || std::filesystem::is_regular_file(value, ignored)))
+  if (kind != Kind::names && (kind != Kind::nodes || is_in_memory(value) ||
+                              std::filesystem::is_regular_file(value, ignored)))
     return Setting::scalar(value, true, flag);
   auto ids = CLI::detail::split(value, ',');
   for (auto& id : ids) id = std::string(trimmed(id));
@@ -102,6 +102,10 @@ void KeyFlags::add_place_flags(CLI::App& place) {
       "The least estimate; 0 by default if many readings are 0 and none is below");
   add(place, "--value-max", "signal.limits.max", Kind::yaml, "VALUE", "The greatest estimate");
   add(place, "--effort", "design.effort", Kind::yaml, "X", "How hard to search; 1 by default");
+  add(place, "--title", "output.title", Kind::text, "TEXT",
+      "Of the report; by default it names the data");
+  add(place, "--unit", "output.unit", Kind::text, "TEXT",
+      "Of the readings, if the file does not say; nothing is converted");
   add_readings_flags(place);
   add_station_flags(place);
 }
@@ -159,6 +163,13 @@ void KeyFlags::apply(Setting& document) const {
                   Setting::scalar(entry.substr(sign + 1), true, flag));
     }
   }
+}
+
+std::deque<KeyFlags::Entry> key_flags_of(std::string_view command) {
+  CLI::App app;
+  KeyFlags flags;
+  command == "place" ? flags.add_place_flags(app) : flags.add_readings_flags(app);
+  return flags.entries();
 }
 
 }  // namespace vantage

@@ -24,15 +24,6 @@ class KeyFlags {
     entries,  ///< repeated, each time with KEY=VALUE for the map at the key
   };
 
-  CLI::Option* add(CLI::App& command, const std::string& flag, const std::string& key, Kind kind,
-                   const std::string& type, const std::string& help);
-  void add_place_flags(CLI::App& place);
-  /// Those for tables of readings, which place has too.
-  void add_readings_flags(CLI::App& command);
-
-  void apply(Setting& document) const;
-
- private:
   struct Entry {
     std::string flag;
     std::string key;
@@ -40,9 +31,22 @@ class KeyFlags {
     std::vector<std::string> values;
   };
 
+  CLI::Option* add(CLI::App& command, const std::string& flag, const std::string& key, Kind kind,
+                   const std::string& type, const std::string& help);
+  void add_place_flags(CLI::App& place);
+  /// Those for tables of readings, which place has too.
+  void add_readings_flags(CLI::App& command);
+
+  const std::deque<Entry>& entries() const { return entries_; }
+  void apply(Setting& document) const;
+
+ private:
   void add_station_flags(CLI::App& command);
 
   std::deque<Entry> entries_;
 };
+
+/// Those of place, or else of reconstruct.
+std::deque<KeyFlags::Entry> key_flags_of(std::string_view command);
 
 }  // namespace vantage

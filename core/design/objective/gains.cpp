@@ -1,5 +1,7 @@
 #include "vantage/core/design/objective/gains.hpp"
 
+#include "vantage/core/base/interrupt.hpp"
+
 namespace vantage {
 
 Gains::Gains(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted)
@@ -38,6 +40,7 @@ void Gains::refresh() {
 }
 
 void Gains::apply(const Pivot& pivot, const SiteTerms& change) {
+  check_interrupt();
   objective_ -= gain(pivot, change);
   residual_error_ += change.residual_error;
   work_ += 4 * square(width_);

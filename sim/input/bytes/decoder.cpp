@@ -1,5 +1,6 @@
 #include "vantage/sim/input/bytes/decoder.hpp"
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <spawn.h>
@@ -23,10 +24,20 @@ constexpr double kMemoryPerByte = 40;
 constexpr Index kBaseSeconds = 5;
 constexpr Index kBytesPerSecond = 1 << 20;
 
-/// A decoder lies beside the running program in a build folder, and in libexec once installed.
+/// The program that this code is in, or the Python module.
+Path own_binary() {
+  Dl_info found{};
+  if (dladdr(&kBaseSeconds, &found) != 0 && Path(found.dli_fname).extension() == ".so")
+    return found.dli_fname;
+  std::error_code ignored;
+  return std::filesystem::read_symlink("/proc/self/exe", ignored);
+}
+
+/// A decoder lies beside that in a build folder and in the Python package, and in libexec once
+/// installed.
 Path find_decoder(const Decoder& decoder, std::string_view source) {
   std::error_code ignored;
-  const Path folder = std::filesystem::read_symlink("/proc/self/exe", ignored).parent_path();
+  const Path folder = own_binary().parent_path();
   for (const Path& place : {folder, folder / VANTAGE_DECODER_FOLDER}) {
     if (exists(place / decoder.program, ignored)) return place / decoder.program;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <string>
 #include <string_view>
 
@@ -21,6 +22,23 @@ InputError error_at(std::string_view source, Index line, std::string_view messag
 /// "source: message", for a file that has no lines.
 InputError error_in(std::string_view source, std::string_view message);
 
+/// While this lives, the functions below find these bytes under their paths on its thread, before
+/// any file. They must outlive it.
+class FilesInMemory {
+ public:
+  using Contents = std::map<Path, std::string_view>;
+  explicit FilesInMemory(Contents contents);
+  ~FilesInMemory();
+  FilesInMemory(const FilesInMemory&) = delete;
+  FilesInMemory& operator=(const FilesInMemory&) = delete;
+
+ private:
+  Contents outer_;
+};
+bool is_in_memory(const Path& path);
+
+/// Whether there is anything at a path.
+bool is_present(const Path& path);
 /// The size of a file. Throws InputError if it is missing or is not a regular file.
 Index size_of_file(const Path& path);
 /// These throw InputError if the bytes cannot all be read.

@@ -12,7 +12,7 @@ TableRequest points_request(const InputOptions& options);
 /// collective.
 class PointsTable {
  public:
-  /// With `edges`, the points need no coordinates.
+  /// If something else gives `edges`, the points need no coordinates.
   PointsTable(const InputContext& context, Table table, bool edges);
 
   /// On every rank, with any repeats.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "vantage/core/base/interrupt.hpp"
 #include "vantage/core/base/random.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/text/values/cells.hpp"
@@ -12,6 +13,7 @@
 namespace vantage {
 
 void Table::add_row(Fields fields, Index line) {
+  check_interrupt();
   fields = fields.first(std::min(fields.size(), header_.size()));
   rows_.push_back({count_of(text_), count_of(ends_), count_of(fields), line});
   std::size_t bytes = 0;

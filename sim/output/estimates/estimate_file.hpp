@@ -32,6 +32,20 @@ class EstimateFile {
 /// A wide table of one variable, or a long one of several.
 std::unique_ptr<EstimateFile> estimate_table(const Path& path, const EstimateLayout& layout);
 
+/// Estimates that stay in memory.
+struct EstimateArrays {
+  std::vector<std::string> ids;
+  std::vector<std::string> variables;
+  std::string time_header;
+  std::vector<std::string> labels;
+  std::vector<double> days;  ///< since 1970, if the times are dates
+  /// The estimates, and their deviations if those were asked for. Each has a row for every time,
+  /// with each node's variables in turn.
+  std::array<RowMatrix, 2> values;
+};
+/// The arrays must outlive the file.
+std::unique_ptr<EstimateFile> estimate_arrays(EstimateArrays& arrays, const EstimateLayout& layout);
+
 /// Whether a path's ending is that of NetCDF or GeoTIFF.
 bool names_map(const Path& path);
 /// The nodes that are cells of the model's grid, or that form one. Throws InputError if there is

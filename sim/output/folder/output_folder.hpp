@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "vantage/sim/output/folder/file_sink.hpp"
 #include "vantage/sim/output/folder/manifest.hpp"
-#include "vantage/sim/output/folder/shared_file.hpp"
 
 namespace vantage {
 
@@ -13,23 +13,21 @@ class Staging;
 /// folder, which commit() exchanges with the old results in one step. If the folder holds anything
 /// else, or is more than a plain folder, the results are moved in one by one instead. Only this
 /// command's earlier results are ever replaced or removed.
-class OutputFolder {
+class OutputFolder final : public FileSink {
  public:
   /// `names` are all the top-level names that the command may write. Throws InputError at once if
   /// one of them is taken by a file of the user's or by one of the command's `inputs`, or if
   /// another run is writing there. Collective.
   OutputFolder(Communicator comm, const Path& folder, std::vector<std::string> names,
                const std::vector<Path>& inputs);
-  ~OutputFolder();
+  ~OutputFolder() override;
   OutputFolder(const OutputFolder&) = delete;
   OutputFolder& operator=(const OutputFolder&) = delete;
 
-  /// Starts a file, whose name may include one subfolder. Collective.
-  SharedFile create(const std::string& name, Checksum checksum = Checksum::none);
+  SharedFile create(const std::string& name, Checksum checksum = Checksum::none) override;
   /// A free name for temporary work, which goes away with the staging folder.
   Path scratch() const { return staging_path_ / "scratch"; }
-  /// Collective.
-  void commit();
+  void commit() override;
 
  private:
   /// The files in the manifest that this command replaces.

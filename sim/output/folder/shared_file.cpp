@@ -31,6 +31,11 @@ SharedFile::SharedFile(Communicator comm, Path path, Path shown, Checksum checks
   });
 }
 
+SharedFile::SharedFile(Communicator comm, std::string& bytes, Checksum checksum)
+    : comm_(std::move(comm)), kept_(&bytes) {
+  if (checksum == Checksum::crc32) crc_ = 0;
+}
+
 void SharedFile::write_at(int flags, Index offset, std::string_view bytes) const {
   const int descriptor = open(path_.c_str(), O_WRONLY | O_CLOEXEC | flags, 0666);
   int error = descriptor < 0 ? errno : 0;
@@ -50,8 +55,9 @@ void SharedFile::append(std::string_view mine) {
   if (mine.size() >= kLargeWrite) release_freed_memory();
   const Index offset = size_ + comm_.sum_before(count_of(mine));
   size_ += comm_.sum(count_of(mine));
+  if (kept_ != nullptr) *kept_ += comm_.gather(std::string(mine));
   comm_.agree([&] {
-    if (!mine.empty()) write_at(0, offset, mine);
+    if (kept_ == nullptr && !mine.empty()) write_at(0, offset, mine);
   });
   if (!crc_) return;
   for (const auto& [crc, length] :

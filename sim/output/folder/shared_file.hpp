@@ -12,6 +12,8 @@ class SharedFile {
  public:
   /// `shown` is the name in errors: that of the file which this one is to become.
   SharedFile(Communicator comm, Path path, Path shown, Checksum checksum = Checksum::none);
+  /// One that every rank keeps whole in a text, which must outlive this.
+  SharedFile(Communicator comm, std::string& bytes, Checksum checksum);
 
   /// Appends every rank's bytes, in the order of the ranks.
   void append(std::string_view mine);
@@ -27,6 +29,7 @@ class SharedFile {
   Communicator comm_;
   Path path_;
   Path shown_;
+  std::string* kept_ = nullptr;
   Index size_ = 0;
   std::optional<std::uint32_t> crc_;
 };

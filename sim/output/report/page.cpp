@@ -4,7 +4,7 @@
 
 namespace vantage {
 
-std::string html_page(const Json& data, const std::vector<std::string_view>& scripts) {
+std::string html_page(const Json& data, std::string_view script) {
   std::string page(asset("page.html"));
   const auto fill = [&](std::string_view marker, std::string_view content) {
     page.replace(page.find(marker), marker.size(), content);
@@ -13,10 +13,8 @@ std::string html_page(const Json& data, const std::vector<std::string_view>& scr
   std::string escaped;
   for (const char c : json_text(data, -1))
     escaped += c == '<' ? std::string_view("\\u003c") : std::string_view(&c, 1);
-  std::string code;
-  for (const auto name : scripts) code += asset(name);
   // From the last marker to the first, so that nothing filled in is searched.
-  fill("/*scripts*/", code);
+  fill("/*script*/", asset(script));
   fill("/*library*/", asset("d3.min.js"));
   fill("/*data*/", escaped);
   fill("/*style*/", asset("page.css"));

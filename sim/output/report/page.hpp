@@ -7,7 +7,7 @@
 
 namespace vantage {
 
-/// One HTML file that opens offline: the data, the chart library, and the scripts that draw it.
-std::string html_page(const Json& data, const std::vector<std::string_view>& scripts);
+/// One HTML file that opens offline: the data, the chart library, and the script that draws it.
+std::string html_page(const Json& data, std::string_view script);
 
 }  // namespace vantage

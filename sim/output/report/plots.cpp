@@ -32,10 +32,34 @@ Json disc_rows(const Inputs& inputs, const std::vector<Ranked>& chosen,
   constexpr int kDigits = 12;
   Json rows = Json::array();
   for (Index k = 0; k < values.rows(); ++k) {
-    Json& row = rows.emplace_back(Json::array({brief_id(ids[k])}));
-    for (const double value : values.row(k)) row.push_back(brief(value, kDigits));
+    const auto disc = [&](Index s) {
+      return Json{{"centre", brief(values(k, 2 * s), kDigits)},
+                  {"radius", brief(values(k, 2 * s + 1), kDigits)}};
+    };
+    rows.push_back({{"id", brief_id(ids[k])}, {"before", disc(0)}, {"after", disc(1)}});
   }
   return rows;
+}
+
+/// A list for each station, in steps of about a five-hundredth of its range.
+Json stations_in_steps(const RowMatrix& values) {
+  constexpr double kSteps = 500;
+  const auto known = values.array().isFinite();
+  const Vector least = known.select(values, kInfinity).colwise().minCoeff();
+  const Vector most = known.select(values, -kInfinity).colwise().maxCoeff();
+  Json stations;
+  for (Index i = 0; i < values.cols(); ++i) {
+    const double level = std::isfinite(least[i]) ? least[i] : 0;
+    const double range = std::max(most[i] - level, 1e-2 * std::abs(level));
+    const double step = range > 0 ? std::pow(10, std::floor(std::log10(range / kSteps) + 0.5)) : 1;
+    const double base = std::round(level / step);
+    Json& counts = stations["counts"].emplace_back(Json::array());
+    for (const double value : values.col(i))
+      counts.push_back(std::isfinite(value) ? Json(std::llround(value / step - base)) : Json());
+    stations["levels"].push_back(brief(base * step, 12));
+    stations["steps"].push_back(brief(step));
+  }
+  return stations;
 }
 
 }  // namespace
@@ -86,6 +110,23 @@ Json alignment_plot(const Inputs& inputs, const AlignedDiscs& discs) {
   const Discs before{discs.centres, discs.radii};
   const Discs after{discs.centres, discs.aligned_radii};
   return disc_rows(inputs, chosen, {&before, &after});
+}
+
+Json readings_plot(const StationSeries& series) {
+  constexpr std::array kSources{"replay", "held_out", "history"};
+  Json plot{{"source", kSources[static_cast<int>(series.source)]}, {"positions", series.positions}};
+  for (const auto& time : series.times) plot["times"].push_back(brief_id(time));
+  for (const auto& values : series.variables)
+    plot["variables"].push_back(stations_in_steps(values.readings));
+  return plot;
+}
+
+Json estimates_plot(const StationSeries& series) {
+  Json plot;
+  for (const auto& values : series.variables)
+    plot.push_back({{"estimates", stations_in_steps(values.estimates)},
+                    {"deviations", stations_in_steps(values.deviations)}});
+  return plot;
 }
 
 Json tree_map(const Network& network, const std::vector<Index>& shown) {

@@ -17,6 +17,12 @@ Json disc_plot(const Inputs& inputs, const CoherenceDiscs& coherence, const Case
 /// The discs of a stretch of neighbouring nodes, before and after their alignment.
 Json alignment_plot(const Inputs& inputs, const AlignedDiscs& discs);
 
+/// The rows and the stations of a series, with each variable's readings. A station's values are its
+/// level plus whole counts of its step.
+Json readings_plot(const StationSeries& series);
+/// Each variable's estimates and deviations, likewise.
+Json estimates_plot(const StationSeries& series);
+
 /// For each of the shown positions, the next of them on its way to a sink, and its delivery.
 Json tree_map(const Network& network, const std::vector<Index>& shown);
 /// Their load, energy and deaths.

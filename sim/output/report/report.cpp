@@ -5,6 +5,8 @@
 #include <algorithm>
 
 #include "vantage/core/design/objective/objective.hpp"
+#include "vantage/sim/output/answer.hpp"
+#include "vantage/sim/output/report/outlines.hpp"
 #include "vantage/sim/output/report/page.hpp"
 #include "vantage/sim/output/report/plots.hpp"
 #include "vantage/sim/output/stores/model_json.hpp"
@@ -18,7 +20,7 @@ constexpr Index kMostMapEdges = 12000;
 constexpr Index kMostSites = 1500;
 constexpr Index kMostListedCases = 600;
 constexpr Index kMostRounds = 200;
-constexpr Index kCaseBytes = 2'500'000;
+constexpr Index kCaseBytes = 2'000'000;
 
 void thin_rounds(Json& simulated) {
   if (!simulated.contains("error_by_round")) return;
@@ -29,7 +31,7 @@ void thin_rounds(Json& simulated) {
     const Index count = std::min(step, count_of(errors) - first);
     double sum = 0;
     for (Index r = first; r < first + count; ++r) sum += errors[r].get<double>();
-    points.push_back({first + 1, brief(sum / static_cast<double>(count))});
+    points.push_back({{"round", first + 1}, {"error", brief(sum / static_cast<double>(count))}});
   }
   simulated["error_by_round"] = points;
 }
@@ -37,6 +39,17 @@ void thin_rounds(Json& simulated) {
 std::string map_settings(const Scenario& scenario) {
   return graph_settings(scenario) +
          settings_text(scenario, {"simulation.replay", "design.forbidden"});
+}
+
+Json advice_json(const SiteAdvice& advice) {
+  Json json{{"rmse_if_lost", brief(advice.rmse_if_lost.value_or(kInfinity))}};
+  if (advice.folds) json["folds"] = *advice.folds;
+  if (const auto& other = advice.substitute)
+    json["substitute"] = {{"id", brief_id(other->id)},
+                          {"name", brief_id(other->name)},
+                          {"position", other->position},
+                          {"rmse", brief(other->rmse)}};
+  return json;
 }
 
 /// Values at this rank's sampled nodes, with those of the other ranks.
@@ -58,7 +71,8 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   for (const Index i : sample) positions_.push_back(nodes.positions[i]);
   positions_ = nodes.comm().gather(positions_);
 
-  data_ = {{"name", scenario.name},
+  data_ = {{"title", title_of(scenario, inputs)},
+           {"placement", scenario.is_placement()},
            {"space", kSpaceNames[static_cast<int>(nodes.space)]},
            {"priced", !scenario.design.cost_column.empty()},
            {"positions", positions_},
@@ -78,7 +92,10 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
                               nodes.space == Space::none ? Point() : nodes.coordinates[i],
                               model.has_prior() ? model.prior().factor->row(i).data() : nullptr));
   }
-  data_["places"] = nodes.comm().gather(places);
+  places = nodes.comm().gather(places);
+  data_["places"] = places;
+  if (nodes.space == Space::globe && nodes.comm().is_root())
+    data_["background"] = map_background(places);
   if (count_of(positions_) == nodes.total() && !inputs.raster && !scenario.signal.kernel &&
       inputs.graph.edges <= kMostMapEdges) {
     data_["edges"] = Json::array();
@@ -95,7 +112,8 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   }
   for (const Variable& variable : inputs.variables) {
     Json shown{{"name", brief_id(variable.name)},
-               {"unit", variable.history ? brief_id(variable.history->record.unit) : ""}};
+               {"unit", brief_id(unit_of(scenario, variable))},
+               {"limits", limits_json(variable.limits)}};
     if (const auto& replay = variable.replay) {
       const Index row = results.shown_rows[data_["variables"].size()];
       shown["truth"] = {{"time", brief_id(replay->time_labels[row])},
@@ -156,6 +174,7 @@ Json Report::case_detail(const Scenario& scenario, const Inputs& inputs, const R
                                {"existing", site.existing},
                                {"cost", brief(result.cost_at(k), 9)},
                                {"loss", brief(result.error_if_lost(k).value_or(kInfinity))}});
+    if (result.planning_rmse) detail["sites"].back().update(advice_json(result.site_advice[k]));
   }
   for (std::size_t k = 0; k < result.advice.additions.size(); ++k) {
     const auto& addition = result.advice.additions[k];
@@ -164,6 +183,7 @@ Json Report::case_detail(const Scenario& scenario, const Inputs& inputs, const R
                               {"position", addition.position},
                               {"cost", brief(addition.cost, 9)},
                               {"gain", brief(addition.gain)}});
+    if (result.planning_rmse) detail["next"].back()["rmse"] = brief(result.rmse_after[k]);
     if (space != Space::none)
       detail["next"].back()["place"] = location(space, addition.coordinates, nullptr);
   }
@@ -200,6 +220,11 @@ void Report::add(const Scenario& scenario, const Inputs& inputs, const Results& 
     }
     if (tree) detail["tree"] = *tree;
     charge(inputs.comm(), detail);
+    if (const auto& series = result.series) {
+      // The study has kept these few, and all cases share the readings.
+      if (!data_.contains("readings")) data_["readings"] = readings_plot(*series);
+      detail["series"] = estimates_plot(*series);
+    }
     data_["cases"][std::to_string(result.number)] = std::move(detail);
   }
 }
@@ -211,6 +236,7 @@ std::string Report::html(Json summary, const Json& read) const {
   if (count_of(results) > kMostListedCases)
     results.erase(results.begin() + kMostListedCases, results.end());
   for (Json& result : results) {
+    if (!data["cases"].contains(result["case"].dump())) result.erase("error_curve");
     if (!result.contains("simulated")) continue;
     if (!data["cases"].contains(result["case"].dump())) result["simulated"].erase("error_by_round");
     thin_rounds(result["simulated"]);
@@ -219,8 +245,7 @@ std::string Report::html(Json summary, const Json& read) const {
     summary["spectrum"] = {{"width", summary["spectrum"]["band"].size()}};
   data["summary"] = std::move(summary);
   data["read"] = read;
-  return html_page(data,
-                   {"figures.js", "charts.js", "maps.js", "network.js", "sweeps.js", "report.js"});
+  return html_page(data, "report.js");
 }
 
 }  // namespace vantage

@@ -25,8 +25,7 @@ std::string prefix_of(std::size_t variable, std::size_t variables) {
 }
 
 Path model_folder(const Path& folder) {
-  std::error_code ignored;
-  return exists(folder / "model.json", ignored) ? folder : folder / "model";
+  return is_present(folder / "model.json") ? folder : folder / "model";
 }
 
 class ModelReader {
@@ -81,8 +80,7 @@ class ModelReader {
 
   void read_checksums() {
     const Path list = folder_ / kChecksums;
-    std::error_code ignored;
-    const bool there = exists(list, ignored);
+    const bool there = is_present(list);
     if (!there && !about_.contains("checksums")) return;
     if (!there) throw InputError(list.string() + ": the model is damaged: this file is missing");
     checksums_ = "\n" + read_range(list, 0, size_of_file(list));
@@ -176,7 +174,7 @@ Json variable_json(const StoredVariable& variable) {
 /// All calls are collective.
 class ModelWriter {
  public:
-  ModelWriter(OutputFolder& folder, const NodeList& nodes, const Routing& to_listed)
+  ModelWriter(FileSink& folder, const NodeList& nodes, const Routing& to_listed)
       : folder_(folder), nodes_(nodes), to_listed_(to_listed) {}
 
   void write(const StoredModel& model) {
@@ -277,7 +275,7 @@ class ModelWriter {
     file.append_once("]," + json_text(last).substr(1));
   }
 
-  OutputFolder& folder_;
+  FileSink& folder_;
   const NodeList& nodes_;
   const Routing& to_listed_;
   std::string checksums_;
@@ -285,7 +283,7 @@ class ModelWriter {
 
 }  // namespace
 
-void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_listed,
+void write_model(FileSink& folder, const NodeList& nodes, const Routing& to_listed,
                  const StoredModel& model) {
   ModelWriter(folder, nodes, to_listed).write(model);
 }
@@ -302,22 +300,22 @@ std::vector<Path> files_of_model(const Path& folder) {
 
 std::optional<Path> scenario_of_model(const Path& folder) {
   std::error_code ignored;
-  const Path results = weakly_canonical(model_folder(folder), ignored).parent_path();
+  const Path inner = model_folder(folder);
+  const Path results =
+      (is_in_memory(inner / "model.json") ? inner : weakly_canonical(inner, ignored)).parent_path();
   const bool together =
-      exists(results / "scenario.yaml", ignored) && exists(results / "summary.json", ignored);
+      is_present(results / "scenario.yaml") && is_present(results / "summary.json");
   return together ? std::optional(results / "scenario.yaml") : std::nullopt;
 }
 
 std::optional<Path> settings_of_model(const Path& folder) {
-  std::error_code ignored;
   const Path own = model_folder(folder) / "input.yaml";
-  return exists(own, ignored) ? own : scenario_of_model(folder);
+  return is_present(own) ? own : scenario_of_model(folder);
 }
 
 StoredModel read_model(const Path& folder) {
-  std::error_code ignored;
   const Path inner = model_folder(folder);
-  if (!exists(inner / "model.json", ignored)) {
+  if (!is_present(inner / "model.json")) {
     throw InputError(folder.string() +
                      ": there is no model here; give the output folder of vantage place or vantage "
                      "run, from a run that had a prior and output.model");

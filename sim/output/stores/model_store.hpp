@@ -7,7 +7,7 @@
 #include "vantage/sim/input/gis/raster.hpp"
 #include "vantage/sim/input/readings/time/timeline.hpp"
 #include "vantage/sim/input/tables/node_list.hpp"
-#include "vantage/sim/output/folder/output_folder.hpp"
+#include "vantage/sim/output/folder/file_sink.hpp"
 
 namespace vantage {
 
@@ -38,7 +38,7 @@ struct StoredModel {
 
 /// Writes model/ from this rank's nodes, which `to_listed` takes to their places in the list.
 /// Collective.
-void write_model(OutputFolder& folder, const NodeList& nodes, const Routing& to_listed,
+void write_model(FileSink& folder, const NodeList& nodes, const Routing& to_listed,
                  const StoredModel& model);
 
 /// The file of settings that a model's history was read with. An older model has none of its own,

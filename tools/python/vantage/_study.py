@@ -1,0 +1,192 @@
+"""The results of a study, in memory."""
+
+import html
+import io
+import json
+import os
+import re
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+import numpy as np
+import pandas as pd
+
+from . import InputError
+from ._arguments import Arguments, Source, is_path
+from ._calls import call
+from ._tables import Array, is_bare, row_labels, texts_of
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ._native import Estimates
+
+_TEXT_COLUMNS = ("node", "name", "parent", "substitute", "substitute_name")
+_WHOLE_COLUMNS = ("case", "order", "readings", "rank", "folds")
+_FORMULA_GUARD = re.compile(r"^'(?='*[-=+@\t\r])")
+
+
+def _typed(column: str, cells: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Some releases of pandas do not read numbers back exactly, and Python does."""
+    if column in _TEXT_COLUMNS:
+        return cells.str.replace(_FORMULA_GUARD, "", regex=True)
+    if cells.isin(["true", "false"]).all():
+        return cells == "true"
+    numbers = cells.astype(object).astype(float)
+    return numbers.astype(int) if column in _WHOLE_COLUMNS and numbers.notna().all() else numbers
+
+
+def _times_of(found: "Estimates", readings: Source) -> "pd.Index[Any]":
+    """The readings' own index if its rows were kept, and otherwise the times that vantage found."""
+    labels, name = found["labels"], found["time_header"] or None
+    if is_bare(readings) or (isinstance(readings, pd.DataFrame) and texts_of(readings.index) == labels):
+        own: pd.Index[Any] = readings.index
+        return own
+    if name == "time" and labels == row_labels(len(labels)):
+        return pd.RangeIndex(len(labels))
+    if not found["days"]:
+        return pd.Index(labels, name=name)
+    times = pd.DatetimeIndex(np.round(np.array(found["days"]) * 86400e3).astype("int64").astype("datetime64[ms]"), name=name)
+    return times.tz_localize("UTC") if re.search(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d)?)$", labels[0]) else times
+
+
+def _estimate_frame(found: "Estimates", values: Array, times: "pd.Index[Any]") -> pd.DataFrame:
+    ids, variables = found["ids"], found["variables"]
+    if len(variables) == 1:
+        return pd.DataFrame(values, times, ids)
+    frame = pd.DataFrame(values.reshape(-1, len(variables)), columns=variables)
+    frame.insert(0, "station", np.tile(ids, len(times)))
+    frame.insert(0, "time", times.repeat(len(ids)))
+    return frame
+
+
+class Study:
+    """What `place`, `run` and `load` give: the files of the command's output folder. Node ids are always text."""
+
+    def __init__(self, files: dict[str, bytes], text: str, writes: bool = True) -> None:
+        self._files = files
+        self._text = text
+        self._writes = writes
+
+    def __repr__(self) -> str:
+        return self._text.rstrip("\n")
+
+    def _repr_html_(self) -> str | None:
+        if "report.html" not in self._files:
+            return None
+        frame = 'sandbox="allow-scripts allow-downloads" style="width: 100%; height: 56rem; border: 0; background: #fff"'
+        return f'<iframe title="vantage report" {frame} srcdoc="{html.escape(self.report)}"></iframe>'
+
+    def _file(self, name: str) -> bytes:
+        if name not in self._files:
+            raise InputError(
+                f"this study has no {name}; its tables are {', '.join(n for n in self._files if n.endswith('.csv'))}"
+            )
+        return self._files[name]
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Any table of the results, such as "next_sites", "nodes" or "motes"."""
+        content = io.BytesIO(self._file(name.removesuffix(".csv") + ".csv"))
+        frame = pd.read_csv(content, dtype=str, keep_default_na=False, na_values=[""])
+        return pd.DataFrame({column: _typed(column, frame[column]) for column in frame.columns})
+
+    @cached_property
+    def sites(self) -> pd.DataFrame:
+        """The chosen sites, with the columns of designs.csv."""
+        return self.table("designs")
+
+    @cached_property
+    def advice(self) -> pd.DataFrame:
+        """For each site, the RMSE if it were lost, how many folds chose it, and its best substitute."""
+        return self.table("site_advice")
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """summary.json."""
+        return dict(json.loads(self._files["summary.json"]))
+
+    @property
+    def report(self) -> str:
+        """report.html."""
+        return self._file("report.html").decode()
+
+    def _result(self, case: int | None) -> dict[str, Any]:
+        """By default the one that the report opens with."""
+        results: list[dict[str, Any]] = self.summary["results"]
+        if case is None:
+            favoured = [result for result in results if result["method"] == "best"] or results
+            return favoured[len(favoured) // 2]
+        if not 1 <= case <= len(results):
+            raise InputError(f"case: the study has cases 1 to {len(results)}, and no case {case}")
+        return results[case - 1]
+
+    def error_curve(self, case: int | None = None) -> pd.DataFrame:
+        """How many are enough: the RMSE against the number of new sites, chosen one by one, evenly spread and at random."""
+        curve = self._result(case).get("error_curve")
+        if curve is None:
+            raise InputError("this study has no error curve: it is no placement study, or output.error_curve is false")
+        parts = [pd.DataFrame({"sites": curve["sites"], **errors}) for errors in curve["variables"]]
+        frame = pd.concat(parts).rename(columns={"name": "variable"}).set_index("sites")
+        return frame.dropna(axis="columns", how="all")
+
+    def plot(self, case: int | None = None, ax: "Axes | None" = None) -> "Axes":
+        """Draws the map of a case's sites with matplotlib, and returns its axes."""
+        try:
+            from ._plot import plot_sites
+        except ModuleNotFoundError as error:
+            raise ModuleNotFoundError(f"{error}; Study.plot needs it: pip install matplotlib", name=error.name) from None
+        result = self._result(case)
+        return plot_sites(self.table("nodes"), self.sites[self.sites["case"] == result["case"]], result.get("answer", ""), ax)
+
+    def _ids_of_columns(self, count: int) -> Sequence[str]:
+        ids: list[str] = json.loads(self._files["model/model.json"])["ids"]
+        sites = list(self.sites["node"]) if len(self.summary["results"]) == 1 else ids
+        if count not in (len(ids), len(sites)):
+            choice = f", or for each of the {len(sites)} sites" if sites != ids else ""
+            raise InputError(f"readings: the array has {count} columns; it needs one for each of the {len(ids)} nodes{choice}")
+        return ids if count == len(ids) else sites
+
+    @overload
+    def reconstruct(self, readings: Source, *, return_std: Literal[True], **flags: Any) -> tuple[pd.DataFrame, pd.DataFrame]: ...
+    @overload
+    def reconstruct(self, readings: Source, **flags: Any) -> pd.DataFrame: ...
+    def reconstruct(
+        self, readings: Source, *, return_std: bool = False, smooth: bool = False, sites: Source = None, **flags: Any
+    ) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
+        """Estimates every node from the readings of any, as `vantage reconstruct` does.
+
+        Args:
+            readings: As the history may be. An array has a column for each node, or for each of `sites`, in their order.
+            return_std: Give the estimates and their standard deviations.
+            smooth: Use later rows as well as earlier ones.
+            sites: Use the readings of these alone: `study.sites`, a list of ids, or a file of them.
+            **flags: The command's flags for reading, with _ for -.
+
+        Returns:
+            A row for each time and a column for each node; for several variables, a long table with a column for each.
+        """
+        if "model/model.json" not in self._files:
+            raise InputError("this study has no model: it had no prior, or output.model was false")
+        arguments = Arguments("reconstruct")
+        arguments.add_settings(flags.pop("set", None))
+        arguments.add_flags(flags)
+        arguments.add_positional("<study>", *arguments.readings("readings", readings, self._ids_of_columns))
+        arguments.add("--out", "<estimates>")
+        if return_std:
+            arguments.add("--sd", "<deviations>")
+        if smooth:
+            arguments.add("--smooth")
+        if sites is not None:
+            listed = is_path(sites) or isinstance(sites, pd.DataFrame)
+            arguments.add("--sites", arguments.table("sites", sites if listed else pd.DataFrame({"id": list(sites)})))
+        files = {**arguments.files, **{f"<study>/{name}": content for name, content in self._files.items()}}
+        found = call(lambda native: native.reconstruct(arguments.words(), files))
+        times = _times_of(found, readings)
+        estimates = _estimate_frame(found, found["estimates"], times)
+        return (estimates, _estimate_frame(found, found["deviations"], times)) if return_std else estimates
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Writes the command's output folder, with any tables that were given in memory. Under MPI only rank 0 writes."""
+        if self._writes:
+            call(lambda native: native.save(os.fsencode(folder), self._files))

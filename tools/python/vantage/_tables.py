@@ -1,0 +1,135 @@
+"""Arrays, DataFrames and xarray objects as the text of a table, which vantage then reads as it reads a file."""
+
+import numbers
+import sys
+from collections.abc import Sequence
+from typing import Any, TypeGuard
+
+import numpy as np
+import numpy.typing as npt
+import pandas as pd
+
+from . import InputError
+from ._calls import call
+
+Array = npt.NDArray[np.float64]
+_LARGEST_EXACT = 2**53
+
+
+def is_xarray(data: object) -> bool:
+    xarray = sys.modules.get("xarray")
+    return xarray is not None and isinstance(data, xarray.DataArray | xarray.Dataset)
+
+
+def is_labelled(data: object) -> bool:
+    return isinstance(data, pd.DataFrame | pd.Series) or is_xarray(data)
+
+
+def matrix_of(data: Any, name: str) -> Array:
+    """With NaN for what is masked or missing."""
+    try:
+        if np.iscomplexobj(data):
+            raise TypeError("Complex data not supported")
+        if isinstance(data, pd.DataFrame):
+            data = data.to_numpy(dtype=np.float64, na_value=np.nan)
+        matrix: Array = np.ma.filled(np.ma.asarray(data, dtype=np.float64), np.nan)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: expected a dense array of numbers, and found a {type(data).__name__}: {error}") from None
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise InputError(f"{name}: expected an array with rows and columns, and found one of shape {matrix.shape}")
+    return np.asarray(matrix)
+
+
+def row_labels(count: int) -> list[str]:
+    return [f"row {k}" for k in range(count)]
+
+
+def timeless(matrix: Array, ids: Sequence[str]) -> pd.DataFrame:
+    """Readings whose rows are in order of time. Numbers would let a season be learned whose phase later rows do not tell."""
+    return pd.DataFrame(matrix, pd.Index(row_labels(len(matrix)), name="time"), list(ids))
+
+
+def places_of(coordinates: Any, name: str, ids: Sequence[str] | None = None) -> pd.DataFrame:
+    matrix = matrix_of(coordinates, name)
+    if matrix.shape[1] not in (2, 3):
+        raise InputError(f"{name}: expected a row for each node, with x and y or x, y and z, and found shape {matrix.shape}")
+    frame = pd.DataFrame(matrix, columns=list("xyz"[: matrix.shape[1]]))
+    return frame.set_axis(pd.Index(ids or range(len(frame)), name="id"))
+
+
+def _time_dimension(data: Any, name: str) -> str:
+    for dimension in data.dims:
+        if data[dimension].dtype.kind == "M" or str(dimension).lower() in ("time", "t", "date", "datetime", "valid_time"):
+            return str(dimension)
+    raise InputError(f"{name}: none of the dimensions {list(data.dims)} holds dates or is named time")
+
+
+def _long_frame(data: Any, name: str) -> pd.DataFrame:
+    """A row for each time and place. Two dimensions of space are a grid, whose cells are named by their coordinates."""
+    if not hasattr(data, "data_vars"):
+        data = data.to_dataset(name=data.name or "value")
+    time = _time_dimension(data, name)
+    variables = [key for key, variable in data.data_vars.items() if time in variable.dims and variable.dtype.kind in "fiub"]
+    variables = [key for key in variables if key != data[time].attrs.get("bounds", f"{time}_bnds")]
+    space = {dimension for key in variables for dimension in data[key].dims if dimension != time}
+    data = data.drop_dims([dimension for dimension in data.dims if dimension not in {time, *space}])
+    if len(space) > 1:
+        data = data.squeeze([dimension for dimension in space if data.sizes[dimension] == 1])
+        space &= set(data.dims)
+    if len(space) not in (1, 2):
+        raise InputError(f"{name}: expected a dimension of stations or two of a grid beside {time}, and found {list(data.dims)}")
+    data = data.drop_vars([key for key, variable in data.variables.items() if variable.ndim == 0])
+    frame: pd.DataFrame = data.to_dataframe().reset_index().dropna(subset=variables, how="all")
+    if len(space) == 2:
+        frame = frame.drop(columns=[dimension for dimension in space if dimension not in data.coords])
+    units = {key: data[key].attrs["units"] for key in variables if "units" in data[key].attrs}
+    names = {time: "time", **{key: f"{key} ({unit})" for key, unit in units.items()}}
+    if len(space) == 1 and "station" not in frame:
+        names[space.pop()] = "station"
+    return frame.rename(columns=names).reset_index(drop=True)
+
+
+def frame_of(data: Any, name: str, readings: bool) -> pd.DataFrame:
+    """An index goes in as columns, unless it only numbers the rows."""
+    if is_xarray(data):
+        if readings:
+            return _long_frame(data, name)
+        data = data.to_pandas() if getattr(data, "ndim", 1) == 2 else data.to_dataframe()
+    frame: pd.DataFrame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
+    if frame.columns.nlevels > 1:
+        raise InputError(f"{name}: the columns have {frame.columns.nlevels} levels; stack() them into a long table")
+    index = frame.index
+    if index.nlevels == 1 and index.name is None:
+        if pd.api.types.is_integer_dtype(index):
+            return frame.reset_index(drop=True)
+        frame = frame.rename_axis("time" if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else "" if readings else "id")
+    repeated = [level for level in frame.index.names if level in frame.columns and level != ""]
+    return pd.concat([frame.index.to_frame(index=False).drop(columns=repeated), frame.reset_index(drop=True)], axis="columns")
+
+
+def is_bare(data: object) -> TypeGuard[pd.DataFrame]:
+    """Whether a DataFrame has only the numbers that pandas gives an array's rows and columns."""
+    return (
+        isinstance(data, pd.DataFrame)
+        and data.index.name is None
+        and pd.api.types.is_integer_dtype(data.index)
+        and all(isinstance(label, numbers.Integral) for label in data.columns)
+    )
+
+
+def texts_of(column: Any) -> list[str]:
+    """Of a Series or an Index; empty where a value is missing."""
+    texts = column.astype(str).tolist()
+    return ["" if gap else text for text, gap in zip(texts, pd.isna(column).tolist(), strict=True)]
+
+
+def table_text(frame: pd.DataFrame) -> bytes:
+    def is_number(c: int, kind: Any) -> bool:
+        if pd.api.types.is_integer_dtype(kind):
+            return not (frame.iloc[:, c].abs() > _LARGEST_EXACT).any()
+        return bool(pd.api.types.is_float_dtype(kind))
+
+    numeric = np.array([is_number(c, kind) for c, kind in enumerate(frame.dtypes)], dtype=bool)
+    texts = {c: texts_of(frame.iloc[:, c]) for c in range(len(numeric)) if not numeric[c]}
+    values = frame.iloc[:, numeric].to_numpy(dtype=np.float64, na_value=np.nan)
+    return call(lambda native: native.table(texts_of(frame.columns), texts, values))
