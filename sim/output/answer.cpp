@@ -29,23 +29,29 @@ std::string advised_sites(const Scenario& scenario, const Inputs& inputs, const 
                        counted(results.nodes, "node"));
   }
   if (existing > 0)
-    return fmt::format("Add {} to the {} that stay", counted(added, "site"), existing);
+    return fmt::format("Add {} to the {} existing", counted(added, "site"), existing);
   const bool stations = count_of(inputs.reporting.stations) == results.nodes;
   return fmt::format("{} {} of the {}", stations ? "Keep" : "Read", added,
                      counted(results.nodes, stations ? "station" : "node"));
 }
 
 /// What the first variable's error compares with.
-std::string comparison(const Results& results, const CaseResult& result, bool has_targets) {
+std::string comparison(const Results& results, const CaseResult& result, const DesignSpec& spec) {
+  const bool has_targets = spec.has_targets();
   if (const auto before = results.rmse(result.error_before); before && !has_targets)
-    return fmt::format(", against {} without the new sites", three_digits(*before));
+    return fmt::format(", against {} without the new sites{}", three_digits(*before),
+                       result.no_history_rmse
+                           ? "; at places with no station, " + three_digits(*result.no_history_rmse)
+                           : "");
   if (!result.curve || result.curve->unseen != (!result.fold_sites.empty() && !has_targets))
     return "";
   const auto& counts = result.curve->sites;
   const ErrorCurve::Errors& errors = result.curve->variables.front();
   std::vector<std::string> parts;
   const auto own = std::ranges::find(counts, result.new_sites());
-  if (own != counts.end() && *own > 0 && result.design.nodes.size() < results.nodes) {
+  // Sites at random would not keep to a budget of money.
+  if (spec.cost_column.empty() && own != counts.end() && *own > 0 &&
+      result.design.nodes.size() < results.nodes) {
     parts.push_back(fmt::format("{} with {} chosen at random",
                                 three_digits(errors.random[own - counts.begin()]), *own));
   }
@@ -86,7 +92,9 @@ std::string unit_of(const Scenario& scenario, const Variable& variable) {
 
 std::string answer_text(const Scenario& scenario, const Inputs& inputs, const Results& results,
                         const CaseResult& result) {
-  const std::string sites = advised_sites(scenario, inputs, results, result);
+  std::string sites = advised_sites(scenario, inputs, results, result);
+  if (!scenario.design.cost_column.empty())
+    sites += " at a cost of " + short_number(result.design.cost());
   if (!result.expected_error) return sites + ", which is too few to determine the field.";
   const bool has_targets = scenario.design.has_targets();
   const bool unseen = !result.fold_sites.empty() && !has_targets;
@@ -104,14 +112,16 @@ std::string answer_text(const Scenario& scenario, const Inputs& inputs, const Re
                      (several ? " for " + inputs.variables[v].name : ""));
   }
   const char* const basis = unseen                        ? "on unseen data"
-                            : has_targets                 ? "at the targets"
+                            : has_targets                 ? "at the targets, under the prior,"
                             : inputs.grows                ? "over all nodes"
                             : scenario.signal.has_prior() ? "under the prior"
                                                           : "of the smoothness estimate";
   return fmt::format("{}, and expect {}{} an error (RMSE) of {}{}.", sites, basis,
-                     result.network && !unseen ? ", if every reading arrives," : "",
+                     !result.network || unseen ? ""
+                     : has_targets             ? " if every reading arrives,"
+                                               : ", if every reading arrives,",
                      listed(errors, count_of(errors)),
-                     several ? "" : comparison(results, result, has_targets));
+                     several ? "" : comparison(results, result, scenario.design));
 }
 
 }  // namespace vantage

@@ -105,9 +105,10 @@ void warn_of_thin_sites(const Reporting& reporting, const Results& results, bool
   if (thin.empty()) return;
   std::vector<std::string> names(thin.size());
   std::ranges::transform(thin, names.begin(), [](const auto& entry) { return entry.second; });
-  log.warn(fmt::format("{}, though of late they have reported at under half of the times: {}{}",
-                       adds ? "counted on" : "chosen", listed(names, kMostNamed),
-                       adds ? "" : "; --forbidden rules stations out"));
+  log.warn(fmt::format(
+      "these stations are {}, though of late they have reported at under half of the times: {}{}",
+      adds ? "counted on" : "chosen", listed(names, kMostNamed),
+      adds ? "" : "; --forbidden rules stations out"));
 }
 
 /// The network's figures are those of the trials, which may be too short for any mote to die.

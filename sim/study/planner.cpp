@@ -229,11 +229,15 @@ InputError Planner::conflict(const Method& method, const Problem& problem) const
     name = name == "budget" ? fmt::format("{} ({})", key_of(name), problem.limits.budget)
                             : key_of(name);
   }
+  const bool too_few = !problem.limits.priced && problem.limits.repeats == 1 &&
+                       problem.limits.budget > static_cast<double>(problem.nodes);
   return scenario_.error(
       first,
-      fmt::format("cannot be met{}: the conflict is among {}{}",
+      fmt::format("cannot be met{}: the conflict is among {}{}{}",
                   found->proven ? "" : ", as far as the search can tell (design.effort buys more)",
-                  listed(names, 10), closed_hint()));
+                  listed(names, 10),
+                  too_few ? "; the graph has only " + counted(problem.nodes, "node") : "",
+                  closed_hint()));
 }
 
 InputError Planner::unreachable(const Method& method, Index variable, double least) const {

@@ -38,6 +38,8 @@ std::optional<Certificate> certificate_of(const Problem& problem, double objecti
   if (efficiency(problem, objective, bound) > 1 + kOptimalityGap &&
       bound - objective > kRoundingSlack * problem.residual_error())
     return std::nullopt;
+  if (problem.objective().is_error() && objective < kRoundingSlack * problem.residual_error())
+    return Certificate{objective, 1};  // every node is read exactly
   bound = std::min(bound, objective);
   return Certificate{bound, efficiency(problem, objective, bound)};
 }

@@ -161,3 +161,13 @@ def test_a_list_of_ids_alone_orders_the_nodes_of_a_history():
     run = Placed(f"--points ids.csv --history {OZONE}/train.csv --effort 0")
     assert list(run.nodes) == [row["id"] for row in rows_of("ids.csv")]
     assert "no columns x and y" in refusal("--points ids.csv")
+
+
+def test_losing_the_only_site_leaves_no_more_error_than_no_sensors():
+    curve = Placed(f"{HISTORY} --budget 1").summary["results"][0]["error_curve"]
+    assert float(rows_of("out/site_advice.csv")[0]["rmse_if_lost"]) <= curve["variables"][0]["no_sensors"]
+
+
+def test_keeping_every_station_is_optimal_and_more_are_refused():
+    assert Placed(f"{HISTORY} --budget 147").summary["results"][0]["optimal"]
+    assert "the graph has only 147 nodes" in refusal(f"{HISTORY} --budget 148")

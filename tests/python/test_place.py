@@ -215,3 +215,51 @@ def test_warnings_are_pythons_and_name_the_users_line(field, capfd):
         study = vantage.place(points, history.assign(**{"003": 5.0}), **QUICK)
     assert [str(warning.message) for warning in caught] == study.summary["warnings"]
     assert caught[0].filename == __file__ and capfd.readouterr() == ("", "")
+
+
+def test_a_bare_array_needs_no_points(field):
+    values = field[1].to_numpy()
+    study = vantage.place(history=values, **QUICK)
+    chosen = study.sites["node"].astype(int)
+    np.testing.assert_array_equal(study.reconstruct(values[:, chosen]), study.reconstruct(values, sites=chosen))
+    assert list(study.reconstruct(values)) == [str(c) for c in range(12)]
+
+
+def test_estimates_keep_the_order_of_the_historys_columns_and_the_readings_index(field):
+    history = field[1].fillna(20).set_axis([f"s{k}" for k in range(12)], axis="columns")
+    vantage.place(history=history, out="kept", **QUICK)
+    study, later = vantage.load("kept"), history.set_axis(range(2000, 2080))
+    for readings in (later, later.to_numpy()):
+        np.testing.assert_allclose(study.reconstruct(readings), later, atol=1e-6)
+    assert study.reconstruct(later).index.equals(later.index)
+    some = ["s7", "s10", "s2"]
+    np.testing.assert_allclose(study.reconstruct(later[some].to_numpy(), sites=some)[some], later[some], atol=1e-6)
+    np.testing.assert_allclose(study.reconstruct(history.iloc[0, ::-1]), history[:1], atol=1e-6)
+    history.to_csv("history.csv")
+    with pytest.raises(vantage.InputError, match="the order of an array's columns"):
+        vantage.place(history="history.csv", **QUICK).reconstruct(history.to_numpy())
+
+
+@pytest.mark.parametrize("first, shuffled", [(0, False), (1, False), (1, True), (500, True)])
+def test_points_with_no_ids_meet_the_columns_of_their_numbers(field, first, shuffled):
+    points, history = field[0][["lon", "lat"]], field[1].set_axis(range(first, first + 12), axis="columns")
+    given = points.set_axis(history.columns).sort_values("lat") if shuffled else points
+    nodes = vantage.place(given, history, targets=[first], **QUICK).table("nodes").set_index("node")
+    np.testing.assert_array_equal(nodes.loc[history.columns.astype(str), ["lon", "lat"]], points)
+
+
+def test_xarray_follows_the_cf_conventions(field):
+    points, history = field
+    ids = ("n", points["id"].to_numpy().astype("S"), {"cf_role": "timeseries_id"})
+    places = {"XLONG": ("n", points["lon"].astype("float32")), "XLAT": ("n", points["lat"].astype("float32"))}
+    times = {"time": history.index.to_numpy(), "expver": ("time", np.arange(80) // 70)}
+    array = xr.DataArray(history.to_numpy(), {"wmo": ids, **places, **times}, ["time", "n"], attrs={"units": "kg/(m2 s)"})
+    study = vantage.place(history=array, **QUICK)
+    assert_same(study, by_command(points, history))
+    assert " kg/(m2 s), " in study.summary["results"][0]["answer"]
+    some = array.isel(n=[8, 1]).where(array["expver"] == 0)
+    assert study.reconstruct(some).shape == (80, 12)
+    np.testing.assert_allclose(study.reconstruct(some)["008"][:70].where(history["008"].notna()), history["008"][:70])
+    for wrong in (array.expand_dims(depth=[1, 2]), xr.DataArray(np.ones((9, 2, 2)), dims=["time", "y", "x"])):
+        with pytest.raises(vantage.InputError, match="are no grid"):
+            vantage.place(history=wrong, **QUICK)

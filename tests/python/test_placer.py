@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from pysensors import SSPOR
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
@@ -76,3 +77,19 @@ def test_it_has_less_error_than_pysensors_on_the_bare_ozone_history(sensors):
     ours = rmse(vantage.SensorPlacer(n_sensors=sensors, effort=0.1).fit(filled(train), quiet=True, seed=1), filled(test))
     print(f"RMSE with {sensors} sensors: {ours:.2f} against {peer:.2f}")
     assert ours < peer
+
+
+def test_whole_numbers_are_labels_too(field):
+    points, history = field[0].assign(id=range(1, 13)), field[1].set_axis(range(1, 13), axis="columns")
+    model = vantage.SensorPlacer(2, coordinates=points.set_index("id")[::-1], effort=0, options={"existing": [5]}).fit(history)
+    assert 5 in history.columns[model.selected_sensors]
+    np.testing.assert_array_equal(model.study_.table("nodes")["lon"], points["lon"])
+    np.testing.assert_array_equal(model.predict(history.iloc[0, ::-1]), model.predict(history[:1])[0])
+    assert model.score(history.iloc[:, ::-1]) == model.score(history)
+    with pytest.raises(vantage.InputError, match="no row is of the column '3'"):
+        model.fit(history, coordinates=points.replace({"id": {3: 33}}))
+
+
+def test_xarray_may_have_its_times_last(field):
+    model = vantage.SensorPlacer(3, effort=0)
+    assert list(clone(model).fit(xr.DataArray(field[1]).T).selected_sensors) == list(model.fit(field[1]).selected_sensors)

@@ -135,7 +135,13 @@ std::vector<std::string> column_roles() {
 
 std::string_view without_unit(std::string_view header) {
   const bool closed = header.ends_with(')') || header.ends_with(']');
-  const auto open = closed ? header.find_last_of("([") : std::string_view::npos;
+  std::size_t open = header.size();
+  // A unit may have brackets of its own, as kg/(m2 s) does.
+  for (int depth = 0; closed && open > 0;) {
+    const char c = header[--open];
+    depth += c == ')' || c == ']' ? 1 : c == '(' || c == '[' ? -1 : 0;
+    if (depth == 0) break;
+  }
   return open == 0 ? header : trimmed(header.substr(0, open));
 }
 

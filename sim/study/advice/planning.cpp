@@ -7,6 +7,20 @@
 
 namespace vantage {
 
+namespace {
+
+/// Scaling can carry the loss of one of very few sites past the error with no sensors at all.
+void limit_losses(CaseResult& result) {
+  const auto& variables = result.curve->variables;
+  const double none = variables.front().no_sensors.value_or(kInfinity);
+  if (variables.size() > 1 || result.planning_rmse >= none) return;
+  for (SiteAdvice& advice : result.site_advice) {
+    if (advice.rmse_if_lost > none) advice.rmse_if_lost = none;
+  }
+}
+
+}  // namespace
+
 void advise_on_sites(const Planner& planner, const Inputs& inputs, const Advisor& advisor,
                      CaseResult& result) {
   constexpr double kSubstitutesWork = 2e9;
@@ -58,7 +72,9 @@ void add_curves_and_series(const Planner& planner, const Inputs& inputs, const F
     if (!curve) continue;
     const auto shared = std::make_shared<const ErrorCurve>(*std::move(curve));
     for (CaseResult& result : results.cases) {
-      if (result.noise == noise) result.curve = shared;
+      if (result.noise != noise) continue;
+      result.curve = shared;
+      limit_losses(result);
     }
   }
 

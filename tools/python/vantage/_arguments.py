@@ -80,7 +80,10 @@ class Arguments:
             raise InputError(f"{name}: the list is empty")
         paths = []
         for k, part in enumerate(data if several else [data]):
-            if is_bare(part):
+            if isinstance(part, pd.Series) and part.index.nlevels == 1 and not isinstance(part.index, pd.DatetimeIndex):
+                row = part.to_frame().T  # the stations' readings at one time
+                part = row if isinstance(row.index, pd.DatetimeIndex) else timeless(matrix_of(row, name), texts_of(part.index))
+            elif is_bare(part):
                 part = timeless(matrix_of(part, name), texts_of(part.columns))
             elif not is_path(part) and not is_labelled(part):
                 matrix = matrix_of(part, name)
@@ -105,7 +108,7 @@ class Arguments:
                 self.add(flag, item)
         elif is_path(value):
             self.add(flag, os.fsdecode(value))
-        elif kind == "nodes" and not isinstance(value, pd.DataFrame):
+        elif (kind == "nodes" or name == "targets") and not isinstance(value, pd.DataFrame):
             self._add_ids(name, key, _each(value))
         elif kind == "text" and isinstance(value, Iterable):
             self.add(flag, self._matrix_or_table(name, value))

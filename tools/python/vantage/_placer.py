@@ -12,7 +12,8 @@ from sklearn.utils.validation import check_array, check_is_fitted
 
 from . import InputError
 from ._running import place
-from ._tables import Array, is_xarray, places_of, texts_of, timeless
+from ._tables import Array, is_counting, places_of, texts_of, timeless
+from ._xarray import is_xarray, time_dimension
 
 Indices = npt.NDArray[np.intp]
 _USUAL_SENSORS = 10
@@ -27,7 +28,7 @@ def _readings(data: Any, matrix: Array, ids: Sequence[str]) -> pd.DataFrame:
 
 def _checked(data: Any, least_rows: int = 1) -> Array:
     if isinstance(data, np.ma.MaskedArray):
-        data = data.astype(float).filled(np.nan)
+        data = np.where(np.ma.getmaskarray(data), np.nan, data.data)
     try:
         return np.asarray(check_array(data, dtype=np.float64, ensure_all_finite="allow-nan", ensure_min_samples=least_rows))
     except ValueError as error:
@@ -35,7 +36,44 @@ def _checked(data: Any, least_rows: int = 1) -> Array:
 
 
 def _plain(data: Any) -> Any:
-    return data.to_pandas() if is_xarray(data) and getattr(data, "ndim", 0) == 2 else data
+    if is_xarray(data) and getattr(data, "ndim", 0) == 2:
+        return data.transpose(time_dimension(data) or data.dims[0], ...).to_pandas()
+    return data
+
+
+def _labels(data: Any) -> list[str] | None:
+    """Those of a DataFrame's columns, unless they only count them."""
+    if not isinstance(data, pd.DataFrame) or is_counting(data.columns):
+        return None
+    labels = texts_of(data.columns)
+    if len(set(labels)) < len(labels):
+        raise InputError("X: some columns have the same label")
+    return labels
+
+
+def _in_order_of(coordinates: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
+    """By the index or the column that has the labels; as they are if none has."""
+    keys = [coordinates[name] for name in coordinates if not pd.api.types.is_float_dtype(coordinates[name])]
+    candidates = [texts_of(key) for key in ([] if is_counting(coordinates.index) else [coordinates.index]) + keys]
+    best = max(candidates, key=lambda ids: len(set(labels) & set(ids)), default=[])
+    absent = sorted(set(labels) - set(best))
+    if 2 * len(absent) > len(labels):
+        return coordinates
+    if absent:
+        raise InputError(f"coordinates: no row is of the column {absent[0]!r}, though others are named")
+    return coordinates.set_axis(best).loc[labels]
+
+
+def _points(coordinates: Any, ids: list[str], labelled: bool) -> pd.DataFrame:
+    if coordinates is None:
+        return pd.DataFrame({"id": ids})
+    if labelled and isinstance(coordinates, pd.DataFrame):
+        coordinates = _in_order_of(coordinates, ids)
+    if len(coordinates) != len(ids):
+        raise InputError(f"coordinates: there are {len(coordinates)} rows, and X has {len(ids)} columns")
+    if _labels(coordinates) is None:
+        return places_of(coordinates, "coordinates", ids)
+    return pd.DataFrame(coordinates.drop(columns="id", errors="ignore").set_axis(pd.Index(ids, name="id")))
 
 
 class SensorPlacer(BaseEstimator):  # type: ignore[misc]
@@ -77,20 +115,6 @@ class SensorPlacer(BaseEstimator):  # type: ignore[misc]
         tags.input_tags.allow_nan = True
         return tags
 
-    def _points(self, coordinates: Any, ids: list[str]) -> pd.DataFrame:
-        if coordinates is None:
-            return pd.DataFrame({"id": ids})
-        if len(coordinates) != len(ids):
-            raise InputError(f"coordinates: there are {len(coordinates)} rows, and X has {len(ids)} columns")
-        if not isinstance(coordinates, pd.DataFrame) or not all(isinstance(name, str) for name in coordinates):
-            return places_of(coordinates, "coordinates", ids)
-        # Rows that name the columns are matched to them, in whatever order they come.
-        for labels in (coordinates.index, *(coordinates[name] for name in coordinates)):
-            if not isinstance(labels, pd.RangeIndex) and sorted(texts_of(labels)) == sorted(ids):
-                coordinates = coordinates.set_axis(texts_of(labels)).loc[ids]
-                break
-        return pd.DataFrame(coordinates.drop(columns="id", errors="ignore").set_axis(pd.Index(ids, name="id")))
-
     def fit(
         self, X: Any, y: None = None, *, coordinates: Any = None, quiet: bool = True, seed: int | None = None
     ) -> "SensorPlacer":
@@ -98,8 +122,8 @@ class SensorPlacer(BaseEstimator):  # type: ignore[misc]
         X = _plain(X)
         matrix = _checked(X, _LEAST_ROWS)
         count = matrix.shape[1]
-        named = isinstance(X, pd.DataFrame) and X.columns.is_unique and all(isinstance(name, str) for name in X.columns)
-        ids = list(X.columns) if named else [str(c) for c in range(count)]
+        labels = _labels(X)
+        ids = labels or [str(c) for c in range(count)]
         options = dict(self.options or {})
         settings = {"simulation.trials": 0, "discs": "off", **options.pop("set", {})}
         if (seed := self.random_state if seed is None else seed) is not None:
@@ -109,17 +133,15 @@ class SensorPlacer(BaseEstimator):  # type: ignore[misc]
         budget = min(_USUAL_SENSORS, count) if self.n_sensors is None and "target_rmse" not in options else self.n_sensors
         if budget is not None and not (isinstance(budget, numbers.Integral) and 1 <= int(budget) <= count):
             raise InputError(f"n_sensors: expected a whole number from 1 to n_features = {count}, and found {budget!r}")
-        points = self._points(self.coordinates if coordinates is None else coordinates, ids)
-        self.study_ = place(points, _readings(X, matrix, ids), budget, effort=self.effort, set=settings, quiet=quiet, **options)
-        self._ids = list(self.study_.table("nodes")["node"])
-        self.n_features_in_ = count
-        if named:
-            self.feature_names_in_ = np.array(ids, dtype=object)
-        elif hasattr(self, "feature_names_in_"):
-            del self.feature_names_in_
-        if len(self._ids) != count:
-            raise InputError(f"options: the study has {len(self._ids)} nodes, and X has {count} columns; use vantage.place")
-        self.selected_sensors_: Indices = np.sort(pd.Index(self._ids).get_indexer(self.study_.sites["node"]))
+        points = _points(self.coordinates if coordinates is None else coordinates, ids, labels is not None)
+        study = place(points, _readings(X, matrix, ids), budget, effort=self.effort, set=settings, quiet=quiet, **options)
+        if odd := sorted(set(ids) ^ set(study.table("nodes")["node"])):
+            raise InputError(f"X: its columns and the study's nodes differ in {odd[0]!r}; leave that out, or use vantage.place")
+        self.study_, self._ids, self._labelled, self.n_features_in_ = study, ids, labels is not None, count
+        self.__dict__.pop("feature_names_in_", None)
+        if labels and all(isinstance(name, str) for name in X.columns):
+            self.feature_names_in_ = np.array(labels, dtype=object)
+        self.selected_sensors_: Indices = np.flatnonzero(pd.Index(ids).isin(study.sites["node"]))
         return self
 
     @property
@@ -130,14 +152,17 @@ class SensorPlacer(BaseEstimator):  # type: ignore[misc]
     def get_selected_sensors(self) -> Indices:
         return self.selected_sensors
 
+    def _by_label(self, X: Any, columns: Indices) -> Any:
+        """Those columns of a DataFrame, if it and the history have labels to match. Otherwise X as it is."""
+        labels, wanted = _labels(X), [self._ids[c] for c in columns]
+        absent = sorted(set(wanted) - set(labels or []))
+        if labels and absent and self._labelled:
+            raise InputError(f"X: it has no column {absent[0]!r}")
+        return X if absent else X.set_axis(labels, axis="columns")[wanted]
+
     def _of_sensors(self, X: Any) -> pd.DataFrame:
         chosen = self.selected_sensors
-        X = _plain(X)
-        names = getattr(self, "feature_names_in_", None)
-        if isinstance(X, pd.DataFrame) and names is not None and all(isinstance(name, str) for name in X.columns):
-            if absent := [name for name in names[chosen] if name not in X]:
-                raise InputError(f"X: it has no column for the sensor {absent[0]!r}")
-            X = X[names[chosen]]
+        X = self._by_label(_plain(X), chosen)
         matrix = _checked(X)
         if matrix.shape[1] == self.n_features_in_:
             matrix = matrix[:, chosen]
@@ -155,17 +180,17 @@ class SensorPlacer(BaseEstimator):  # type: ignore[misc]
     def predict(self, X: Any, return_std: bool = False) -> Array | tuple[Array, Array]:
         """Every column, from rows of the sensors' readings. If X has all columns, only the sensors' are used."""
         is_row = np.ndim(X) == 1
-        readings = self._of_sensors(np.asanyarray(X).reshape(1, -1) if is_row else X)
+        if is_row:
+            X = X.to_frame().T if isinstance(X, pd.Series) else np.asanyarray(X).reshape(1, -1)
+        readings = self._of_sensors(X)
         found = self.study_.reconstruct(readings, return_std=True) if return_std else [self.study_.reconstruct(readings)]
-        arrays = [frame.to_numpy(copy=True)[0 if is_row else slice(None)] for frame in found]
+        arrays = [frame[self._ids].to_numpy(copy=True)[0 if is_row else slice(None)] for frame in found]
         return (arrays[0], arrays[1]) if return_std else arrays[0]
 
     def score(self, X: Any, y: None = None, score_function: Callable[[Array, Array], float] | None = None) -> float:
         """The negative RMSE with which all of X is rebuilt from its sensors' columns, over the cells that hold a reading."""
         estimates = self.predict(X)
-        X = _plain(X)
-        names = getattr(self, "feature_names_in_", None)
-        truth = _checked(X[names] if isinstance(X, pd.DataFrame) and names is not None and set(names) <= set(X) else X)
+        truth = _checked(self._by_label(_plain(X), np.arange(self.n_features_in_)))
         if truth.shape != estimates.shape:
             raise InputError(f"X: a score needs all {self.n_features_in_} columns, and there are {truth.shape[1]}")
         return score_function(truth, estimates) if score_function else -float(np.sqrt(np.nanmean((estimates - truth) ** 2)))

@@ -1,5 +1,6 @@
 """The results of a study, in memory."""
 
+import csv
 import html
 import io
 import json
@@ -9,18 +10,15 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
-import numpy as np
 import pandas as pd
 
 from . import InputError
 from ._arguments import Arguments, Source, is_path
 from ._calls import call
-from ._tables import Array, is_bare, row_labels, texts_of
+from ._estimates import estimate_frame, times_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from ._native import Estimates
 
 _TEXT_COLUMNS = ("node", "name", "parent", "substitute", "substitute_name")
 _WHOLE_COLUMNS = ("case", "order", "readings", "rank", "folds")
@@ -35,30 +33,6 @@ def _typed(column: str, cells: "pd.Series[Any]") -> "pd.Series[Any]":
         return cells == "true"
     numbers = cells.astype(object).astype(float)
     return numbers.astype(int) if column in _WHOLE_COLUMNS and numbers.notna().all() else numbers
-
-
-def _times_of(found: "Estimates", readings: Source) -> "pd.Index[Any]":
-    """The readings' own index if its rows were kept, and otherwise the times that vantage found."""
-    labels, name = found["labels"], found["time_header"] or None
-    if is_bare(readings) or (isinstance(readings, pd.DataFrame) and texts_of(readings.index) == labels):
-        own: pd.Index[Any] = readings.index
-        return own
-    if name == "time" and labels == row_labels(len(labels)):
-        return pd.RangeIndex(len(labels))
-    if not found["days"]:
-        return pd.Index(labels, name=name)
-    times = pd.DatetimeIndex(np.round(np.array(found["days"]) * 86400e3).astype("int64").astype("datetime64[ms]"), name=name)
-    return times.tz_localize("UTC") if re.search(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d)?)$", labels[0]) else times
-
-
-def _estimate_frame(found: "Estimates", values: Array, times: "pd.Index[Any]") -> pd.DataFrame:
-    ids, variables = found["ids"], found["variables"]
-    if len(variables) == 1:
-        return pd.DataFrame(values, times, ids)
-    frame = pd.DataFrame(values.reshape(-1, len(variables)), columns=variables)
-    frame.insert(0, "station", np.tile(ids, len(times)))
-    frame.insert(0, "time", times.repeat(len(ids)))
-    return frame
 
 
 class Study:
@@ -139,13 +113,33 @@ class Study:
         result = self._result(case)
         return plot_sites(self.table("nodes"), self.sites[self.sites["case"] == result["case"]], result.get("answer", ""), ax)
 
-    def _ids_of_columns(self, count: int) -> Sequence[str]:
+    @cached_property
+    def _columns(self) -> list[str]:
+        """Every node, in the order of the history's columns if it was a wide table in memory that has them all."""
         ids: list[str] = json.loads(self._files["model/model.json"])["ids"]
-        sites = list(self.sites["node"]) if len(self.summary["results"]) == 1 else ids
-        if count not in (len(ids), len(sites)):
-            choice = f", or for each of the {len(sites)} sites" if sites != ids else ""
-            raise InputError(f"readings: the array has {count} columns; it needs one for each of the {len(ids)} nodes{choice}")
-        return ids if count == len(ids) else sites
+        header = io.TextIOWrapper(io.BytesIO(self._files.get("inputs/history.csv", b"\n")), "utf-8", newline="")
+        known = set(ids)
+        named = [name for name in next(csv.reader(header)) if name in known]
+        return named if sorted(named) == sorted(ids) else ids
+
+    def _ids_of_columns(self, count: int, sites: Source) -> Sequence[str]:
+        """Of an array: those of the sites, or of all nodes."""
+        if sites is None and len(self.summary["results"]) == 1:
+            sites = self.sites
+        if isinstance(sites, pd.DataFrame):
+            sites = sites.get("node")
+        named = [] if sites is None or is_path(sites) else [str(site) for site in sites]
+        if count == len(self._columns):
+            listed = re.search(rb"(?m)\b(points|edges|generate|covariance):", self._files.get("scenario.yaml", b""))
+            if not listed and "inputs/history.csv" not in self._files:
+                raise InputError("readings: no list of points gives the order of an array's columns; give a DataFrame")
+            return self._columns
+        if count != len(named):
+            choice = f", or for each of the {len(named)} sites" if named else ""
+            raise InputError(
+                f"readings: the array has {count} columns; it needs one for each of the {len(self._columns)} nodes{choice}"
+            )
+        return named
 
     @overload
     def reconstruct(self, readings: Source, *, return_std: Literal[True], **flags: Any) -> tuple[pd.DataFrame, pd.DataFrame]: ...
@@ -157,7 +151,8 @@ class Study:
         """Estimates every node from the readings of any, as `vantage reconstruct` does.
 
         Args:
-            readings: As the history may be. An array has a column for each node, or for each of `sites`, in their order.
+            readings: As the history may be. An array has a column for each node, in the order of the result; or for each
+                of `sites`, by default the study's, in their order.
             return_std: Give the estimates and their standard deviations.
             smooth: Use later rows as well as earlier ones.
             sites: Use the readings of these alone: `study.sites`, a list of ids, or a file of them.
@@ -171,7 +166,8 @@ class Study:
         arguments = Arguments("reconstruct")
         arguments.add_settings(flags.pop("set", None))
         arguments.add_flags(flags)
-        arguments.add_positional("<study>", *arguments.readings("readings", readings, self._ids_of_columns))
+        paths = arguments.readings("readings", readings, lambda count: self._ids_of_columns(count, sites))
+        arguments.add_positional("<study>", *paths)
         arguments.add("--out", "<estimates>")
         if return_std:
             arguments.add("--sd", "<deviations>")
@@ -182,9 +178,9 @@ class Study:
             arguments.add("--sites", arguments.table("sites", sites if listed else pd.DataFrame({"id": list(sites)})))
         files = {**arguments.files, **{f"<study>/{name}": content for name, content in self._files.items()}}
         found = call(lambda native: native.reconstruct(arguments.words(), files))
-        times = _times_of(found, readings)
-        estimates = _estimate_frame(found, found["estimates"], times)
-        return (estimates, _estimate_frame(found, found["deviations"], times)) if return_std else estimates
+        times = times_of(found, readings)
+        estimates = estimate_frame(found, found["estimates"], times, self._columns)
+        return (estimates, estimate_frame(found, found["deviations"], times, self._columns)) if return_std else estimates
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Writes the command's output folder, with any tables that were given in memory. Under MPI only rank 0 writes."""

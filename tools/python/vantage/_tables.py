@@ -1,7 +1,7 @@
 """Arrays, DataFrames and xarray objects as the text of a table, which vantage then reads as it reads a file."""
 
 import numbers
-import sys
+import re
 from collections.abc import Sequence
 from typing import Any, TypeGuard
 
@@ -11,14 +11,10 @@ import pandas as pd
 
 from . import InputError
 from ._calls import call
+from ._xarray import is_xarray, long_frame
 
 Array = npt.NDArray[np.float64]
 _LARGEST_EXACT = 2**53
-
-
-def is_xarray(data: object) -> bool:
-    xarray = sys.modules.get("xarray")
-    return xarray is not None and isinstance(data, xarray.DataArray | xarray.Dataset)
 
 
 def is_labelled(data: object) -> bool:
@@ -57,43 +53,11 @@ def places_of(coordinates: Any, name: str, ids: Sequence[str] | None = None) -> 
     return frame.set_axis(pd.Index(ids or range(len(frame)), name="id"))
 
 
-def _time_dimension(data: Any, name: str) -> str:
-    for dimension in data.dims:
-        if data[dimension].dtype.kind == "M" or str(dimension).lower() in ("time", "t", "date", "datetime", "valid_time"):
-            return str(dimension)
-    raise InputError(f"{name}: none of the dimensions {list(data.dims)} holds dates or is named time")
-
-
-def _long_frame(data: Any, name: str) -> pd.DataFrame:
-    """A row for each time and place. Two dimensions of space are a grid, whose cells are named by their coordinates."""
-    if not hasattr(data, "data_vars"):
-        data = data.to_dataset(name=data.name or "value")
-    time = _time_dimension(data, name)
-    variables = [key for key, variable in data.data_vars.items() if time in variable.dims and variable.dtype.kind in "fiub"]
-    variables = [key for key in variables if key != data[time].attrs.get("bounds", f"{time}_bnds")]
-    space = {dimension for key in variables for dimension in data[key].dims if dimension != time}
-    data = data.drop_dims([dimension for dimension in data.dims if dimension not in {time, *space}])
-    if len(space) > 1:
-        data = data.squeeze([dimension for dimension in space if data.sizes[dimension] == 1])
-        space &= set(data.dims)
-    if len(space) not in (1, 2):
-        raise InputError(f"{name}: expected a dimension of stations or two of a grid beside {time}, and found {list(data.dims)}")
-    data = data.drop_vars([key for key, variable in data.variables.items() if variable.ndim == 0])
-    frame: pd.DataFrame = data.to_dataframe().reset_index().dropna(subset=variables, how="all")
-    if len(space) == 2:
-        frame = frame.drop(columns=[dimension for dimension in space if dimension not in data.coords])
-    units = {key: data[key].attrs["units"] for key in variables if "units" in data[key].attrs}
-    names = {time: "time", **{key: f"{key} ({unit})" for key, unit in units.items()}}
-    if len(space) == 1 and "station" not in frame:
-        names[space.pop()] = "station"
-    return frame.rename(columns=names).reset_index(drop=True)
-
-
 def frame_of(data: Any, name: str, readings: bool) -> pd.DataFrame:
     """An index goes in as columns, unless it only numbers the rows."""
     if is_xarray(data):
         if readings:
-            return _long_frame(data, name)
+            return long_frame(data, name)
         data = data.to_pandas() if getattr(data, "ndim", 1) == 2 else data.to_dataframe()
     frame: pd.DataFrame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
     if frame.columns.nlevels > 1:
@@ -105,6 +69,21 @@ def frame_of(data: Any, name: str, readings: bool) -> pd.DataFrame:
         frame = frame.rename_axis("time" if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else "" if readings else "id")
     repeated = [level for level in frame.index.names if level in frame.columns and level != ""]
     return pd.concat([frame.index.to_frame(index=False).drop(columns=repeated), frame.reset_index(drop=True)], axis="columns")
+
+
+def lacks_ids(points: object) -> TypeGuard[pd.DataFrame]:
+    """Whether only its index of whole numbers could name a DataFrame's rows."""
+    return (
+        isinstance(points, pd.DataFrame)
+        and points.index.name is None
+        and pd.api.types.is_integer_dtype(points.index)
+        and all(pd.api.types.is_numeric_dtype(kind) for kind in points.dtypes)
+        and not any(re.search(r"(?i)id\b|node|station|site|sensor|code", str(label)) for label in points.columns)
+    )
+
+
+def is_counting(labels: "pd.Index[Any]") -> bool:
+    return labels.equals(pd.RangeIndex(len(labels)))
 
 
 def is_bare(data: object) -> TypeGuard[pd.DataFrame]:

@@ -51,7 +51,7 @@ export function drawCurve(parent, result, v) {
     caption: sentences([
       `The error ${basis}${result.network ? "; the lines take every reading to arrive" : ""}.`,
       atRandom !== false &&
-        `To do as well as these ${added} takes ${exists(atRandom) ? `about ${atRandom}` : `over ${most}`} at random.`,
+        `To do as well as this design takes ${exists(atRandom) ? `about ${atRandom}` : `over ${most}`} at random${data.priced ? ", whatever they cost" : ""}.`,
       exists(none) && !showsNone && `With no sensors at all it is ${short(none)}.`,
     ]),
     xName: grown ? "new sites" : "sites",
