@@ -269,7 +269,8 @@ void add_run_costs(Json& summary, const Communicator& comm, StageClock& clock) {
   Json stages;
   auto all = clock.gather(comm);
   // Readers of format 1 may rely on the order of the stages that it began with.
-  std::ranges::stable_partition(all, [](const auto& stage) { return stage.first != "advice"; });
+  std::stable_partition(all.begin(), all.end(),
+                        [](const auto& stage) { return stage.first != "advice"; });
   for (const auto& [name, costs] : all) {
     timings[name] = std::ranges::max(costs, {}, &StageCost::seconds).seconds;
     for (const StageCost& cost : costs) {

@@ -176,7 +176,8 @@ struct Scenario {
   /// Whether it chooses among real places for a planner, and is no experiment on a model signal.
   bool is_placement() const {
     return signal.has_residuals() ||
-           (signal.has_prior() && design.repeats == 1 && !graph.generate && !network);
+           (signal.has_prior() && (design.repeats == 1 || !design.cost_column.empty()) &&
+            !graph.generate && !network);
   }
   /// Of one variant.
   Index cases() const;

@@ -144,10 +144,9 @@ class Call {
   Words warnings_;
 };
 
-void translate(
-    std::exception_ptr thrown) {  // NOLINT(performance-unnecessary-value-param): pybind11's type
+void translate(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const InputError& error) {
     py::set_error(py::module_::import("vantage").attr("InputError"),
                   decoded(printable(error.what())));

@@ -80,8 +80,9 @@ void add_curves_and_series(const Planner& planner, const Inputs& inputs, const F
 
   std::vector<CaseResult*> foremost;
   for (CaseResult& result : results.cases) foremost.push_back(&result);
-  std::ranges::stable_partition(
-      foremost, [](const CaseResult* result) { return result->method->abilities.recommended; });
+  std::stable_partition(foremost.begin(), foremost.end(), [](const CaseResult* result) {
+    return result->method->abilities.recommended;
+  });
   const Index least_cells = kLeastSeriesRows * count_of(inputs.variables) *
                             inputs.comm().sum(count_of(results.shown_nodes));
   const Index most =

@@ -42,12 +42,23 @@ def _prepare_globe(ax: Axes, places: Array) -> float:
     return float(background["cut"])
 
 
+def _label(ax: Axes, sites: pd.DataFrame, places: Array, extent: float) -> None:
+    """A name goes to the right of its site, unless another site lies just there."""
+    names = sites["name"].fillna(sites["node"]) if "name" in sites else sites["node"]
+    for name, place in zip(names, places, strict=True):
+        across, up = (places - place).T
+        left = np.any((across > 0) & (across < 0.25 * extent) & (abs(up) < 0.03 * extent))
+        style: dict[str, Any] = {"ha": "right" if left else "left", "va": "center", "fontsize": 8, "parse_math": False}
+        ax.annotate(name, tuple(place), xytext=(-6 if left else 6, 0), textcoords="offset points", **style)
+
+
 def plot_sites(nodes: pd.DataFrame, sites: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
     x, y = ("lon", "lat") if "lon" in nodes else ("x", "y")
     if x not in nodes:
         raise InputError("the nodes have no coordinates to draw; the report lays them out by their graph")
     if ax is None:
         ax = plt.subplots(figsize=(7, 6), layout="constrained")[1]
+        ax.set_adjustable("datalim")
     if x == "lon":
         cut = _prepare_globe(ax, nodes[[x, y]].to_numpy())
         nodes, sites = (frame.assign(lon=cut + (frame["lon"] - cut) % 360) for frame in (nodes, sites))
@@ -60,9 +71,7 @@ def plot_sites(nodes: pd.DataFrame, sites: pd.DataFrame, title: str, ax: Axes | 
     added = sites[~existing]
     ax.scatter(added[x], added[y], s=55, color="#d55e00", edgecolor="white", label="chosen")
     if len(added) <= _MOST_LABELS:
-        names = added["name"].fillna(added["node"]) if "name" in added else added["node"]
-        for name, place in zip(names, zip(added[x], added[y], strict=True), strict=True):
-            ax.annotate(name, place, xytext=(5, 3), textcoords="offset points", fontsize=8, parse_math=False)
+        _label(ax, added, added[[x, y]].to_numpy(), np.ptp(nodes[[x, y]].to_numpy(), axis=0).max())
     ax.margins(0.08)
     ax.set_title(textwrap.fill(title, 80), loc="left", fontsize=10, parse_math=False)
     ax.legend(fontsize=8)
