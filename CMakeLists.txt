@@ -1,8 +1,11 @@
 cmake_minimum_required(VERSION 3.22)
-if(SKBUILD AND NOT CMAKE_CXX_COMPILER AND NOT DEFINED ENV{CXX})
-  find_program(any_compiler NAMES c++ g++ clang++)
+if(SKBUILD)
+  # pip names Python's own compiler, whether or not it is installed.
+  separate_arguments(compiler UNIX_COMMAND "$ENV{CXX}")
+  find_program(any_compiler NAMES ${compiler} c++ g++ clang++)
   if(NOT any_compiler)
-    message(FATAL_ERROR "vantage needs a C++ compiler. On Debian 12, run:\n  sudo apt-get install g++\n")
+    message(FATAL_ERROR "vantage needs a C++ compiler, and will then name the libraries that it needs. On Debian 12, run:\n"
+      "  sudo apt-get install g++\n")
   endif()
 endif()
 project(vantage VERSION 0.1.0 LANGUAGES C CXX

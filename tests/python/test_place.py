@@ -232,8 +232,8 @@ def test_estimates_keep_the_order_of_the_historys_columns_and_the_readings_index
     for readings in (later, later.to_numpy()):
         np.testing.assert_allclose(study.reconstruct(readings), later, atol=1e-6)
     assert study.reconstruct(later).index.equals(later.index)
-    some = ["s7", "s10", "s2"]
-    np.testing.assert_allclose(study.reconstruct(later[some].to_numpy(), sites=some)[some], later[some], atol=1e-6)
+    for some in (["s7", "s10", "s2"], list(later)[::-1]):
+        np.testing.assert_allclose(study.reconstruct(later[some].to_numpy(), sites=some)[some], later[some], atol=1e-6)
     np.testing.assert_allclose(study.reconstruct(history.iloc[0, ::-1]), history[:1], atol=1e-6)
     history.to_csv("history.csv")
     with pytest.raises(vantage.InputError, match="the order of an array's columns"):

@@ -11,6 +11,10 @@ expect 0 '^nodes +200' prefix/bin/vantage place --points sites.gz --crs EPSG:385
 rm prefix/libexec/vantage/vantage-archive
 expect 2 'sites.gz: .*install libarchive-dev' prefix/bin/vantage place --points sites.gz --check
 
+# Without its libraries, the build names their packages.
+expect 1 'apt-get install .*libeigen3-dev .*libpugixml-dev' cmake -S "$root" -B bare -G Ninja \
+  -DCMAKE_DISABLE_FIND_PACKAGE_Eigen3=ON -DCMAKE_DISABLE_FIND_PACKAGE_pugixml=ON
+
 cmake -S prefix/share/vantage/example -B example -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null
 ninja -C example >printed || fail "$(cat printed)"
 expect 0 '^8 sites' mpirun -n 2 example/place_sensors

@@ -176,6 +176,8 @@ def load(folder: Location) -> Study:
     path = Path(folder)
     files = {}
     for name in (*_native.result_names(), "inputs"):
+        if name == "inputs" and b"inputs/" not in files.get("scenario.yaml", b""):
+            continue  # an earlier study's
         for file in sorted((path / name).iterdir()) if (path / name).is_dir() else [path / name]:
             if file.is_file():
                 files[file.relative_to(path).as_posix()] = file.read_bytes()

@@ -124,12 +124,12 @@ class Study:
 
     def _ids_of_columns(self, count: int, sites: Source) -> Sequence[str]:
         """Of an array: those of the sites, or of all nodes."""
-        if sites is None and len(self.summary["results"]) == 1:
+        if sites is None and len(self.summary["results"]) == 1 and count != len(self._columns):
             sites = self.sites
         if isinstance(sites, pd.DataFrame):
             sites = sites.get("node")
         named = [] if sites is None or is_path(sites) else [str(site) for site in sites]
-        if count == len(self._columns):
+        if count == len(self._columns) != len(named):
             listed = re.search(rb"(?m)\b(points|edges|generate|covariance):", self._files.get("scenario.yaml", b""))
             if not listed and "inputs/history.csv" not in self._files:
                 raise InputError("readings: no list of points gives the order of an array's columns; give a DataFrame")
