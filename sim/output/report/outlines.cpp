@@ -139,20 +139,23 @@ Json outlines_in(const Bounds& view) {
   });
   const double step = to_digits(width / kStepsAcross, 2);
   for (Index near = 2;; near += near / 2) {
-    Json outlines{{"step", step}};
-    for (const char* name : kNames) outlines[name] = Json::array();
+    std::array<std::vector<std::vector<Index>>, kNames.size()> layers;
     Index numbers = 0;
     for (const auto& [layer, line] : lines) {
-      const auto moves = moves_of(line, step, near);
+      auto moves = moves_of(line, step, near);
       const bool land = layer == OutlineLayer::land;
       // Borders come in pieces, of which the shortest would show as nothing.
       if (moves.size() < (land ? 8 : 4) ||
           (moves.size() == 4 && 4 * std::max(std::abs(moves[2]), std::abs(moves[3])) < near))
         continue;
       numbers += count_of(moves);
-      outlines[kNames[static_cast<int>(layer)]].push_back(moves);
+      if (numbers > kMostNumbers) break;
+      layers[static_cast<int>(layer)].push_back(std::move(moves));
     }
-    if (numbers <= kMostNumbers) return outlines;
+    if (numbers > kMostNumbers) continue;
+    Json outlines{{"step", step}};
+    for (std::size_t k = 0; k < kNames.size(); ++k) outlines[kNames[k]] = layers[k];
+    return outlines;
   }
 }
 
