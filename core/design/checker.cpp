@@ -18,6 +18,7 @@ void check_spacing(const Limits& limits, const Design& design, std::vector<Viola
   if (limits.spacing <= 0) return;
   const auto& sites = design.nodes.sites;
   std::vector<PointIndex::Item> items;
+  items.reserve(sites.size());
   for (Index k = 0; k < count_of(sites); ++k) {
     items.push_back({embed(limits.space, sites[k].coordinates), sites[k].position, k});
   }

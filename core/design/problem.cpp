@@ -18,6 +18,7 @@ void clear_around_existing(Problem& problem) {
   const Limits& limits = problem.limits;
   if (limits.spacing <= 0 || problem.existing.nodes.size() == 0) return;
   std::vector<PointIndex::Item> items;
+  items.reserve(problem.existing.nodes.sites.size());
   for (const Site& site : problem.existing.nodes.sites) {
     items.push_back({embed(limits.space, site.coordinates), site.position, 0});
   }

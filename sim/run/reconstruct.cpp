@@ -66,9 +66,11 @@ InputOptions options_for(const ReconstructRequest& request) {
 /// stand for all of those, in their order.
 std::vector<Index> variables_to_read(const StoredModel& model, InputOptions& options) {
   std::vector<std::string> names;
+  names.reserve(model.variables.size());
   for (const StoredVariable& variable : model.variables) names.push_back(variable.name);
   if (options.variables.empty() && names.size() > 1) options.variables = names;
   std::vector<Index> places;
+  places.reserve(options.variables.size());
   for (const auto& name : options.variables)
     places.push_back(std::ranges::find(names, name) - names.begin());
   const auto stranger = std::ranges::find(places, count_of(names));

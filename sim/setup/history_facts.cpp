@@ -126,6 +126,7 @@ void warn_of_lacking(const Inputs& inputs, bool adds, Log& log) {
 void judge_reporting(const Scenario& scenario, Inputs& inputs, Log& log) {
   const DesignSpec& design = scenario.design;
   std::vector<std::vector<Stopped>> stopped;
+  stopped.reserve(inputs.variables.size());
   for (Variable& variable : inputs.variables)
     stopped.push_back(judge_variable(variable, inputs.nodes(), design.keeps_stopped));
   for (const Variable& variable : inputs.variables) {

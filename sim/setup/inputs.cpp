@@ -90,6 +90,7 @@ std::vector<Variable> variables_of(const SignalSpec& signal) {
   double total = 0;
   for (const VariableSpec& spec : signal.variables) total += spec.weight;
   std::vector<Variable> variables;
+  variables.reserve(signal.variables.size());
   for (const VariableSpec& spec : signal.variables)
     variables.push_back({spec.name, spec.weight / total});
   return variables;

@@ -239,6 +239,7 @@ class CaseRunner {
   /// sites.
   std::vector<ErrorFigures> score_by_kriging(const Group& group, CaseResult& result) const {
     std::vector<Point> sites;
+    sites.reserve(result.design.nodes.sites.size() + result.advice.additions.size());
     for (const Site& site : result.design.nodes.sites) sites.push_back(site.coordinates);
     for (const auto& addition : result.advice.additions) sites.push_back(addition.coordinates);
     const Nodes& nodes = inputs_.nodes();

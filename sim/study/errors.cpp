@@ -203,6 +203,7 @@ void ErrorScorer::validate_in_time(CaseResult& result) const {
     if (!design) return result.fold_sites.clear();
     result.fold_sites.push_back(positions_of(*design));
     std::vector<const History*> held_out;
+    held_out.reserve(model_.variables.size());
     for (const Learned& variable : model_.variables)
       held_out.push_back(&variable.folds[k].held_out);
     const auto truths = common_stretch(held_out, kNoLimit, 0);

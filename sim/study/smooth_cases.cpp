@@ -35,6 +35,7 @@ class SmoothCaseRunner {
     for (const double budget : planner_.budgets()) {
       const Problem problem = planner_.pose_limits(budget);
       std::vector<CaseResult> at_unit_noise;
+      at_unit_noise.reserve(scenario_.design.methods.size());
       for (const Method* method : scenario_.design.methods)
         at_unit_noise.push_back(evaluate(problem, *method));
       for (const NoiseLevel& noise : noise_levels) {

@@ -90,7 +90,7 @@ std::vector<Index> textbook_set_cover(std::vector<std::set<Index>> sets) {
     const auto most = std::ranges::max_element(sets, {}, &std::set<Index>::size);
     if (most->empty()) return taken;
     taken.push_back(most - sets.begin());
-    const std::set<Index> covered = *most;
+    const std::set<Index> covered = std::exchange(*most, {});
     for (auto& set : sets) std::erase_if(set, [&](Index i) { return covered.contains(i); });
   }
 }

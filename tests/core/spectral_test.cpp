@@ -84,8 +84,8 @@ TEST_CASE("a path's eigenvalues are its closed form") {
   const bool multigrid = GENERATE(false, true);
   for (const Index nodes : {1, 2, 40, 20000}) {
     const Graph graph = graph_of(world(), nodes, path_edges(nodes));
-    std::vector<double> expected;
-    for (Index k = 0; k < nodes; ++k) expected.push_back(cycle_eigenvalue(k, 2 * nodes));
+    std::vector<double> expected(nodes);
+    for (Index k = 0; k < nodes; ++k) expected[k] = cycle_eigenvalue(k, 2 * nodes);
     check_spectrum(graph, basis_with(multigrid, graph, std::min<Index>(nodes, 12)), expected);
   }
 }
@@ -96,8 +96,8 @@ TEST_CASE("a cycle's repeated eigenvalues are all found") {
   auto edges = path_edges(kNodes);
   edges.push_back({0, kNodes - 1, 1});
   const Graph graph = graph_of(world(), kNodes, edges);
-  std::vector<double> expected;
-  for (Index k = 0; k < kNodes; ++k) expected.push_back(cycle_eigenvalue(k, kNodes));
+  std::vector<double> expected(kNodes);
+  for (Index k = 0; k < kNodes; ++k) expected[k] = cycle_eigenvalue(k, kNodes);
   const Basis whole_pairs = basis_with(multigrid, graph, 21);
   check_spectrum(graph, whole_pairs, expected);
   CHECK_FALSE(whole_pairs.cuts_repeated);
@@ -108,9 +108,9 @@ TEST_CASE("a 90 by 90 torus has its eightfold eigenvalues, in one basis at any n
   const bool multigrid = GENERATE(false, true);
   constexpr Index kSide = 90;
   const Graph graph = graph_of(world(), kSide * kSide, torus_edges(kSide));
-  std::vector<double> expected;
+  std::vector<double> expected(kSide * kSide);
   for (Index k = 0; k < kSide * kSide; ++k)
-    expected.push_back(cycle_eigenvalue(k / kSide, kSide) + cycle_eigenvalue(k % kSide, kSide));
+    expected[k] = cycle_eigenvalue(k / kSide, kSide) + cycle_eigenvalue(k % kSide, kSide);
   const Basis basis = basis_with(multigrid, graph, 16);
   check_spectrum(graph, basis, expected);
   CHECK(basis.cuts_repeated);
@@ -130,10 +130,9 @@ TEST_CASE("a lattice so large that multigrid takes its vectors in two panels has
     points.coordinates.push_back({static_cast<double>(row), static_cast<double>(column), 0});
   }
   const Graph graph = connect_points(partition_along_curve(points), {0, 1.1}, 1e9);
-  std::vector<double> expected;
+  std::vector<double> expected(400);
   for (Index k = 0; k < 400; ++k)
-    expected.push_back(cycle_eigenvalue(k / 20, 2 * kRows) +
-                       cycle_eigenvalue(k % 20, 2 * kColumns));
+    expected[k] = cycle_eigenvalue(k / 20, 2 * kRows) + cycle_eigenvalue(k % 20, 2 * kColumns);
   const Basis basis = lowest_basis(graph, 50);
   check_spectrum(graph, basis, expected);
   CHECK(basis.iterations < 9);

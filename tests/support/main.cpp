@@ -15,7 +15,7 @@ const vantage::Communicator& vantage::world() { return shared_world(); }
 
 // Every rank runs every test. Tests use CHECK, since a REQUIRE that failed on one rank would leave
 // the others waiting.
-int main(int argc, char** argv) {
+int main(int argc, char** argv) {  // NOLINT(bugprone-exception-escape): that fails the test too
   const vantage::Environment environment;
   shared_world() = environment.world();
   vantage::use_one_blas_thread();

@@ -15,7 +15,7 @@ namespace vantage {
 Path source_path(const std::string& relative) { return Path(VANTAGE_SOURCE_DIR) / relative; }
 
 std::optional<Path> shared_path(const std::string& relative) {
-  const Path path = source_path("../shared/" + relative);
+  Path path = source_path("../shared/" + relative);
   if (exists(path)) return path;
   if (world().is_root()) fmt::print("SKIPPED: there is no ../shared/{}\n", relative);
   return std::nullopt;

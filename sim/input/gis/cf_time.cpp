@@ -37,6 +37,7 @@ std::optional<CfUnits> parse_cf_units(const std::string& text) {
   // The origin's fields need not have their leading zeros.
   int length = 0;
   const char* origin = lower.c_str() + since + 7;
+  // NOLINTNEXTLINE(bugprone-unchecked-string-to-number-conversion): the widths rule out overflow
   if (std::sscanf(origin, "%4d-%2d-%2d%n", &units.year, &units.month, &units.day, &length) != 3 ||
       (units.seconds == 0 && units.months == 0) || units.year < 0 || units.month < 1 ||
       units.month > 12 || units.day < 1 || units.day > 31)

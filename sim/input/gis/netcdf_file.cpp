@@ -111,7 +111,8 @@ void NetcdfFile::load(const std::vector<const NetcdfVariable*>& wanted) {
     double count = 1;
     for (const auto& dimension : variable->dimensions)
       count *= static_cast<double>(length(dimension));
-    if ((total += count) > limit) {
+    total += count;
+    if (total > limit) {
       throw error_in(source(), fmt::format("{} expands to {:.3g} values, past the limit of {:.3g}",
                                            in_quotes(variable->name), count, limit));
     }

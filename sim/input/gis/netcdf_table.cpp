@@ -214,7 +214,8 @@ class NetcdfTableMaker {
     auto dimensions = values.dimensions;
     std::erase_if(dimensions, [&](const std::string& d) { return layout_.fixed.contains(d); });
     for_each_index(dimensions, [&](Cursor at, Index row) {
-      if (ragged && (at[layout_.station_dimensions[0]] = owners[row]) < 0) return;
+      if (ragged && owners[row] < 0) return;
+      if (ragged) at[layout_.station_dimensions[0]] = owners[row];
       const std::string& time = times_[offset_of(*layout_.time, at)];
       if (time.empty()) return;  // padding
       auto cells = station_cells(at);

@@ -56,8 +56,8 @@ Staging::Staging(const Path& stem) {
   const BlockedSignals blocked;  // the thread inherits that, and so takes none
   try {
     heartbeat_ = std::thread([this] { keep_fresh(); });
-  } catch (
-      const std::system_error&) {  // a limit on threads; this host can still tell that it lives
+  } catch (const std::system_error&) {
+    return;  // a limit on threads; this host can still tell that it lives
   }
 }
 
@@ -109,7 +109,7 @@ std::optional<Path> Staging::rival(const std::vector<Path>& stems) const {
     std::vector<Path> others;
     for (const Path& stem : stems) std::ranges::copy(live_others(stem), std::back_inserter(others));
     if (others.empty()) return std::nullopt;
-    const Path first = std::ranges::min(others, {}, ending);
+    Path first = std::ranges::min(others, {}, ending);
     if (look == kLooks || ending(first) < ending(path_)) return first;
     std::this_thread::sleep_for(50ms);
   }

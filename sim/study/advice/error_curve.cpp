@@ -177,6 +177,7 @@ class CurveMaker {
         Testbed{narrowed(problem, candidates_), narrowed(placer.searched(), candidates_)});
     if (!fold) return;
     std::vector<const History*> held_out;
+    held_out.reserve(model_.variables.size());
     for (const Learned& variable : model_.variables)
       held_out.push_back(&variable.folds[*fold].held_out);
     auto others = positions_of({testbed.scored.candidates, {}});

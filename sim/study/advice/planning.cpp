@@ -79,6 +79,7 @@ void add_curves_and_series(const Planner& planner, const Inputs& inputs, const F
   }
 
   std::vector<CaseResult*> foremost;
+  foremost.reserve(results.cases.size());
   for (CaseResult& result : results.cases) foremost.push_back(&result);
   std::stable_partition(foremost.begin(), foremost.end(), [](const CaseResult* result) {
     return result->method->abilities.recommended;

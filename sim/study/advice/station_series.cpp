@@ -42,6 +42,7 @@ std::optional<StationSeries> station_series(const Inputs& inputs, const FittedMo
                                       : Source::history;
   const auto fold = series.source == Source::held_out ? std::optional(kFolds - 1) : std::nullopt;
   std::vector<const History*> histories;
+  histories.reserve(inputs.variables.size());
   for (const Variable& variable : inputs.variables) {
     histories.push_back(fold
                             ? &model.variables[histories.size()].folds.back().held_out

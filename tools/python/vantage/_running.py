@@ -174,7 +174,7 @@ def run(
 def load(folder: Location) -> Study:
     """Opens the results of `Study.save`, or of the command, from any release."""
     path = Path(folder)
-    files = {}
+    files: dict[str, bytes] = {}
     for name in (*_native.result_names(), "inputs"):
         if name == "inputs" and b"inputs/" not in files.get("scenario.yaml", b""):
             continue  # an earlier study's

@@ -70,7 +70,7 @@ std::optional<SiteSpace> site_space(const Problem& field, const std::vector<Inde
   RowMatrix rows(open + known, field.width());
   rows.topRows(open) = (*field.candidates.rows)(indices, Eigen::all);
   if (known > 0) rows.bottomRows(known) = *field.existing.nodes.rows;
-  const SiteSpace joint = prior_space(field, sites, rows);
+  SiteSpace joint = prior_space(field, sites, rows);
   if (known == 0) return joint;
 
   // The new readings less their kriging from the existing ones are independent of those.
