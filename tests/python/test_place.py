@@ -263,3 +263,51 @@ def test_xarray_follows_the_cf_conventions(field):
     for wrong in (array.expand_dims(depth=[1, 2]), xr.DataArray(np.ones((9, 2, 2)), dims=["time", "y", "x"])):
         with pytest.raises(vantage.InputError, match="are no grid"):
             vantage.place(history=wrong, **QUICK)
+
+
+def test_an_array_of_later_readings_has_the_historys_columns_or_is_refused(field):
+    points, history = field[0], field[1].iloc[:, ::-1]
+    by_name, by_place = (vantage.place(points, history, replay=later, **QUICK) for later in (history, history.to_numpy()))
+    assert by_place.summary["results"][0]["replay"]["rmse"] == pytest.approx(by_name.summary["results"][0]["replay"]["rmse"])
+    numbered = vantage.place(points.astype({"id": int}), history, **QUICK)
+    np.testing.assert_allclose(numbered.reconstruct(history.fillna(20).to_numpy()), history.fillna(20), atol=1e-6)
+    for form in ("two parts", "long", "xarray"):
+        with pytest.raises(vantage.InputError, match="the order of an array's columns"):
+            vantage.place(points, FORMS[form](history), **QUICK).reconstruct(history.to_numpy())
+        with pytest.raises(vantage.InputError, match="with the same columns"):
+            vantage.place(points, FORMS[form](history), replay=history.to_numpy(), **QUICK)
+
+
+@pytest.mark.parametrize("more", [{"region": "a"}, {"site_cost": 2}, {"humid": 0.5}])
+def test_other_columns_do_not_move_the_ids_of_points_that_have_none(field, more):
+    points = field[0][["lon", "lat"]].assign(**more)
+    assert list(vantage.place(points, field[1].to_numpy(), **QUICK).table("nodes")["node"]) == [str(k) for k in range(12)]
+
+
+class OtherFrame(list):
+    columns = ("b", "a")
+
+
+def test_what_would_pass_for_ids_or_stations_is_refused(field):
+    values = field[1].to_numpy()
+    levels = pd.MultiIndex.from_product([range(8), range(10)], names=["run", "snapshot"])
+    for keywords, message in (
+        ({"targets": np.arange(12) % 2}, "weights go in a column"),
+        ({"targets": dict.fromkeys(range(12), 1)}, "a mapping"),
+        ({"forbidden": pd.Series(np.eye(12)[3])}, "as in a mask"),
+        ({"history": field[1].set_axis(levels)}, "level 'run'"),
+        ({"history": field[1].set_axis(levels.set_names([None, None]))}, "level '0'|level '1'"),
+        ({"history": field[1].set_axis(levels.set_names(["time", "time"]))}, "the same name"),
+        ({"history": OtherFrame(values)}, "to_pandas"),
+        ({"seed": 3}, "set="),
+    ):
+        with pytest.raises(vantage.InputError, match=message):
+            vantage.place(**{"history": values, **QUICK, **keywords})
+    sites = vantage.place(history=values, existing=np.array([2.0, 7.0]), **QUICK).sites
+    assert list(sites["node"][sites["existing"]]) == ["2", "7"]
+
+
+def test_weeks_are_dates(field):
+    weekly = field[1].set_axis(pd.period_range("2024-01-01", periods=80, freq="W"))
+    assert "from 2024-01-01 to 2025-07-07" in vantage.place(history=weekly, check=True)
+    assert vantage.place(history=weekly, **QUICK).reconstruct(weekly).index.equals(weekly.index)

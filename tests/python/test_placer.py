@@ -93,3 +93,32 @@ def test_whole_numbers_are_labels_too(field):
 def test_xarray_may_have_its_times_last(field):
     model = vantage.SensorPlacer(3, effort=0)
     assert list(clone(model).fit(xr.DataArray(field[1]).T).selected_sensors) == list(model.fit(field[1]).selected_sensors)
+
+
+@pytest.mark.parametrize("labels, ids", [(str, int), (float, int), (int, str), (int, float)])
+def test_coordinates_meet_their_columns_however_the_ids_are_spelled(field, labels, ids):
+    points, history = field[0].astype({"id": ids}), field[1].rename(columns=labels)
+    model = vantage.SensorPlacer(2, coordinates=points.sort_values("lat"), effort=0).fit(history)
+    np.testing.assert_array_equal(model.study_.table("nodes")["lon"], points["lon"])
+
+
+def test_coordinates_of_other_stations_are_refused_and_those_with_no_ids_are_in_order(field):
+    points, history = field
+    with pytest.raises(vantage.InputError, match="no row is of the column '000'"):
+        vantage.SensorPlacer(2, coordinates=points.assign(id=list("abcdefghijkl"))).fit(history)
+    for X, given in ((history, points[["lon", "lat"]]), (pd.DataFrame(history.to_numpy()), points.assign(id=range(1, 13)))):
+        model = vantage.SensorPlacer(2, coordinates=given, effort=0).fit(X)
+        np.testing.assert_array_equal(model.study_.table("nodes")["lon"], points["lon"])
+
+
+def test_labels_that_happen_to_count_the_columns_still_match(field):
+    history = field[1].set_axis(range(12), axis="columns")
+    model = vantage.SensorPlacer(3, effort=0).fit(history.iloc[:, ::-1])
+    assert model.score(history) == model.score(history.iloc[:, ::-1])
+
+
+def test_dates_may_be_text_and_columns_a_stacked_grid(field):
+    history = field[1].set_axis(pd.MultiIndex.from_product([range(3), range(4)]), axis="columns")
+    history += 9 * np.sin(np.arange(80) * 2 * np.pi / 7)[:, None]
+    parsed, text = (vantage.SensorPlacer(3, effort=0).fit(X) for X in (history, history.set_axis(history.index.astype(str))))
+    assert text.study_.summary["prior"] == parsed.study_.summary["prior"] and text.score(history) == parsed.score(history)

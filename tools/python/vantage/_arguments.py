@@ -3,6 +3,7 @@
 import difflib
 import io
 import json
+import numbers
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -11,10 +12,11 @@ import numpy as np
 import pandas as pd
 
 from . import InputError, _native
-from ._tables import frame_of, is_bare, is_labelled, matrix_of, places_of, table_text, texts_of, timeless
+from ._tables import frame_of, id_text, is_bare, is_labelled, matrix_of, places_of, table_text, texts_of, timeless
 
 Source = Any
 """A path, a DataFrame, a NumPy array or an xarray object."""
+Settings = Mapping[str, Any] | Iterable[str]
 
 _PLURALS = {"columns": "column"}
 
@@ -58,7 +60,7 @@ class Arguments:
     def add_positional(self, *words: str) -> None:
         self._positional += words
 
-    def add_settings(self, settings: Mapping[str, Any] | Iterable[str] | None) -> None:
+    def add_settings(self, settings: Settings | None) -> None:
         if isinstance(settings, Mapping):
             settings = [f"{key}={_yaml(value)}" for key, value in settings.items()]
         for assignment in _each(settings or []):
@@ -96,8 +98,9 @@ class Arguments:
         for name, value in flags.items():
             flag = "--" + _PLURALS.get(name, name).replace("_", "-")
             if flag not in known:
-                near = difflib.get_close_matches(name, [other[2:].replace("-", "_") for other in known], 1)
-                raise InputError(f"{self.command}: {name} is not a keyword" + "".join(f"; did you mean {word}?" for word in near))
+                near = difflib.get_close_matches(name, [other[2:].replace("-", "_") for other in known], 1, 0.7)
+                hint = f"did you mean {near[0]}?" if near else "set={...} takes any key of a scenario"
+                raise InputError(f"{self.command}: {name} is not a keyword; {hint}")
             if value is not None:
                 self._add_flag(name, flag, *known[flag], value)
 
@@ -109,17 +112,23 @@ class Arguments:
         elif is_path(value):
             self.add(flag, os.fsdecode(value))
         elif (kind == "nodes" or name == "targets") and not isinstance(value, pd.DataFrame):
-            self._add_ids(name, key, _each(value))
+            self._add_ids(name, key, value)
         elif kind == "text" and isinstance(value, Iterable):
             self.add(flag, self._matrix_or_table(name, value))
         else:
             self.add(flag, self.table(name, value) if kind == "nodes" else value if kind == "text" else _yaml(value))
 
-    def _add_ids(self, name: str, key: str, ids: list[Any]) -> None:
+    def _add_ids(self, name: str, key: str, value: Any) -> None:
+        ids = _each(value)
         if any(isinstance(item, bool | np.bool_) for item in ids):
             raise InputError(f"{name}: expected ids, and found a mask; give the ids that it selects")
+        counts = [item for item in ids if isinstance(item, numbers.Number)]
+        if isinstance(value, Mapping) or len(set(counts)) < len(counts):
+            found = "a mapping" if isinstance(value, Mapping) else "numbers that repeat, as in a mask or weights"
+            hint = "; weights go in a column of the points, which targets then names" if name == "targets" else ""
+            raise InputError(f"{name}: expected ids, and found {found}{hint}")
         if ids:
-            self.add_settings({key: [str(item) for item in ids]})
+            self.add_settings({key: [id_text(item) for item in ids]})
 
     def _matrix_or_table(self, name: str, data: Source) -> str:
         if name == "points" and (not is_labelled(data) or is_bare(data)):

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ._tables import Array, row_labels, texts_of
+from ._tables import Array, dated, row_labels, texts_of
 
 if TYPE_CHECKING:
     from ._native import Estimates
@@ -16,7 +16,11 @@ def times_of(found: "Estimates", readings: object) -> "pd.Index[Any]":
     """The readings' own index if it gave their times or they had none, and otherwise the times that vantage found."""
     labels, name = found["labels"], found["time_header"] or None
     counted = labels in (row_labels(len(labels)), [str(k + 1) for k in range(len(labels))])
-    if isinstance(readings, pd.DataFrame) and len(readings) == len(labels) and (counted or texts_of(readings.index) == labels):
+    if (
+        isinstance(readings, pd.DataFrame)
+        and len(readings) == len(labels)
+        and (counted or texts_of(dated(readings.index)) == labels)
+    ):
         return readings.index
     if labels == row_labels(len(labels)):
         return pd.RangeIndex(len(labels))

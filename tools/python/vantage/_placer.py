@@ -1,6 +1,8 @@
 """Placement as an estimator of scikit-learn, with the names of PySensors."""
 
+import contextlib
 import numbers
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, overload
 
@@ -12,18 +14,22 @@ from sklearn.utils.validation import check_array, check_is_fitted
 
 from . import InputError
 from ._running import place
-from ._tables import Array, is_counting, places_of, texts_of, timeless
+from ._tables import Array, dated, id_key, is_counting, places_of, refuse_other_frames, texts_of, timeless
 from ._xarray import is_xarray, time_dimension
 
 Indices = npt.NDArray[np.intp]
 _USUAL_SENSORS = 10
 _LEAST_ROWS = 3
+_ID_HEADER = r"(?i)^((node|station|sensor|site)([ _]?id)?|id)$"
 
 
 def _readings(data: Any, matrix: Array, ids: Sequence[str]) -> pd.DataFrame:
     """With the times of a DataFrame that has dates."""
-    dated = isinstance(data, pd.DataFrame) and isinstance(data.index, pd.DatetimeIndex | pd.PeriodIndex)
-    return pd.DataFrame(matrix, data.index.rename("time"), list(ids)) if dated else timeless(matrix, ids)
+    times = dated(data.index) if isinstance(data, pd.DataFrame) else None
+    if times is not None and times.inferred_type == "string" and times.str.match(r"\d{4}-\d\d").all():
+        with contextlib.suppress(ValueError):
+            times = pd.to_datetime(times, format="ISO8601")
+    return pd.DataFrame(matrix, times.rename("time"), list(ids)) if isinstance(times, pd.DatetimeIndex) else timeless(matrix, ids)
 
 
 def _checked(data: Any, least_rows: int = 1) -> Array:
@@ -36,6 +42,7 @@ def _checked(data: Any, least_rows: int = 1) -> Array:
 
 
 def _plain(data: Any) -> Any:
+    refuse_other_frames(data, "X")
     if is_xarray(data) and getattr(data, "ndim", 0) == 2:
         return data.transpose(time_dimension(data) or data.dims[0], ...).to_pandas()
     return data
@@ -51,24 +58,32 @@ def _labels(data: Any) -> list[str] | None:
     return labels
 
 
-def _in_order_of(coordinates: pd.DataFrame, labels: list[str]) -> pd.DataFrame:
-    """By the index or the column that has the labels; as they are if none has."""
-    keys = [coordinates[name] for name in coordinates if not pd.api.types.is_float_dtype(coordinates[name])]
-    candidates = [texts_of(key) for key in ([] if is_counting(coordinates.index) else [coordinates.index]) + keys]
-    best = max(candidates, key=lambda ids: len(set(labels) & set(ids)), default=[])
-    absent = sorted(set(labels) - set(best))
-    if 2 * len(absent) > len(labels):
-        return coordinates
-    if absent:
-        raise InputError(f"coordinates: no row is of the column {absent[0]!r}, though others are named")
-    return coordinates.set_axis(best).loc[labels]
+def _in_order_of(coordinates: pd.DataFrame, columns: "pd.Index[Any]") -> pd.DataFrame:
+    """By the index or the column that has the labels. Rows that have no ids stay as they are."""
+    labels = texts_of(columns)
+    keys: list[Any] = [coordinates.index, *(coordinates[name] for name in coordinates)]
+    named = [key for key in keys if re.search(_ID_HEADER, str(key.name))]
+    if is_counting(columns):
+        keys = [key for key in named if set(map(id_key, texts_of(key))) == set(map(id_key, labels))]
+    else:
+        keys = named + [key for key in keys if not pd.api.types.is_float_dtype(key)][is_counting(coordinates.index) :]
+    spellings = [(labels, texts_of(key)) for key in keys]
+    spellings += [([*map(id_key, labels)], [*map(id_key, ids)]) for _, ids in spellings]
+    wanted, ids = max(spellings, key=lambda pair: len(set(pair[0]) & set(pair[1])), default=(labels, []))
+    known = set(ids)
+    absent = [label for label, spelled in zip(labels, wanted, strict=True) if spelled not in known]
+    if not absent:
+        return coordinates.set_axis(ids).loc[wanted]
+    if 2 * len(absent) <= len(labels) or (named and keys):
+        raise InputError(f"coordinates: no row is of the column {absent[0]!r}; rows with no ids are taken in order")
+    return coordinates
 
 
-def _points(coordinates: Any, ids: list[str], labelled: bool) -> pd.DataFrame:
+def _points(coordinates: Any, X: Any, ids: list[str]) -> pd.DataFrame:
     if coordinates is None:
         return pd.DataFrame({"id": ids})
-    if labelled and isinstance(coordinates, pd.DataFrame):
-        coordinates = _in_order_of(coordinates, ids)
+    if isinstance(X, pd.DataFrame) and isinstance(coordinates, pd.DataFrame):
+        coordinates = _in_order_of(coordinates, X.columns)
     if len(coordinates) != len(ids):
         raise InputError(f"coordinates: there are {len(coordinates)} rows, and X has {len(ids)} columns")
     if _labels(coordinates) is None:
@@ -133,7 +148,7 @@ class SensorPlacer(BaseEstimator):  # type: ignore[misc]
         budget = min(_USUAL_SENSORS, count) if self.n_sensors is None and "target_rmse" not in options else self.n_sensors
         if budget is not None and not (isinstance(budget, numbers.Integral) and 1 <= int(budget) <= count):
             raise InputError(f"n_sensors: expected a whole number from 1 to n_features = {count}, and found {budget!r}")
-        points = _points(self.coordinates if coordinates is None else coordinates, ids, labels is not None)
+        points = _points(self.coordinates if coordinates is None else coordinates, X, ids)
         study = place(points, _readings(X, matrix, ids), budget, effort=self.effort, set=settings, quiet=quiet, **options)
         if odd := sorted(set(ids) ^ set(study.table("nodes")["node"])):
             raise InputError(f"X: its columns and the study's nodes differ in {odd[0]!r}; leave that out, or use vantage.place")
@@ -155,6 +170,8 @@ class SensorPlacer(BaseEstimator):  # type: ignore[misc]
     def _by_label(self, X: Any, columns: Indices) -> Any:
         """Those columns of a DataFrame, if it and the history have labels to match. Otherwise X as it is."""
         labels, wanted = _labels(X), [self._ids[c] for c in columns]
+        if isinstance(X, pd.DataFrame) and sorted(texts_of(X.columns)) == sorted(self._ids):
+            labels = texts_of(X.columns)
         absent = sorted(set(wanted) - set(labels or []))
         if labels and absent and self._labelled:
             raise InputError(f"X: it has no column {absent[0]!r}")

@@ -3,19 +3,18 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal, overload
 
 import pandas as pd
 
 from . import InputError, _native
-from ._arguments import Arguments, Source, is_path
+from ._arguments import Arguments, Settings, Source, is_path
 from ._calls import call
+from ._nodes import place_arguments
 from ._study import Study
-from ._tables import is_bare, is_counting, is_labelled, lacks_ids, matrix_of, texts_of
 
-Settings = Mapping[str, Any] | Iterable[str]
 Location = str | os.PathLike[str]
 
 
@@ -56,60 +55,6 @@ def _study(prepare: Callable[[], Arguments], out: Location | None, comm: Any, qu
     return study
 
 
-def _is_array(data: Source) -> bool:
-    listed = isinstance(data, list | tuple) and all(is_path(part) or is_labelled(part) for part in data)
-    return not (data is None or is_path(data) or is_labelled(data) or listed)
-
-
-def _points_for(points: Source, history: Source, flags: Mapping[str, Any]) -> Source:
-    """Nodes that have no ids are numbered as Python numbers their rows or columns, and not from 1 as in a file."""
-    if lacks_ids(points) and not is_bare(points):
-        from_zero = history is None or _is_array(history) or "0" in map(str, getattr(history, "columns", []))
-        return points.rename_axis("id") if from_zero or not is_counting(points.index) else points
-    if points is not None or flags.get("edges") is not None:
-        return points
-    for name, data in (("history", history), ("covariance", flags.get("covariance"))):
-        if is_bare(data):
-            return pd.DataFrame({"id": list(data.columns)})
-        if _is_array(data):
-            return pd.DataFrame({"id": range(matrix_of(data, name).shape[1])})
-    return None
-
-
-def _listed_ids(flags: Mapping[str, Any]) -> list[str]:
-    """Those of the points or the edges, in their order."""
-    points = flags["points"]
-    if isinstance(points, pd.DataFrame) and list(points.columns) == ["id"]:
-        return texts_of(points["id"])
-    if points is None and flags.get("edges") is None:
-        raise InputError("replay: an array needs points, to say which stations its columns are; or give a DataFrame")
-    about_nodes = ("input.", "graph.points", "graph.edges")
-    names = {flag[2:].replace("-", "_") for flag, (key, _) in _native.flag_table("place").items() if key.startswith(about_nodes)}
-    nodes = Arguments("place")
-    nodes.add_flags({name: value for name, value in flags.items() if name in names | {"columns"}})
-    nodes.add("--check")
-    return call(lambda native: native.read(nodes.words(), nodes.files), warns=False)[0]
-
-
-def _place_arguments(flags: dict[str, Any], settings: Settings | None) -> Arguments:
-    tables = {name: flags.pop(name) for name in ("history", "replay")}
-    flags["points"] = _points_for(flags["points"], tables["history"], flags)
-    arguments = Arguments("place")
-    arguments.add_flags(flags)
-
-    def ids_of_columns(count: int) -> Sequence[str]:
-        ids = _listed_ids(flags)
-        if len(ids) != count:
-            raise InputError(f"the array of readings has {count} columns, and there are {len(ids)} nodes; it needs one for each")
-        return ids
-
-    for name, data in tables.items():
-        if data is not None:
-            arguments.add_flags({name: arguments.readings(name, data, ids_of_columns)})
-    arguments.add_settings(settings)
-    return arguments
-
-
 @overload
 def place(points: Source = None, history: Source = None, budget: Any = None, *, check: Literal[True], **flags: Any) -> str: ...
 @overload
@@ -146,7 +91,7 @@ def place(
     """
 
     def prepare() -> Arguments:
-        return _place_arguments({"points": points, "history": history, "replay": replay, "budget": budget, **flags}, set)
+        return place_arguments({"points": points, "history": history, "replay": replay, "budget": budget, **flags}, set)
 
     if not check:
         return _study(prepare, out, comm, quiet)

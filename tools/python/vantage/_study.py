@@ -16,6 +16,7 @@ from . import InputError
 from ._arguments import Arguments, Source, is_path
 from ._calls import call
 from ._estimates import estimate_frame, times_of
+from ._tables import id_key, id_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -114,13 +115,20 @@ class Study:
         return plot_sites(self.table("nodes"), self.sites[self.sites["case"] == result["case"]], result.get("answer", ""), ax)
 
     @cached_property
-    def _columns(self) -> list[str]:
-        """Every node, in the order of the history's columns if it was a wide table in memory that has them all."""
-        ids: list[str] = json.loads(self._files["model/model.json"])["ids"]
+    def _ids(self) -> list[str]:
+        return list(json.loads(self._files["model/model.json"])["ids"])
+
+    @cached_property
+    def _history_columns(self) -> list[str] | None:
+        """Every node, in the order of the history's columns, if it was one wide table in memory that has them all."""
         header = io.TextIOWrapper(io.BytesIO(self._files.get("inputs/history.csv", b"\n")), "utf-8", newline="")
-        known = set(ids)
-        named = [name for name in next(csv.reader(header)) if name in known]
-        return named if sorted(named) == sorted(ids) else ids
+        known = {id_key(node): node for node in self._ids} | {node: node for node in self._ids}
+        named = [node for name in next(csv.reader(header)) if (node := known.get(name) or known.get(id_key(name)))]
+        return named if sorted(named) == sorted(self._ids) else None
+
+    @property
+    def _columns(self) -> list[str]:
+        return self._history_columns or self._ids
 
     def _ids_of_columns(self, count: int, sites: Source) -> Sequence[str]:
         """Of an array: those of the sites, or of all nodes."""
@@ -128,11 +136,12 @@ class Study:
             sites = self.sites
         if isinstance(sites, pd.DataFrame):
             sites = sites.get("node")
-        named = [] if sites is None or is_path(sites) else [str(site) for site in sites]
+        named = [] if sites is None or is_path(sites) else [id_text(site) for site in sites]
         if count == len(self._columns) != len(named):
-            listed = re.search(rb"(?m)\b(points|edges|generate|covariance):", self._files.get("scenario.yaml", b""))
-            if not listed and "inputs/history.csv" not in self._files:
-                raise InputError("readings: no list of points gives the order of an array's columns; give a DataFrame")
+            if self.summary.get("prior") and self._history_columns is None:
+                raise InputError(
+                    "readings: the history does not give the order of an array's columns; give a DataFrame, or their ids as sites"
+                )
             return self._columns
         if count != len(named):
             choice = f", or for each of the {len(named)} sites" if named else ""
@@ -151,8 +160,8 @@ class Study:
         """Estimates every node from the readings of any, as `vantage reconstruct` does.
 
         Args:
-            readings: As the history may be. An array has a column for each node, in the order of the result; or for each
-                of `sites`, by default the study's, in their order.
+            readings: As the history may be. An array has the columns of an array or wide DataFrame that was the history, or
+                one for each of `sites`, by default the study's, in their order.
             return_std: Give the estimates and their standard deviations.
             smooth: Use later rows as well as earlier ones.
             sites: Use the readings of these alone: `study.sites`, a list of ids, or a file of them.

@@ -21,8 +21,15 @@ def is_labelled(data: object) -> bool:
     return isinstance(data, pd.DataFrame | pd.Series) or is_xarray(data)
 
 
+def refuse_other_frames(data: object, name: str) -> None:
+    """Those of Polars or Arrow would pass for arrays, and lose their labels."""
+    if hasattr(data, "columns") and not is_labelled(data):
+        raise InputError(f"{name}: expected a DataFrame of pandas, and found one of {type(data).__module__}; use to_pandas()")
+
+
 def matrix_of(data: Any, name: str) -> Array:
     """With NaN for what is masked or missing."""
+    refuse_other_frames(data, name)
     try:
         if np.iscomplexobj(data):
             raise TypeError("Complex data not supported")
@@ -53,6 +60,11 @@ def places_of(coordinates: Any, name: str, ids: Sequence[str] | None = None) -> 
     return frame.set_axis(pd.Index(ids or range(len(frame)), name="id"))
 
 
+def dated(index: "pd.Index[Any]") -> "pd.Index[Any]":
+    """Periods as their starts."""
+    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+
+
 def frame_of(data: Any, name: str, readings: bool) -> pd.DataFrame:
     """An index goes in as columns, unless it only numbers the rows."""
     if is_xarray(data):
@@ -62,24 +74,19 @@ def frame_of(data: Any, name: str, readings: bool) -> pd.DataFrame:
     frame: pd.DataFrame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
     if frame.columns.nlevels > 1:
         raise InputError(f"{name}: the columns have {frame.columns.nlevels} levels; stack() them into a long table")
-    index = frame.index
+    frame = frame.set_axis(index := dated(frame.index))
+    if index.nlevels > len(set(index.names)) and any(index.names):
+        raise InputError(f"{name}: levels of the index have the same name; give each its own, such as year and month")
     if index.nlevels == 1 and index.name is None:
         if pd.api.types.is_integer_dtype(index):
             return frame.reset_index(drop=True)
-        frame = frame.rename_axis("time" if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) else "" if readings else "id")
+        frame = frame.rename_axis("time" if isinstance(index, pd.DatetimeIndex) else "" if readings else "id")
     repeated = [level for level in frame.index.names if level in frame.columns and level != ""]
     return pd.concat([frame.index.to_frame(index=False).drop(columns=repeated), frame.reset_index(drop=True)], axis="columns")
 
 
-def lacks_ids(points: object) -> TypeGuard[pd.DataFrame]:
-    """Whether only its index of whole numbers could name a DataFrame's rows."""
-    return (
-        isinstance(points, pd.DataFrame)
-        and points.index.name is None
-        and pd.api.types.is_integer_dtype(points.index)
-        and all(pd.api.types.is_numeric_dtype(kind) for kind in points.dtypes)
-        and not any(re.search(r"(?i)id\b|node|station|site|sensor|code", str(label)) for label in points.columns)
-    )
+def has_row_numbers(data: object) -> TypeGuard[pd.DataFrame]:
+    return isinstance(data, pd.DataFrame) and data.index.name is None and pd.api.types.is_integer_dtype(data.index)
 
 
 def is_counting(labels: "pd.Index[Any]") -> bool:
@@ -88,18 +95,25 @@ def is_counting(labels: "pd.Index[Any]") -> bool:
 
 def is_bare(data: object) -> TypeGuard[pd.DataFrame]:
     """Whether a DataFrame has only the numbers that pandas gives an array's rows and columns."""
-    return (
-        isinstance(data, pd.DataFrame)
-        and data.index.name is None
-        and pd.api.types.is_integer_dtype(data.index)
-        and all(isinstance(label, numbers.Integral) for label in data.columns)
-    )
+    return has_row_numbers(data) and all(isinstance(label, numbers.Integral) for label in data.columns)
 
 
 def texts_of(column: Any) -> list[str]:
     """Of a Series or an Index; empty where a value is missing."""
+    if isinstance(column, pd.MultiIndex):
+        return ["_".join(map(str, levels)) for levels in column]
     texts = column.astype(str).tolist()
     return ["" if gap else text for text, gap in zip(texts, pd.isna(column).tolist(), strict=True)]
+
+
+def id_text(item: object) -> str:
+    """pandas makes floats of whole numbers once a column has a gap."""
+    return str(int(item)) if isinstance(item, float | np.floating) and float(item).is_integer() else str(item)
+
+
+def id_key(text: str) -> str:
+    """The same for an id and for the number that pandas reads it as."""
+    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", text)
 
 
 def table_text(frame: pd.DataFrame) -> bytes:
