@@ -100,6 +100,7 @@ std::vector<std::optional<Substitute>> Advisor::substitutes(const Design& design
   order.resize(std::min(order.size(), static_cast<std::size_t>(work / each)));
 
   const double error = error_of(joint_score(problem_, design));
+  const double searched_error = error_of(joint_score(searched_, start));
   std::vector<std::optional<Substitute>> found(sites.size());
   for (const Index k : order) {
     // An existing site frees nothing of the budget, so its substitute is outside it too.
@@ -121,7 +122,14 @@ std::vector<std::optional<Substitute>> Advisor::substitutes(const Design& design
     if (best.index >= 0) counts[best.index] = 1;
     Design swapped = design_of_counts(problem_, counts);
     swapped.readings[swapped.nodes.find(sites[k].position)] = 0;
-    found[k] = {best.position, error_of(joint_score(problem_, swapped)) - error};
+    double after = error_of(joint_score(problem_, swapped));
+    // A node that the search passed over for its gaps must not look like the better site.
+    if (after < error && searched_error > 0) {
+      const double ratio =
+          error_of(joint_score(searched_, transferred(searched_, swapped))) / searched_error;
+      after = std::max(after, error * ratio);
+    }
+    found[k] = {best.position, after - error};
   }
   return found;
 }

@@ -26,7 +26,9 @@ struct Advice {
 /// The node that would best take a lost site's place.
 struct Substitute {
   Index position;
-  double added;  ///< to the design's error, once it has; negative if it is the better site
+  /// To the design's error, once it has. Negative only if it is the better site in the searched
+  /// problem too.
+  double added;
 };
 
 /// Advises on any number of designs for one problem. All calls are collective.

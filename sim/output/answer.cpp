@@ -2,8 +2,11 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/text_table.hpp"
+#include "vantage/sim/study/advice/planning.hpp"
 
 namespace vantage {
 
@@ -36,15 +39,14 @@ std::string advised_sites(const Scenario& scenario, const Inputs& inputs, const 
 }
 
 /// What the first variable's error compares with.
-std::string comparison(const Results& results, const CaseResult& result, const DesignSpec& spec) {
-  const bool has_targets = spec.has_targets();
-  if (const auto before = results.rmse(result.error_before); before && !has_targets)
+std::string comparison(const Results& results, const CaseResult& result, const DesignSpec& spec,
+                       bool unseen) {
+  if (const auto before = results.rmse(result.error_before); before && !spec.has_targets())
     return fmt::format(", against {} without the new sites{}", three_digits(*before),
                        result.no_history_rmse
                            ? "; at places with no station, " + three_digits(*result.no_history_rmse)
                            : "");
-  if (!result.curve || result.curve->unseen != (!result.fold_sites.empty() && !has_targets))
-    return "";
+  if (!result.curve || result.curve->unseen != unseen) return "";
   const auto& counts = result.curve->sites;
   const ErrorCurve::Errors& errors = result.curve->variables.front();
   std::vector<std::string> parts;
@@ -58,6 +60,13 @@ std::string comparison(const Results& results, const CaseResult& result, const D
   if (errors.no_sensors && result.design.nodes.size() > 0)
     parts.push_back(three_digits(*errors.no_sensors) + " with no sensors");
   return parts.empty() ? "" : ", against " + listed(parts);
+}
+
+/// The counterpart of the error when every reading arrives, before any mote dies.
+std::string with_losses(const Results& results, const CaseResult& result) {
+  if (!result.network || !std::isfinite(result.network->expected.error)) return "";
+  return "; with the network's losses, " +
+         three_digits(results.rmse(result.network->expected.error).value());
 }
 
 }  // namespace
@@ -97,7 +106,7 @@ std::string answer_text(const Scenario& scenario, const Inputs& inputs, const Re
     sites += " at a cost of " + short_number(result.design.cost());
   if (!result.expected_error) return sites + ", which is too few to determine the field.";
   const bool has_targets = scenario.design.has_targets();
-  const bool unseen = !result.fold_sites.empty() && !has_targets;
+  const bool unseen = !result.fold_sites.empty() && plans_by_folds(scenario, inputs);
   const bool several = inputs.variables.size() > 1;
   std::vector<std::string> errors;
   for (std::size_t v = 0; v < inputs.variables.size(); ++v) {
@@ -111,17 +120,21 @@ std::string answer_text(const Scenario& scenario, const Inputs& inputs, const Re
                      (unit.empty() ? "" : " " + unit) +
                      (several ? " for " + inputs.variables[v].name : ""));
   }
-  const char* const basis = unseen                        ? "on unseen data"
+  const Index stations = count_of(inputs.reporting.stations);
+  const std::string basis = unseen && stations < results.nodes
+                                ? fmt::format("on unseen data, at the {} with a history,", stations)
+                            : unseen                      ? "on unseen data"
                             : has_targets                 ? "at the targets, under the prior,"
                             : inputs.grows                ? "over all nodes"
                             : scenario.signal.has_prior() ? "under the prior"
                                                           : "of the smoothness estimate";
-  return fmt::format("{}, and expect {}{} an error (RMSE) of {}{}.", sites, basis,
+  return fmt::format("{}, and expect {}{} an error (RMSE) of {}{}{}.", sites, basis,
                      !result.network || unseen ? ""
                      : has_targets             ? " if every reading arrives,"
                                                : ", if every reading arrives,",
                      listed(errors, count_of(errors)),
-                     several ? "" : comparison(results, result, scenario.design));
+                     several ? "" : comparison(results, result, scenario.design, unseen),
+                     several || unseen || has_targets ? "" : with_losses(results, result));
 }
 
 }  // namespace vantage

@@ -99,7 +99,7 @@ std::string curve_table(const Scenario& scenario, const Inputs& inputs, const Ca
     for (const double error : errors) rows.back().push_back(three_digits(error));
   };
   if (curve.variables.size() == 1) {
-    add("chosen", curve.variables.front().chosen);
+    add("one by one", curve.variables.front().chosen);
     add("evenly spread", curve.variables.front().spread);
     add("at random", curve.variables.front().random);
   }

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from networks import numbers_in
+from networks import Simulated, line, link_table, numbers_in
 from running import ALL_RANKS, ROOT, Placed, Run, refusal, rows_of, write_rows
 
 OZONE = ROOT / "scenarios/data/midwest-ozone"
@@ -171,3 +171,45 @@ def test_losing_the_only_site_leaves_no_more_error_than_no_sensors():
 def test_keeping_every_station_is_optimal_and_more_are_refused():
     assert Placed(f"{HISTORY} --budget 147").summary["results"][0]["optimal"]
     assert "the graph has only 147 nodes" in refusal(f"{HISTORY} --budget 148")
+
+
+@ALL_RANKS
+def test_a_station_that_was_passed_over_for_its_gaps_is_no_better_as_a_substitute(ranks):
+    random = np.random.default_rng(2)
+    values = random.normal(size=(400, 1)) + random.normal(size=(400, 8)) * ([0.01, 0.3] + [1] * 6)
+    rows = [(t, row[0] if random.uniform() < 0.4 or t > 397 else "", *row[1:]) for t, row in enumerate(values)]
+    write_rows("history.csv", [("time", "fitful", "steady", *"abcdef"), *rows])
+    result = Placed("--history history.csv --budget 1 --forbidden a,b,c,d,e,f", ranks).summary["results"][0]
+    (row,) = rows_of("out/site_advice.csv")
+    assert (row["node"], row["substitute"]) == ("steady", "fitful")
+    assert result["planning_rmse"] < float(row["rmse_with_substitute"]) <= float(row["rmse_if_lost"])
+
+
+@ALL_RANKS
+def test_the_curve_goes_on_until_no_more_sites_fit(ranks):
+    pairs = np.array([(k, 0) for k in range(7)] + [(k, 0.1) for k in range(5)])
+    curve = Placed(f"{Kriged(6, pairs).words} --budget 2 --spacing 0.5", ranks).summary["results"][0]["error_curve"]
+    assert curve["sites"][-1] == 7
+
+
+def test_the_last_station_to_add_leaves_no_error():
+    assert re.search(r" 0\n\nHow many", Placed(f"{Kriged(7).words} --budget 9").out)
+
+
+def test_the_answer_gives_the_error_under_the_networks_losses():
+    network = {"links": link_table((1, 0, 0.5)), "retries": 0}
+    result = Simulated(line(2, 1), network, trials=0, signal={"band": 1, "variance": 2}).results[0]
+    heard = 1 / (1 / 2 + 0.5 / 0.1)
+    assert f"of {np.sqrt(heard / 2):.3g} in the signal's units" in result["answer"]
+    assert result["answer"].endswith(f"; with the network's losses, {np.sqrt((heard + 2) / 2 / 2):.3g}.")
+
+
+@pytest.mark.parametrize("stations, ranks", [(5, 1), (20, 2), (140, 3)])
+def test_the_answer_does_not_pass_over_the_nodes_that_have_no_history(stations, ranks):
+    rows = rows_of(OZONE / "train.csv")
+    write_rows("some.csv", [list(row)[:stations + 1] for row in (rows[0], *(row.values() for row in rows))])
+    run = Placed(f"--points {OZONE}/stations.csv --history some.csv --replay {OZONE}/test.csv --budget 5 --effort 0", ranks)
+    result = run.summary["results"][0]
+    assert result["planning_rmse"] == pytest.approx(result["replay"]["rmse"], rel=0.35)
+    assert ("at the 140 with a history" if stations == 140 else "under the prior") in result["answer"]
+    assert result["error_curve"]["unseen"] == (stations == 140)

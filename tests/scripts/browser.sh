@@ -38,6 +38,7 @@ vantage run scenarios/network.yaml --out network "${quick[@]}" >/dev/null
 open network/report.html 'Routing tree' Energy 'Error over time'
 vantage run scenarios/contention.yaml --out contention "${quick[@]}" --set simulation.trials=50 >/dev/null
 open contention/report.html Load Losses 'Delivery against network.window_seconds'
+for aware in true false; do grep -q ">design.delivery_aware $aware<" dom.html || fail "the sweep has no line for $aware"; done
 vantage run scenarios/methods.yaml --out methods "${quick[@]}" --set design.budget=30 >/dev/null
 open methods/report.html 'Discs before alignment' 'Discs after alignment'
 printf 'id,a,<b>\na,2,1\n<b>,1,3\n' >covariance.csv

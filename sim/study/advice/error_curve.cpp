@@ -11,6 +11,7 @@
 #include "vantage/core/parallel/tasks.hpp"
 #include "vantage/sim/study/advice/baselines.hpp"
 #include "vantage/sim/study/advice/excerpt.hpp"
+#include "vantage/sim/study/advice/planning.hpp"
 #include "vantage/sim/study/placer.hpp"
 #include "vantage/sim/study/shown.hpp"
 
@@ -118,7 +119,7 @@ class CurveMaker {
         model_(model),
         cases_(cases),
         sizes_(sizes),
-        unseen_(model.has_folds() && !planner.scenario().design.has_targets()) {
+        unseen_(model.has_folds() && plans_by_folds(planner.scenario(), inputs)) {
     const auto validated = std::ranges::find_if(
         cases, [](const CaseResult* one) { return one->cross_validated && !one->network; });
     if (unseen_ && validated != cases.end()) anchor_ = *validated;
@@ -130,6 +131,7 @@ class CurveMaker {
       if (counts_.empty()) return std::nullopt;
     }
     const Problem& first = testbeds_.front().scored;
+    if (first.limits.spacing > 0 || first.limits.regions > 0) end_where_limits_do();
     for (const Index count : counts_) {
       if (first.limits.space != Space::none) spread_.push_back(spread_sites(first, count));
     }
@@ -188,6 +190,14 @@ class CurveMaker {
                              node_noise(inputs_, largest.noise),
                              all_positions(nodes, sample_of_stations(inputs_, kMostScoredStations)),
                              others);
+  }
+
+  /// The last count becomes the most sites that fit in every testbed.
+  void end_where_limits_do() {
+    Index most = counts_.back();
+    for (const Testbed& testbed : testbeds_) most = count_of(greedy_sites(testbed.searched, most));
+    std::erase_if(counts_, [&](Index count) { return count >= most; });
+    counts_.push_back(most);
   }
 
   /// In each fold. Gaps make the filter work out its gain anew in every row.

@@ -21,19 +21,25 @@ void limit_losses(CaseResult& result) {
 
 }  // namespace
 
+bool plans_by_folds(const Scenario& scenario, const Inputs& inputs) {
+  return !scenario.design.has_targets() &&
+         10 * count_of(inputs.reporting.stations) >= 9 * inputs.nodes().total();
+}
+
 void advise_on_sites(const Planner& planner, const Inputs& inputs, const Advisor& advisor,
                      CaseResult& result) {
   constexpr double kSubstitutesWork = 2e9;
   if (!result.posterior || !result.target_rmse) return;
   const double expected = *result.target_rmse;
-  const bool validated = !result.fold_sites.empty() && !planner.scenario().design.has_targets();
+  const bool validated = !result.fold_sites.empty() && plans_by_folds(planner.scenario(), inputs);
   const double rmse = validated ? result.cross_validated.value().rmse.value_or(expected) : expected;
   result.planning_rmse = rmse;
   // The prior flatters, so a change of its error is scaled as the error itself is.
   const double scale =
       (expected > 0 && rmse > 0 ? square(rmse / expected) : 1) / planner.target_total();
   const auto rmse_with = [&](double added) {
-    return std::sqrt(std::max(0.0, square(rmse) + scale * added));
+    const double squared = square(rmse) + scale * added;
+    return squared > kRoundingSlack * square(rmse) ? std::sqrt(squared) : 0;
   };
 
   const auto substitutes = advisor.substitutes(result.design, kSubstitutesWork);
@@ -46,14 +52,15 @@ void advise_on_sites(const Planner& planner, const Inputs& inputs, const Advisor
     const Site& site = result.design.nodes.sites[k];
     SiteAdvice& advice =
         result.site_advice.emplace_back(SiteAdvice{rmse_with(result.advice.losses[k])});
-    if (!result.fold_sites.empty() && site.existing == 0) {
+    if (!result.fold_sites.empty() && site.existing == 0 &&
+        inputs.reporting.has_history(site.position)) {
       advice.folds = std::ranges::count_if(result.fold_sites, [&](const auto& sites) {
         return std::ranges::binary_search(sites, site.position);
       });
     }
     if (!substitutes[k]) continue;
     advice.substitute = {found[s].position, labels.ids[s], labels.names[s],
-                         rmse_with(found[s].added)};
+                         rmse_with(std::min(found[s].added, result.advice.losses[k]))};
     ++s;
   }
   for (double removed = 0; const auto& addition : result.advice.additions)

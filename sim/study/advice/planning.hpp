@@ -5,6 +5,10 @@
 
 namespace vantage {
 
+/// Whether the error to plan with is the cross-validated one, where there is one. That covers only
+/// the nodes that have a history, so they must be nearly all.
+bool plans_by_folds(const Scenario& scenario, const Inputs& inputs);
+
 /// Gives a scored case of a placement study its planning_rmse, the advice on each site, and the
 /// RMSE after each addition. Collective.
 void advise_on_sites(const Planner& planner, const Inputs& inputs, const Advisor& advisor,

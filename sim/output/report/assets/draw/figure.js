@@ -68,13 +68,14 @@ export function figure(parent, { title, caption = "", width, height, legend = []
     .attr("role", "img")
     .attr("aria-label", title);
   const sheet = svg.append("rect").attr("width", width).attr("fill", "#fff");
+  const heading = clipped(title, Math.floor(width / 7));
   svg
     .append("text")
     .attr("x", 4)
     .attr("y", 15)
-    .attr("font-size", 14)
+    .attr("font-size", Math.min(14, width / (0.64 * heading.length)))
     .attr("font-weight", 600)
-    .text(clipped(title, Math.floor(width / 8.4)));
+    .text(heading);
   let [left, bottom] = [width, height];
   for (const entry of legend) {
     const length = 36 + kLetterWidth * entry.name.length;

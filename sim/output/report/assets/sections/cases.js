@@ -25,7 +25,7 @@ import {
  * @param {(result: Result) => Maybe} y
  * @returns {Line[]}
  */
-export const linesByMethod = (cases, x, y) =>
+const linesByMethod = (cases, x, y) =>
   methods.map((name, style) => ({
     name,
     style,

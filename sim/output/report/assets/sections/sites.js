@@ -66,7 +66,7 @@ function meaningOfErrors(result) {
   if (!exists(result.planning_rmse))
     return data.has_prior ? `Errors here are in ${squaredUnit}${weighted ? ", weighted by the targets" : ""}.` : "";
   return sentences([
-    `With the whole design the RMSE${weighted ? " at the targets" : ""} is ${short(result.planning_rmse)} (${unit}); the changes are those that the prior expects${result.network ? " if every reading arrives" : ""}.`,
+    `With the whole design the RMSE${weighted ? " at the targets" : ""} is ${short(result.planning_rmse)} (${unit}); the changes are those that the prior expects if every reading arrives.`,
     detailOf(result).sites.some((site) => exists(site.folds)) &&
       "Each fold chose anew, without a fifth of the history. A site that few chose, and whose substitute does as well, is one of several equally good.",
   ]);
