@@ -15,6 +15,7 @@ from matplotlib.path import Path
 from . import InputError, _native
 from ._tables import Array
 
+_LETTERS_PER_INCH = 13
 _MOST_LABELS = 30
 
 
@@ -73,6 +74,8 @@ def plot_sites(nodes: pd.DataFrame, sites: pd.DataFrame, title: str, ax: Axes | 
     if len(added) <= _MOST_LABELS:
         _label(ax, added, added[[x, y]].to_numpy(), np.ptp(nodes[[x, y]].to_numpy(), axis=0).max())
     ax.margins(0.08)
-    ax.set_title(textwrap.fill(title, 80), loc="left", fontsize=10, parse_math=False)
+    ax.apply_aspect()
+    letters = round(_LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi)
+    ax.set_title(textwrap.fill(title, max(30, letters)), loc="left", fontsize=10, parse_math=False)
     ax.legend(fontsize=8)
     return ax
