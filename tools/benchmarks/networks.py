@@ -35,13 +35,13 @@ def quickest(measure: Callable[[], Json], seconds: Callable[[Json], float]) -> J
     return first if seconds(first) > 1 else min(first, measure(), measure(), key=seconds)
 
 
-def beside_ns3(name: str, places: list[Place], window: float, rounds: int) -> None:
+def beside_ns3(name: str, places: list[Place], window: float, rounds: int, sensitivity: float = -106.58) -> None:
     """The first mote is the sink, and all others sense. ns-3 is given the tree that vantage found."""
     queue = 16
     with tempfile.TemporaryDirectory() as text:
         folder = Path(text)
         (folder / "motes.csv").write_text("id,x,y\n" + "".join(f"{k},{x},{y}\n" for k, (x, y) in enumerate(places)))
-        radio = {"shadowing_db": 0, "noise_floor_dbm": -106.99, "sensitivity_dbm": -106.58}
+        radio = {"shadowing_db": 0, "noise_floor_dbm": -106.99, "sensitivity_dbm": sensitivity, "cca_threshold_dbm": -96.58}
         (folder / "run.yaml").write_text(json.dumps({
             "graph": {"points": "motes.csv"}, "signal": {"band": 1}, "noise": {"variance": 0.1},
             "design": {"given": list(range(1, len(places))), "methods": ["given"]}, "simulation": {"trials": rounds},
@@ -73,8 +73,12 @@ def contention(_: argparse.Namespace) -> None:
             star = [(0.0, 0.0), *((radius * math.cos(angle), radius * math.sin(angle)) for angle in angles)]
             for window in (0.001, 0.1):
                 beside_ns3(f"{senders} at {radius} m", star, window, 400)
+    grid = [(80.0 * (k % 10), 80.0 * (k // 10)) for k in range(100)]
     for window in (0.1, 1, 5):
-        beside_ns3("grid of 100, 80 m apart", [(80.0 * (k % 10), 80.0 * (k // 10)) for k in range(100)], window, 100)
+        beside_ns3("grid of 100, 80 m apart", grid, window, 100)
+    # ns-3's receivers lock on frames down to 5 dB under the noise, whatever their sensitivity.
+    for window in (0.1, 1):
+        beside_ns3("grid, to -112 dBm", grid, window, 100, -111.99)
 
 
 def aware(_: argparse.Namespace) -> None:
