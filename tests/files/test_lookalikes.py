@@ -80,3 +80,10 @@ def test_a_hemisphere_gives_the_sign(table, expected):
 def test_a_format_that_is_not_read_is_named(flags, text, name):
     Path(flags.split()[1]).write_text(text)
     assert name in refusal(flags)
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_coordinates_that_cannot_be_read_are_not_dropped_in_silence(ranks):
+    rows = [(f"2024-01-{t:02}", f"s{s}", (7 * t * s) % 11, 40 + s, f"9{s}.5-") for t in range(1, 21) for s in (1, 2, 3)]
+    write_rows("h.csv", [("Date", "Site ID", "Ozone", "Site Latitude", "Site Longitude"), *rows])
+    assert Placed("--history h.csv --budget 1", ranks).warns("'Site Longitude' and 'Site Latitude' do not hold degrees")

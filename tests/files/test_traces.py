@@ -48,6 +48,7 @@ def test_without_its_first_line_a_trace_ends_one_step_after_its_last_row():
     ("-70,", "70,", "links.k7:3: the mean_rssi 70 is not"),
     (",pdr", ",share", "links.k7:2: a k7 trace needs the column pdr"),
     ("12]}", "12]", "links.k7:1:"),
+    (HEADER, "Measured in January", "it must start with its line of JSON"),
     ("2020-01-01T00:00:10", "2019-01-01T00:00:10", "links.k7:1: the trace's stop_date is before"),
 ])
 def test_a_damaged_trace_is_refused(old, new, said, ranks):

@@ -46,8 +46,11 @@ std::vector<MeasuredLink> at_senders(const Layout& layout, const std::vector<Mea
     if (own[e].from == own[e - 1].from && own[e].to == own[e - 1].to)
       repeated = std::min(repeated, static_cast<double>(own[e].line));
   }
-  if (repeated = comm.min(repeated); std::isfinite(repeated))
-    throw error_at(source, std::llround(repeated), "this link is given twice");
+  if (repeated = comm.min(repeated); std::isfinite(repeated)) {
+    throw error_at(source, std::llround(repeated),
+                   "this link is given twice; if the file is a trace, it must start with its line "
+                   "of JSON or its header");
+  }
   return own;
 }
 

@@ -160,6 +160,7 @@ class TableSorter {
     if (choice.name.empty())
       context_.mark_unmet("variables", "; " + table.source() + " has one, with no name");
     take_name(table, choice.name, columns->has_named("value"));
+    if (all_.tables.empty() && hints_.known == nullptr) doubt_coordinates(table, *columns, layout);
     all_.tables.push_back({std::move(table), std::move(layout), rows});
   }
 
@@ -182,6 +183,20 @@ class TableSorter {
   }
 
  private:
+  void doubt_coordinates(const Table& table, const Columns& columns,
+                         const ReadingsLayout& layout) const {
+    const auto east = columns.suggested("lon");
+    const auto north = columns.suggested("lat");
+    if (layout.shape != Shape::tall || layout.coordinates.space != Space::none ||
+        layout.coordinates.declined || east.empty() || north.empty())
+      return;
+    context_.log.warn(fmt::format(
+        "{}: the columns {} and {} do not hold degrees, so the stations have no coordinates; "
+        "--column lon=NAME --column lat=NAME names others",
+        table.source(), in_quotes(table.header()[east.front()]),
+        in_quotes(table.header()[north.front()])));
+  }
+
   void skip(const Table& table, const std::string& why) {
     if (skipped_.empty()) first_failure_ = table.header_error(why).what();
     skipped_.push_back(table.source());
