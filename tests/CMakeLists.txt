@@ -8,6 +8,7 @@ target_link_libraries(vantage-tests PRIVATE vantage_sim Catch2::Catch2)
 target_include_directories(vantage-tests SYSTEM PRIVATE ${VALIJSON_INCLUDE})
 target_compile_definitions(vantage-tests PRIVATE VANTAGE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" VALIJSON_USE_EXCEPTIONS=1)
 target_compile_options(vantage-tests PRIVATE -O1)
+set_source_files_properties(support/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # The fuzzers' entry point, here run over the inputs that once broke a parser.
 add_executable(vantage-fuzz fuzz/parsers.cpp)
