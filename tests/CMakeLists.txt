@@ -22,23 +22,22 @@ add_dependencies(vantage-fuzz vantage-decoders)
 file(GLOB corpus CONFIGURE_DEPENDS fuzz/corpus/*)
 add_test(NAME corpus COMMAND vantage-fuzz ${corpus})
 
-function(vantage_test name ranks)
-  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:vantage-tests> ${ARGN})
-  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} TIMEOUT 1800)
+# Each launcher gets a temporary folder of its own. Open MPI 4 removes a shared one as it ends, and one that is
+# just starting then fails.
+function(vantage_test name ranks program)
+  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}> ${ARGN})
+  set_tests_properties(${name} PROPERTIES PROCESSORS ${ranks} TIMEOUT 1800
+    ENVIRONMENT OMPI_MCA_orte_tmpdir_base=${CMAKE_CURRENT_BINARY_DIR}/mpi/${name})
 endfunction()
-foreach(ranks 1 2 3)
-  vantage_test(ranks-${ranks} ${ranks})
-endforeach()
 add_executable(vantage-released release/library.cpp)
 target_link_libraries(vantage-released PRIVATE vantage::core)
 target_compile_options(vantage-released PRIVATE -O1)
 foreach(ranks 1 2 3)
-  add_test(NAME released-library-${ranks}
-    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:vantage-released>)
-  set_tests_properties(released-library-${ranks} PROPERTIES PROCESSORS ${ranks} TIMEOUT 300)
+  vantage_test(ranks-${ranks} ${ranks} vantage-tests)
+  vantage_test(released-library-${ranks} ${ranks} vantage-released)
 endforeach()
-vantage_test(large-messages 2 [large])
-vantage_test(real-data 2 [data] --use-colour no)
+vantage_test(large-messages 2 vantage-tests [large])
+vantage_test(real-data 2 vantage-tests [data] --use-colour no)
 # A missing file is named in the output. The test counts as skipped only if nothing at all was checked.
 # Open MPI gives the ranks a terminal, and colour codes would split the words that tell.
 set_tests_properties(real-data PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")

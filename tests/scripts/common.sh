@@ -9,6 +9,8 @@ export PATH=$build:$PATH
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
+# Launchers that run side by side must not share this: see tests/CMakeLists.txt.
+export OMPI_MCA_orte_tmpdir_base=$work
 ln -s "$root/scenarios" scenarios
 
 fail() {

@@ -4,5 +4,6 @@
 source "$(dirname "$0")/common.sh"
 
 shift
-PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3 -m pytest -q -rs -p no:cacheprovider --basetemp "$work/runs" -n "$(cores)" \
+# One more worker than cores, since mpirun sleeps for a second after every refusal.
+PYTHONDONTWRITEBYTECODE=1 /usr/bin/python3 -m pytest -q -rs -p no:cacheprovider --basetemp "$work/runs" -n $(($(cores) + 1)) \
   "$root/tests/files" "$@"
