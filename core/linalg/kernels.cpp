@@ -314,6 +314,19 @@ void dot_rows(Index rows, View<const double> a, const double* x, double* out) {
   dot_rows_with<1>(rows, a, {x}, {out});
 }
 
+void add_triangular(Index count, double a, double b, std::array<const double*, 2> x,
+                    std::array<double*, 2> y) {
+  const auto add = [=](auto d, Index at) HWY_ATTR {
+    const auto first = hn::LoadU(d, x[0] + at);
+    const auto second = hn::MulAdd(hn::Set(d, b), first, hn::LoadU(d, y[1] + at));
+    hn::StoreU(hn::MulAdd(hn::Set(d, a), first, hn::LoadU(d, y[0] + at)), d, y[0] + at);
+    hn::StoreU(hn::MulAdd(hn::Set(d, a), hn::LoadU(d, x[1] + at), second), d, y[1] + at);
+  };
+  Index at = 0;
+  for (; at + kLanes<double> <= count; at += kLanes<double>) add(Tag<double>(), at);
+  for (; at < count; ++at) add(hn::CappedTag<double, 1>(), at);
+}
+
 double spin(Index rounds) {
   constexpr int kChains = 12;
   const Tag<double> d;
@@ -341,6 +354,7 @@ const Table* table() {
                             dot_rows,
                             dot_rows_with<2>,
                             dot_rows_with<4>,
+                            add_triangular,
                             spin};
   return &kTable;
 }

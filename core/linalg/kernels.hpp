@@ -62,6 +62,9 @@ struct Table {
                          std::array<double*, 2> out);
   void (*dot_rows_four_times)(Index rows, View<const double> a, std::array<const double*, 4> x,
                               std::array<double*, 4> out);
+  /// y₀ += a x₀ and y₁ += b x₀ + a x₁, over `count` values.
+  void (*add_triangular)(Index count, double a, double b, std::array<const double*, 2> x,
+                         std::array<double*, 2> y);
   /// Runs independent multiply-adds in registers and returns how many operations that was. Its
   /// speed is the peak that the other kernels are measured against.
   double (*spin)(Index rounds);

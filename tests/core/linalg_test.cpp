@@ -97,6 +97,13 @@ void check_row_kernels(const kernels::Table& table, Index rows, Index width) {
   CHECK(b_sums.isApprox(products.cwiseAbs().colwise().sum().transpose()));
   table.dot_rows(rows, view_of(a), b.data(), a_sums.data());
   CHECK(a_sums.isApprox(products.col(0)));
+
+  RowMatrix sums = b;
+  table.add_triangular(width, 2, -3, {b.row(2).data(), b.row(3).data()},
+                       {sums.row(0).data(), sums.row(1).data()});
+  CHECK(sums.row(0).isApprox(b.row(0) + 2 * b.row(2)));
+  CHECK(sums.row(1).isApprox(b.row(1) - 3 * b.row(2) + 2 * b.row(3)));
+  CHECK(sums.bottomRows(17) == b.bottomRows(17));
 }
 
 }  // namespace

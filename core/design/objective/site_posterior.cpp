@@ -9,6 +9,7 @@
 
 #include "vantage/core/design/objective/design_posterior.hpp"
 #include "vantage/core/linalg/dense.hpp"
+#include "vantage/core/linalg/kernels.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
@@ -128,13 +129,13 @@ class SitePosterior final : public DesignPosterior {
     if (kept_ > 0) own.bottomRows(kept_) << pivot.variances, pivot.influences;
 
     const Vector crosses = pivots_.topLeftCorner(width_, 2 * size()).transpose() * pivot.row;
-    Matrix factors(2, 2 * size());
     for (Index k = 0; k < size(); ++k) {
       const double cross = crosses[2 * k];
-      factors.middleCols(2 * k, 2) << -step.shrink * cross,
-          step.cross_factor * cross - step.shrink * crosses[2 * k + 1], 0, -step.shrink * cross;
+      kernels::chosen().add_triangular(own.rows(), -step.shrink * cross,
+                                       step.cross_factor * cross - step.shrink * crosses[2 * k + 1],
+                                       {own.col(0).data(), own.col(1).data()},
+                                       {pivots_.col(2 * k).data(), pivots_.col(2 * k + 1).data()});
     }
-    pivots_.leftCols(2 * size()).noalias() += own * factors;
 
     // The same update of the site's own pivot, in a form that does not cancel.
     Index member = find(pivot.position);
@@ -214,19 +215,20 @@ class SitePosterior final : public DesignPosterior {
   }
 
   void find_images(Pivot& pivot) const {
-    Matrix images(width_, 2);
-    images << base_->covariance.times(pivot.row), base_->influence.times(pivot.row);
-    const Matrix among = site_rows_.leftCols(size()).transpose() * images;
-    Matrix factors(2 * size(), 2);
+    pivot.image = base_->covariance.times(pivot.row);
+    pivot.weighted_image = base_->influence.times(pivot.row);
+    Matrix among(size(), 2);
+    kernels::chosen().dot_rows_twice(size(), {site_rows_.data(), width_, width_},
+                                     {pivot.image.data(), pivot.weighted_image.data()},
+                                     {among.data(), among.data() + size()});
     for (Index k = 0; k < size(); ++k) {
       const SiteTerms& terms = members_[k].terms;
-      factors.middleRows(2 * k, 2) << terms.weight * among(k, 0),
-          terms.weight * among(k, 1) - terms.error_weight * among(k, 0), 0,
-          terms.weight * among(k, 0);
+      kernels::chosen().add_triangular(
+          width_, -terms.weight * among(k, 0),
+          terms.error_weight * among(k, 0) - terms.weight * among(k, 1),
+          {pivots_.col(2 * k).data(), pivots_.col(2 * k + 1).data()},
+          {pivot.image.data(), pivot.weighted_image.data()});
     }
-    images.noalias() -= pivots_.topLeftCorner(width_, 2 * size()) * factors;
-    pivot.image = images.col(0);
-    pivot.weighted_image = images.col(1);
   }
 
   Index add_member(Index position, const Vector& row) {
