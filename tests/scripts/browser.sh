@@ -13,7 +13,8 @@ open() {
   shift
   (($(stat -c %s "$page") < 5000000)) || fail "$page is over 5 MB"
   { cat "$page"; echo '<script type="module">'; cat "$root/tests/scripts/use_page.js"; echo '</script>'; } >used.html
-  timeout 120 chromium "${flags[@]}" --dump-dom "file://$work/used.html" >dom.html 2>console.txt
+  timeout 120 chromium "${flags[@]}" --dump-dom "file://$work/used.html" >dom.html 2>console.txt ||
+    fail "Chromium did not open $page: $(tail -5 console.txt)"
   if grep CONSOLE console.txt; then fail "$page wrote to the console"; fi
   grep -q '<body data-used="yes"' dom.html || fail "$page did not respond"
   for title in "$@"; do grep -q "aria-label=\"$title" dom.html || fail "$page lacks $title"; done
