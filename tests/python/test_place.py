@@ -187,6 +187,14 @@ def test_the_map_has_the_sites_and_the_lake(field):
     assert list(study.advice["node"]) == list(study.sites["node"])
 
 
+def test_names_of_sites_in_a_row_do_not_cover_each_other():
+    points = pd.DataFrame({"id": [f"station {k}" for k in range(5)], "x": [0, 45, 50, 55, 100], "y": [0, 50, 50, 50, 100]})
+    ax = vantage.place(points, budget=5).plot()
+    ax.figure.canvas.draw()
+    boxes = [text.get_window_extent() for text in ax.texts]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 5
+
+
 def test_bad_input_raises_the_commands_message(field):
     points, history = field
     points.assign(lat=116.4).to_csv("points.csv", index=False)

@@ -2,6 +2,7 @@
 
 import json
 import textwrap
+from functools import partial
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -11,12 +12,15 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.text import Annotation
+from matplotlib.transforms import Bbox
 
 from . import InputError, _native
 from ._tables import Array
 
 _LETTERS_PER_INCH = 13
 _MOST_LABELS = 30
+_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
 
 
 def _draw_outlines(ax: Axes, outlines: dict[str, Any]) -> None:
@@ -43,14 +47,26 @@ def _prepare_globe(ax: Axes, places: Array) -> float:
     return float(background["cut"])
 
 
-def _label(ax: Axes, sites: pd.DataFrame, places: Array, extent: float) -> None:
-    """A name goes to the right of its site, unless another site lies just there."""
+def _label(ax: Axes, sites: pd.DataFrame, places: Array) -> None:
+    """A name goes to the side of its site where it covers least of the other sites and names, and stays on the map."""
     names = sites["name"].fillna(sites["node"]) if "name" in sites else sites["node"]
+    radius = 4 * ax.figure.dpi / 72
+    taken = [Bbox([centre - radius, centre + radius]) for centre in ax.transData.transform(places)]
+
+    def shared(box: Bbox, other: Bbox) -> float:
+        return float(np.prod(np.maximum(0, np.minimum(box.max, other.max) - np.maximum(box.min, other.min))))
+
+    def move(label: Annotation, side: tuple[int, int]) -> int:
+        """Returns the pixels that the label then covers, or has outside the map."""
+        across, up = side
+        label.set(position=(6 * across, 6 * up), ha=("center", "left", "right")[across], va=("center", "bottom", "top")[up])
+        box = label.get_window_extent()
+        return round(sum(shared(box, other) for other in taken) + shared(box, box) - shared(box, ax.bbox))
+
     for name, place in zip(names, places, strict=True):
-        across, up = (places - place).T
-        left = np.any((across > 0) & (across < 0.25 * extent) & (abs(up) < 0.03 * extent))
-        style: dict[str, Any] = {"ha": "right" if left else "left", "va": "center", "fontsize": 8, "parse_math": False}
-        ax.annotate(name, tuple(place), xytext=(-6 if left else 6, 0), textcoords="offset points", **style)
+        label = ax.annotate(name, tuple(place), xytext=(0, 0), textcoords="offset points", fontsize=8, parse_math=False)
+        move(label, min(_SIDES, key=partial(move, label)))
+        taken.append(label.get_window_extent())
 
 
 def plot_sites(nodes: pd.DataFrame, sites: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
@@ -71,10 +87,10 @@ def plot_sites(nodes: pd.DataFrame, sites: pd.DataFrame, title: str, ax: Axes | 
         ax.scatter(sites[existing][x], sites[existing][y], s=18, marker="s", color="#0072b2", label="existing")
     added = sites[~existing]
     ax.scatter(added[x], added[y], s=55, color="#d55e00", edgecolor="white", label="chosen")
-    if len(added) <= _MOST_LABELS:
-        _label(ax, added, added[[x, y]].to_numpy(), np.ptp(nodes[[x, y]].to_numpy(), axis=0).max())
     ax.margins(0.08)
     ax.apply_aspect()
+    if len(added) <= _MOST_LABELS:
+        _label(ax, added, added[[x, y]].to_numpy())
     letters = round(_LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi)
     ax.set_title(textwrap.fill(title, max(30, letters)), loc="left", fontsize=10, parse_math=False)
     ax.legend(fontsize=8)
