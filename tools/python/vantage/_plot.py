@@ -54,7 +54,8 @@ def _label(ax: Axes, sites: pd.DataFrame, places: Array) -> None:
     taken = [Bbox([centre - radius, centre + radius]) for centre in ax.transData.transform(places)]
 
     def shared(box: Bbox, other: Bbox) -> float:
-        return float(np.prod(np.maximum(0, np.minimum(box.max, other.max) - np.maximum(box.min, other.min))))
+        both = Bbox.intersection(box, other)
+        return 0 if both is None else both.width * both.height
 
     def move(label: Annotation, side: tuple[int, int]) -> int:
         """Returns the pixels that the label then covers, or has outside the map."""
