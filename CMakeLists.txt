@@ -8,7 +8,7 @@ if(SKBUILD)
       "  sudo apt-get install g++\n")
   endif()
 endif()
-project(vantage VERSION 0.1.0 LANGUAGES C CXX
+project(vantage VERSION 0.2.0 LANGUAGES C CXX
   DESCRIPTION "Sensor placement and sensor-network simulation on graphs")
 
 option(VANTAGE_TESTS "Build the tests" OFF)

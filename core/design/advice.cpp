@@ -19,7 +19,7 @@ double error_of(const std::optional<Score>& score) {
 /// In one layer. Collective.
 std::vector<double> errors_if_lost(const Problem& problem, const Design& design) {
   // Below this growth the site alone holds up some direction, and a downdate loses its digits.
-  constexpr double kLeastSafeGrowth = 1e-4;
+  constexpr double kMinSafeGrowth = 1e-4;
   const double error = error_of(score_design(problem, design, problem.precision));
   const RowMatrix no_candidates(0, problem.width());
   const OwnedGains gains = a_optimality().gains(problem, no_candidates, design);
@@ -29,7 +29,7 @@ std::vector<double> errors_if_lost(const Problem& problem, const Design& design)
     const Site& site = design.nodes.sites[k];
     const SiteTerms change = site.terms(0) - site.terms(design.readings[k]);
     const auto pivot = gains->pivot(design.nodes, k);
-    if (1 + change.weight * pivot.variance > kLeastSafeGrowth) {
+    if (1 + change.weight * pivot.variance > kMinSafeGrowth) {
       added[k] = std::max(0.0, -gains->gain(pivot, change));
       continue;
     }

@@ -81,7 +81,7 @@ Problem balanced(Problem problem, const std::vector<double>& shares,
                  const std::vector<double>& goals) {
   constexpr int kRounds = 3;
   // A field that is known to within this share of its variance is not worth more sites.
-  constexpr double kLeastErrorShare = 1e-3;
+  constexpr double kMinErrorShare = 1e-3;
   const auto layers = layers_of(problem);
   std::vector<double> weights(layers.size());
   for (std::size_t v = 0; v < goals.size(); ++v) weights[v] = 1 / goals[v];
@@ -92,7 +92,7 @@ Problem balanced(Problem problem, const std::vector<double>& shares,
       const Problem& layer = *layers[v];
       const double before = layer.target_gram().diagonal().cwiseQuotient(layer.precision).sum() +
                             layer.residual_error();
-      const double error = positive_or(std::max(errors[v], kLeastErrorShare * before));
+      const double error = positive_or(std::max(errors[v], kMinErrorShare * before));
       weights[v] = goals.empty() ? shares[v] / error : weights[v] * square(error / goals[v]);
     }
     const double total = std::inner_product(weights.begin(), weights.end(), errors.begin(), 0.0);

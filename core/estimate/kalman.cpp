@@ -8,11 +8,12 @@ namespace vantage {
 
 namespace {
 
-bool has_settled(const Matrix& now, const Matrix& before, double steadiness) {
+bool has_settled(const Matrix& now, const Matrix& before, double steady_state_tolerance) {
   const Eigen::ArrayXd deviations =
       now.diagonal().unaryExpr([](double v) { return std::sqrt(positive_or(v)); });
   for (Index j = 0; j < now.cols(); ++j) {
-    if (!((now.col(j) - before.col(j)).array().abs() < steadiness * deviations[j] * deviations)
+    if (!((now.col(j) - before.col(j)).array().abs() <
+          steady_state_tolerance * deviations[j] * deviations)
              .all())
       return false;
   }
@@ -21,8 +22,10 @@ bool has_settled(const Matrix& now, const Matrix& before, double steadiness) {
 
 }  // namespace
 
-KalmanFilter::KalmanFilter(const Prior& sensors, double steadiness)
-    : sensors_(sensors), steadiness_(steadiness), prior_(share(sensors.variance.asDiagonal())) {
+KalmanFilter::KalmanFilter(const Prior& sensors, double steady_state_tolerance)
+    : sensors_(sensors),
+      steady_state_tolerance_(steady_state_tolerance),
+      prior_(share(sensors.variance.asDiagonal())) {
   const Vector deviations = sensors.variance.head(sensors.dynamics.coupling.rows()).cwiseSqrt();
   coupling_ =
       deviations.asDiagonal() * sensors.dynamics.coupling * deviations.cwiseInverse().asDiagonal();
@@ -83,7 +86,8 @@ void KalmanFilter::advance(Index steps) {
   if (!follows_update || !last_.steady) {
     Matrix covariance = predicted(current_->matrix);
     for (Index step = 1; step < steps; ++step) covariance = predicted(covariance);
-    if (!follows_update || !has_settled(covariance, last_.before->matrix, steadiness_)) {
+    if (!follows_update ||
+        !has_settled(covariance, last_.before->matrix, steady_state_tolerance_)) {
       current_ = share(std::move(covariance));
       return;
     }
@@ -156,10 +160,10 @@ bool KalmanFilter::observe(const Observations& observations) {
     const Vector innovation = Vector::Map(values.data(), count_of(rows)) - last_.design * mean_;
     const Vector change = last_.gain * innovation;
     mean_ += change;
-    constexpr double kMostOfOneReading = 200;  // which may be a faulty sensor's
+    constexpr double kMaxOfOneReading = 200;  // which may be a faulty sensor's
     misfit_ = innovation.cwiseProduct(Vector::Map(weights.data(), count_of(rows)))
                   .cwiseProduct(innovation - last_.design * change)
-                  .cwiseMin(kMostOfOneReading)
+                  .cwiseMin(kMaxOfOneReading)
                   .sum();
   }
   current_ = last_.after;

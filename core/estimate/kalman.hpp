@@ -15,14 +15,15 @@ struct Observations {
 
 /// A covariance is steady once a step changes no entry by more than this share of the two
 /// deviations' product. Its gain then serves for as long as the same sensors report.
-constexpr double kSteadiness = 1e-7;
+constexpr double kSteadyStateTolerance = 1e-7;
 
 /// The posterior of a prior's coefficients as readings come in over time. Without dynamics each
 /// step stands alone, and the mean is the MMSE estimate; with a flat prior it is least squares.
 class KalmanFilter {
  public:
   /// `sensors` holds the rows that observations refer to, and must outlive this.
-  explicit KalmanFilter(const Prior& sensors, double steadiness = kSteadiness);
+  explicit KalmanFilter(const Prior& sensors,
+                        double steady_state_tolerance = kSteadyStateTolerance);
 
   /// Forgets everything but the prior.
   void reset();
@@ -76,7 +77,7 @@ class KalmanFilter {
   std::optional<Gain> kalman_gain(const RowMatrix& design, const Vector& weights) const;
 
   const Prior& sensors_;
-  double steadiness_;
+  double steady_state_tolerance_;
   Matrix coupling_;  ///< in the coefficients' own units
   Vector mean_;
   double misfit_ = 0;

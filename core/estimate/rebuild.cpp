@@ -95,7 +95,7 @@ void rebuild(const std::vector<FieldReadings>& fields, const std::vector<double>
              const std::vector<Index>& rows, const RebuildOptions& options, const RowUse& use) {
   FieldStates states;
   for (const FieldReadings& field : fields) {
-    states.emplace_back(field.nodes, field.sensors, options.steadiness);
+    states.emplace_back(field.nodes, field.sensors, options.steady_state_tolerance);
     if (options.deviations_at != nullptr) states.back().limit_deviations_to(*options.deviations_at);
   }
   const CrossCorrelation none;
@@ -133,11 +133,11 @@ std::vector<ReplayScore> replay_together(const Communicator& comm,
   const auto rows = first_indices(count_of(times));
   std::vector scores(fields.size(), ReplayScore{count_of(rows)});
   const ReplayOptions& first = fields.front().options;
-  double steadiness = first.steadiness;
+  double steady_state_tolerance = first.steady_state_tolerance;
   for (const ReplayedField& field : fields)
-    steadiness = std::min(steadiness, field.options.steadiness);
+    steady_state_tolerance = std::min(steady_state_tolerance, field.options.steady_state_tolerance);
   rebuild(readings, times, rows,
-          {&cross, false, first.noise != nullptr, steadiness, first.tested_nodes},
+          {&cross, false, first.noise != nullptr, steady_state_tolerance, first.tested_nodes},
           [&](Index t, std::span<Reconstructor> states) {
             for (std::size_t v = 0; v < fields.size(); ++v) {
               if (states.empty()) {

@@ -17,7 +17,7 @@ struct RebuildOptions {
   const CrossCorrelation* cross = nullptr;
   bool smooths = false;  ///< later rows count too, and the rows are then seen from last to first
   bool with_deviations = true;
-  double steadiness = kSteadiness;
+  double steady_state_tolerance = kSteadyStateTolerance;
   const std::vector<Index>* deviations_at = nullptr;  ///< if not at all nodes
 };
 

@@ -7,14 +7,15 @@
 
 namespace vantage {
 
-Reconstructor::Reconstructor(const Prior& nodes, const Sensors& sensors, double steadiness)
-    : nodes_(nodes), sensors_(sensors), filter_(sensors.prior, steadiness) {}
+Reconstructor::Reconstructor(const Prior& nodes, const Sensors& sensors,
+                             double steady_state_tolerance)
+    : nodes_(nodes), sensors_(sensors), filter_(sensors.prior, steady_state_tolerance) {}
 
 Index Reconstructor::steps_until(double time) const {
-  constexpr double kMostSteps = 1e9;  // beyond any memory, and still a count
+  constexpr double kMaxSteps = 1e9;  // beyond any memory, and still a count
   const double length = sensors_.prior.dynamics.step;
   const double steps = length > 0 ? (time - time_) / length : std::min(time - time_, 1.0);
-  return steps > 0 && steps < kMostSteps ? std::max<Index>(1, std::llround(steps)) : 0;
+  return steps > 0 && steps < kMaxSteps ? std::max<Index>(1, std::llround(steps)) : 0;
 }
 
 bool Reconstructor::step(double time, const Vector& readings) {

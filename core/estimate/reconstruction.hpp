@@ -22,7 +22,8 @@ struct Sensors {
 class Reconstructor {
  public:
   /// `nodes` holds the rows to estimate. Both arguments must outlive this.
-  Reconstructor(const Prior& nodes, const Sensors& sensors, double steadiness = kSteadiness);
+  Reconstructor(const Prior& nodes, const Sensors& sensors,
+                double steady_state_tolerance = kSteadyStateTolerance);
 
   /// Takes each sensor's reading, NaN if it has none. Returns false if the field is undetermined.
   bool step(double time, const Vector& readings);
@@ -91,7 +92,7 @@ struct ReplayOptions {
   std::function<void(Index row, const Vector& estimates)> on_row;
   /// Collects the size of each unread cell's error, over the half-width of its 95% interval.
   std::vector<double>* misses = nullptr;
-  double steadiness = kSteadiness;
+  double steady_state_tolerance = kSteadyStateTolerance;
   /// The nodes at which the intervals are tested, if not all.
   const std::vector<Index>* tested_nodes = nullptr;
 };

@@ -23,8 +23,8 @@ std::vector<Index> read_nodes(const std::vector<Index>& readings) {
 /// The diagonal of (diag(a) + μ L)⁻¹, by position.
 Vector factorised_variances(const std::vector<Edge>& edges, Laplacian kind, double mu,
                             const Vector& counts) {
-  constexpr double kMostWork = 1e9;
-  const auto plan = Elimination::plan(counts.size(), edges, kMostWork);
+  constexpr double kMaxWork = 1e9;
+  const auto plan = Elimination::plan(counts.size(), edges, kMaxWork);
   if (!plan) return {};
   Vector masses = Vector::Zero(counts.size());
   for (const Edge& edge : edges) {
@@ -70,10 +70,10 @@ bool SmoothnessEstimate::is_stiff() const {
 }
 
 std::optional<Vector> SmoothnessEstimate::exact_variances() const {
-  constexpr Index kMostNodes = 50'000;
+  constexpr Index kMaxNodes = 50'000;
   const Nodes& nodes = graph_.nodes;
   const auto& comm = nodes.comm();
-  if (nodes.total() > kMostNodes) return std::nullopt;
+  if (nodes.total() > kMaxNodes) return std::nullopt;
   Vector counts = Vector::Zero(nodes.total());
   counts(picked(nodes.positions, sites_)) = weights_;
   comm.sum_each(entries(counts));

@@ -16,7 +16,7 @@ namespace vantage {
 namespace {
 
 /// Below this, products of two weights underflow.
-constexpr double kLeastWeight = 1e-150;
+constexpr double kMinWeight = 1e-150;
 
 /// The symmetric matrix of edges that start on this rank. An edge given twice keeps its larger
 /// weight.
@@ -72,7 +72,7 @@ SparseMatrix symmetric_matrix(const Layout& layout, Buffer<Edge> edges) {
 /// Removes the entries that are too small to compute with, and counts the edges left.
 void settle_edges(Graph& graph) {
   const SparseMatrix& w = graph.weights;
-  const auto vanishes = [](double weight) { return weight < kLeastWeight; };
+  const auto vanishes = [](double weight) { return weight < kMinWeight; };
   graph.notes.vanished = w.comm().sum<Index>(std::ranges::count_if(w.values, vanishes)) / 2;
   if (graph.notes.vanished > 0) {
     SparseBuilder builder(w.rows, w.rows, count_of(w.values));
@@ -180,11 +180,11 @@ Graph graph_from_edges(const PointSet& points, Buffer<Edge> edges) {
 Graph graph_from_distances(const PointSet& points, Buffer<Edge> edges, Index neighbors,
                            std::optional<double> kernel_width) {
   // Of a repeated edge the largest reciprocal is kept. A distance of 0 is below any other.
-  constexpr double kLeastDistance = 1e-120;
-  for (Edge& edge : edges) edge.weight = 1 / std::max(edge.weight, kLeastDistance);
+  constexpr double kMinDistance = 1e-120;
+  for (Edge& edge : edges) edge.weight = 1 / std::max(edge.weight, kMinDistance);
   Graph graph = graph_from_edges(points, std::move(edges));
   SparseMatrix& w = graph.weights;
-  for (double& value : w.values) value = value < 0.5 / kLeastDistance ? square(1 / value) : 0;
+  for (double& value : w.values) value = value < 0.5 / kMinDistance ? square(1 / value) : 0;
   std::vector<double> reach(w.rows.owned(), 0.0);
   for (Index i = 0; i < w.rows.owned(); ++i) {
     std::vector<double> row(w.values.begin() + w.starts[i], w.values.begin() + w.starts[i + 1]);

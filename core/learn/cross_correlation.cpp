@@ -64,9 +64,9 @@ class CorrelationLearner {
       histories.push_back(&history);
     }
     // The leading coefficients show as well at a part of a large network.
-    constexpr Index kMostStations = 1000;
+    constexpr Index kMaxStations = 1000;
     const std::vector<Index> all(stations.begin(), stations.end());
-    const auto positions = picked(all, even_steps(count_of(all), kMostStations));
+    const auto positions = picked(all, even_steps(count_of(all), kMaxStations));
     const auto mine = own_indices(nodes, positions);
     const CommonRows common = common_rows(histories);
     times_ = common.times;
@@ -91,10 +91,10 @@ class CorrelationLearner {
   /// Without a fold, from all rows.
   CrossCorrelation correlation(std::optional<Index> fold) const {
     constexpr Index kRowsPerCoefficient = 5;
-    constexpr Index kMostInAll = 160;
+    constexpr Index kMaxInAll = 160;
     const auto rows = rows_of(fold, false);
     const Index each = std::max<Index>(
-        1, std::min(count_of(times_) / kRowsPerCoefficient, kMostInAll) / count_of(fields_));
+        1, std::min(count_of(times_) / kRowsPerCoefficient, kMaxInAll) / count_of(fields_));
     CrossCorrelation cross;
     Matrix scores(count_of(rows), 0);
     for (const StationField& field : fields_) {
@@ -203,7 +203,7 @@ class CorrelationLearner {
 
 LearnedCorrelation learn_cross_correlation(const Nodes& nodes,
                                            const std::vector<LearnedField>& fields, Index sites) {
-  constexpr double kLeastGain = 0.005;  // of the squared error
+  constexpr double kMinGain = 0.005;  // of the squared error
   const Index count = count_of(fields);
   const CrossCorrelation none{std::vector<Index>(count, 0), Matrix(), std::vector(count, 0.0)};
   LearnedCorrelation result{none, std::vector(kFolds, none)};
@@ -220,7 +220,7 @@ LearnedCorrelation learn_cross_correlation(const Nodes& nodes,
     if (k % comm.size() == comm.rank()) errors += learner.errors(k, crosses.back(), sites);
   }
   comm.sum_each(entries(errors));
-  errors.col(0) *= 1 - kLeastGain;
+  errors.col(0) *= 1 - kMinGain;
   std::vector<double> strengths;
   for (const auto& row : errors.rowwise())
     strengths.push_back(kStrengths[std::min_element(row.begin(), row.end()) - row.begin()]);

@@ -30,7 +30,7 @@ ReplayScore Validation::pooled() const {
 }
 
 double Validation::interval_scale(std::optional<Index> without) const {
-  constexpr double kLeastScale =
+  constexpr double kMinScale =
       0.1;  // readings that mostly repeat would shrink intervals to nothing
   std::vector<double> all;
   for (Index fold = 0; fold < kFolds; ++fold) {
@@ -39,7 +39,7 @@ double Validation::interval_scale(std::optional<Index> without) const {
   if (all.empty()) return 1;
   const auto quantile = all.begin() + count_of(all) * 95 / 100;
   std::nth_element(all.begin(), quantile, all.end());
-  return std::max(*quantile, kLeastScale);
+  return std::max(*quantile, kMinScale);
 }
 
 Validation validate_folds(const Communicator& comm,
@@ -49,7 +49,7 @@ Validation validate_folds(const Communicator& comm,
     TaskResult<ReplayScore, double> result;
     result.value = replay(
         {}, test.prior, test.sensors, *test.held_out,
-        {test.noise ? &*test.noise : nullptr, {}, {}, &result.items, fold_steadiness(test.prior)});
+        {test.noise ? &*test.noise : nullptr, {}, {}, &result.items, fold_tolerance(test.prior)});
     return result;
   });
   Validation validation;

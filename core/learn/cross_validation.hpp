@@ -5,14 +5,14 @@
 namespace vantage {
 
 constexpr Index kFolds = 5;
-constexpr Index kLeastRowsForFolds = 2 * kFolds;
+constexpr Index kMinRowsForFolds = 2 * kFolds;
 
-/// ReplayOptions::steadiness for a fold. With a wide prior the filter's last digits cost most of a
-/// replay, and hardly move its error.
-inline double fold_steadiness(const Prior& prior) {
+/// ReplayOptions::steady_state_tolerance for a fold. With a wide prior the filter's last digits
+/// cost most of a replay, and hardly move its error.
+inline double fold_tolerance(const Prior& prior) {
   constexpr Index kNarrow = 50;
   constexpr double kRough = 3e-3;
-  return prior.width() <= kNarrow ? kSteadiness : kRough;
+  return prior.width() <= kNarrow ? kSteadyStateTolerance : kRough;
 }
 
 /// The rows first .. end - 1 that a fold holds out. They are one block of time, since near rows are

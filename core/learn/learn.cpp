@@ -31,17 +31,17 @@ std::vector<Prior> priors_of_sample(SampleFits& fits, const std::vector<Index>& 
 
 /// A fold's prior only has to choose and test so many sites, and to those its later directions are
 /// as good as residuals.
-Index fold_width(const LearningOptions& options) {
+Index fold_width(const LearnOptions& options) {
   constexpr Index kDirectionsPerSite = 4;
-  constexpr Index kLeastWidth = 100;
-  if (options.most_sites == 0) return kMostCoefficients;
-  return std::clamp(kDirectionsPerSite * options.most_sites, kLeastWidth, kMostCoefficients);
+  constexpr Index kMinWidth = 100;
+  if (options.most_sites == 0) return kMaxCoefficients;
+  return std::clamp(kDirectionsPerSite * options.most_sites, kMinWidth, kMaxCoefficients);
 }
 
 /// Fits all stations with what the sample has chosen, and with its weights on the rows. `history`
 /// has this rank's stations. Collective.
 std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, const History& history,
-                                 const Hyperparameters& chosen, const LearningOptions& options) {
+                                 const Hyperparameters& chosen, const LearnOptions& options) {
   const auto& comm = fits.comm();
   const auto found = share_tasks(comm, fits.folds() + 1, [&](Index number) {
     const Vector& weights = fits.fit(number).row_weights(chosen);
@@ -62,8 +62,7 @@ std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, con
             : fit_low_rank(
                   comm, anomalies, *stations.modes,
                   kernel ? std::optional(kernel->of(comm, found[number].value)) : std::nullopt,
-                  chosen.shrinkage,
-                  number < fits.folds() ? fold_width(options) : kMostCoefficients);
+                  chosen.shrinkage, number < fits.folds() ? fold_width(options) : kMaxCoefficients);
     priors.push_back(
         with_mean_and_dynamics(comm, prior, anomalies, seen.times,
                                stations.band ? stations.band->projection : *prior.factor, chosen));
@@ -73,7 +72,7 @@ std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, con
 }
 
 /// The options for a part of the work, which runs from one share of it to another.
-LearningOptions for_part(LearningOptions options, double from, double to) {
+LearnOptions for_part(LearnOptions options, double from, double to) {
   if (options.progress)
     options.progress = [=, whole = options.progress](double share) {
       whole(std::lerp(from, to, share));
@@ -83,7 +82,7 @@ LearningOptions for_part(LearningOptions options, double from, double to) {
 
 /// All is over this rank's stations, which are the history's columns. Collective.
 Learned learn_at_stations(const Nodes& nodes, const Stations& stations, const History& history,
-                          const LearningOptions& options) {
+                          const LearnOptions& options) {
   // A station costs the sample about as much as this many cost the final fits.
   constexpr double kSampleCost = 20;
   const double sample_work =
@@ -127,7 +126,7 @@ std::vector<Index> stations_of(const Nodes& nodes, const History& own) {
   const Vector readings = readings_in_columns(own.values);
   std::vector<Index> stations;
   for (Index i = 0; i < readings.size(); ++i) {
-    if (readings[i] >= kLeastReadings) stations.push_back(nodes.positions[i]);
+    if (readings[i] >= kMinReadings) stations.push_back(nodes.positions[i]);
   }
   stations = nodes.comm().gather(stations);
   std::ranges::sort(stations);
@@ -135,21 +134,21 @@ std::vector<Index> stations_of(const Nodes& nodes, const History& own) {
 }
 
 Learned learn_from_own_columns(const Graph& graph, const Components& components, const History& own,
-                               const LearningOptions& options) {
+                               const LearnOptions& options) {
   const Nodes& nodes = graph.nodes;
   const Stations stations = find_stations(graph, components, own, options);
   if (count_of(stations.positions) == nodes.total())
     return learn_at_stations(nodes, stations, own, options);
   constexpr double kShareAtStations = 0.3;
   const History known{own.times, own.values(Eigen::all, stations.own)};
-  return carry_to_nodes(
+  return krige_to_nodes(
       graph, components, stations.positions, own,
       learn_at_stations(nodes, stations, known, for_part(options, 0, kShareAtStations)),
       for_part(options, kShareAtStations, 1));
 }
 
 Learned learn_prior(const Graph& graph, const Components& components, const History& history,
-                    const LearningOptions& options) {
+                    const LearnOptions& options) {
   return learn_from_own_columns(graph, components, own_columns(graph.nodes, history), options);
 }
 

@@ -42,7 +42,7 @@ struct Learned {
   const Hyperparameters& hyperparameters() const { return recipe; }
 };
 
-struct LearningOptions {
+struct LearnOptions {
   TimeKind time_kind = TimeKind::number;
   Index sites = 10;  ///< about how many the design will have
   /// The band for the paper's model, over this rank's nodes. Without one the factor is free.
@@ -65,7 +65,7 @@ struct LearningOptions {
 };
 
 /// A node needs this many readings to count as having a history.
-constexpr Index kLeastReadings = 3;
+constexpr Index kMinReadings = 3;
 
 /// The positions that have so many, ascending, in a history of this rank's nodes. Collective.
 std::vector<Index> stations_of(const Nodes& nodes, const History& own);
@@ -75,12 +75,12 @@ std::vector<Index> stations_of(const Nodes& nodes, const History& own);
 /// time, of placing sites and rebuilding the rest from them. Nodes with no history are kriged. The
 /// results describe this rank's nodes. Collective.
 Learned learn_from_own_columns(const Graph& graph, const Components& components, const History& own,
-                               const LearningOptions& options);
+                               const LearnOptions& options);
 
 /// The same from a history that every rank holds, with a column for each position. It may lack the
 /// last positions.
 Learned learn_prior(const Graph& graph, const Components& components, const History& history,
-                    const LearningOptions& options);
+                    const LearnOptions& options);
 
 /// The columns of this rank's nodes, which are empty for the positions that the history lacks.
 History own_columns(const Nodes& nodes, const History& history);

@@ -36,12 +36,12 @@ Vector reporting_chances(const RowMatrix& values, Index first, Index end) {
 }
 
 Vector dropout_variances(const Vector& variances, const Vector& chances, double weight) {
-  constexpr double kLeastChance = 1e-3;  // a station at this chance is already worth nothing
-  return weight * (chances.array().max(kLeastChance).inverse() - 1) * variances.array();
+  constexpr double kMinChance = 1e-3;  // a station at this chance is already worth nothing
+  return weight * (chances.array().max(kMinChance).inverse() - 1) * variances.array();
 }
 
 std::vector<Stopped> stopped_columns(const History& history, double long_time) {
-  constexpr Index kLeastSilentRows = 5;
+  constexpr Index kMinSilentRows = 5;
   constexpr double kBeyondLongestGap = 1.5;  // so that a seasonal station's winter is no end
   // A station under repair can be silent for a tenth of a short series, so those need more rows.
   constexpr double kRowsOfRepair = 20;
@@ -63,7 +63,7 @@ std::vector<Stopped> stopped_columns(const History& history, double long_time) {
   std::vector<Stopped> stopped;
   for (Index i = 0; i < count_of(last); ++i) {
     const Index silent_rows = rows - 1 - last[i];
-    if (last[i] < 0 || silent_rows < kLeastSilentRows) continue;
+    if (last[i] < 0 || silent_rows < kMinSilentRows) continue;
     const double silence = times.back() - times[last[i]];
     const bool is_long = silence >= long_time || static_cast<double>(silent_rows) >= many_rows;
     if (is_long && silence > kBeyondLongestGap * longest_gap[i]) stopped.push_back({i, last[i]});

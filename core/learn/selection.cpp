@@ -13,9 +13,9 @@ namespace vantage {
 namespace {
 
 /// Seasons and dynamics must lower the cross-validated squared error by this share to be kept.
-constexpr double kLeastGain = 0.005;
+constexpr double kMinGain = 0.005;
 /// Counting dropouts moves the sites, which alone changes the error by a few percent.
-constexpr double kLeastDropoutGain = 0.04;
+constexpr double kMinDropoutGain = 0.04;
 /// It is tried only if a site that would otherwise be chosen reports less often than this.
 constexpr double kReliableChance = 0.75;
 
@@ -74,7 +74,7 @@ class ModelSelector {
       for (const Hyperparameters& tried : options) {
         const Prior prior = fit.prior(tried);
         squares.push_back(replay({}, prior, exact_sensors(prior, sites), fit.held_out(),
-                                 {nullptr, {}, {}, nullptr, fold_steadiness(prior)})
+                                 {nullptr, {}, {}, nullptr, fold_tolerance(prior)})
                               .squares);
       }
       return squares;
@@ -83,7 +83,7 @@ class ModelSelector {
   }
 
   /// Tests the intervals of the prior as it will be used.
-  Validation calibration(const Hyperparameters& chosen, const LearningOptions& options) {
+  Validation calibration(const Hyperparameters& chosen, const LearnOptions& options) {
     return validate_folds(fits_.comm(), [&](Index fold) {
       SampleFit& fit = fits_.fit(fold);
       const Prior prior = prior_in_use(fit.prior(chosen), options);
@@ -133,7 +133,7 @@ class ModelSelector {
     Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(count_of(folds.front()) / options, options);
     for (Index k = 0; k < kFolds; ++k)
       sums += Eigen::ArrayXXd::Map(folds[k].data(), sums.rows(), options);
-    Eigen::ArrayXd logs = sums.max(kLeastPositive).log().colwise().mean();
+    Eigen::ArrayXd logs = sums.max(kMinPositive).log().colwise().mean();
     fits_.comm().broadcast(entries(logs));
     return logs;
   }
@@ -219,13 +219,13 @@ std::vector<Hyperparameters> autoregression_options(Hyperparameters tried) {
 
 /// Makes one choice after another.
 Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSample& sample,
-                                       const LearningOptions& options) {
+                                       const LearnOptions& options) {
   const History& history = sample.history;
   const bool has_kernel = sample.geometry.kernels.has_value();
   Hyperparameters chosen;
   chosen.shrinkage = has_kernel ? kFirstShrinkage : kFirstShrinkageWithoutKernel;
   if (options.counts_dropouts && history.values.hasNaN() && selector.has_unreliable_site(chosen))
-    chosen = selector.challenge(dropout_options(chosen), false, kLeastDropoutGain);
+    chosen = selector.challenge(dropout_options(chosen), false, kMinDropoutGain);
   options.report(0.1);
   if (options.time_kind != TimeKind::label) {
     const auto periods = selector.of_all_rows([&](SampleFit& fit) {
@@ -233,18 +233,17 @@ Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSam
                             options.time_kind == TimeKind::date);
     });
     chosen = selector.challenge(season_options(chosen, periods, usual_step(history.times)), true,
-                                kLeastGain);
+                                kMinGain);
   }
   options.report(0.3);
   if (!sample.band) {
-    chosen = selector.challenge(weighting_options(chosen), true, kLeastGain);
+    chosen = selector.challenge(weighting_options(chosen), true, kMinGain);
     options.report(0.5);
     chosen.shrinkage = choose_shrinkage(selector, chosen, has_kernel);
   }
   options.report(0.7);
-  return options.persistence
-             ? chosen
-             : selector.challenge_in_time(autoregression_options(chosen), kLeastGain);
+  return options.persistence ? chosen
+                             : selector.challenge_in_time(autoregression_options(chosen), kMinGain);
 }
 
 }  // namespace
@@ -252,7 +251,7 @@ Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSam
 SampleFits::SampleFits(const Communicator& comm, const StationSample& sample)
     : comm_(comm), sample_(sample) {
   const RowMatrix& values = sample.history.values;
-  fits_.resize(values.rows() < kLeastRowsForFolds || values.cols() < 2 ? 1 : kFolds + 1);
+  fits_.resize(values.rows() < kMinRowsForFolds || values.cols() < 2 ? 1 : kFolds + 1);
   comm.agree([&] {
     for (Index number = comm.rank(); number <= folds(); number += comm.size())
       fits_[number].emplace(sample, held_out(number));
@@ -273,10 +272,10 @@ std::vector<std::vector<double>> SampleFits::share(const Work& work) {
   return results;
 }
 
-Selection select_hyperparameters(SampleFits& fits, const LearningOptions& options) {
+Selection select_hyperparameters(SampleFits& fits, const LearnOptions& options) {
   if (fits.folds() == 0) return {{kUntestedShrinkage, {}, {}}, {1}};
-  constexpr Index kMostSites = 200;
-  const Index most = std::clamp<Index>(3 * count_of(fits.sample().open) / 4, 1, kMostSites);
+  constexpr Index kMaxSites = 200;
+  const Index most = std::clamp<Index>(3 * count_of(fits.sample().open) / 4, 1, kMaxSites);
   const Index size = std::clamp<Index>(options.sites, 1, most);
   // Several sizes around the design's own steady the comparisons.
   ModelSelector selector(fits, {(size + 1) / 2, size, std::min(most, 3 * size / 2 + 1)});
@@ -289,7 +288,7 @@ Selection select_hyperparameters(SampleFits& fits, const LearningOptions& option
   return selection;
 }
 
-Prior prior_in_use(Prior prior, const LearningOptions& options) {
+Prior prior_in_use(Prior prior, const LearnOptions& options) {
   if (options.persistence)
     prior.dynamics = constant_persistence(prior.width(), *options.persistence);
   prior.limits = options.limits;

@@ -39,9 +39,9 @@ struct Selection {
 };
 
 /// Chooses the hyperparameters by cross-validation. Collective.
-Selection select_hyperparameters(SampleFits& fits, const LearningOptions& options);
+Selection select_hyperparameters(SampleFits& fits, const LearnOptions& options);
 
 /// The prior as it will be used, with what the caller has set.
-Prior prior_in_use(Prior prior, const LearningOptions& options);
+Prior prior_in_use(Prior prior, const LearnOptions& options);
 
 }  // namespace vantage

@@ -74,7 +74,7 @@ Index sample_size(Index sites) {
 }
 
 Stations find_stations(const Graph& graph, const Components& components, const History& history,
-                       const LearningOptions& options) {
+                       const LearnOptions& options) {
   const Nodes& nodes = graph.nodes;
   const auto& comm = nodes.comm();
   Stations stations{stations_of(nodes, history), {}, {}};

@@ -21,7 +21,7 @@ struct Stations {
 /// The history has a column for each of this rank's nodes. Throws InputError if there is no
 /// station. Collective.
 Stations find_stations(const Graph& graph, const Components& components, const History& history,
-                       const LearningOptions& options);
+                       const LearnOptions& options);
 
 /// How many stations the sample takes for a design of so many sites.
 Index sample_size(Index sites);

@@ -44,12 +44,12 @@ double usual_step(const std::vector<double>& times) {
 
 std::vector<double> likely_periods(const std::vector<double>& times, const RowMatrix& anomalies,
                                    bool calendar) {
-  constexpr double kLeastCycles = 2.5;
-  constexpr double kLeastStepsPerPeriod = 2.5;  // a little above the Nyquist limit
-  constexpr double kLeastPowerShare = 0.05;     // of the strongest peak
-  constexpr std::size_t kMostPeriods = 2;
-  constexpr std::size_t kLeastSeasonalRows = 36;  // fewer show a period by chance too often
-  if (times.size() < kLeastSeasonalRows) return {};
+  constexpr double kMinCycles = 2.5;
+  constexpr double kMinStepsPerPeriod = 2.5;  // a little above the Nyquist limit
+  constexpr double kMinPowerShare = 0.05;     // of the strongest peak
+  constexpr std::size_t kMaxPeriods = 2;
+  constexpr std::size_t kMinSeasonalRows = 36;  // fewer show a period by chance too often
+  if (times.size() < kMinSeasonalRows) return {};
   const double step = usual_step(times);
   const double span = times.back() - times.front();
   const auto power = [&](double period) {
@@ -57,7 +57,7 @@ std::vector<double> likely_periods(const std::vector<double>& times, const RowMa
   };
   std::vector<std::pair<double, double>> peaks;
   for (const double period : candidate_periods(step, calendar)) {
-    if (period < kLeastStepsPerPeriod * step || span < kLeastCycles * period) continue;
+    if (period < kMinStepsPerPeriod * step || span < kMinCycles * period) continue;
     const double cycles = span / period;
     const double aside = std::max(1.0, 0.1 * cycles);
     const double around = (power(span / (cycles + aside)) + power(span / (cycles - aside))) / 2;
@@ -67,7 +67,7 @@ std::vector<double> likely_periods(const std::vector<double>& times, const RowMa
   std::ranges::sort(peaks);
   std::vector<double> periods;
   for (const auto& [strength, period] : peaks) {
-    if (periods.size() < kMostPeriods && strength < kLeastPowerShare * peaks.front().first)
+    if (periods.size() < kMaxPeriods && strength < kMinPowerShare * peaks.front().first)
       periods.push_back(period);
   }
   return periods;
@@ -78,9 +78,8 @@ RowMatrix remove_seasons(const std::vector<double>& times, const Seasons& season
   if (seasons.harmonics == 0) return {anomalies.cols(), 0};
   const Matrix columns = harmonic_columns(times, seasons.period, 2 * seasons.harmonics);
   Matrix gram = columns.transpose() * columns;
-  constexpr double kLeastRidge = 1e-3;  // for times that do not cover the whole cycle
-  gram.diagonal().array() +=
-      (seasons.ridge + kLeastRidge) * static_cast<double>(columns.rows()) / 2;
+  constexpr double kMinRidge = 1e-3;  // for times that do not cover the whole cycle
+  gram.diagonal().array() += (seasons.ridge + kMinRidge) * static_cast<double>(columns.rows()) / 2;
   const Matrix coefficients =
       Cholesky::of_nearly_definite(gram).solve(columns.transpose() * anomalies);
   anomalies.noalias() -= columns * coefficients;
@@ -89,7 +88,7 @@ RowMatrix remove_seasons(const std::vector<double>& times, const Seasons& season
 
 Dynamics fit_dynamics(const std::vector<double>& times, const Matrix& scores,
                       const Autoregression& memory) {
-  constexpr Index kMostCoupled = 40;
+  constexpr Index kMaxCoupled = 40;
   constexpr double kLargestGain = 0.999;  // below 1, so that the process is stationary
   constexpr double kStepTolerance = 0.2;  // rows this near to one step apart follow each other
   Dynamics dynamics;
@@ -107,13 +106,13 @@ Dynamics fit_dynamics(const std::vector<double>& times, const Matrix& scores,
   const Matrix after = scores(later, Eigen::all);
   const Vector correlations =
       before.cwiseProduct(after).colwise().sum().array() /
-      (before.colwise().norm().array() * after.colwise().norm().array()).max(kLeastPositive);
+      (before.colwise().norm().array() * after.colwise().norm().array()).max(kMinPositive);
   dynamics.persistence =
       memory.strength * correlations.cwiseMin(kLargestGain).cwiseMax(-kLargestGain);
   if (memory.ridge == 0) return dynamics;
 
   // Ridge regression of what each coefficient's own past leaves unexplained.
-  const Index coupled = std::min(kMostCoupled, scores.cols());
+  const Index coupled = std::min(kMaxCoupled, scores.cols());
   const Matrix past = before.leftCols(coupled);
   Matrix gram = past.transpose() * past;
   gram.diagonal().array() += memory.ridge;
@@ -124,7 +123,7 @@ Dynamics fit_dynamics(const std::vector<double>& times, const Matrix& scores,
   transition.diagonal() += correlations.head(coupled);
   // No direction may grow, or the innovation's covariance I - Φ Φᵀ would not be positive.
   const auto pairs = symmetric_eigenpairs(transition.transpose() * transition);
-  const Vector limit = (kLargestGain / pairs.values.array().max(kLeastPositive).sqrt()).min(1);
+  const Vector limit = (kLargestGain / pairs.values.array().max(kMinPositive).sqrt()).min(1);
   dynamics.coupling =
       memory.strength * transition * pairs.vectors * limit.asDiagonal() * pairs.vectors.transpose();
   return dynamics;

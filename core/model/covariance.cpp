@@ -9,9 +9,9 @@ namespace vantage {
 
 namespace {
 
-constexpr double kResidualShare = 0.9;   // of the least eigenvalue
-constexpr double kLeastResidual = 1e-9;  // of a variance
-constexpr double kResolved = 1e-14;      // of the largest eigenvalue
+constexpr double kResidualShare = 0.9;  // of the least eigenvalue
+constexpr double kMinResidual = 1e-9;   // of a variance
+constexpr double kResolved = 1e-14;     // of the largest eigenvalue
 
 double least_variance(const Matrix& covariance) {
   const Eigen::ArrayXd variances = covariance.diagonal();
@@ -55,7 +55,7 @@ Prior covariance_prior(const Nodes& nodes, const Matrix& covariance, Residuals r
   comm.broadcast(entries(own));
   const Vector variances = pairs.values.reverse();
   const double noise = kResolved * variances[0];
-  const double least = kLeastResidual * least_variance(covariance);
+  const double least = kMinResidual * least_variance(covariance);
   const Index width = (variances.array() > noise).count();
   if (residuals == Residuals::equal) {
     own = own.cwiseMax(std::max(least, noise));
@@ -63,7 +63,7 @@ Prior covariance_prior(const Nodes& nodes, const Matrix& covariance, Residuals r
     // The directions that rounding hides go to the residuals.
     const Vector hidden = covariance.diagonal() -
                           pairs.vectors.rightCols(width).cwiseAbs2() * pairs.values.tail(width);
-    own = hidden.cwiseMax(kLeastResidual * covariance.diagonal()).cwiseMax(least);
+    own = hidden.cwiseMax(kMinResidual * covariance.diagonal()).cwiseMax(least);
   }
 
   Prior prior;

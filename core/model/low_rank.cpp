@@ -96,7 +96,7 @@ Prior with_loadings(const Communicator& comm, Prior prior, const RowMatrix& load
 Prior with_residuals_in_factor(Prior prior) {
   constexpr double kShareLeft = 0.02;  // so that a reading can be exact
   constexpr double kRoundingDirection = 1e-10;
-  if (prior.nodes() > kMostCoefficients) return prior;
+  if (prior.nodes() > kMaxCoefficients) return prior;
   RowMatrix loadings(prior.nodes(), prior.width() + prior.nodes());
   loadings << *prior.factor * prior.variance.cwiseSqrt().asDiagonal(),
       RowMatrix(((1 - kShareLeft) * prior.residual).cwiseSqrt().asDiagonal());

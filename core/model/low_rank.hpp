@@ -8,7 +8,7 @@
 namespace vantage {
 
 /// A prior keeps about this many directions. The others become part of the residuals.
-constexpr Index kMostCoefficients = 400;
+constexpr Index kMaxCoefficients = 400;
 
 /// Up to `count` of all ranks' rows, by farthest-point sampling on their first `dimensions`
 /// columns: each is the farthest from those before it. `squared_gaps` are the rows' squared

@@ -11,7 +11,7 @@ namespace vantage {
 namespace {
 
 /// Each node keeps this share of the sill to itself, so that a reading can be exact.
-constexpr double kLeastNuggetShare = 1e-9;
+constexpr double kMinNuggetShare = 1e-9;
 /// An unknown mean has this many times the sill as its variance. A search's rank-one updates cannot
 /// bear that beside exact readings, and need far less to choose alike.
 constexpr double kUnknownMeanShare = 1e5;
@@ -52,12 +52,12 @@ Prior nystrom_prior(const Communicator& comm, const Variogram& variogram, Space 
     spatial.middleRows(first, count) =
         covariances(variogram, space, points.middleRows(first, count), landmarks) * projection;
   }
-  const double share = variogram.mean ? square(kLeastNuggetShare) : unknown_mean_share;
+  const double share = variogram.mean ? square(kMinNuggetShare) : unknown_mean_share;
   loadings.rightCols(1).setConstant(std::sqrt(share * variogram.sill()));
   Prior prior;
   prior.mean = Vector::Constant(points.rows(), variogram.mean.value_or(0));
   prior.residual = (variogram.variance - spatial.rowwise().squaredNorm().array()).max(0) +
-                   std::max(variogram.nugget, kLeastNuggetShare * variogram.sill());
+                   std::max(variogram.nugget, kMinNuggetShare * variogram.sill());
   prior.seasonal.resize(points.rows(), 0);
   return with_loadings(comm, std::move(prior), loadings, kRoundingDirection);
 }
@@ -85,16 +85,16 @@ Prior with_settings_of(const Prior& other, Prior prior) {
 }
 
 VariogramPrior variogram_prior(const Nodes& nodes, const Variogram& variogram) {
-  constexpr Index kMostExact = 600;
+  constexpr Index kMaxExact = 600;
   const auto& comm = nodes.comm();
-  const bool whole = nodes.total() <= kMostExact;
+  const bool whole = nodes.total() <= kMaxExact;
   const RowMatrix points = embedded(nodes.space, nodes.coordinates);
   const Landmarks landmarks =
       spread_landmarks(comm, points, points.cols(), nodes.positions,
                        Vector::Constant(points.rows(), std::numeric_limits<double>::max()),
-                       std::min(nodes.total(), 2 * kMostCoefficients));
+                       std::min(nodes.total(), 2 * kMaxCoefficients));
   Prior prior = nystrom_prior(comm, variogram, nodes.space, points, landmarks.rows,
-                              whole ? kMostExact : kMostCoefficients, kSearchedMeanShare);
+                              whole ? kMaxExact : kMaxCoefficients, kSearchedMeanShare);
   const double own = comm.sum(prior.residual.sum()) / static_cast<double>(nodes.total());
   return {std::move(prior), whole && variogram.mean,
           1 - (own - variogram.nugget) / variogram.variance};

@@ -16,8 +16,8 @@ struct Variogram {
   enum class Kind { exponential, matern, gaussian, spherical };
   static constexpr std::array kKinds{"exponential", "matern", "gaussian", "spherical"};
   /// Beyond these the Bessel function overflows, or the field is white noise.
-  static constexpr double kLeastSmoothness = 0.01;
-  static constexpr double kMostSmoothness = 30;
+  static constexpr double kMinSmoothness = 0.01;
+  static constexpr double kMaxSmoothness = 30;
 
   Kind kind = Kind::exponential;
   double range = 1;

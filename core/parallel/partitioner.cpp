@@ -21,8 +21,8 @@ std::vector<int> partition_vertices(const Layout& layout, std::vector<Index> sta
   const Index arcs = count_of(neighbors);
   std::vector<Index> parts(vertices + 1, comm.rank());
   // PT-Scotch has nothing to balance, and may fail, on a graph with no edges or a few vertices.
-  constexpr Index kLeastPerRank = 16;
-  if (comm.size() > 1 && layout.total() >= kLeastPerRank * comm.size() && comm.any(arcs > 0)) {
+  constexpr Index kMinPerRank = 16;
+  if (comm.size() > 1 && layout.total() >= kMinPerRank * comm.size() && comm.any(arcs > 0)) {
     neighbors.push_back(0);  // a null array on one rank would mean that no rank has one
     SCOTCH_Dgraph graph;
     SCOTCH_Strat strategy;

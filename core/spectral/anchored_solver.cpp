@@ -125,13 +125,13 @@ bool AnchoredSolver::iterate(const Columns& weights, Columns& residual, Columns&
 std::optional<Columns> AnchoredSolver::solve(const Columns& weights, const Columns& b,
                                              double tolerance) {
   constexpr Index kJacobiSteps = 50;
-  constexpr Index kMostSteps = 5000;
+  constexpr Index kMaxSteps = 5000;
   constexpr double kMildStiffness = 1e3;
-  constexpr double kLeastTolerance = 1e-13;
+  constexpr double kMinTolerance = 1e-13;
   tolerance =
-      std::max(kLeastTolerance, tolerance / std::sqrt(std::max(1.0, stiffness_ / kMildStiffness)));
+      std::max(kMinTolerance, tolerance / std::sqrt(std::max(1.0, stiffness_ / kMildStiffness)));
   constexpr Index kCoarsestNodes = 200;
-  constexpr Index kMostComponents = 1500;  // the coarsest level is dense, and has a node for each
+  constexpr Index kMaxComponents = 1500;  // the coarsest level is dense, and has a node for each
   // The anchors' own rows can outweigh all others, so the goal is a share of what a first sweep,
   // which meets those, leaves.
   const Vector inverse = scale_ * diagonal().cwiseInverse();
@@ -143,11 +143,11 @@ std::optional<Columns> AnchoredSolver::solve(const Columns& weights, const Colum
   }
   const PerColumn goals =
       square(tolerance) * summed(op_.comm(), inverse.transpose().lazyProduct(residual.cwiseAbs2()));
-  if (!multigrid_ && components_ <= kMostComponents) {
+  if (!multigrid_ && components_ <= kMaxComponents) {
     if (iterate(weights, residual, x, goals, kJacobiSteps)) return x;
     multigrid_ = std::make_unique<Preconditioner>(op_, kCoarsestNodes + components_);
   }
-  if (!iterate(weights, residual, x, goals, kMostSteps)) return std::nullopt;
+  if (!iterate(weights, residual, x, goals, kMaxSteps)) return std::nullopt;
   return x;
 }
 

@@ -165,9 +165,9 @@ Basis solve_basis(const Graph& graph, const Components& components, Laplacian ki
 /// On a symmetric graph many designs tie, and the solver's error, whose last digits depend on the
 /// partition, would choose among them. So one rank solves such a graph if it can in a few seconds.
 bool solves_on_one_rank(const Graph& graph, Index highest) {
-  constexpr Index kMostEntries = 100'000 * 64;
+  constexpr Index kMaxEntries = 100'000 * 64;
   const Index nodes = graph.nodes.total();
-  return graph.nodes.comm().size() > 1 && nodes * block_width(highest) <= kMostEntries &&
+  return graph.nodes.comm().size() > 1 && nodes * block_width(highest) <= kMaxEntries &&
          looks_symmetric(graph);
 }
 

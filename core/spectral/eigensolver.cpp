@@ -47,12 +47,12 @@ Eigenspace dense_eigenspace(Operator op, Index count) {
 /// By a sparse factorisation, if the graph is so small that this is quickest. Collective.
 std::optional<Eigenspace> small_eigenspace(Operator& op, Index count,
                                            const SolverProgress& progress) {
-  constexpr Index kMostNodes = 50'000;
-  constexpr Index kMostEntries = 2'000'000;
+  constexpr Index kMaxNodes = 50'000;
+  constexpr Index kMaxEntries = 2'000'000;
   // Multiplications in the factorisation, for each entry of the vectors; multigrid costs about as
   // much.
   constexpr double kWorkPerEntry = 100;
-  if (solves_densely(op.total(), count) || op.total() > kMostNodes || op.entries() > kMostEntries)
+  if (solves_densely(op.total(), count) || op.total() > kMaxNodes || op.entries() > kMaxEntries)
     return std::nullopt;
   return shift_invert_eigenspace(
       op, count, kWorkPerEntry * static_cast<double>(op.total() * block_width(count)), progress);
@@ -62,10 +62,10 @@ std::optional<Eigenspace> small_eigenspace(Operator& op, Index count,
 /// are far apart. A factorisation is then worth much more work. Collective.
 std::optional<Eigenspace> factorised_instead(Operator& op, Index count,
                                              const SolverProgress& progress) {
-  constexpr double kMostWork = 5e10;
-  constexpr Index kMostVectorEntries = 100'000'000;
-  if (op.total() * block_width(count) > kMostVectorEntries) return std::nullopt;
-  return shift_invert_eigenspace(op, count, kMostWork, progress);
+  constexpr double kMaxWork = 5e10;
+  constexpr Index kMaxVectorEntries = 100'000'000;
+  if (op.total() * block_width(count) > kMaxVectorEntries) return std::nullopt;
+  return shift_invert_eigenspace(op, count, kMaxWork, progress);
 }
 
 /// Collective.
@@ -112,7 +112,7 @@ Eigenspace lowest_eigenspace(Operator op, Index count, const SolverProgress& pro
 Eigenspace multigrid_eigenspace(Operator op, Index count, const SolverProgress& progress) {
   // A repeated eigenvalue that runs past the block needs a wider one. Beyond this many copies, the
   // band takes those that were found.
-  constexpr Index kMostCopies = 256;
+  constexpr Index kMaxCopies = 256;
   int steps = 0;
   for (Index reach = count;; reach = 2 * block_width(reach)) {
     if (solves_densely(op.total(), reach)) return dense_eigenspace(std::move(op), count);
@@ -135,7 +135,7 @@ Eigenspace multigrid_eigenspace(Operator op, Index count, const SolverProgress& 
     Block<double>& x = *found;
     const auto pairs = ritz_rotation(op, x.view());
     const Index kept = goal_for(count)(pairs.values).wanted;
-    if (kept < width || width > count + kMostCopies) {
+    if (kept < width || width > count + kMaxCopies) {
       return {std::move(op),           std::move(x), pairs.vectors.leftCols(kept),
               pairs.values.head(kept), steps,        repeat_tolerance(pairs.values[count - 1])};
     }

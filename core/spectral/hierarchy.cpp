@@ -19,7 +19,7 @@ constexpr double kStrength = 0.75;
 constexpr double kCoarseStrength = 0.35;
 constexpr double kDamping = 1.4;
 /// A smoothed row of the prolongation keeps the weights above this, which bounds its length.
-constexpr double kLeastProlongationWeight = 0.02;
+constexpr double kMinProlongationWeight = 0.02;
 
 std::vector<double> apply_matrix(const SparseMatrix& a, std::vector<double> x) {
   a.halo.extend(x);
@@ -86,7 +86,7 @@ SparseMatrix smoothed_prolongation(const Operator& op, const Aggregates& aggrega
       const Index column = at->first;
       double weight = 0;
       for (; at != row.end() && at->first == column; ++at) weight += at->second;
-      if (std::abs(weight) < kLeastProlongationWeight * z) continue;
+      if (std::abs(weight) < kMinProlongationWeight * z) continue;
       builder.add(column, weight);
       rest -= weight;
     }

@@ -17,7 +17,7 @@ namespace {
 constexpr int kCoarseSteps = 3;
 constexpr int kCheapSteps = 6;
 template <class T>
-constexpr int kMostSteps = std::is_same_v<T, float> ? 60 : 1000;
+constexpr int kMaxSteps = std::is_same_v<T, float> ? 60 : 1000;
 /// Crowded eigenvalues take this many times the steps even when all goes well.
 constexpr int kPatienceWhenCrowded = 5;
 
@@ -136,10 +136,10 @@ Refinement refine_finest(Multigrid<T>& multigrid, const Level& level, CoarseStar
   };
   // Inverse iteration and shifts magnify the lowest eigenvector in the others, and must not drown
   // them.
-  constexpr double kMostMagnification = 1e3;
+  constexpr double kMaxMagnification = 1e3;
   const View<double> x = start.x.view();
   const bool trusts_start = start.shifted_cycle && !is_crowded(start.values) &&
-                            start.values[x.width - 1] * multigrid.gain() < kMostMagnification;
+                            start.values[x.width - 1] * multigrid.gain() < kMaxMagnification;
   if (trusts_start) inverse_iteration(multigrid, level, start.values, x);
   add_noise(level.op, x, x.width - (x.width - task.count) / 2);
 
@@ -157,7 +157,7 @@ Refinement refine_finest(Multigrid<T>& multigrid, const Level& level, CoarseStar
   };
   const auto goes_on = [&](int steps, const Vector& values, double residual) {
     if (steps > 0) task.on_step(residual);
-    return steps < (is_crowded(values) ? kPatienceWhenCrowded : 1) * kMostSteps<T>;
+    return steps < (is_crowded(values) ? kPatienceWhenCrowded : 1) * kMaxSteps<T>;
   };
   return refine<T>(level, multigrid.smoother(0), precondition, x, task.goal_of, goes_on);
 }

@@ -34,8 +34,8 @@ ScaledLaplacian laplacian_of(const Graph& graph, Laplacian kind) {
   std::ranges::transform(graph.nodes.positions, op.keys.begin(), scramble);
   w.halo.extend(op.keys);
 
-  constexpr double kLeastScale = 1e-200;  // so that its reciprocal and products stay in range
-  if (!normalized && result.scale > kLeastScale && result.scale < 1 / kLeastScale) {
+  constexpr double kMinScale = 1e-200;  // so that its reciprocal and products stay in range
+  if (!normalized && result.scale > kMinScale && result.scale < 1 / kMinScale) {
     op.weights = {std::shared_ptr<void>(), &w};
     op.unit = 1 / result.scale;
     return result;

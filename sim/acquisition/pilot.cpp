@@ -9,8 +9,8 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kLeastRounds = 8;
-constexpr Index kMostRounds = 2000;
+constexpr Index kMinRounds = 8;
+constexpr Index kMaxRounds = 2000;
 
 /// The mean over that many rounds, which the ranks share. Collective.
 ExpectedScore mean_score(const Problem& problem, const Design& design, const Arrivals& arrivals,
@@ -38,7 +38,7 @@ ExpectedScore mean_score(const Problem& problem, const Design& design, const Arr
 
 Index most_pilot_rounds(const Design& design) {
   constexpr double kScoringWork = 2e9;
-  return patterns_within(design, kScoringWork, kLeastRounds, kMostRounds);
+  return patterns_within(design, kScoringWork, kMinRounds, kMaxRounds);
 }
 
 Pilot run_pilot(const Problem& problem, const Design& design, const Network& network,
@@ -46,12 +46,12 @@ Pilot run_pilot(const Problem& problem, const Design& design, const Network& net
   const auto& comm = problem.comm;
   const double hops = std::max(1.0, network.expected_round(design).attempts);
   const Index rounds =
-      std::clamp(static_cast<Index>(plan.hops / hops), kLeastRounds, most_pilot_rounds(design));
+      std::clamp(static_cast<Index>(plan.hops / hops), kMinRounds, most_pilot_rounds(design));
   Deployment deployment(network, design, plan.seed, 0);
   Arrivals arrivals;
   comm.agree([&] {
     for (Index round = comm.rank(); round < rounds; round += comm.size())
-      arrivals[round] = deployment.sample_round(plan.series * kMostRounds + round);
+      arrivals[round] = deployment.sample_round(plan.series * kMaxRounds + round);
   });
   Pilot pilot{deployment.totals(), mean_score(problem, design, arrivals, rounds)};
   pilot.traffic.sum_over(network.positions());

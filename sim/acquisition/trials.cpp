@@ -12,9 +12,9 @@ namespace {
 
 /// The mean noise of some readings. Many are drawn as their mean, which has the same distribution.
 double mean_noise(RandomStream& random, double variance, Index readings) {
-  constexpr Index kMostDrawn = 64;
+  constexpr Index kMaxDrawn = 64;
   const auto count = static_cast<double>(readings);
-  if (readings > kMostDrawn) return std::sqrt(variance / count) * random.normal();
+  if (readings > kMaxDrawn) return std::sqrt(variance / count) * random.normal();
   double sum = 0;
   for (Index m = 0; m < readings; ++m) sum += random.normal();
   return std::sqrt(variance) * sum / count;

@@ -14,7 +14,7 @@ InputContext::InputContext(const Communicator& ranks, InputOptions settings, Log
       log(messages),
       usage_(std::make_shared<Usage>()),
       room_(static_cast<Index>(
-          std::min<double>(kMostTextBytes, memory_per_rank(ranks) / kReadingFactor))) {}
+          std::min<double>(kMaxTextBytes, memory_per_rank(ranks) / kReadingFactor))) {}
 
 InputContext::InputContext(const InputContext& other, Log& messages)
     : options(other.options), log(messages), usage_(other.usage_), room_(other.room_) {}

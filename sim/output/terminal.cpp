@@ -107,12 +107,12 @@ const CaseResult* headline_of(const std::vector<CaseResult>& cases) {
 
 /// What the network loses, and how long it lasts.
 std::string network_text(const NetworkFigures& network, const Mote& mote) {
-  constexpr double kLeastShown = 5e-4;
+  constexpr double kMinShown = 5e-4;
   constexpr double kDay = 86400;
   std::vector<std::string> losses;
   for (std::size_t cause = 0; cause < kLossNames.size(); ++cause) {
     const double share = network.totals.lost[cause] / network.totals.sent;
-    if (share >= kLeastShown)
+    if (share >= kMinShown)
       losses.push_back(fmt::format("{} {:.1f}%", kLossNames[cause], 100 * share));
   }
   std::string text = losses.empty()
@@ -146,8 +146,8 @@ std::string outlook_text(const Scenario& scenario, const Inputs& inputs, const R
 
 /// Those of a few budgets of the recommended method.
 std::string answers_text(const Scenario& scenario, const Inputs& inputs, const Results& results) {
-  constexpr std::size_t kMostAnswers = 6;
-  if (!scenario.is_placement() || scenario.design.budgets.size() > kMostAnswers ||
+  constexpr std::size_t kMaxAnswers = 6;
+  if (!scenario.is_placement() || scenario.design.budgets.size() > kMaxAnswers ||
       scenario.noise.variances.size() > 1)
     return "";
   std::string text;

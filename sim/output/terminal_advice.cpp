@@ -56,7 +56,7 @@ std::string next_table(const CaseResult& result, Space space, bool priced) {
 }  // namespace
 
 std::string site_tables(const CaseResult& result, Space space, const DesignSpec& spec) {
-  constexpr Index kMostShown = 100;
+  constexpr Index kMaxShown = 100;
   const bool priced = !spec.cost_column.empty();
   const Design& design = result.design;
   const bool repeats = design.total_readings() > design.nodes.size();
@@ -66,7 +66,7 @@ std::string site_tables(const CaseResult& result, Space space, const DesignSpec&
   Index sites = 0;
   for (Index k = 0; k < design.nodes.size(); ++k) {
     const Site& site = design.nodes.sites[k];
-    if ((spec.adds && design.readings[k] == site.existing) || ++sites > kMostShown) continue;
+    if ((spec.adds && design.readings[k] == site.existing) || ++sites > kMaxShown) continue;
     const Cells amounts{repeats ? std::to_string(design.readings[k]) : "",
                         priced ? short_number(result.cost_at(k)) : ""};
     rows.push_back(joined(joined(site_cells(result.labels, k, space, site.coordinates), amounts),
@@ -82,8 +82,7 @@ std::string site_tables(const CaseResult& result, Space space, const DesignSpec&
                                          spec.has_targets() ? "weighted " : ""),
                        aligned(rows, 2));
   }
-  if (sites > kMostShown)
-    text += fmt::format("... and {} more in designs.csv\n", sites - kMostShown);
+  if (sites > kMaxShown) text += fmt::format("... and {} more in designs.csv\n", sites - kMaxShown);
   return text + next_table(result, space, priced);
 }
 

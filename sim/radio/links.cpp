@@ -14,7 +14,7 @@ namespace {
 
 constexpr double kShadowingDeviations = 4;
 /// Links that deliver less would need over a thousand attempts for a packet.
-constexpr double kLeastDelivery = 1e-3;
+constexpr double kMinDelivery = 1e-3;
 constexpr double kFadingDeviations = 3.1;  // beyond which that is all that fading lets through
 constexpr double kFlawlessDb = 7;          // over the noise, no frame is lost, to double precision
 
@@ -26,8 +26,8 @@ class DeliveryCurve {
 
   double operator()(double power_dbm) {
     constexpr double kStepsPerDeviation = 64;
-    constexpr double kLeastFading = 1e-6;
-    if (channel_.fading_db < kLeastFading) return frame_delivery(channel_, mote_, power_dbm);
+    constexpr double kMinFading = 1e-6;
+    if (channel_.fading_db < kMinFading) return frame_delivery(channel_, mote_, power_dbm);
     if (power_dbm < channel_.sensitivity_dbm - kFadingDeviations * channel_.fading_db) return 0;
     const double step = channel_.fading_db / kStepsPerDeviation;
     const auto at = [&](double k) {
@@ -125,7 +125,7 @@ std::vector<Link> radio_links(const Nodes& nodes, const Channel& channel, const 
           distance_of_chord(nodes.space, std::sqrt(other.squared_chord)) * channel.metres_per_unit;
       const double delivery =
           delivery_at(link_power_dbm(channel, seed, position, other.position, metres));
-      if (delivery < kLeastDelivery) continue;
+      if (delivery < kMinDelivery) continue;
       links.push_back({position, static_cast<Local>(other.position), delivery});
       if (both_own) links.push_back({static_cast<Local>(other.position), position, delivery});
     }

@@ -11,11 +11,11 @@ namespace vantage {
 class Network {
  public:
   /// In a network of up to this many motes, a route is repaired through any of them.
-  static constexpr Index kMostWholeMotes = 100'000;
+  static constexpr Index kMaxWholeMotes = 100'000;
 
   /// Collective.
   Network(NetworkPart part, Layout positions, std::vector<Index> sinks, const Mote& mote,
-          Index most_whole = kMostWholeMotes);
+          Index most_whole = kMaxWholeMotes);
 
   const RoutingTree& tree() const { return tree_; }
   /// How the ranks divide the motes in their results.

@@ -37,7 +37,7 @@ enum class MacKind { ideal, csma };
 
 /// An IEEE 802.15.4 node.
 struct Mote {
-  static constexpr Index kMostFrameBytes = 127;
+  static constexpr Index kMaxFrameBytes = 127;
 
   Index payload_bytes = 16;
   Index retries = 3;

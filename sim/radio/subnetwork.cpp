@@ -72,10 +72,10 @@ std::vector<Hop> Subnetwork::detour(Index position,
 }
 
 void widen_for_repairs(const NetworkPart& part, std::vector<bool>& inside) {
-  constexpr int kMostHops = 8;
+  constexpr int kMaxHops = 8;
   constexpr Index kFewMotes = 50'000;
   for (int hop = 0;
-       hop < kMostHops && (hop == 0 || std::count(inside.begin(), inside.end(), true) < kFewMotes);
+       hop < kMaxHops && (hop == 0 || std::count(inside.begin(), inside.end(), true) < kFewMotes);
        ++hop) {
     std::vector<bool> seen = inside;
     std::vector<Local> reached;

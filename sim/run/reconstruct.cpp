@@ -140,10 +140,10 @@ void warn_of_other_level(const Readings& readings, const Prior& prior, Log& log)
 /// A variable's prior for the times and the sensors that the readings have.
 Prior prior_for(const StoredModel& model, const StoredVariable& variable, const Readings& readings,
                 const std::vector<Index>& sensors, Log& log) {
-  constexpr Index kMostKriged = 3000;
+  constexpr Index kMaxKriged = 3000;
   Prior prior = variable.prior;
-  if (model.kernel && count_of(sensors) > kMostKriged) {
-    log.warn(fmt::format("with over {} sensors the kriging is approximate", kMostKriged));
+  if (model.kernel && count_of(sensors) > kMaxKriged) {
+    log.warn(fmt::format("with over {} sensors the kriging is approximate", kMaxKriged));
   } else if (model.kernel) {
     std::vector<Point> sites(sensors.size());
     std::ranges::transform(sensors, sites.begin(), [&](Index i) { return model.coordinates[i]; });

@@ -12,7 +12,7 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kMostProjectedRanks = 1024;
+constexpr Index kMaxProjectedRanks = 1024;
 
 double total_of(const Json& values) {
   return std::accumulate(values.begin(), values.end(), 0.0,
@@ -58,7 +58,7 @@ Json project(const Json& base, const Json& first, bool weak, const Interconnect&
                   {"latency_seconds", network.latency},
                   {"bandwidth_bytes_per_second", network.bandwidth},
                   {"runs", Json::array()}};
-  for (Index ranks = 2; ranks <= kMostProjectedRanks; ranks *= 2) {
+  for (Index ranks = 2; ranks <= kMaxProjectedRanks; ranks *= 2) {
     if (ranks <= base["ranks"]) continue;
     Json stages;
     double total = 0;

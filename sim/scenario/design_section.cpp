@@ -10,7 +10,7 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kMostBudget = 100'000'000;
+constexpr Index kMaxBudget = 100'000'000;
 
 std::vector<const Method*> parse_methods(const Field& field) {
   std::vector<std::string> names;
@@ -30,7 +30,7 @@ void parse_constraints(const Section& section, const PathResolver& paths, Design
   if (repeats.is_flag()) {
     spec.repeats = repeats.flag() ? kNoLimit : 1;
   } else {
-    spec.repeats = repeats.whole(1, kMostBudget);
+    spec.repeats = repeats.whole(1, kMaxBudget);
   }
   if (const auto cost = section.find("cost")) spec.cost_column = cost->text();
   if (const auto existing = section.find("existing")) spec.existing = paths.nodes(*existing);
@@ -42,10 +42,10 @@ void parse_constraints(const Section& section, const PathResolver& paths, Design
   if (const auto lifetime = section.find("lifetime")) spec.lifetime = lifetime->number(kPositive);
   if (const auto given = section.find("regions")) {
     const Section regions(*given, {"column", "min", "max"});
-    spec.regions = {regions.need("column").text(), regions.get("min", "0").whole(0, kMostBudget),
+    spec.regions = {regions.need("column").text(), regions.get("min", "0").whole(0, kMaxBudget),
                     kNoLimit};
     if (const auto most = regions.find("max")) {
-      spec.regions->most = most->whole(0, kMostBudget);
+      spec.regions->most = most->whole(0, kMaxBudget);
       if (spec.regions->most < spec.regions->least)
         throw most->error("is below design.regions.min, so the two conflict");
     }
@@ -78,7 +78,7 @@ void parse_budget(const Section& section, const SignalSpec& signal, DesignSpec& 
   if (key == "budget") {
     for (const Field& item : section.need(key).each()) {
       spec.budgets.push_back(spec.cost_column.empty()
-                                 ? static_cast<double>(item.whole(0, kMostBudget))
+                                 ? static_cast<double>(item.whole(0, kMaxBudget))
                                  : item.number(kNotNegative));
     }
   }
@@ -92,12 +92,12 @@ void parse_budget(const Section& section, const SignalSpec& signal, DesignSpec& 
   if (key == "budget" && spec.cost_column.empty())
     throw add->error("and design.budget both count the new sites; leave the budget out");
   if (!key.empty()) {
-    spec.most_added = add->whole(1, kMostBudget);
+    spec.most_added = add->whole(1, kMaxBudget);
     return;
   }
   spec.cost_column.clear();  // there is no money to divide
   for (const Field& item : add->each())
-    spec.budgets.push_back(static_cast<double>(item.whole(0, kMostBudget)));
+    spec.budgets.push_back(static_cast<double>(item.whole(0, kMaxBudget)));
 }
 
 Criterion parse_criterion(const Field& field) {
@@ -108,17 +108,17 @@ Criterion parse_criterion(const Field& field) {
 
 /// The defaults are written into the scenario only where a method works from the graph.
 void parse_graph_methods(const Section& section, DesignSpec& spec) {
-  constexpr Index kMostOrder = 10;
-  constexpr Index kMostHops = 10'000;
+  constexpr Index kMaxOrder = 10;
+  constexpr Index kMaxHops = 10'000;
   const bool used = spec.any_method(&Abilities::needs_graph);
   if (used || section.find("proxy_order"))
     spec.proxy_order =
-        section.get("proxy_order", std::to_string(spec.proxy_order)).whole(1, kMostOrder);
+        section.get("proxy_order", std::to_string(spec.proxy_order)).whole(1, kMaxOrder);
   if (!used && !section.find("alignment")) return;
   const Section alignment(section.get("alignment", "{}"), {"mu", "hops"});
   spec.alignment = {
       alignment.get("mu", fmt::format("{}", spec.alignment.mu)).number({1 / kHuge, kHuge}),
-      alignment.get("hops", std::to_string(spec.alignment.hops)).whole(1, kMostHops)};
+      alignment.get("hops", std::to_string(spec.alignment.hops)).whole(1, kMaxHops)};
 }
 
 /// A method never ignores a constraint: one that it cannot honour is an error.

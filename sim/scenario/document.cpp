@@ -14,10 +14,10 @@ namespace vantage {
 
 namespace {
 
-constexpr std::size_t kMostNesting = 32;
-constexpr std::size_t kMostKeys = 1000;
-constexpr Index kMostValues = 1'000'000;
-constexpr Index kMostCharacters = Index{64} << 20;
+constexpr std::size_t kMaxNesting = 32;
+constexpr std::size_t kMaxKeys = 1000;
+constexpr Index kMaxValues = 1'000'000;
+constexpr Index kMaxCharacters = Index{64} << 20;
 
 /// Builds Settings from yaml-cpp's events, since its own tree hides repeated keys and shares
 /// aliases.
@@ -71,13 +71,13 @@ class TreeBuilder : public YAML::EventHandler {
 
   void charge(const Setting& value, const std::string& where, std::size_t depth) {
     characters_ += count_of(value.text) + count_of(value.key);
-    if (++values_ > kMostValues || characters_ > kMostCharacters) {
+    if (++values_ > kMaxValues || characters_ > kMaxCharacters) {
       throw InputError(fmt::format(
           "{}: with its aliases expanded, the scenario is over the limit of {} values or {} MiB",
-          where, kMostValues, kMostCharacters >> 20));
+          where, kMaxValues, kMaxCharacters >> 20));
     }
-    if (depth > kMostNesting)
-      throw InputError(fmt::format("{}: values are nested over {} deep", where, kMostNesting));
+    if (depth > kMaxNesting)
+      throw InputError(fmt::format("{}: values are nested over {} deep", where, kMaxNesting));
     for (const Setting& item : value.items) charge(item, where, depth + 1);
   }
 
@@ -97,7 +97,7 @@ class TreeBuilder : public YAML::EventHandler {
       if (other.kind != Setting::Kind::map)
         throw InputError(merged.where + ": << merges a map, or a list of maps");
       for (const Setting& item : other.items) {
-        if (map.items.size() > kMostKeys)
+        if (map.items.size() > kMaxKeys)
           throw InputError(merged.where + ": there are over 1000 keys in one place");
         if (map.find(item.key) == nullptr) map.items.push_back(item);
       }
@@ -127,7 +127,7 @@ class TreeBuilder : public YAML::EventHandler {
     if (parent.value.kind == Setting::Kind::map && !parent.key) {
       if (value.kind != Setting::Kind::scalar)
         throw InputError(value.where + ": a key must be a plain word");
-      if (parent.value.items.size() >= kMostKeys)
+      if (parent.value.items.size() >= kMaxKeys)
         throw InputError(value.where + ": there are over 1000 keys in one place");
       if (const Setting* earlier = parent.value.find(value.text)) {
         throw InputError(fmt::format("{}: the key {} is repeated; it was first given at {}",
@@ -211,7 +211,7 @@ Setting parse_document(std::string_view yaml, const std::string& source, bool nu
 }
 
 void put_setting(Setting& root, std::string_view path, Setting value) {
-  if (std::ranges::count(path, '.') > static_cast<Index>(kMostNesting))
+  if (std::ranges::count(path, '.') > static_cast<Index>(kMaxNesting))
     throw InputError(value.where + ": the key path is too long");
   if (root.kind != Setting::Kind::map)
     root = {Setting::Kind::map, {}, false, {}, root.key, value.where};

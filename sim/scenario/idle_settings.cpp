@@ -126,7 +126,7 @@ std::vector<IdleSetting> idle_in_network(const Scenario& scenario) {
 
 }  // namespace
 
-std::vector<std::string> idle_settings(const Scenario& scenario) {
+std::vector<std::string> unused_keys(const Scenario& scenario) {
   std::vector<std::string> warnings;
   for (const auto idle_in : {idle_in_signal, idle_in_design, idle_in_simulation, idle_in_network}) {
     for (const auto& [key, idle, reason] : idle_in(scenario)) {

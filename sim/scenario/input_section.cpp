@@ -87,15 +87,15 @@ InputOptions parse_input(const Field& field) {
 }
 
 std::vector<VariableSpec> parse_variables(const Field& field) {
-  constexpr Index kMostVariables = 20;
+  constexpr Index kMaxVariables = 20;
   std::vector<VariableSpec> variables;
   for (const auto& [name, weight] : field.entries())
     variables.push_back({name, weight.number({1 / kHuge, kHuge})});
   if (!field.is_map()) {
     for (const Field& item : field.each()) variables.push_back({item.text()});
   }
-  if (variables.empty() || count_of(variables) > kMostVariables)
-    throw field.error(fmt::format("must name 1 to {} variables", kMostVariables));
+  if (variables.empty() || count_of(variables) > kMaxVariables)
+    throw field.error(fmt::format("must name 1 to {} variables", kMaxVariables));
   for (const VariableSpec& variable : variables) {
     if (variable.name.empty() && variables.size() > 1) throw field.error("has an empty name");
     if (std::ranges::count(variables, variable.name, &VariableSpec::name) > 1)

@@ -106,7 +106,7 @@ Variogram parse_kernel(const Section& signal) {
   kernel.nugget = section.get("nugget", "0").number(kNotNegative);
   if (kernel.kind == Variogram::Kind::matern || section.find("smoothness")) {
     kernel.smoothness = section.get("smoothness", "0.5")
-                            .number({Variogram::kLeastSmoothness, Variogram::kMostSmoothness});
+                            .number({Variogram::kMinSmoothness, Variogram::kMaxSmoothness});
   }
   const Field mean = signal.get("mean", "0");
   kernel.mean = mean.is_word("unknown") ? std::nullopt : std::optional(mean.number(kAnyNumber));
@@ -114,16 +114,16 @@ Variogram parse_kernel(const Section& signal) {
 }
 
 std::vector<std::string> parse_covariates(const Field& field) {
-  constexpr Index kMostCovariates = 12;
+  constexpr Index kMaxCovariates = 12;
   std::vector<std::string> names;
   for (const Field& item : field.each()) {
     if (std::ranges::count(names, item.text()) > 0)
       throw item.error(fmt::format("lists {} twice", in_quotes(item.text())));
     names.push_back(item.text());
   }
-  if (count_of(names) > kMostCovariates)
+  if (count_of(names) > kMaxCovariates)
     throw field.error(
-        fmt::format("lists {} columns; the limit is {}", names.size(), kMostCovariates));
+        fmt::format("lists {} columns; the limit is {}", names.size(), kMaxCovariates));
   return names;
 }
 
@@ -143,7 +143,7 @@ GraphSpec parse_graph(const Field& field, const PathResolver& paths, bool signal
     const Section generate(*given, {"kind", "nodes", "dimensions"});
     spec.generate = {static_cast<Pattern>(
                          generate.get("kind", "uniform").choice({"uniform", "clustered", "grid"})),
-                     generate.need("nodes").whole(1, kMostNodes),
+                     generate.need("nodes").whole(1, kMaxNodes),
                      static_cast<int>(generate.get("dimensions", "2").whole(2, 3))};
   }
   spec.points = paths.input(section, "points");
@@ -203,13 +203,13 @@ SignalSpec parse_signal(const Field& field, const PathResolver& paths) {
   if (band && band->is_list()) {
     std::set<Index> seen;
     for (const Field& item : band->each()) {
-      spec.band.push_back(item.whole(1, kMostNodes));
+      spec.band.push_back(item.whole(1, kMaxNodes));
       if (!seen.insert(spec.band.back()).second)
         throw item.error(fmt::format("lists eigenvector {} twice", spec.band.back()));
     }
   } else if (band) {
     spec.automatic_band = band->is_word("auto");
-    if (!spec.automatic_band) spec.lowest = band->whole(1, kMostNodes);
+    if (!spec.automatic_band) spec.lowest = band->whole(1, kMaxNodes);
   }
   // With a history these two are not used, but are still checked.
   if (spec.history.empty() || section.find("mean"))

@@ -72,7 +72,7 @@ NetworkSpec parse_network(const Field& field, const PathResolver& paths) {
   Mote& mote = spec.mote;
   mote.retries = section.get("retries", std::to_string(mote.retries)).whole(0, 1000);
   mote.payload_bytes = section.get("payload_bytes", std::to_string(mote.payload_bytes))
-                           .whole(1, Mote::kMostFrameBytes - mote.mac_bytes());
+                           .whole(1, Mote::kMaxFrameBytes - mote.mac_bytes());
   read_number(section, "battery_joules", kPositive, mote.battery_joules);
   read_number(section, "failure_rate", kShare, mote.failure_rate);
   read_number(section, "round_seconds", kPositive, mote.round_seconds);

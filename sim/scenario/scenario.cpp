@@ -186,9 +186,9 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   scenario.document = std::move(document);
 
   scenario.all_cases = scenario.cases();
-  if (scenario.cases() > kMostCases)
+  if (scenario.cases() > kMaxCases)
     throw scenario.error(
-        "design", fmt::format("sweeps {} cases; the limit is {}", scenario.cases(), kMostCases));
+        "design", fmt::format("sweeps {} cases; the limit is {}", scenario.cases(), kMaxCases));
   if (scenario.design.seeks_target() && scenario.simulation.least_squares) {
     throw scenario.error(
         "design.target_rmse",
@@ -196,11 +196,11 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
   }
   check_several_variables(scenario);
   check_without_prior(scenario);
-  constexpr double kMostContending = 1e6;
+  constexpr double kMaxContending = 1e6;
   if (scenario.network && scenario.network->mote.contends() &&
       scenario.design.cost_column.empty() &&
       std::ranges::any_of(scenario.design.budgets,
-                          [](double budget) { return budget > kMostContending; }))
+                          [](double budget) { return budget > kMaxContending; }))
     throw scenario.error(
         "design.budget",
         "is over a million readings, the most that network.mac csma sends in a round");
@@ -227,10 +227,10 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
 
 Scenario load_scenario(const Communicator& comm, const Path& path,
                        const std::vector<std::string>& overrides) {
-  constexpr Index kMostBytes = Index{16} << 20;
+  constexpr Index kMaxBytes = Index{16} << 20;
   Scenario scenario;
   comm.agree([&] {
-    if (size_of_file(path) > kMostBytes)
+    if (size_of_file(path) > kMaxBytes)
       throw error_at(path.string(), 1, "a scenario is at most 16 MiB; put long lists in files");
     Setting document = parse_document(read_text({}, path).part, path.string());
     for (const auto& assignment : overrides) apply_override(document, assignment);

@@ -188,10 +188,10 @@ struct Scenario {
 };
 
 /// The warnings for keys that were set, and that nothing in this scenario uses.
-std::vector<std::string> idle_settings(const Scenario& scenario);
+std::vector<std::string> unused_keys(const Scenario& scenario);
 
 /// The most cases that a scenario may sweep.
-constexpr Index kMostCases = 10'000;
+constexpr Index kMaxCases = 10'000;
 
 /// Relative paths start from `folder`.
 Scenario parse_scenario(Setting document, const Path& folder, std::string name);

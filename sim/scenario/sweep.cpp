@@ -56,7 +56,7 @@ void take_texts(Setting& written, const Setting& parsed) {
 
 InputError too_many(const std::string& where, double cases) {
   return InputError{fmt::format("{}: sweep makes at least {:.0f} cases; the limit is {}", where,
-                                cases, kMostCases)};
+                                cases, kMaxCases)};
 }
 
 }  // namespace
@@ -75,7 +75,7 @@ Scenario parse_sweep(Setting document, const std::function<Scenario(Setting)>& p
   if (axes.empty()) return parse(std::move(document));
   double count = 1;
   for (const Axis& axis : axes) count *= static_cast<double>(axis.values.size());
-  if (count > kMostCases) throw too_many(sweep.where, count);
+  if (count > kMaxCases) throw too_many(sweep.where, count);
 
   Setting stored = document;
   std::vector<Scenario> variants;
@@ -93,7 +93,7 @@ Scenario parse_sweep(Setting document, const std::function<Scenario(Setting)>& p
     Scenario& variant = variants.emplace_back(parse(std::move(own)));
     variant.swept = std::move(swept);
     variant.cases_before = std::exchange(cases, cases + variant.cases());
-    if (cases > kMostCases) throw too_many(sweep.where, static_cast<double>(cases));
+    if (cases > kMaxCases) throw too_many(sweep.where, static_cast<double>(cases));
     for (std::size_t a = 0; a < axes.size(); ++a) {
       if (const Setting* parsed = variant.find(axes[a].key))
         take_texts(*stored_axes[a].values[picks[a]], *parsed);

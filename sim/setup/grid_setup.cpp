@@ -17,8 +17,8 @@ namespace vantage {
 namespace {
 
 /// A step of more than this many times the area's size is surely in other units.
-constexpr double kMostStepOverSize = 2;
-constexpr Index kMostGridCells = 1'000'000;
+constexpr double kMaxStepOverSize = 2;
+constexpr Index kMaxGridCells = 1'000'000;
 constexpr double kRadiansPerDegree = std::numbers::pi / 180;
 constexpr double kKmPerDegree = kEarthRadiusKm * kRadiansPerDegree;
 
@@ -63,9 +63,9 @@ class GridLayer {
     const Bounds bounds = area.bounds(context_);
     if (!(bounds.least[0] < bounds.most[0] && bounds.least[1] < bounds.most[1])) throw empty();
     const auto raster = raster_over(bounds, cell_size(spec_, space_, bounds));
-    if (!raster) throw too_many(fmt::format("over {} cells around the area", Raster::kMostCells));
+    if (!raster) throw too_many(fmt::format("over {} cells around the area", Raster::kMaxCells));
     if (raster->cells() == 1 &&
-        raster->step[0] > kMostStepOverSize * (bounds.most[0] - bounds.least[0]))
+        raster->step[0] > kMaxStepOverSize * (bounds.most[0] - bounds.least[0]))
       throw empty();
     Cells cells{*raster, centres_in(area, *raster)};
     if (cells.centres.empty()) throw empty();
@@ -97,8 +97,8 @@ class GridLayer {
         if (inside[k]) centres.push_back(batch[k]);
       }
       batch.clear();
-      if (count_of(centres) > kMostGridCells)
-        throw too_many(fmt::format("over {} cells", kMostGridCells));
+      if (count_of(centres) > kMaxGridCells)
+        throw too_many(fmt::format("over {} cells", kMaxGridCells));
     }
     return centres;
   }
@@ -178,7 +178,7 @@ class GridLayer {
 }  // namespace
 
 Raster add_grid(const InputContext& context, const Scenario& scenario, NodeList& list) {
-  constexpr double kBytesPerCell = 4.0 * sizeof(double) * kMostCoefficients;
+  constexpr double kBytesPerCell = 4.0 * sizeof(double) * kMaxCoefficients;
   const auto& comm = context.comm;
   const Space space = list.points().space;
   if (coordinate_count(space) != 2) {

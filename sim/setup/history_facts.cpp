@@ -22,7 +22,7 @@ std::vector<Index> flags_by_position(const Nodes& nodes, const std::vector<doubl
 
 void warn_of_stopped(const Inputs& inputs, const Readings& readings,
                      const std::vector<Stopped>& stopped, bool adds, Log& log) {
-  constexpr Index kMostNamed = 20;
+  constexpr Index kMaxNamed = 20;
   const auto ids = inputs.list.all_ids();
   const auto existing = flags_by_position(inputs.nodes(), inputs.attributes.existing);
   const auto given = flags_by_position(inputs.nodes(), inputs.attributes.given);
@@ -41,14 +41,14 @@ void warn_of_stopped(const Inputs& inputs, const Readings& readings,
   if (!dropped.empty()) {
     log.warn(fmt::format("{}: stopped reporting, and so {}: {}; --stopped keep (design.stopped) {}",
                          readings.source, adds ? "candidates for a new sensor" : "not chosen",
-                         listed(dropped, kMostNamed),
+                         listed(dropped, kMaxNamed),
                          adds ? "counts on them" : "makes them candidates"));
   }
   if (!staying.empty()) {
     log.warn(
         fmt::format("{}: stopped reporting, but counted on as existing or given sites: {}; "
                     "--stopped keep (design.stopped) confirms it",
-                    readings.source, listed(staying, kMostNamed)));
+                    readings.source, listed(staying, kMaxNamed)));
   }
 }
 

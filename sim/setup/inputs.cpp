@@ -115,7 +115,7 @@ double prior_memory(const Inputs& inputs, const Variable& variable) {
                           stations * (2 * rows + std::min(kDirections, (kFolds + 1) * stations));
   const double copies = variable.history && !inputs.grows ? 4 + kFolds : 4;
   const double kriging = copies * (static_cast<double>(nodes) - stations) *
-                         static_cast<double>(std::min(nodes, kMostCoefficients));
+                         static_cast<double>(std::min(nodes, kMaxCoefficients));
   return sizeof(double) * (learning + kriging);
 }
 
@@ -152,7 +152,7 @@ Inputs& InputLoader::load(const Scenario& scenario, bool last) {
   if (!scenario.simulation.replay.empty()) read_replay(context, scenario, inputs);
   if (last) inputs.list.free_lookups();
   context.require_settings_applied();
-  for (const auto& warning : idle_settings(scenario)) log.warn(warning);
+  for (const auto& warning : unused_keys(scenario)) log.warn(warning);
   if (inputs.has_history()) judge_reporting(scenario, inputs, log);
   if (scenario.design.adds) keep_stations(scenario, inputs, log);
   inputs.grows = scenario.design.adds || keeps_every_station(inputs);

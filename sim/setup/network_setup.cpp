@@ -34,7 +34,7 @@ NetworkPart measured_part(const Scenario& scenario, const NodeList& list,
 }
 
 NetworkPart radio_part(const Scenario& scenario, const Nodes& nodes) {
-  constexpr double kMostPairs = 4e9;
+  constexpr double kMaxPairs = 4e9;
   constexpr double kBytesPerLink = 32;
   const NetworkSpec& spec = scenario.network.value();
   if (nodes.space == Space::none) {
@@ -47,11 +47,11 @@ NetworkPart radio_part(const Scenario& scenario, const Nodes& nodes) {
   const auto pairs_under = [&](const Channel& some) {
     return estimate_neighbor_count(nodes, {0, radio_reach(some, some.sensitivity_dbm)});
   };
-  if (const double pairs = pairs_under(channel); pairs > kMostPairs) {
+  if (const double pairs = pairs_under(channel); pairs > kMaxPairs) {
     throw scenario.error("network.radio",
                          fmt::format("puts about {:.2g} pairs of nodes within reach, over the "
                                      "limit of {:.2g}; is metres_per_unit right?",
-                                     pairs, kMostPairs));
+                                     pairs, kMaxPairs));
   }
   // About as many pairs have a link as lie within one deviation of the shadowing.
   Channel usual = channel;
@@ -67,19 +67,19 @@ NetworkPart radio_part(const Scenario& scenario, const Nodes& nodes) {
 
 /// Returns how many there are.
 Index warn_of_cut_off(const RoutingTree& tree, const NodeList& list, bool in_routes, Log& log) {
-  constexpr Index kMostNamed = 20;
+  constexpr Index kMaxNamed = 20;
   std::vector<Index> cut_off;
   for (Index node = 0; node < tree.nodes(); ++node) {
     if (!tree.reaches_sink(node)) cut_off.push_back(node);
   }
   const Index count = count_of(cut_off);
   if (count == 0) return 0;
-  cut_off.resize(std::min(count, kMostNamed));
+  cut_off.resize(std::min(count, kMaxNamed));
   auto names = list.ids_at(cut_off);
   std::ranges::transform(names, names.begin(), in_quotes);
   names.resize(count);
   log.warn(fmt::format("{} node(s) cannot reach a sink, and deliver nothing{}: {}", count,
-                       in_routes ? " (routes.csv has them all)" : "", listed(names, kMostNamed)));
+                       in_routes ? " (routes.csv has them all)" : "", listed(names, kMaxNamed)));
   return count;
 }
 

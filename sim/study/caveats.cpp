@@ -90,7 +90,7 @@ void warn_of_unseen_error(const DesignSpec& spec, const Inputs& inputs, const Ca
 /// Those that have stopped have a warning of their own.
 void warn_of_thin_sites(const Reporting& reporting, const Results& results, bool adds, Log& log) {
   constexpr double kThinChance = 0.5;
-  constexpr Index kMostNamed = 20;
+  constexpr Index kMaxNamed = 20;
   std::map<Index, std::string> thin;
   for (const CaseResult& result : results.cases) {
     for (Index k = 0; k < result.design.nodes.size(); ++k) {
@@ -107,7 +107,7 @@ void warn_of_thin_sites(const Reporting& reporting, const Results& results, bool
   std::ranges::transform(thin, names.begin(), [](const auto& entry) { return entry.second; });
   log.warn(fmt::format(
       "these stations are {}, though of late they have reported at under half of the times: {}{}",
-      adds ? "counted on" : "chosen", listed(names, kMostNamed),
+      adds ? "counted on" : "chosen", listed(names, kMaxNamed),
       adds ? "" : "; --forbidden rules stations out"));
 }
 

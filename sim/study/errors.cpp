@@ -15,7 +15,7 @@ namespace {
 
 /// A fold's intervals are tested at up to about this many stations, as each costs far more than its
 /// estimate.
-constexpr Index kMostTestedStations = 500;
+constexpr Index kMaxTestedStations = 500;
 
 /// The variances that a design leaves at some of this rank's nodes. It must determine the field.
 Vector variances_at(const Problem& problem, const Design& design, const Prior& prior,
@@ -95,7 +95,7 @@ ErrorScorer::ErrorScorer(const Planner& planner, const Inputs& inputs, const Fit
       plan_(plan),
       clock_(clock),
       shown_nodes_(nodes_to_show(inputs.nodes())) {
-  if (model.has_folds()) tested_nodes_ = sample_of_stations(inputs, kMostTestedStations);
+  if (model.has_folds()) tested_nodes_ = sample_of_stations(inputs, kMaxTestedStations);
   std::vector<const History*> replays;
   for (const Variable& variable : inputs.variables) {
     if (variable.replay) replays.push_back(&variable.replay->history);
@@ -150,7 +150,7 @@ std::vector<ReplayScore> ErrorScorer::replay(const Problem& problem, const Desig
       placement.sensors.prior.dynamics.step = 0;
     ReplayOptions options{&noise, placement.lose, {}, nullptr};
     if (fold) {
-      options.steadiness = fold_steadiness(priors[v].prior);
+      options.steady_state_tolerance = fold_tolerance(priors[v].prior);
       options.tested_nodes = &tested_nodes_;
     }
     if (shown != nullptr) {

@@ -21,7 +21,7 @@ Index width_of(const Scenario& scenario, const Inputs& inputs) {
   if (!scenario.signal.has_prior()) return 0;
   if (scenario.signal.covariance) return nodes;
   return count_of(inputs.variables) *
-         (inputs.band.empty() ? std::min(nodes, kMostCoefficients) : count_of(inputs.band));
+         (inputs.band.empty() ? std::min(nodes, kMaxCoefficients) : count_of(inputs.band));
 }
 
 }  // namespace
@@ -116,7 +116,7 @@ double Forecast::validation() const {
 double Forecast::advice() const {
   constexpr double kWideCurve = 0.5;
   const bool curve = scenario_.is_placement() && scenario_.error_curve;
-  return curve ? kWideCurve * std::min(1.0, width_ / kMostCoefficients) / ranks_ : 0;
+  return curve ? kWideCurve * std::min(1.0, width_ / kMaxCoefficients) / ranks_ : 0;
 }
 
 double Forecast::writing() const {

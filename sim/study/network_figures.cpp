@@ -84,7 +84,7 @@ void warn_of_network(const Scenario& scenario, const NetworkFigures& figures, Lo
     log.warn(fmt::format(
         "among over {} motes a route is repaired only through those beside the design's routes, so "
         "some readings that are lost as no_route might have had one",
-        Network::kMostWholeMotes));
+        Network::kMaxWholeMotes));
   }
   if (figures.lifetime_rounds < scenario.design.lifetime * (1 - kOptimalityGap)) {
     log.warn(

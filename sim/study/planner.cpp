@@ -181,7 +181,7 @@ DesignContext Planner::context_for(const Problem& problem, double effort) const 
 }
 
 void Planner::check_limits(Log& log) const {
-  constexpr double kMostReadings = 1e8;
+  constexpr double kMaxReadings = 1e8;
   const auto& methods = scenario_.design.methods;
   for (const double budget : budgets_) {
     const bool admits_closed = needs_closed(budget);
@@ -193,7 +193,7 @@ void Planner::check_limits(Log& log) const {
     }
     const Problem problem = constraints(budget, admits_closed);
     if (problem.comm.any(std::ranges::any_of(problem.candidates.sites, [&](const Site& site) {
-          return static_cast<double>(site.cap) > kMostReadings;
+          return static_cast<double>(site.cap) > kMaxReadings;
         })))
       throw scenario_.error("design.budget", "buys over 1e8 readings at the cheapest node");
     for (const Method* method : methods) {

@@ -48,16 +48,16 @@ Vector with_small_components_levelled(const Inputs& inputs, const Basis& basis, 
 /// The Matérn shape whose variance falls to a hundredth at the top of the band.
 Vector automatic_matern(const Inputs& inputs, const Basis& basis, double smoothness) {
   constexpr double kFall = 100;
-  constexpr double kLeastSmoothness = 0.01;  // below it the range overflows
+  constexpr double kMinSmoothness = 0.01;  // below it the range overflows
   const double range =
-      std::sqrt(2 * smoothness * (std::pow(kFall, 1 / std::max(smoothness, kLeastSmoothness)) - 1) /
+      std::sqrt(2 * smoothness * (std::pow(kFall, 1 / std::max(smoothness, kMinSmoothness)) - 1) /
                 positive_or(basis.eigenvalues.maxCoeff(), 1));
   return with_small_components_levelled(inputs, basis,
                                         matern_variances(basis.eigenvalues, range, smoothness));
 }
 
 Vector band_variances(const VarianceSpec& spec, const Inputs& inputs, const Basis& basis) {
-  constexpr double kLeastShape = 1e-100;  // of the scale, so that a precision stays finite
+  constexpr double kMinShape = 1e-100;  // of the scale, so that a precision stays finite
   const Vector& eigenvalues = basis.eigenvalues;
   if (spec.kind == VarianceSpec::Kind::listed)
     return per_coefficient(spec.values, eigenvalues.size());
@@ -69,7 +69,7 @@ Vector band_variances(const VarianceSpec& spec, const Inputs& inputs, const Basi
     shape = spec.range ? matern_variances(eigenvalues, *spec.range, spec.smoothness)
                        : automatic_matern(inputs, basis, spec.smoothness);
   }
-  return spec.scale * shape.cwiseMax(kLeastShape);
+  return spec.scale * shape.cwiseMax(kMinShape);
 }
 
 /// A ball that holds some of the nodes, among points whose straight lines are chords.
@@ -151,7 +151,7 @@ Prior band_prior(const SignalSpec& signal, const Inputs& inputs, const Basis& ba
 }
 
 VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& log) {
-  constexpr double kLeastCaptured = 0.5;
+  constexpr double kMinCaptured = 0.5;
   constexpr double kLongRadii = 100;
   const Nodes& nodes = inputs.nodes();
   if (const double radius = ball_around(nodes, nullptr).radius;
@@ -165,7 +165,7 @@ VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& 
   }
   log.progress().begin("the kernel's prior", 0);
   VariogramPrior made = variogram_prior(inputs.nodes(), kernel);
-  if (!made.exact && made.captured < kLeastCaptured) {
+  if (!made.exact && made.captured < kMinCaptured) {
     log.warn(
         fmt::format("signal.kernel.range is short for so wide an area: the search sees {:.0f}% "
                     "of the variance, so better designs may exist; the errors are exact",
@@ -229,7 +229,7 @@ Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Vari
                     counted(learned.stations, "station"), of));
   }
   const bool kriges = learned.stations < inputs.nodes().total();
-  if (inputs.grows ? variable.rows() < kLeastRowsForFolds || (kriges && !learned.hidden_stations)
+  if (inputs.grows ? variable.rows() < kMinRowsForFolds || (kriges && !learned.hidden_stations)
                    : learned.folds.empty()) {
     log.warn(fmt::format(
         "the history{} is too small to cross-validate, so the expected error probably flatters{}",

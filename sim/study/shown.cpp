@@ -25,8 +25,8 @@ std::vector<Index> sample_of_stations(const Inputs& inputs, Index most) {
 }
 
 std::vector<Index> nodes_to_show(const Nodes& nodes) {
-  constexpr Index kMostShown = 4000;
-  return sample_of(nodes, nodes.total(), kMostShown);
+  constexpr Index kMaxShown = 4000;
+  return sample_of(nodes, nodes.total(), kMaxShown);
 }
 
 Index fullest_row(const Communicator& comm, const History& replay) {

@@ -81,7 +81,7 @@ class SmoothCaseRunner {
   }
 
   void score(SmoothnessEstimate& estimate, CaseResult& result) const {
-    constexpr Index kLeastDraws = 8;
+    constexpr Index kMinDraws = 8;
     constexpr double kWidestMiss = 3;  // of the draws, beyond chance
     const auto& comm = inputs_.comm();
     const Index trials = scenario_.simulation.trials;
@@ -90,7 +90,7 @@ class SmoothCaseRunner {
     const Variable& variable = inputs_.variables.front();
     std::optional<SmoothnessEstimate::Draws> draws;
     const bool solves = trials > 0 || !variances || variable.replay;
-    if (solves) draws = estimate.simulate(std::max(trials, kLeastDraws), scenario_.seed, progress_);
+    if (solves) draws = estimate.simulate(std::max(trials, kMinDraws), scenario_.seed, progress_);
     if (draws && variances && estimate.is_stiff()) {
       const double share = comm.sum(draws->variances.sum()) / comm.sum(variances->sum());
       if (!(share > 1 / kWidestMiss && share < kWidestMiss)) draws.reset();

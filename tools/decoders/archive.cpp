@@ -17,7 +17,7 @@ namespace vantage {
 namespace {
 
 constexpr std::size_t kChunkBytes = 1 << 18;
-constexpr std::size_t kMostMembers = 200'000;
+constexpr std::size_t kMaxMembers = 200'000;
 
 /// The members so far, within a limit on their bytes.
 class Unpacked {
@@ -25,8 +25,8 @@ class Unpacked {
   Unpacked(std::size_t limit, std::string excess) : left_(limit), excess_(std::move(excess)) {}
 
   void start(const std::string& path) {
-    if (members.size() / 2 == kMostMembers)
-      throw Refusal("it has more members than the limit of " + std::to_string(kMostMembers));
+    if (members.size() / 2 == kMaxMembers)
+      throw Refusal("it has more members than the limit of " + std::to_string(kMaxMembers));
     members.push_back(path);
     members.emplace_back();
   }

@@ -11,11 +11,11 @@ namespace vantage {
 
 namespace {
 
-constexpr int kMostSteps = 80;
+constexpr int kMaxSteps = 80;
 /// A constraint holds if it is broken by no more than this share of its size.
 constexpr double kFeasibility = 1e-9;
 /// A constraint's size is its limit, plus this share of its largest coefficient for a limit of 0.
-constexpr double kLeastSizeShare = 1e-3;
+constexpr double kMinSizeShare = 1e-3;
 /// Once the complementarity is this share of the tolerance, further steps only add rounding errors.
 constexpr double kSpentComplementarity = 1e-3;
 /// A gap this far below 0, in the objective's scale, shows that there is no feasible point.
@@ -25,7 +25,7 @@ constexpr double kDiagonalShift = 1e-13;
 /// The share of the way to the boundary that a step goes.
 constexpr double kStepShare = 0.98;
 /// Aiming lower than this share of the complementarity outruns the objective's quadratic model.
-constexpr double kLeastCentring = 0.02;
+constexpr double kMinCentring = 0.02;
 
 /// Values that must stay positive, x, upper - x and limits - constraints x in turn, and their
 /// duals.
@@ -75,7 +75,7 @@ Vector starting_slack(const ConvexProgram& program) {
   const Vector x = (0.9 * even).cwiseMin(0.5 * program.upper);
   const Vector room = (program.limits - g * x)
                           .cwiseMax(0.1 * program.limits.cwiseAbs())
-                          .cwiseMax(kLeastSizeShare * g.cwiseAbs() * x);
+                          .cwiseMax(kMinSizeShare * g.cwiseAbs() * x);
   Vector slack(2 * n + room.size());
   slack << x, program.upper - x, (room.array() > 0).select(room, kSlackOfNothing);
   return slack;
@@ -94,7 +94,7 @@ bool is_final(const ConvexProgram& program, const PrimalDual& at, const Lineariz
                      program.upper.dot(reduced_gains(program, at, here.gains).cwiseMax(0)) -
                      here.gains.dot(at.slack.head(program.rows.rows()));
   const Vector sizes = program.limits.cwiseAbs() +
-                       kLeastSizeShare * program.constraints.cwiseAbs().rowwise().maxCoeff();
+                       kMinSizeShare * program.constraints.cwiseAbs().rowwise().maxCoeff();
   const bool feasible =
       (here.infeasibility.array() <= kFeasibility * sizes.array() || sizes.array() == 0).all();
   return (feasible && gap <= tolerance * scale) ||
@@ -179,7 +179,7 @@ NewtonSystem::Step corrected_step(NewtonSystem system, const PrimalDual& at) {
   const double mean = complementarity(at);
   const double reached =
       complementarity({at.slack + reach * affine.slack, at.dual + reach * affine.dual});
-  const double centring = std::clamp(std::pow(reached / mean, 3), kLeastCentring, 1.0);
+  const double centring = std::clamp(std::pow(reached / mean, 3), kMinCentring, 1.0);
   return system.toward(centring * mean, first);
 }
 
@@ -193,7 +193,7 @@ ConvexSolution solve_convex(const Problem& problem, const ConvexProgram& program
   if (n == 0) return {Vector(), Vector::Zero(m)};
   const auto model = objective.newton_model(problem, program.rows);
   PrimalDual at{starting_slack(program), {}};
-  for (int step = 0; step < kMostSteps; ++step) {
+  for (int step = 0; step < kMaxSteps; ++step) {
     const Linearization here = linearize(*model, program, at.slack);
     const double scale = objective.gap_scale(here.tangent.objective, problem.width());
     if (step == 0) {

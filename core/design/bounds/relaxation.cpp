@@ -36,10 +36,10 @@ Relaxation at_coherence(const Problem& problem, const RelaxedModel& model) {
 
 /// Titterington's algorithm. It converges slowly, but needs no matrix over the sites.
 Relaxation solve_multiplicatively(const Problem& problem, const RelaxedModel& model) {
-  constexpr int kMostMultiplications = 300;
+  constexpr int kMaxMultiplications = 300;
   constexpr double kGoal = 5e-4;  // below what an efficiency is printed to
   auto relaxation = at_coherence(problem, model);
-  for (int step = 0; step < kMostMultiplications && relative_gap(problem, relaxation) > kGoal;
+  for (int step = 0; step < kMaxMultiplications && relative_gap(problem, relaxation) > kGoal;
        ++step) {
     const Vector weights = relaxation.readings.cwiseProduct(
         problem.objective().multiplicative_step(relaxation.reduced_gradient()));

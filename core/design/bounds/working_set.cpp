@@ -12,7 +12,7 @@ namespace {
 
 /// Up to this many candidates are all in the working set from the start.
 constexpr Index kSmallSet = 400;
-constexpr Index kMostCuts = 600;
+constexpr Index kMaxCuts = 600;
 /// The relative gaps to reach: below kOptimalityGap while rounds are cheap, and otherwise below
 /// what an efficiency is printed to.
 constexpr Index kCheapRoundCandidates = 5000;
@@ -116,7 +116,7 @@ class WorkingSet {
 
   /// Adds the cuts that the last solution violates, and returns whether there were any.
   bool add_violated_cuts() {
-    if (count_of(cuts_) >= kMostCuts) return false;
+    if (count_of(cuts_) >= kMaxCuts) return false;
     const auto violated = violated_cuts(problem_, set_.nodes, solution_.x);
     cuts_.insert(cuts_.end(), violated.begin(), violated.end());
     return !violated.empty();

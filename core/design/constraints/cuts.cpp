@@ -24,7 +24,7 @@ double site_share(const Site& site) {
 
 std::vector<Cut> violated_balls(const Limits& limits, const Candidates& candidates,
                                 const Vector& x) {
-  constexpr std::size_t kMostNew = 100;
+  constexpr std::size_t kMaxNew = 100;
   std::vector<std::pair<Point, double>> masses;
   for (Index i = 0; i < x.size(); ++i) {
     const double mass = x[i] * site_share(candidates.sites[i]);
@@ -34,7 +34,7 @@ std::vector<Cut> violated_balls(const Limits& limits, const Candidates& candidat
   const double clearance = limits.squared_clearance();
   std::vector<Cut> cuts;
   std::vector<char> covered(masses.size(), 0);
-  for (std::size_t a = 0; a < masses.size() && cuts.size() < kMostNew; ++a) {
+  for (std::size_t a = 0; a < masses.size() && cuts.size() < kMaxNew; ++a) {
     if (covered[a] != 0) continue;
     std::vector<std::size_t> near;
     for (std::size_t b = 0; b < masses.size(); ++b) {

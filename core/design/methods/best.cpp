@@ -23,7 +23,7 @@ constexpr Index kSearches = 8;
 constexpr double kSearchWork = 1.5e9;
 constexpr double kProofWork = 1e10;
 /// Greedy takes a pass over the candidates for each reading, so large budgets start from rounding.
-constexpr double kMostGreedyReadings = 5000;
+constexpr double kMaxGreedyReadings = 5000;
 
 /// Rounds a relaxation at random, as far as the limits allow, and fills what is left greedily.
 IncrementalDesign rounded_design(const Problem& pool, const Vector& readings, RandomStream random) {
@@ -129,7 +129,7 @@ SearchResult search_all(const Problem& original, const Relaxation& relaxation,
   const auto& comm = problem.comm;
   const Index candidates = open_candidates(problem);
   std::vector<Design> starts;
-  if (comm.sum(relaxation.readings.sum()) <= kMostGreedyReadings) {
+  if (comm.sum(relaxation.readings.sum()) <= kMaxGreedyReadings) {
     starts.push_back(greedy_design(problem).design());
     if (problem.limits.priced) starts.push_back(greedy_design(problem, 0).design());
   }
@@ -147,8 +147,8 @@ SearchResult search_all(const Problem& original, const Relaxation& relaxation,
       options, 0);
 
   // Later rounds search around the best design, among the sites of all the others and its rivals.
-  constexpr Index kMostRounds = 4;
-  for (Index round = 1; round < kMostRounds && candidates > kPoolSize && !starts.empty(); ++round) {
+  constexpr Index kMaxRounds = 4;
+  for (Index round = 1; round < kMaxRounds && candidates > kPoolSize && !starts.empty(); ++round) {
     const Found best = found.front();
     auto indices = rivals_of(problem, best.design);
     for (const Found& other : found) add_design_nodes(problem, other.design, indices);

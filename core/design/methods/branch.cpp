@@ -113,7 +113,8 @@ Finding by_sites(const Problem& problem, const Branch& branch, const SiteRelaxat
           std::move(found.reduced_gains)};
 }
 
-Finding by_readings(const Problem& problem, const Branch& branch, const Stakes& stakes) {
+Finding by_readings(const Problem& problem, const Branch& branch,
+                    const BranchLimits& branch_limits) {
   // A relaxation this far from the cutoff will not close smaller branches either.
   constexpr double kHopelessEfficiency = 0.8;
   // About how many bounds it takes to close a branch by splitting.
@@ -123,63 +124,68 @@ Finding by_readings(const Problem& problem, const Branch& branch, const Stakes& 
   const double enumerating = enumeration_work(problem);
   if (enumerating <= relaxing) return by_enumeration(problem, branch, 0);
   const Relaxation relaxation = solve_relaxation(problem);
-  if (relaxation.bound >= stakes.cutoff) return {relaxing, relaxation.bound};
-  const bool hopeless = efficiency(problem, stakes.cutoff, relaxation.bound) < kHopelessEfficiency;
-  if ((hopeless && enumerating < stakes.work_left / 8) || enumerating <= kBoundsPerSplit * relaxing)
+  if (relaxation.bound >= branch_limits.cutoff) return {relaxing, relaxation.bound};
+  const bool hopeless =
+      efficiency(problem, branch_limits.cutoff, relaxation.bound) < kHopelessEfficiency;
+  if ((hopeless && enumerating < branch_limits.work_left / 8) ||
+      enumerating <= kBoundsPerSplit * relaxing)
     return by_enumeration(problem, branch, relaxing);
   return {relaxing, relaxation.bound, choose_split(problem, branch, relaxation.readings, kLeaning)};
 }
 
-Finding examine(const Problem& whole, const Branch& branch, const Stakes& stakes) {
+Finding examine(const Problem& whole, const Branch& branch, const BranchLimits& branch_limits) {
   if (!is_consistent(whole, branch)) return {};
   const Problem problem = problem_of(whole, branch);
   if (const SiteRelaxation* relaxation = branch.relaxation) {
     // Below the root, more branches are worth more than further steps on each.
-    const double effort = stakes.effort / 4;
+    const double effort = branch_limits.effort / 4;
     const double bounding = site_bound_work(problem, *relaxation, effort);
     if (bounding > 0 && enumeration_work(problem) > bounding) {
-      Finding finding = by_sites(problem, branch, *relaxation, effort, stakes.cutoff);
-      if (finding.split || finding.bound >= stakes.cutoff) return finding;
+      Finding finding = by_sites(problem, branch, *relaxation, effort, branch_limits.cutoff);
+      if (finding.split || finding.bound >= branch_limits.cutoff) return finding;
     }
   }
-  return by_readings(problem, branch, stakes);
+  return by_readings(problem, branch, branch_limits);
 }
 
 }  // namespace
 
 std::vector<Finding> examine_branches(const Communicator& comm, const Problem& whole,
-                                      const std::vector<Branch>& branches, const Stakes& stakes) {
+                                      const std::vector<Branch>& branches,
+                                      const BranchLimits& branch_limits) {
   return share_findings(comm, count_of(branches),
-                        [&](Index b) { return examine(whole, branches[b], stakes); });
+                        [&](Index b) { return examine(whole, branches[b], branch_limits); });
 }
 
 Finding examine_root(const Communicator& comm, const Problem& whole, Branch& root,
-                     const Stakes& stakes) {
+                     const BranchLimits& branch_limits) {
   // A bound on the sites is the dearer, and must leave clearly less of the gap.
   constexpr double kGapLeft = 2.0 / 3;
   // It is split only if the work left pays for enough such bounds to raise it.
-  constexpr double kLeastBranches = 8;
-  Finding plain = examine_branches(comm, whole, {root}, stakes).front();
-  if (!plain.split || !std::isfinite(stakes.cutoff)) return plain;
+  constexpr double kMinBranches = 8;
+  Finding plain = examine_branches(comm, whole, {root}, branch_limits).front();
+  if (!plain.split || !std::isfinite(branch_limits.cutoff)) return plain;
   const Problem problem = problem_of(whole, root);
-  auto relaxations = site_relaxations(problem, stakes.effort);
+  auto relaxations = site_relaxations(problem, branch_limits.effort);
   std::erase_if(relaxations, [&](const SiteRelaxation* relaxation) {
-    return efficiency(problem, stakes.cutoff, plain.bound) >= relaxation->useful_below;
+    return efficiency(problem, branch_limits.cutoff, plain.bound) >= relaxation->useful_below;
   });
   if (relaxations.empty()) return plain;
   const auto others = share_findings(comm, count_of(relaxations), [&](Index r) {
-    return by_sites(problem, root, *relaxations[r], stakes.effort, stakes.cutoff);
+    return by_sites(problem, root, *relaxations[r], branch_limits.effort, branch_limits.cutoff);
   });
   for (const Finding& other : others) plain.work += other.work;
-  const auto tightest = std::ranges::max_element(
-      others, {}, [&](const Finding& other) { return tie_rounded(other.bound - stakes.cutoff); });
+  const auto tightest = std::ranges::max_element(others, {}, [&](const Finding& other) {
+    return tie_rounded(other.bound - branch_limits.cutoff);
+  });
   Finding best = *tightest;
   const SiteRelaxation* relaxation = relaxations[tightest - others.begin()];
-  const bool serves = (relaxation->smooth || enumeration_work(problem) > stakes.work_left) &&
-                      stakes.cutoff - best.bound < kGapLeft * (stakes.cutoff - plain.bound);
-  if (!serves && best.bound < stakes.cutoff)
+  const bool serves =
+      (relaxation->smooth || enumeration_work(problem) > branch_limits.work_left) &&
+      branch_limits.cutoff - best.bound < kGapLeft * (branch_limits.cutoff - plain.bound);
+  if (!serves && best.bound < branch_limits.cutoff)
     return {plain.work, std::max(plain.bound, best.bound), plain.split};
-  if (kLeastBranches * best.work >= stakes.work_left) best.split.reset();
+  if (kMinBranches * best.work >= branch_limits.work_left) best.split.reset();
   best.work = plain.work;
   root.relaxation = relaxation;
   return best;

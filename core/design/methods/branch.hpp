@@ -25,7 +25,7 @@ struct Split {
 };
 
 /// What the search as a whole has to spend, and to beat.
-struct Stakes {
+struct BranchLimits {
   double cutoff;
   double work_left;
   double effort;
@@ -44,11 +44,12 @@ struct Finding {
 /// Closes each branch by a bound or by enumeration, whichever promises to be cheaper, or else
 /// splits it. The ranks share them. Collective.
 std::vector<Finding> examine_branches(const Communicator& comm, const Problem& whole,
-                                      const std::vector<Branch>& branches, const Stakes& stakes);
+                                      const std::vector<Branch>& branches,
+                                      const BranchLimits& branch_limits);
 
 /// The same for the root, which also settles the bound that serves below it. Collective.
 Finding examine_root(const Communicator& comm, const Problem& whole, Branch& root,
-                     const Stakes& stakes);
+                     const BranchLimits& branch_limits);
 
 /// Fixes the sites whose other choice cannot beat the cutoff, and returns the least bound of what
 /// it has thus cut off.

@@ -81,10 +81,11 @@ Proof branch_and_bound(const Communicator& comm, const Problem& problem, Proof i
          (work > after_trial || frontier.least_bound() > spectral)) {
     const double cutoff = cutoff_of(problem, incumbent.standing);
     std::vector<Branch> batch = frontier.take_batch(cutoff);
-    const Stakes stakes{cutoff, work, effort};
-    const auto findings = std::exchange(at_root, false)
-                              ? std::vector{examine_root(comm, problem, batch.front(), stakes)}
-                              : examine_branches(comm, problem, batch, stakes);
+    const BranchLimits branch_limits{cutoff, work, effort};
+    const auto findings =
+        std::exchange(at_root, false)
+            ? std::vector{examine_root(comm, problem, batch.front(), branch_limits)}
+            : examine_branches(comm, problem, batch, branch_limits);
     for (std::size_t b = 0; b < batch.size(); ++b) {
       const Finding& finding = findings[b];
       const Standing found{0, finding.bound};

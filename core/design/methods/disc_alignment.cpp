@@ -14,7 +14,7 @@ namespace vantage {
 namespace {
 
 /// No threshold below this share of a disc's radius can be told from rounding errors.
-constexpr double kLeastThresholdShare = 1e-13;
+constexpr double kMinThresholdShare = 1e-13;
 /// A trial that passes more edges than this is too dear for plain bisection.
 constexpr double kCheapTrial = 1e7;
 
@@ -54,7 +54,7 @@ class Aligner {
     }
     const double degree = options.laplacian == Laplacian::normalized ? 1 : comm().max(degrees);
     least_threshold_ =
-        kLeastThresholdShare * std::min(1.0, degree > 0 ? options.alignment.mu * degree : 1);
+        kMinThresholdShare * std::min(1.0, degree > 0 ? options.alignment.mu * degree : 1);
   }
 
   bool has_room() const { return comm().sum<Index>(std::ranges::count(open_, 1)) >= budget_; }
@@ -119,10 +119,9 @@ double Aligner::threshold_for(double sites, double low, double high) {
 /// Every open node offers its cover, unless all of them would take far too much `work`. Then a
 /// sample does, which has each node in dozens, and after it the nodes that are left uncovered.
 Trial Aligner::try_threshold(double threshold, double work) {
-  constexpr double kMostWork = 1e8;
-  constexpr double kMostWorkPerNode = 400;
-  const double allowed =
-      std::max(kMostWork, kMostWorkPerNode * static_cast<double>(problem_.nodes));
+  constexpr double kMaxWork = 1e8;
+  constexpr double kMaxWorkPerNode = 400;
+  const double allowed = std::max(kMaxWork, kMaxWorkPerNode * static_cast<double>(problem_.nodes));
   SetCover cover(nodes_, positions());
   const auto covers_of = [&](const auto& offers, double most_work) {
     NodeSets sets;

@@ -19,7 +19,7 @@ double DiscSearch::mu_at(Local k) const {
 }
 
 std::span<const Local> DiscSearch::cover(Local site, double threshold, Index most_work) {
-  constexpr double kLeastInverse = 1e-150;
+  constexpr double kMinInverse = 1e-150;
   cover_.clear();
   inverse_scales_.clear();
   double* const shrinkage = shrinkage_.data();
@@ -40,8 +40,7 @@ std::span<const Local> DiscSearch::cover(Local site, double threshold, Index mos
       const bool grows = excess > 0 && nodes_.degree(k) > 0;
       cover_.push_back(k);
       inverse_scales_.push_back(
-          grows ? std::clamp(mu * (nodes_.degree(k) - shrinkage[k]) / room, kLeastInverse, 1.0)
-                : 1);
+          grows ? std::clamp(mu * (nodes_.degree(k) - shrinkage[k]) / room, kMinInverse, 1.0) : 1);
       const auto neighbors = nodes_.neighbors(k);
       if (!grows || (head > 0 && work + count_of(neighbors) > most_work)) continue;
       work += count_of(neighbors);

@@ -8,7 +8,7 @@ namespace vantage {
 namespace {
 
 /// An enumeration recurses once for each reading, and so takes no more than this many.
-constexpr Index kMostEnumerated = 64;
+constexpr Index kMaxEnumerated = 64;
 
 /// The least that a further reading costs.
 double next_cost(const OpenCosts& costs) { return costs.free_readings > 0 ? 0 : costs.cheapest; }
@@ -23,11 +23,11 @@ double count_partial_designs(const Problem& problem) {
     caps += static_cast<double>(site.cap);
     if (site.cost == 0) free_ways *= static_cast<double>(site.cap + 1);
   }
-  if (std::min(caps, costs.readings_for(problem.limits.budget)) > kMostEnumerated) return kInfinity;
+  if (std::min(caps, costs.readings_for(problem.limits.budget)) > kMaxEnumerated) return kInfinity;
   if (caps == costs.free_readings) return free_ways;
   const double room = problem.limits.budget - next_cost(costs);
-  const double unit = problem.limits.priced || room > kMostEnumerated
-                          ? std::max(room, costs.cheapest) / kMostEnumerated
+  const double unit = problem.limits.priced || room > kMaxEnumerated
+                          ? std::max(room, costs.cheapest) / kMaxEnumerated
                           : 1;
   Vector ways = Vector::Unit(std::max<Index>(0, std::llround(room / unit)) + 1, 0);
   for (const Site& site : problem.candidates.sites) {

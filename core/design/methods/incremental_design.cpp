@@ -13,13 +13,13 @@ namespace {
 /// Shares of the objective's magnitude. Two places tie within the error of one update; a design is
 /// better only beyond the drift of many, or a search could go round in circles.
 constexpr double kUpdateError = 1e-9;
-constexpr double kLeastImprovement = 1e-7;
+constexpr double kMinImprovement = 1e-7;
 
 }  // namespace
 
 bool improves(const Problem& problem, const Standing& a, const Standing& b) {
   if (a.shortfall != b.shortfall) return a.shortfall < b.shortfall;
-  return a.objective < b.objective - kLeastImprovement * problem.objective().magnitude(a.objective);
+  return a.objective < b.objective - kMinImprovement * problem.objective().magnitude(a.objective);
 }
 
 IncrementalDesign::IncrementalDesign(const Problem& problem, const Design& start)

@@ -21,12 +21,12 @@ Problem with_candidates(Problem problem, const std::vector<Index>& indices) {
 }  // namespace
 
 std::optional<Shortlist> shortlist(const Problem& problem, const Relaxation& relaxation) {
-  constexpr double kLeastOfEach = 15'000;
+  constexpr double kMinOfEach = 15'000;
   constexpr double kForEachSite = 75;
   const auto& comm = problem.comm;
   const auto& sites = problem.candidates.sites;
   const auto count = static_cast<Index>(
-      std::max(kLeastOfEach, kForEachSite * std::round(comm.sum(relaxation.readings.sum()))));
+      std::max(kMinOfEach, kForEachSite * std::round(comm.sum(relaxation.readings.sum()))));
   if (open_candidates(problem) < 4 * count) return std::nullopt;
 
   const Vector& gradient = relaxation.reduced_gradient();

@@ -12,7 +12,7 @@ namespace vantage {
 namespace {
 
 /// The search gives up beyond the price of this many readings at the dearest site.
-constexpr double kMostReadings = 1e6;
+constexpr double kMaxReadings = 1e6;
 
 /// The budgets that have been tried, and the cheapest design that has reached the error.
 class BudgetBracket {
@@ -56,12 +56,12 @@ class BudgetBracket {
   double low_ = -1;
 };
 
-/// The budget beyond which the caps, or kMostReadings, let nothing more be bought.
+/// The budget beyond which the caps, or kMaxReadings, let nothing more be bought.
 double largest_budget(const Problem& unlimited, const OpenCosts& costs) {
   double everything = 0;
   for (const Site& site : unlimited.candidates.sites)
     everything += site.cost * static_cast<double>(site.cap);
-  return std::min(unlimited.comm.sum(everything), kMostReadings * costs.dearest);
+  return std::min(unlimited.comm.sum(everything), kMaxReadings * costs.dearest);
 }
 
 /// Doubles the budget until it is enough, or until the other limits keep more of it from helping.
@@ -87,13 +87,12 @@ bool double_budget(BudgetBracket& bracket, const OpenCosts& costs, double larges
 
 /// Bisects, and under costs ends by asking for anything cheaper than the design in hand.
 void bisect_budget(BudgetBracket& bracket, const OpenCosts& costs, bool priced) {
-  constexpr double kLeastSaving = 1e-7;  // well above the slack that a budget has
+  constexpr double kMinSaving = 1e-7;  // well above the slack that a budget has
   while (bracket.high() > 0) {
     const double low = bracket.low();
     const double high = bracket.high();
     double next = std::floor((low + high) / 2);
-    if (priced)
-      next = high - low > costs.cheapest / 4 ? (low + high) / 2 : high * (1 - kLeastSaving);
+    if (priced) next = high - low > costs.cheapest / 4 ? (low + high) / 2 : high * (1 - kMinSaving);
     if (next <= low) return;
     bracket.reaches(next);
   }
@@ -109,7 +108,7 @@ double least_error(Problem problem) {
   double residual_error = 0;
   for (Index i = 0; i < weights.size(); ++i) {
     const SiteTerms terms = sites[i].terms_of_arrived(
-        std::min(kMostReadings, static_cast<double>(sites[i].existing + sites[i].cap)));
+        std::min(kMaxReadings, static_cast<double>(sites[i].existing + sites[i].cap)));
     weights[i] = terms.weight;
     error_weights[i] = terms.error_weight;
     residual_error += terms.residual_error;

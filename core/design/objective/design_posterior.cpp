@@ -88,8 +88,8 @@ ReadingWeights weights_of(const Candidates& nodes, const std::vector<Index>& rea
 
 RankOneUpdate::RankOneUpdate(const Pivot& pivot, const SiteTerms& change) {
   // Removing the only reading of a direction can cancel to 0 or below by rounding.
-  constexpr double kLeastGrowth = 1e-14;
-  growth = std::max(1 + change.weight * pivot.variance, kLeastGrowth);
+  constexpr double kMinGrowth = 1e-14;
+  growth = std::max(1 + change.weight * pivot.variance, kMinGrowth);
   shrink = change.weight / growth;
   cross_factor = square(shrink) * pivot.influence + change.error_weight / square(growth);
 }

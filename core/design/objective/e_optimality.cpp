@@ -29,11 +29,11 @@ double merit_work(double width) { return 300 + width * (40 + width / 3); }
 class SecularEquation {
  public:
   explicit SecularEquation(const Matrix& covariance) {
-    constexpr double kLeastShare = 1e-30;  // rounding can take an eigenvalue to 0
+    constexpr double kMinShare = 1e-30;  // rounding can take an eigenvalue to 0
     const auto [values, vectors] = symmetric_eigenpairs(covariance);
     const double largest = values.maxCoeff();
     axes_ = std::sqrt(largest) * vectors.rowwise().reverse();
-    shares_ = (values.reverse().array() / largest).max(kLeastShare);
+    shares_ = (values.reverse().array() / largest).max(kMinShare);
     poles_ = shares_.tail(values.size() - 1).inverse() - 1;
   }
 
@@ -64,13 +64,13 @@ class SecularEquation {
   /// As Bunch, Nielsen and Sorensen do, each step stands one pole for all but the first, and rises
   /// to the root.
   double root(const Eigen::ArrayXd& squares) const {
-    constexpr int kMostSteps = 50;
+    constexpr int kMaxSteps = 50;
     constexpr double kSettled = 1e-7;  // the next step would be its square
     const double first = squares[0];
     if (poles_.size() == 0 || first <= 0) return std::max(first, 0.0);
     const double pole = poles_[0];
     double g = 0;
-    for (int step = 0; step < kMostSteps && pole - g > kRoundingSlack * pole; ++step) {
+    for (int step = 0; step < kMaxSteps && pole - g > kRoundingSlack * pole; ++step) {
       double sum = 0;
       double slope = 0;
       for (Index k = 0; k < poles_.size(); ++k) {

@@ -17,7 +17,7 @@ namespace vantage {
 namespace {
 
 /// The sites' covariances with the candidates are kept for up to this many candidates.
-constexpr Index kMostKeptCandidates = 50'000;
+constexpr Index kMaxKeptCandidates = 50'000;
 
 /// A symmetric matrix that is often diagonal.
 struct SymmetricForm {
@@ -73,7 +73,7 @@ class SitePosterior final : public DesignPosterior {
       : DesignPosterior(rows, weighted),
         base_(std::make_shared<BasePosterior>(problem, rows, design, weighted)),
         width_(problem.width()),
-        kept_(rows.rows() <= kMostKeptCandidates ? rows.rows() : 0),
+        kept_(rows.rows() <= kMaxKeptCandidates ? rows.rows() : 0),
         site_rows_(width_, 0),
         pivots_(width_ + kept_, 0) {
     for (Index k = 0; k < design.nodes.size(); ++k) {

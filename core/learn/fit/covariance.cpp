@@ -59,9 +59,8 @@ Prior CorrelationModel::factored(const Shrinkage& shrinkage) const {
   shared.diagonal() -= own;
   const auto pairs =
       symmetric_eigenpairs(deviations_.asDiagonal() * shared * deviations_.asDiagonal());
-  const double least = kLeastDirectionShare * std::max(pairs.values.maxCoeff(), least_variance_);
-  const Index kept =
-      std::clamp<Index>((pairs.values.array() > least).count(), 1, kMostCoefficients);
+  const double least = kMinDirectionShare * std::max(pairs.values.maxCoeff(), least_variance_);
+  const Index kept = std::clamp<Index>((pairs.values.array() > least).count(), 1, kMaxCoefficients);
   const Index dropped = shared.rows() - kept;
   Prior prior;
   prior.variance = pairs.values.tail(kept).reverse().cwiseMax(least);

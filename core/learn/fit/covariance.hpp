@@ -10,7 +10,7 @@ namespace vantage {
 /// Every station keeps this share of its variance to itself.
 constexpr double kStationNugget = 1e-4;
 /// A direction with less than this share of the largest variance is rounding error.
-constexpr double kLeastDirectionShare = 1e-9;
+constexpr double kMinDirectionShare = 1e-9;
 
 /// What is known of a few stations apart from their readings.
 struct StationGeometry {

@@ -61,7 +61,7 @@ Prior fit_band(const Communicator& comm, const Anomalies& anomalies, const Stati
 /// those of the modes. Whatever they miss is left to the residuals.
 Prior fit_low_rank(const Communicator& comm, const Anomalies& anomalies, const RowMatrix& modes,
                    const std::optional<Matrix>& kernel, const Shrinkage& shrinkage, Index width) {
-  constexpr double kLeastResidualShare = 0.2;  // of the mean one
+  constexpr double kMinResidualShare = 0.2;  // of the mean one
   const Vector deviations = anomalies.deviations(comm);
   const Standardised z(comm, anomalies, deviations);
   const Matrix of_modes = z.times(modes);
@@ -82,12 +82,12 @@ Prior fit_low_rank(const Communicator& comm, const Anomalies& anomalies, const R
   const Vector explained = loadings.rowwise().squaredNorm();
   prior.residual = (1 - explained.array())
                        .max(std::max(kStationNugget,
-                                     kLeastResidualShare * (1 - mean_over_ranks(comm, explained))));
+                                     kMinResidualShare * (1 - mean_over_ranks(comm, explained))));
   loadings(anomalies.history.idle, Eigen::all).setZero();
   prior.residual(anomalies.history.idle).setOnes();
   prior.residual.array() *= deviations.array().square();
   loadings = deviations.asDiagonal() * loadings;
-  return with_loadings(comm, std::move(prior), loadings, kLeastDirectionShare, width);
+  return with_loadings(comm, std::move(prior), loadings, kMinDirectionShare, width);
 }
 
 }  // namespace vantage

@@ -14,7 +14,7 @@ namespace {
 
 constexpr int kRounds = 8;
 /// Shares of the typical variance: for one that must not be 0, and for a constant station's.
-constexpr double kLeastVarianceShare = 1e-12;
+constexpr double kMinVarianceShare = 1e-12;
 constexpr double kConstantStationShare = 1e-6;
 
 /// Where a history's readings are missing.
@@ -57,10 +57,10 @@ void fill_densely(Completed& completed, const Gaps& gaps) {
   const Vector variances =
       safe_deviations({}, covariance.diagonal(), 1, completed.least_variance).cwiseAbs2();
   constexpr double kShrinkagePerStation = 0.1;  // over the rows
-  constexpr double kLeastShrinkage = 1e-3;
-  constexpr double kMostShrinkage = 0.5;
+  constexpr double kMinShrinkage = 1e-3;
+  constexpr double kMaxShrinkage = 0.5;
   covariance *= 1 - std::clamp(kShrinkagePerStation * static_cast<double>(a.cols()) / rows,
-                               kLeastShrinkage, kMostShrinkage);
+                               kMinShrinkage, kMaxShrinkage);
   covariance.diagonal() = variances;
   const Matrix precision = Cholesky::of_nearly_definite(covariance).inverse();
   gaps.clear(a);
@@ -92,7 +92,7 @@ void fill_by_components(const Communicator& comm, Completed& completed, const Ga
   const Index others = std::min(a.rows(), comm.sum(a.cols())) - series.cols();
   const double noise = std::max(0.0, comm.sum(squares.dot(weights)) - pairs.values.sum()) /
                        static_cast<double>(std::max<Index>(1, others));
-  const Vector kept = (1 - noise / pairs.values.array().max(kLeastPositive)).max(0);
+  const Vector kept = (1 - noise / pairs.values.array().max(kMinPositive)).max(0);
   const RowMatrix scores = series * pairs.vectors * kept.asDiagonal() * pairs.vectors.transpose();
   for (Index t = 0; t < a.rows(); ++t) {
     for (const Index i : gaps.in_row[t]) a(t, i) = scores.row(t).dot(loadings.row(i));
@@ -173,7 +173,7 @@ Completed first_guess(const Communicator& comm, RowMatrix values, const Gaps& ga
   Completed completed{mean.transpose(), {}, zeros.transpose(), std::nullopt};
   // Readings that never change have only their level to give a scale.
   const double level = comm.sum(mean.squaredNorm()) / static_cast<double>(comm.sum(values.cols()));
-  completed.least_variance = kLeastVarianceShare * positive_or(typical, positive_or(level, 1));
+  completed.least_variance = kMinVarianceShare * positive_or(typical, positive_or(level, 1));
   completed.readings_in_row = Vector::NullaryExpr(values.rows(), [&](Index t) {
     return static_cast<double>(values.cols() - count_of(gaps.in_row[t]));
   });
@@ -207,7 +207,7 @@ Completed complete_densely(RowMatrix values) {
 }
 
 Completed complete_by_components(const Communicator& comm, RowMatrix values) {
-  constexpr Index kMostComponents = 40;
+  constexpr Index kMaxComponents = 40;
   constexpr int kFirstSteps = 2;  // of subspace iteration, before any gap is filled
   const Gaps gaps(values);
   Completed completed = first_guess(comm, std::move(values), gaps);
@@ -218,7 +218,7 @@ Completed complete_by_components(const Communicator& comm, RowMatrix values) {
                                        completed.least_variance)
                            .cwiseInverse();
   const Index count =
-      std::clamp<Index>(std::min(a.rows(), comm.sum(a.cols())) / 5, 1, kMostComponents);
+      std::clamp<Index>(std::min(a.rows(), comm.sum(a.cols())) / 5, 1, kMaxComponents);
   Matrix series = Matrix::NullaryExpr(a.rows(), count,
                                       [](Index t, Index k) { return probe_value(scramble(t), k); });
   for (int step = 0; step < kFirstSteps; ++step) {

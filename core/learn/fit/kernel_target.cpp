@@ -53,7 +53,7 @@ ExponentialKernels::ExponentialKernels(const RowMatrix& points) {
 KernelTarget ExponentialKernels::fitted_to(const Matrix& correlation) const {
   constexpr double kLargestCorrelation = 0.99;
   // A kernel that varies less over the pairs, in squared correlation, has no slope to fit.
-  constexpr double kLeastKernelSpread = 1e-12;
+  constexpr double kMinKernelSpread = 1e-12;
   const Matrix weighted = weights_.cwiseProduct(correlation);
   const double mean = weighted.sum();
   double least = std::numeric_limits<double>::infinity();
@@ -61,7 +61,7 @@ KernelTarget ExponentialKernels::fitted_to(const Matrix& correlation) const {
   for (const Range& range : ranges_) {
     const double cross = weighted.cwiseProduct(range.kernel).sum();
     const double slope = (cross - range.mean * mean) /
-                         std::max(kLeastKernelSpread, range.mean_square - square(range.mean));
+                         std::max(kMinKernelSpread, range.mean_square - square(range.mean));
     double far = mean - slope * range.mean;
     double near = std::clamp(far < 0 ? cross / range.mean_square : slope, 0.0, 1.0);
     far = std::clamp(far, 0.0, 1.0);

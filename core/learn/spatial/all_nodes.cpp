@@ -48,9 +48,9 @@ struct NodeKinds {
 /// thousand, and of more those around the places. Collective.
 std::vector<Index> source_stations(const Communicator& comm, const Places& places, const Places& at,
                                    const std::vector<Index>& stations) {
-  constexpr Index kLeastSources = 1000;
+  constexpr Index kMinSources = 1000;
   constexpr Index kAroundEach = 32;
-  if (count_of(stations) <= kLeastSources) return stations;
+  if (count_of(stations) <= kMinSources) return stations;
   // Minus the distance to the nearest place, or 1 for a station that is among a place's nearest.
   Vector nearness = Vector::Constant(at.size(), -std::numeric_limits<double>::infinity());
   for (Index i = 0; i < places.size(); ++i) {
@@ -62,7 +62,7 @@ std::vector<Index> source_stations(const Communicator& comm, const Places& place
   comm.max_each(entries(nearness));
   auto order = first_indices(at.size());
   std::ranges::stable_sort(order, std::greater(), [&](Index s) { return nearness[s]; });
-  order.resize(std::max<Index>(kLeastSources, (nearness.array() > 0).count()));
+  order.resize(std::max<Index>(kMinSources, (nearness.array() > 0).count()));
   for (Index& s : order) s = stations[s];
   std::ranges::sort(order);
   return order;
@@ -78,12 +78,12 @@ struct Sources {
 
 Sources gather_sources(const Nodes& nodes, const NodeKinds& kinds, std::vector<Index> positions,
                        const History& own) {
-  constexpr Index kMostDense = 400;
+  constexpr Index kMaxDense = 400;
   auto rows = own_indices(nodes, positions);
   History history{own.times, gather_columns(nodes.comm(), own.values, rows)};
   for (Index& row : rows) row = row < 0 ? row : kinds.station_of[row];
-  Completed completed = count_of(rows) <= kMostDense ? complete_densely(history.values)
-                                                     : complete_by_components({}, history.values);
+  Completed completed = count_of(rows) <= kMaxDense ? complete_densely(history.values)
+                                                    : complete_by_components({}, history.values);
   return {std::move(positions), std::move(rows), std::move(history), std::move(completed)};
 }
 
@@ -94,14 +94,14 @@ struct FittedSpace {
 
 /// Where there are both coordinates and edges of their own, the more probable of the two.
 FittedSpace fit_space(const Graph& graph, const Components& components, Embedding embedding,
-                      const Sources& sources, const LearningOptions& options) {
+                      const Sources& sources, const LearnOptions& options) {
   const auto fitted = [&](const Embedding& tried, const std::vector<Index>& columns) {
     return fit_spatial_kernels(tried.stations, sources.completed, columns);
   };
   const Index count = count_of(sources.positions);
   if (graph.nodes.space != Space::none && options.has_own_edges) {
     // Likelihoods compare only on the same values, and so on stations that make one block.
-    const auto block = even_steps(count, kMostInOneBlock);
+    const auto block = even_steps(count, kMaxInOneBlock);
     const auto on_block = [&](Embedding tried) {
       SpatialKernels kernels = fitted(tried, block);
       return FittedSpace{std::move(tried), std::move(kernels)};
@@ -137,7 +137,7 @@ std::vector<Fold> folds_at(const Communicator& comm, const Sources& sources,
 class PriorExtender {
  public:
   PriorExtender(const Nodes& nodes, const NodeKinds& kinds, const FittedSpace& space,
-                const LearningOptions& options, double inflation)
+                const LearnOptions& options, double inflation)
       : comm_(nodes.comm()),
         kinds_(kinds),
         options_(options),
@@ -163,7 +163,7 @@ class PriorExtender {
         *prior.factor * stations.variance.cwiseSqrt().asDiagonal();
     loadings.rightCols(shared.cols())(kinds_.others, Eigen::all) = shared;
     prior.residual(kinds_.others) -= shared.rowwise().squaredNorm();
-    prior = with_loadings(comm_, std::move(prior), loadings, kLeastDirectionShare);
+    prior = with_loadings(comm_, std::move(prior), loadings, kMinDirectionShare);
     if (options_.persistence)
       prior.dynamics = constant_persistence(prior.width(), *options_.persistence);
     return prior;
@@ -171,20 +171,20 @@ class PriorExtender {
 
  private:
   RowMatrix remainder(Index width, const Vector& variances) const {
-    constexpr Index kLeastRank = 100;
-    constexpr double kMostShared = 0.9999;  // of a place's variance, so that a reading can be exact
+    constexpr Index kMinRank = 100;
+    constexpr double kMaxShared = 0.9999;  // of a place's variance, so that a reading can be exact
     RowMatrix loadings = std::sqrt(inflation_) *
                          model_.remainder_loadings(comm_, places_, kinds_.other_positions,
-                                                   std::max(kLeastRank, kMostCoefficients - width));
+                                                   std::max(kMinRank, kMaxCoefficients - width));
     for (Index i = 0; i < loadings.rows(); ++i)
       loadings.row(i) /=
-          std::max(1.0, loadings.row(i).norm() / std::sqrt(kMostShared * variances[i]));
+          std::max(1.0, loadings.row(i).norm() / std::sqrt(kMaxShared * variances[i]));
     return loadings;
   }
 
   const Communicator& comm_;
   const NodeKinds& kinds_;
-  const LearningOptions& options_;
+  const LearnOptions& options_;
   Places places_;
   SpatialModel model_;
   double inflation_;
@@ -192,9 +192,9 @@ class PriorExtender {
 
 }  // namespace
 
-Learned carry_to_nodes(const Graph& graph, const Components& components,
+Learned krige_to_nodes(const Graph& graph, const Components& components,
                        const std::vector<Index>& stations, const History& history, Learned learned,
-                       const LearningOptions& options) {
+                       const LearnOptions& options) {
   const Nodes& nodes = graph.nodes;
   const auto& comm = nodes.comm();
   const NodeKinds kinds(nodes, stations);
@@ -211,15 +211,16 @@ Learned carry_to_nodes(const Graph& graph, const Components& components,
   const FittedSpace space = fit_space(graph, components, std::move(embedding), sources, options);
   options.report(0.2);
   if (stations.size() > 1) {
-    learned.hidden_stations = hide_stations(comm, space.embedding.stations, sources.completed,
-                                            space.kernels, folds_at(comm, sources, learned));
+    learned.hidden_stations =
+        spatial_cross_validation(comm, space.embedding.stations, sources.completed, space.kernels,
+                                 folds_at(comm, sources, learned));
   }
   options.report(0.6);
   const HiddenStations hidden = learned.hidden_stations.value_or(HiddenStations());
   const PriorExtender extender(nodes, kinds, space, options, hidden.inflation);
   const auto carried = [&](Prior own, bool takes_sensors) {
     Prior known = gather_prior(comm, own, sources.rows);
-    if (options.band == nullptr && count_of(stations) <= kMostCoefficients) {
+    if (options.band == nullptr && count_of(stations) <= kMaxCoefficients) {
       known = copy_prior(comm, 0,
                          comm.is_root() ? with_residuals_in_factor(std::move(known)) : Prior());
       own = gather_prior({}, known, own_in_subset(nodes, stations));

@@ -7,8 +7,8 @@ namespace vantage {
 /// From what was learned of this rank's stations, with a row or column for each, to all its nodes.
 /// `stations` are all ranks' positions, ascending, and `history` has a column for each of this
 /// rank's nodes. Collective.
-Learned carry_to_nodes(const Graph& graph, const Components& components,
+Learned krige_to_nodes(const Graph& graph, const Components& components,
                        const std::vector<Index>& stations, const History& history, Learned learned,
-                       const LearningOptions& options);
+                       const LearnOptions& options);
 
 }  // namespace vantage

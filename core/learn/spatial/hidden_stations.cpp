@@ -17,8 +17,8 @@ struct Split {
 
 /// Every fifth station, or fewer if that would be more than the figures need.
 Split split_of(Index fold, Index stations) {
-  constexpr Index kMostHidden = 200;
-  const Index stride = std::max(kFolds, stations / kMostHidden);
+  constexpr Index kMaxHidden = 200;
+  const Index stride = std::max(kFolds, stations / kMaxHidden);
   Split split;
   for (Index s = 0; s < stations; ++s)
     (s % stride == fold * (stride / kFolds) ? split.hidden : split.seen).push_back(s);
@@ -41,9 +41,9 @@ History thinned(const History& history) {
 /// The deviations at the hidden stations over those of their residuals alone, in a median row.
 double usual_widening(const Prior& prior, const Sensors& sensors, const History& truth,
                       const std::vector<Index>& hidden) {
-  constexpr Index kMostRows = 21;
+  constexpr Index kMaxRows = 21;
   const Index rows = truth.values.rows();
-  const Index count = std::min(rows, kMostRows);
+  const Index count = std::min(rows, kMaxRows);
   Reconstructor reconstructor(prior, sensors);
   std::vector<double> ratios(count, 1.0);
   for (Index k = 0; k < count && !hidden.empty(); ++k) {
@@ -57,10 +57,12 @@ double usual_widening(const Prior& prior, const Sensors& sensors, const History&
 
 }  // namespace
 
-std::optional<HiddenStations> hide_stations(const Communicator& comm, const Places& stations,
-                                            const Completed& history, const SpatialKernels& kernels,
-                                            const std::vector<Fold>& folds) {
-  constexpr double kLeastInflation = 0.25;  // a few stations can be hit by luck
+std::optional<HiddenStations> spatial_cross_validation(const Communicator& comm,
+                                                       const Places& stations,
+                                                       const Completed& history,
+                                                       const SpatialKernels& kernels,
+                                                       const std::vector<Fold>& folds) {
+  constexpr double kMinInflation = 0.25;  // a few stations can be hit by luck
   // With n degrees of freedom, a 95% interval is wider than the normal one by about this over n.
   constexpr double kStudentWidening = 1.25;
   std::array<History, kFolds> truths;
@@ -89,7 +91,7 @@ std::optional<HiddenStations> hide_stations(const Communicator& comm, const Plac
   const ReplayScore score = found.pooled();
   if (score.unread_cells == 0) return std::nullopt;
 
-  const double inflation = std::max(kLeastInflation, score.squares / expected);
+  const double inflation = std::max(kMinInflation, score.squares / expected);
   // Errors with heavy tails would allow intervals narrower than their RMSE calls for, and a few
   // stations cannot be trusted that far.
   const double student = 1 + kStudentWidening / static_cast<double>(stations.size());

@@ -10,7 +10,7 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kMostSharedStations = 400;
+constexpr Index kMaxSharedStations = 400;
 constexpr Index kLeafStations = 32;
 constexpr Index kNeighbourhoodStations = 200;
 
@@ -19,7 +19,7 @@ constexpr Index kNeighbourhoodStations = 200;
 Kriging::Kriging(Places stations, SpatialKernel kernel)
     : stations_(std::move(stations)), kernel_(std::move(kernel)), leaf_of_(stations_.size(), 0) {
   auto all = first_indices(stations_.size());
-  if (stations_.size() > kMostSharedStations) {
+  if (stations_.size() > kMaxSharedStations) {
     split(std::move(all));
   } else {
     leaves_.push_back(std::move(all));
@@ -58,7 +58,7 @@ std::vector<Index> Kriging::neighbourhood(Index leaf) const {
 
 void Kriging::for_each_tile(const Places& targets,
                             const std::function<void(const KrigingTile&)>& use) const {
-  constexpr Index kMostTargets = 512;
+  constexpr Index kMaxTargets = 512;
   std::vector<std::vector<Index>> by_leaf(leaves_.size());
   for (Index i = 0; i < targets.size(); ++i) {
     Index nearest = 0;
@@ -74,9 +74,9 @@ void Kriging::for_each_tile(const Places& targets,
     Matrix covariance = kernel_.between(sources, sources);
     covariance.diagonal().array() += kernel_.nugget();
     const Cholesky factor = Cholesky::of_nearly_definite(covariance);
-    for (Index first = 0; first < count_of(members); first += kMostTargets) {
+    for (Index first = 0; first < count_of(members); first += kMaxTargets) {
       KrigingTile tile{{members.begin() + first,
-                        members.begin() + std::min(count_of(members), first + kMostTargets)},
+                        members.begin() + std::min(count_of(members), first + kMaxTargets)},
                        near,
                        {},
                        {}};

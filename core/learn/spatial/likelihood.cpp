@@ -23,7 +23,7 @@ std::vector<StationBlock> blocks_of(const Places& stations, const SecondMoments&
   constexpr Index kBlockSize = 80;
   constexpr Index kClusters = 6;
   auto all = first_indices(stations.size());
-  if (stations.size() <= kMostInOneBlock) return {{stations, moments(all)}};
+  if (stations.size() <= kMaxInOneBlock) return {{stations, moments(all)}};
 
   const Vector outward = stations.rows.leftCols(stations.dimensions).rowwise().squaredNorm();
   const auto spread =
@@ -52,7 +52,7 @@ Matrix covariance_in(const StationBlock& block, const SpatialKernel& kernel) {
 class KernelPosterior {
  public:
   KernelPosterior(std::vector<StationBlock> blocks, double samples, double unit,
-                  const KernelBelief& belief)
+                  const Hyperprior& belief)
       : blocks_(std::move(blocks)), samples_(samples), unit_(unit), belief_(belief) {
     for (Index p = 0; p < belief.deviations.size(); ++p) {
       if (belief.deviations[p] > 0) free_.push_back(p);
@@ -110,26 +110,26 @@ class KernelPosterior {
   std::vector<StationBlock> blocks_;
   double samples_;
   double unit_;
-  const KernelBelief& belief_;
+  const Hyperprior& belief_;
   std::vector<Index> free_;
 };
 
 }  // namespace
 
 KernelFit fit_kernel(const Places& stations, const SecondMoments& moments, double samples,
-                     const SpatialKernel& start, const KernelBelief& belief) {
-  constexpr int kMostSteps = 25;
-  constexpr int kMostHalvings = 6;
+                     const SpatialKernel& start, const Hyperprior& belief) {
+  constexpr int kMaxSteps = 25;
+  constexpr int kMaxHalvings = 6;
   constexpr double kLongestStep = 1.5;  // in any logarithm
   constexpr double kSettled = 0.02;     // a rise in log density that no data could tell from none
   const KernelPosterior posterior(blocks_of(stations, moments), samples, start.unit(), belief);
   Vector parameters = start.parameters();
   double density = posterior.log_density(parameters);
-  for (int k = 0; k < kMostSteps; ++k) {
+  for (int k = 0; k < kMaxSteps; ++k) {
     Vector step = posterior.scoring_step(parameters);
     step /= std::max(1.0, step.cwiseAbs().maxCoeff() / kLongestStep);
     double reached = posterior.log_density(parameters + step);
-    for (int halvings = 0; halvings < kMostHalvings && !(reached > density); ++halvings) {
+    for (int halvings = 0; halvings < kMaxHalvings && !(reached > density); ++halvings) {
       step /= 2;
       reached = posterior.log_density(parameters + step);
     }

@@ -10,12 +10,12 @@ namespace {
 /// The constant's variance, in the kernel's unit. It is so wide that kriging is the ordinary kind.
 constexpr double kConstantVariance = 100;
 /// Keeps stations that share a place, and agree, from making the covariance singular.
-constexpr double kLeastVariance = 1e-7;
+constexpr double kMinVariance = 1e-7;
 
 }  // namespace
 
 double SpatialKernel::variance(Index parameter) const {
-  return unit_ * (std::exp(parameters_[kScale] + parameters_[parameter]) + kLeastVariance);
+  return unit_ * (std::exp(parameters_[kScale] + parameters_[parameter]) + kMinVariance);
 }
 
 /// The first two axes are multiplied by exp([stretch, shear; shear, -stretch]), which keeps areas.
@@ -70,9 +70,9 @@ Vector SpatialKernel::variances(const Places& places) const {
   return sum;
 }
 
-KernelBelief vague_belief(const Places& stations) {
+Hyperprior vague_hyperprior(const Places& stations) {
   const Index count = SpatialKernel::kSlopes + 2 * stations.covariates();
-  KernelBelief belief{Vector::Zero(count), Vector::Zero(count)};
+  Hyperprior belief{Vector::Zero(count), Vector::Zero(count)};
   const auto believe = [&](Index parameter, double value, double deviation) {
     belief.centre[parameter] = std::log(value);
     belief.deviations[parameter] = deviation;
@@ -94,11 +94,11 @@ KernelBelief vague_belief(const Places& stations) {
   return belief;
 }
 
-KernelBelief belief_near(const Places& stations, const SpatialKernel& known) {
+Hyperprior hyperprior_near(const Places& stations, const SpatialKernel& known) {
   constexpr double kNarrowing = 0.3;
   constexpr double kScaleDeviation = 3;
-  const KernelBelief vague = vague_belief(stations);
-  KernelBelief belief{known.parameters(), kNarrowing * vague.deviations};
+  const Hyperprior vague = vague_hyperprior(stations);
+  Hyperprior belief{known.parameters(), kNarrowing * vague.deviations};
   belief.deviations[SpatialKernel::kScale] = kScaleDeviation;
   // Altitude may say everything of a mean and little of the departures from it.
   for (Index p = SpatialKernel::kSlopes; p < belief.centre.size(); p += 2) {

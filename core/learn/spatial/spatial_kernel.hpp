@@ -7,7 +7,7 @@
 namespace vantage {
 
 /// The likelihood of more stations than this is a composite of several blocks.
-constexpr Index kMostInOneBlock = 160;
+constexpr Index kMaxInOneBlock = 160;
 
 /// A covariance function of places: a short exponential, a long Matérn 3/2, an unknown constant and
 /// a nugget, with geometric anisotropy. Each covariate adds a linear term whose slope has a
@@ -51,15 +51,15 @@ class SpatialKernel {
 using SecondMoments = std::function<Matrix(const std::vector<Index>& stations)>;
 
 /// Independent Gaussian beliefs about a kernel's parameters. A deviation of 0 fixes one.
-struct KernelBelief {
+struct Hyperprior {
   Vector centre;
   Vector deviations;
 };
 
 /// Weak beliefs, with a pull toward isotropy.
-KernelBelief vague_belief(const Places& stations);
+Hyperprior vague_hyperprior(const Places& stations);
 /// For a field of which there is one sample, and which is shaped much like one that is known well.
-KernelBelief belief_near(const Places& stations, const SpatialKernel& known);
+Hyperprior hyperprior_near(const Places& stations, const SpatialKernel& known);
 
 struct KernelFit {
   SpatialKernel kernel;
@@ -70,6 +70,6 @@ struct KernelFit {
 /// moments count as `samples` independent ones. Many stations are taken in a few blocks, as a
 /// composite likelihood.
 KernelFit fit_kernel(const Places& stations, const SecondMoments& moments, double samples,
-                     const SpatialKernel& start, const KernelBelief& belief);
+                     const SpatialKernel& start, const Hyperprior& belief);
 
 }  // namespace vantage

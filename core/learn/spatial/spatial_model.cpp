@@ -44,7 +44,7 @@ SecondMoments moments_of_anomalies(const Completed& history, const std::vector<I
 SpatialKernels fit_spatial_kernels(const Places& stations, const Completed& history,
                                    const std::vector<Index>& columns, const SpatialKernels* start) {
   // Rows are not independent, and no kernel is the truth, so more rows than this say no more.
-  constexpr Index kMostSamples = 20;
+  constexpr Index kMaxSamples = 20;
   const Places places = stations.at(columns);
   const Index rows = history.anomalies.rows();
   const auto count = static_cast<double>(columns.size());
@@ -57,12 +57,12 @@ SpatialKernels fit_spatial_kernels(const Places& stations, const Completed& hist
   const Eigen::ArrayXd means = history.mean(columns);
   const double mean_unit = ((means - means.mean()).square().sum() + anomaly_unit) / count;
 
-  const KernelBelief vague = vague_belief(places);
+  const Hyperprior vague = vague_hyperprior(places);
   const KernelFit of_anomalies = fit_kernel(
       places, moments_of_anomalies(history, columns),
-      static_cast<double>(std::min(rows, kMostSamples)),
+      static_cast<double>(std::min(rows, kMaxSamples)),
       {anomaly_unit, start != nullptr ? start->anomalies.parameters() : vague.centre}, vague);
-  const KernelBelief near = belief_near(places, of_anomalies.kernel);
+  const Hyperprior near = hyperprior_near(places, of_anomalies.kernel);
   const KernelFit of_means =
       fit_kernel(places, moments_of_means(history, columns), 1,
                  {mean_unit, start != nullptr ? start->means.parameters() : near.centre}, near);

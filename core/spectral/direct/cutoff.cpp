@@ -14,8 +14,8 @@ namespace {
 
 /// The shift is kept where the largest eigenvalue of the Schur complement lies between these.
 /// Above, the eigenvalues crowd together, and below they are the difference of far larger numbers.
-constexpr double kLeastTop = 1e-4;
-constexpr double kMostTop = 0.5;
+constexpr double kMinTop = 1e-4;
+constexpr double kMaxTop = 0.5;
 
 /// The j-th root of ω²ᵏ = -1 in the upper half plane.
 std::complex<double> root_of_minus_one(Index j, Index order) {
@@ -27,11 +27,11 @@ std::complex<double> root_of_minus_one(Index j, Index order) {
 
 std::optional<CutoffSolver> CutoffSolver::of(Index nodes, std::vector<Edge> edges, Laplacian kind,
                                              Index order) {
-  constexpr double kMostWork = 2e10;
+  constexpr double kMaxWork = 2e10;
   double heaviest = 0;
   for (const Edge& edge : edges) heaviest = std::max(heaviest, edge.weight);
   for (Edge& edge : edges) edge.weight /= heaviest;
-  auto plan = Elimination::plan(nodes, edges, kMostWork);
+  auto plan = Elimination::plan(nodes, edges, kMaxWork);
   if (!plan) return std::nullopt;
   const bool normalized = kind == Laplacian::normalized;
   Vector masses = Vector::Zero(nodes);
@@ -107,40 +107,40 @@ void CutoffSolver::apply(Eigen::Ref<Matrix> block, const Vector& free) const {
 
 /// It need not be accurate if it is outside the range that the shift is kept in.
 Eigenpairs CutoffSolver::largest_pair(const Vector& free) const {
-  constexpr Index kMostDense = 160;
-  constexpr Index kMostVectors = 1200;
+  constexpr Index kMaxDense = 160;
+  constexpr Index kMaxVectors = 1200;
   constexpr double kResidual = 1e-8;
   const Index nodes = free.size();
-  if (nodes <= kMostDense) {
+  if (nodes <= kMaxDense) {
     Matrix whole = Matrix::Identity(nodes, (nodes + 3) / 4 * 4);
     for (Index first = 0; first < nodes; first += 4) apply(whole.middleCols(first, 4), free);
     const auto [values, vectors] = symmetric_eigenpairs(whole.leftCols(nodes));
     return {values.tail(1), vectors.rightCols(1)};
   }
   Lanczos lanczos([&](const Eigen::Ref<Matrix>& block) { apply(block, free); }, Matrix(nodes, 0), 4,
-                  kMostVectors);
-  const Index room = std::min(kMostVectors, nodes / 4 * 4 - 4);
+                  kMaxVectors);
+  const Index room = std::min(kMaxVectors, nodes / 4 * 4 - 4);
   for (Index size = 24;; size = std::min(room, size + 4 + size / 6)) {
     lanczos.grow_to(size);
     const auto ritz = lanczos.ritz(1);
-    if (ritz.residual < kResidual || size == room || ritz.values[0] > kMostTop ||
-        ritz.values[0] < kLeastTop)
+    if (ritz.residual < kResidual || size == room || ritz.values[0] > kMaxTop ||
+        ritz.values[0] < kMinTop)
       return {ritz.values, lanczos.vectors(ritz)};
   }
 }
 
 CutoffSolver::Mode CutoffSolver::lowest_mode(const Vector& free) {
-  constexpr int kMostShifts = 2000;
+  constexpr int kMaxShifts = 2000;
   constexpr double kAimedRatio = 5;
   constexpr double kResolved =
       1e-9;  // an eigenvalue that is nearer to 0 or 1 tells no more than that
   const double power = 1 / static_cast<double>(2 * order_);
-  for (int attempt = 0; attempt < kMostShifts; ++attempt) {
+  for (int attempt = 0; attempt < kMaxShifts; ++attempt) {
     condition_on_samples();
     const auto [values, vectors] = largest_pair(free);
     const double top = std::clamp(values[0], kResolved, 1 - kResolved);
     const double ratio = 1 / top - 1;
-    if (top >= kLeastTop && top <= kMostTop)
+    if (top >= kMinTop && top <= kMaxTop)
       return {unit_ * shift_ * std::pow(ratio, power), vectors.col(0)(plan_.places())};
     set_shift(shift_ * std::pow(ratio / kAimedRatio, power));
   }

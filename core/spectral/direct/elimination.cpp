@@ -109,7 +109,7 @@ Elimination::Factor<T> Elimination::factorise(const Eigen::VectorX<T>& diagonal)
     T pivot = excess[j];
     for (Index e = columns_.starts[j]; e < columns_.starts[j + 1]; ++e)
       pivot += multipliers[e] += std::exchange(joined[later[e]], T{});
-    factor.pivots[j] = pivot != T{} ? pivot : T{kLeastPositive};
+    factor.pivots[j] = pivot != T{} ? pivot : T{kMinPositive};
     for (Index e = columns_.starts[j]; e < columns_.starts[j + 1]; ++e)
       multipliers[e] /= factor.pivots[j];
   }

@@ -69,8 +69,8 @@ class ShiftInvert {
 
   /// At least `count`, in no order. `typical` is the median weight.
   std::optional<Eigenpairs> solve(Index count, double typical) {
-    constexpr int kMostShifts = 40;
-    constexpr Index kMostMissed = 64;
+    constexpr int kMaxShifts = 40;
+    constexpr Index kMaxMissed = 64;
     const auto labels = elimination_.components();
     const Index nodes = count_of(labels);
     const Index nulls = std::ranges::max(labels) + 1;
@@ -84,7 +84,7 @@ class ShiftInvert {
     shift_ = std::max(0.1 * square(static_cast<double>(count) / static_cast<double>(nodes)), 1e-8) *
              typical;
     Outcome outcome = Outcome::shifted;
-    for (int shifts = 0; shifts < kMostShifts && outcome == Outcome::shifted; ++shifts) {
+    for (int shifts = 0; shifts < kMaxShifts && outcome == Outcome::shifted; ++shifts) {
       factor_ = elimination_.factorise<double>(shift_ * null_vector_.cwiseAbs2());
       outcome = find_more(count - nulls, kLanczosBlock, true);
     }
@@ -96,7 +96,7 @@ class ShiftInvert {
             .factorise<double>(-(last + 4 * copy_tolerance(last)) * null_vector_.cwiseAbs2())
             .pivots;
     const Index missed = (pivots.array() < 0).count() - count;
-    if (missed > kMostMissed || !pivots.allFinite()) return std::nullopt;
+    if (missed > kMaxMissed || !pivots.allFinite()) return std::nullopt;
     const Index block = (missed + kLanczosBlock - 1) / kLanczosBlock * kLanczosBlock;
     if (missed > 0 && find_more(missed, block, false) != Outcome::found) return std::nullopt;
     return std::move(found_);
@@ -119,11 +119,11 @@ class ShiftInvert {
   bool moves_shift(const Vector& values) {
     constexpr double kWidestSpread = 1e5;
     constexpr double kRounding = 1e-12;
-    constexpr double kLeastShift = 1e-280;
+    constexpr double kMinShift = 1e-280;
     const double least = std::max(values.minCoeff(), kRounding * values[0]);
     const double last = shift_ * std::max(1 / least - 1, kRounding);
     if (last > shift_ && values[0] < kWidestSpread * least) return false;
-    shift_ = std::max(last / std::sqrt(kWidestSpread), kLeastShift);
+    shift_ = std::max(last / std::sqrt(kWidestSpread), kMinShift);
     return true;
   }
 

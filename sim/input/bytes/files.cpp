@@ -61,10 +61,10 @@ void read_bytes(const Path& path, Index offset, std::span<std::byte> bytes) {
 }
 
 std::string read_range(const Path& path, Index begin, Index end) {
-  if (end - begin > kMostTextBytes) {
+  if (end - begin > kMaxTextBytes) {
     throw error_in(
         path.string(),
-        fmt::format("the file is too large: one rank reads at most {} GiB", kMostTextBytes >> 30));
+        fmt::format("the file is too large: one rank reads at most {} GiB", kMaxTextBytes >> 30));
   }
   std::string bytes(end - begin, '\0');
   read_bytes(path, begin, std::as_writable_bytes(std::span(bytes)));

@@ -13,7 +13,7 @@ namespace vantage {
 using Path = std::filesystem::path;
 
 /// The most bytes of one file that a rank takes in.
-constexpr Index kMostTextBytes = Index{8} << 30;
+constexpr Index kMaxTextBytes = Index{8} << 30;
 /// Reading a text file takes up to about this many times its size in memory.
 constexpr double kReadingFactor = 12;
 

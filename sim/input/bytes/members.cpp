@@ -13,10 +13,10 @@ namespace vantage {
 
 namespace {
 
-constexpr int kMostLayers = 4;
+constexpr int kMaxLayers = 4;
 /// Real tables pack to a hundredth at best. Anything may expand to the first size.
 constexpr Index kFreeExpansion = Index{64} << 20;
-constexpr Index kMostExpansion = 300;
+constexpr Index kMaxExpansion = 300;
 constexpr std::string_view kCompanions = ".shx .dbf .prj .cpg";
 
 /// The decoder's word for a packed format, or nothing.
@@ -72,7 +72,7 @@ void attach_companions(std::vector<Member>& members) {
 class Unpacker {
  public:
   Unpacker(Index packed, Index room)
-      : room_(room), limit_(std::min(room, std::max(kFreeExpansion, kMostExpansion * packed))) {}
+      : room_(room), limit_(std::min(room, std::max(kFreeExpansion, kMaxExpansion * packed))) {}
 
   void add(Member member, int layers) {
     const auto packing = packing_of(member.format);
@@ -80,9 +80,9 @@ class Unpacker {
       members.push_back(std::move(member));
       return;
     }
-    if (layers == kMostLayers) {
+    if (layers == kMaxLayers) {
       throw error_in(member.source,
-                     fmt::format("archives are nested past the limit of {} deep", kMostLayers));
+                     fmt::format("archives are nested past the limit of {} deep", kMaxLayers));
     }
     Message entries =
         call_decoder(kArchiveDecoder, {member.source, limit_, room_},
@@ -106,14 +106,14 @@ class Unpacker {
 
  private:
   void add_entries(const std::string& archive, Message entries, int layers) {
-    constexpr Index kMostPacked = 10'000;  // each takes a decoder of its own
+    constexpr Index kMaxPacked = 10'000;  // each takes a decoder of its own
     for (std::size_t k = 0; k + 1 < entries.size(); k += 2) {
       if (entries[k + 1].empty() || is_paperwork(entries[k])) continue;
       Member entry = member_of(archive + "/" + entries[k], Path(entries[k]).filename().string(),
                                std::move(entries[k + 1]));
-      if (!packing_of(entry.format).empty() && ++packed_ > kMostPacked) {
+      if (!packing_of(entry.format).empty() && ++packed_ > kMaxPacked) {
         throw error_in(archive,
-                       fmt::format("it holds more packed files than the limit of {}", kMostPacked));
+                       fmt::format("it holds more packed files than the limit of {}", kMaxPacked));
       }
       add(std::move(entry), layers + 1);
     }

@@ -81,9 +81,9 @@ double seconds_in_model_calendar(const CfUnits& units, double elapsed, int days_
 }
 
 std::optional<double> seconds_of(const CfUnits& units, double value, const std::string& calendar) {
-  constexpr double kMostSeconds = 4e11;  // over 12,000 years
+  constexpr double kMaxSeconds = 4e11;  // over 12,000 years
   const double elapsed = units.clock + value * (units.seconds + units.months * 31 * kSecondsPerDay);
-  if (!(std::abs(elapsed) < kMostSeconds)) return std::nullopt;
+  if (!(std::abs(elapsed) < kMaxSeconds)) return std::nullopt;
   if (units.months > 0) {
     const double month =
         12 * units.year + units.month - 1 + std::floor(value * units.months + 1e-6);

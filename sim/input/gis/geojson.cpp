@@ -127,7 +127,7 @@ struct FeatureColumns {
 };
 
 FeatureColumns columns_of_features(GeoJson& geojson) {
-  constexpr Index kMostCells = 100'000'000;
+  constexpr Index kMaxCells = 100'000'000;
   FeatureColumns columns;
   bool has_ids = false;
   Index features = 0;
@@ -137,7 +137,7 @@ FeatureColumns columns_of_features(GeoJson& geojson) {
       if (columns.of_property.emplace(entry.key(), count_of(columns.names)).second)
         columns.names.push_back(entry.key());
     }
-    if (++features * count_of(columns.names) > kMostCells)
+    if (++features * count_of(columns.names) > kMaxCells)
       throw geojson.fail("the features' properties are over the limit of 10^8 cells");
   });
   if (features == 0) throw geojson.fail("there are no features");

@@ -24,7 +24,7 @@ class NetcdfTableMaker {
         file_(member, context.room()),
         layout_(find_cf_layout(context, file_, needs_values)),
         stem_(Path(member.name).stem().string()) {
-    constexpr std::size_t kMostAttributes = 50;
+    constexpr std::size_t kMaxAttributes = 50;
     for (const NetcdfVariable& v : file_.variables()) {
       const bool of_stations =
           !v.dimensions.empty() && std::ranges::all_of(v.dimensions, [&](auto& d) {
@@ -32,7 +32,7 @@ class NetcdfTableMaker {
           });
       const bool has_role = &v == layout_.x || &v == layout_.y || &v == layout_.id ||
                             &v == layout_.counts || &v == layout_.values || &v == layout_.time;
-      if (of_stations && !has_role && v.type != "other" && attributes_.size() < kMostAttributes)
+      if (of_stations && !has_role && v.type != "other" && attributes_.size() < kMaxAttributes)
         attributes_.push_back(&v);
     }
     auto wanted = attributes_;
@@ -88,10 +88,10 @@ class NetcdfTableMaker {
   /// Calls visit for every index of some dimensions, with the last moving fastest.
   template <class Visit>
   void for_each_index(const std::vector<std::string>& dimensions, const Visit& visit) const {
-    constexpr double kMostRows = 1e9;
+    constexpr double kMaxRows = 1e9;
     double rows = 1;
     for (const auto& dimension : dimensions) rows *= static_cast<double>(file_.length(dimension));
-    if (rows > std::min(kMostRows, static_cast<double>(context_.room()) / sizeof(double)))
+    if (rows > std::min(kMaxRows, static_cast<double>(context_.room()) / sizeof(double)))
       throw error_in(file_.source(), fmt::format("its {:.3g} places are past the limits", rows));
     Cursor at = layout_.fixed;
     for (Index row = 0; row < std::llround(rows); ++row) {

@@ -22,7 +22,7 @@ using BoxTree = geometry::index::rtree<Boxed, geometry::index::linear<16>>;
 using Position = Ring::value_type;
 
 /// A smaller ring is searched edge by edge.
-constexpr std::size_t kLeastIndexedEdges = 32;
+constexpr std::size_t kMinIndexedEdges = 32;
 
 Box box_around(std::span<const Position> corners) {
   const auto [west, east] =
@@ -93,7 +93,7 @@ PolygonIndex::PolygonIndex(const std::vector<Polygon>& polygons) {
       const std::size_t part = trees->parts.size();
       trees->parts.push_back({&ring, p, &ring != &polygons[p].front()});
       boxes.emplace_back(box_around(ring), part);
-      if (ring.size() < kLeastIndexedEdges) continue;
+      if (ring.size() < kMinIndexedEdges) continue;
       std::vector<Boxed> edges(ring.size());
       for (std::size_t k = 0; k < ring.size(); ++k) edges[k] = {box_around(edge_of(ring, k)), k};
       trees->edges.emplace(part, BoxTree(edges));

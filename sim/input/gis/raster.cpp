@@ -63,17 +63,17 @@ std::optional<Raster> raster_over(const Bounds& bounds, const std::array<double,
   for (int axis = 0; axis < 2; ++axis) {
     const double count = std::max(
         1.0, std::ceil((bounds.most[axis] - bounds.least[axis]) / step[axis] - kWholeSlack));
-    if (!(count <= Raster::kMostCells)) return std::nullopt;
+    if (!(count <= Raster::kMaxCells)) return std::nullopt;
     const double first = (bounds.least[axis] + bounds.most[axis] - (count - 1) * step[axis]) / 2;
     const double unit = std::pow(10, std::floor(std::log10(step[axis])) - kKeptDecimals);
     raster.size[axis] = static_cast<Index>(count);
     raster.first[axis] = std::round(first / unit) * unit;
   }
-  return raster.cells() <= Raster::kMostCells ? std::optional(raster) : std::nullopt;
+  return raster.cells() <= Raster::kMaxCells ? std::optional(raster) : std::nullopt;
 }
 
 std::optional<Raster> raster_through(const std::vector<Point>& points) {
-  constexpr Index kMostCellsPerPoint = 20;
+  constexpr Index kMaxCellsPerPoint = 20;
   Raster raster;
   for (int axis = 0; axis < 2; ++axis) {
     std::vector<double> values(points.size());
@@ -87,12 +87,12 @@ std::optional<Raster> raster_through(const std::vector<Point>& points) {
     double steps = 0;
     for (std::size_t k = 1; k < values.size(); ++k)
       steps += std::round((values[k] - values[k - 1]) / gap);
-    if (steps >= Raster::kMostCells) return std::nullopt;
+    if (steps >= Raster::kMaxCells) return std::nullopt;
     raster.first[axis] = values.front();
     raster.step[axis] = span / steps;
     raster.size[axis] = static_cast<Index>(steps) + 1;
   }
-  if (raster.cells() > std::min(Raster::kMostCells, kMostCellsPerPoint * count_of(points)) ||
+  if (raster.cells() > std::min(Raster::kMaxCells, kMaxCellsPerPoint * count_of(points)) ||
       std::ranges::any_of(points, [&](const Point& p) { return raster.cell_at(p) < 0; }))
     return std::nullopt;
   return raster;

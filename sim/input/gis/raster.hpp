@@ -18,7 +18,7 @@ struct Bounds {
 
 /// Equal cells in rows along x, numbered from the least x and y.
 struct Raster {
-  static constexpr Index kMostCells = 20'000'000;
+  static constexpr Index kMaxCells = 20'000'000;
 
   std::array<double, 2> first{};  ///< the centre of cell 0
   std::array<double, 2> step{};

@@ -137,9 +137,9 @@ Index index_columns(const Table& table) {
 }
 
 void refuse_square_table(const Communicator& comm, const Table& table) {
-  constexpr Index kLeastNodes = 5;  // fewer columns may be an edge and its attributes
+  constexpr Index kMinNodes = 5;  // fewer columns may be an edge and its attributes
   const Index nodes = table.columns() - index_columns(table);
-  if (nodes < kLeastNodes || comm.sum(table.rows()) != nodes ||
+  if (nodes < kMinNodes || comm.sum(table.rows()) != nodes ||
       (table.has_header() && index_columns(table) == 0))
     return;
   throw table.header_error(

@@ -43,9 +43,9 @@ Index checked_position(std::string_view text, Index nodes, std::string_view sour
 
 NodeList numbered_nodes(const Communicator& comm, Index count, std::string_view source,
                         Index line) {
-  if (count < 1 || count > kMostNodes) {
+  if (count < 1 || count > kMaxNodes) {
     throw error_at(source, line,
-                   fmt::format("the node count {} is outside 1..{}", count, kMostNodes));
+                   fmt::format("the node count {} is outside 1..{}", count, kMaxNodes));
   }
   return NodeList({Layout::even(comm, count), Space::none, {}});
 }

@@ -38,7 +38,7 @@ struct GraphFormat {
 const std::vector<GraphFormat>& graph_formats();
 
 /// The most nodes that a graph may have.
-constexpr Index kMostNodes = 100'000'000'000;
+constexpr Index kMaxNodes = 100'000'000'000;
 
 /// A weight from a file: finite and not negative.
 double checked_weight(std::optional<double> weight, std::string_view text, std::string_view source,

@@ -88,8 +88,8 @@ GraphFile read_graph_file(const InputContext& context, const Path& path, const s
 
 void warn_of_distances(const InputContext& context, const Path& path, const GraphFile& file) {
   // Distances along roads or pipes correlate with straight ones far more than this.
-  constexpr double kLeastCorrelation = 0.6;
-  constexpr double kLeastEdges = 5;
+  constexpr double kMinCorrelation = 0.6;
+  constexpr double kMinEdges = 5;
   const PointSet& points = file.nodes.points();
   if (!file.valued || points.space == Space::none || !context.options.edge_values.empty()) return;
   // Some thousands of edges tell as much as all do. They are picked by their ends, not by their
@@ -120,8 +120,8 @@ void warn_of_distances(const InputContext& context, const Path& path, const Grap
   constexpr double kNoSpread = 1e-9;  // a variance of logarithms that only rounding gives
   const double of_lengths = aa / n - square(a / n);
   const double of_values = bb / n - square(b / n);
-  if (n < kLeastEdges || std::min(of_lengths, of_values) < kNoSpread ||
-      ab / n - a / n * b / n < kLeastCorrelation * std::sqrt(of_lengths * of_values))
+  if (n < kMinEdges || std::min(of_lengths, of_values) < kNoSpread ||
+      ab / n - a / n * b / n < kMinCorrelation * std::sqrt(of_lengths * of_values))
     return;
   context.log.warn(
       path.string() +

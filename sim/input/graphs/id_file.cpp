@@ -11,7 +11,7 @@ namespace vantage {
 
 std::vector<Index> read_id_file(const InputContext& context, const Path& path,
                                 const NodeList& nodes) {
-  constexpr Index kMostReadings = 10'000'000;
+  constexpr Index kMaxReadings = 10'000'000;
   InputContext alone = context.alone();
   InputOptions& options = alone.options = {};  // the scenario's settings are for its other tables
   options.encoding = context.options.encoding;
@@ -44,10 +44,10 @@ std::vector<Index> read_id_file(const InputContext& context, const Path& path,
         throw table.error(r, "the file holds the designs of several cases; keep the rows of one");
       }
       const Index count = readings < 0 ? 1 : parse_whole(table.cell(r, readings)).value_or(-1);
-      if (count < 0 || count > kMostReadings - count_of(ids)) {
+      if (count < 0 || count > kMaxReadings - count_of(ids)) {
         throw table.error(
             r, fmt::format("readings must be whole numbers from 0 that sum to at most {}",
-                           kMostReadings));
+                           kMaxReadings));
       }
       ids.insert(ids.end(), count, table.id(r, id));
       lines.insert(lines.end(), count, table.line(r));

@@ -80,10 +80,10 @@ class TraceReader {
   }
 
   static int channel_of(const Table& table, Index row, Index column) {
-    constexpr Index kMostChannel = 1000;
+    constexpr Index kMaxChannel = 1000;
     if (column < 0 || table.cell(row, column).empty()) return LinkTrace::kEveryChannel;
     const double channel = table.number(row, column);
-    if (channel < 0 || channel > kMostChannel || channel != std::floor(channel))
+    if (channel < 0 || channel > kMaxChannel || channel != std::floor(channel))
       throw table.error(row, fmt::format("{} is not the number of a channel", channel));
     return static_cast<int>(channel);
   }

@@ -23,14 +23,14 @@ constexpr double kArithmeticError = 1e-12;
 double written_precision(const Matrix& values) {
   constexpr Index kSampled = 500;
   constexpr int kFewestDigits = 6;
-  constexpr int kMostDigits = 13;
+  constexpr int kMaxDigits = 13;
   int digits = kFewestDigits;
   bool single = true;
   for (const Index k : even_steps(values.size(), kSampled)) {
     const double value = values.data()[k];
     single = single && std::abs(value) < std::numeric_limits<float>::max() &&
              static_cast<float>(value) == value;
-    while (digits < kMostDigits && parse_number(fmt::format("{:.{}g}", value, digits)) != value)
+    while (digits < kMaxDigits && parse_number(fmt::format("{:.{}g}", value, digits)) != value)
       ++digits;
   }
   return std::max({kArithmeticError, std::pow(10, 1 - digits) / 2,

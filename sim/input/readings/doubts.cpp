@@ -78,8 +78,8 @@ std::vector<Index> describing_columns(const InputContext& context, const Reading
 
 /// Of the rows that hold a reading.
 CellCounts counts_in(const Communicator& comm, const ReadingsTable& source, Index column) {
-  constexpr Index kMostValues = 100;
-  return count_cells(comm, source.table, column, kMostValues, &source.rows);
+  constexpr Index kMaxValues = 100;
+  return count_cells(comm, source.table, column, kMaxValues, &source.rows);
 }
 
 /// The cells of readings in a table's first rows, on every rank.

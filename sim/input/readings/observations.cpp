@@ -200,12 +200,12 @@ class CellGatherer {
       : context_(context), comm_(context.comm), all_(observations), read_(context.options) {}
 
   void gather() {
-    constexpr double kMostValues = 2e9;
+    constexpr double kMaxValues = 2e9;
     double cells = 0;
     for (const ReadingsTable& source : all_.tables)
       cells += static_cast<double>(source.table.rows()) *
                static_cast<double>(source.layout.series.size());
-    if (comm_.any(cells > std::min(kMostValues, static_cast<double>(context_.room()) / 2)))
+    if (comm_.any(cells > std::min(kMaxValues, static_cast<double>(context_.room()) / 2)))
       throw error_in(all_.source(),
                      fmt::format("{:.3g} cells of readings are past the limits", comm_.sum(cells)));
     all_.values.reserve(std::llround(cells));

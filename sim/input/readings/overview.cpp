@@ -87,7 +87,7 @@ void warn_of_thin_history(const Readings& readings, const std::vector<std::strin
   Index total = 0;
   for (std::size_t i = 0; i < ids.size(); ++i) {
     total += ranges[i].readings;
-    if (ranges[i].readings < kLeastReadings) {
+    if (ranges[i].readings < kMinReadings) {
       absent.push_back(ids[i]);
     } else if (ranges[i].least == ranges[i].most) {
       constant.push_back(ids[i]);
@@ -97,7 +97,7 @@ void warn_of_thin_history(const Readings& readings, const std::vector<std::strin
     throw error_at(source, 1,
                    fmt::format("no node has the {} readings that learning needs; --check shows "
                                "which columns were taken, and --column names others",
-                               kLeastReadings));
+                               kMinReadings));
   if (ids.size() == 1)
     log.warn(source +
              ": there is one station, so there is nothing to choose; --column station=NAME names "
@@ -105,7 +105,7 @@ void warn_of_thin_history(const Readings& readings, const std::vector<std::strin
   if (!absent.empty()) {
     const std::string text =
         fmt::format("{}: no history (under {} readings), so estimated from the stations around: {}",
-                    source, kLeastReadings, listed_in_quotes(absent));
+                    source, kMinReadings, listed_in_quotes(absent));
     if (expects_candidates) log.note(text);
     if (!expects_candidates) log.warn(text);
   }

@@ -17,7 +17,7 @@ namespace vantage {
 
 namespace {
 
-constexpr double kMostCells = 1e9;
+constexpr double kMaxCells = 1e9;
 
 /// Each station's node, or -1. An altered spelling does not count beside the node's own.
 std::vector<Index> match_stations(const InputContext& context, const RawReadings& all,
@@ -57,8 +57,8 @@ std::vector<Index> match_stations(const InputContext& context, const RawReadings
   return nodes;
 }
 
-void report_strangers(const InputContext& context, const RawReadings& all,
-                      const std::vector<Index>& nodes, const std::vector<std::string>& ids) {
+void report_unknown_ids(const InputContext& context, const RawReadings& all,
+                        const std::vector<Index>& nodes, const std::vector<std::string>& ids) {
   std::vector<std::string> strangers;
   const auto readings = all.count_by_station(context.comm);
   const bool any_node = std::ranges::any_of(nodes, [](Index node) { return node >= 0; });
@@ -164,7 +164,7 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
                           const std::vector<std::string>& ids, ReadingsUse use,
                           const Timeline* earlier) {
   const auto nodes = match_stations(context, all, ids);
-  report_strangers(context, all, nodes, ids);
+  report_unknown_ids(context, all, nodes, ids);
   const TimeColumns& time = all.tables.front().layout.time;
   Readings readings{{},           {{}, all.unit}, "time",        {}, std::vector<bool>(ids.size()),
                     all.source(), all.variable,   all.date_order};
@@ -198,7 +198,7 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
   const RowOrder rows = order_rows(all.stamps, wanted, keeps_rows);
   const double cells = static_cast<double>(rows.stamps.size()) * columns;
   const double most = context.comm.size() *
-                      context.comm.min(std::min(kMostCells, static_cast<double>(context.room())));
+                      context.comm.min(std::min(kMaxCells, static_cast<double>(context.room())));
   if (cells > most) {
     throw error_in(
         all.source(),

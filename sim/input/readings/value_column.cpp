@@ -13,7 +13,7 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kMostChoices = 40;
+constexpr Index kMaxChoices = 40;
 
 Index column_of_variable(const Table& table, const std::string& wanted) {
   if (wanted.empty()) return -1;
@@ -128,7 +128,7 @@ VariableChoice keep_parameter(const InputContext& context, Table& table, const C
   if (chosen.empty()) {
     throw table.header_error(
         fmt::format("{} has several variables: {}; keep one, as with {}{}",
-                    table.column_name(column), listed_in_quotes(values, kMostChoices),
+                    table.column_name(column), listed_in_quotes(values, kMaxChoices),
                     by_column ? "" : "--variables " + shell_word(values.front()) + " or ",
                     where_flag(table, column, values.front())));
   }
@@ -179,7 +179,7 @@ VariableChoice choose_value_column(const InputContext& context, const Columns& c
         choices.empty()
             ? "no column holds readings; name it with --variables"
             : fmt::format("several columns may hold the readings: {}; name one with --variables{}",
-                          listed_in_quotes(choices, kMostChoices),
+                          listed_in_quotes(choices, kMaxChoices),
                           wide_remedy(columns, layout.key)));
   }
   if (lacks_wanted) warn_of_other_variable(context, sample, sample.column_name(column));

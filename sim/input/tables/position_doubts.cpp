@@ -47,13 +47,13 @@ Extent extent_of(const Communicator& comm, const std::vector<Point>& points) {
 }
 
 bool looks_like_degrees(const PointSet& points) {
-  constexpr double kLeastDistance = 5;  // from the origin; small made-up planes lie nearer
+  constexpr double kMinDistance = 5;  // from the origin; small made-up planes lie nearer
   if (points.space != Space::plane && points.space != Space::volume) return false;
   const auto& comm = points.layout.comm();
   const Extent box = extent_of(comm, points.coordinates);
   const auto reach = [&](int d) { return std::max(-box.low[d], box.high[d]); };
   const auto is_far = [&](int d) {
-    return std::max(box.low[d], -box.high[d]) > std::max(kLeastDistance, box.along(d) / 2);
+    return std::max(box.low[d], -box.high[d]) > std::max(kMinDistance, box.along(d) / 2);
   };
   const bool in_range = std::min(reach(0), reach(1)) <= 90 && std::max(reach(0), reach(1)) <= 360;
   const bool worldwide = box.along(0) > 200 && reach(1) <= 90 && box.low[1] < 0;
@@ -85,8 +85,8 @@ void warn_of_coordinates(const InputContext& context, const Table& table,
 
 NullIsland judge_null_island(const Communicator& comm, const Positions& positions) {
   constexpr double kNearestLandDegrees = 5;  // the coast of Ghana
-  constexpr Index kLeastOthers = 3;
-  constexpr Index kLeastPile = 3;  // a grid may have 0,0 again at 360,0
+  constexpr Index kMinOthers = 3;
+  constexpr Index kMinPile = 3;  // a grid may have 0,0 again at 360,0
   if (positions.space != Space::globe) return NullIsland::place;
   std::vector<Point> others;
   Index there = 0;
@@ -105,9 +105,9 @@ NullIsland judge_null_island(const Communicator& comm, const Positions& position
   }
   there = comm.sum(there);
   const Index count = comm.sum(count_of(others));
-  if (there == 0 || count < kLeastOthers) return NullIsland::place;
+  if (there == 0 || count < kMinOthers) return NullIsland::place;
   // Far more stations share that place than share any usual one.
-  if (there >= kLeastPile && there * count_places(comm, others) > 2 * count)
+  if (there >= kMinPile && there * count_places(comm, others) > 2 * count)
     return NullIsland::unknown;
   // A grid has a row or a column of points on the equator or the meridian.
   if (4 * square(static_cast<double>(comm.sum(on_axes))) > static_cast<double>(count))

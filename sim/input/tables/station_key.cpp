@@ -92,7 +92,7 @@ StationKey find_named_station_key(const Columns& columns, const CoordinateColumn
 
 Index find_distinguishing_column(const Columns& columns, const std::vector<Index>& time,
                                  const std::vector<Index>& taken) {
-  constexpr Index kMostColumnsWithNumbers = 3;
+  constexpr Index kMaxColumnsWithNumbers = 3;
   const Index rows = columns.sample().rows();
   // With two rows for each time, a sample of a share f has repeats in about f / 2 of its rows.
   Index most = columns.distinct(time);
@@ -100,9 +100,9 @@ Index find_distinguishing_column(const Columns& columns, const std::vector<Index
       static_cast<double>(rows - most) <= static_cast<double>(rows) * columns.sampled_share() / 5)
     return -1;
   Index varying = 0;
-  for (Index c = 0; c < columns.count() && varying <= kMostColumnsWithNumbers; ++c)
+  for (Index c = 0; c < columns.count() && varying <= kMaxColumnsWithNumbers; ++c)
     varying += std::ranges::count(taken, c) == 0 && columns.distinct({c}) > 1 ? 1 : 0;
-  const bool narrow = varying <= kMostColumnsWithNumbers;
+  const bool narrow = varying <= kMaxColumnsWithNumbers;
   const auto is_whole = [](std::string_view cell) { return parse_whole(cell).has_value(); };
   Index best = -1;
   for (Index c = 0; c < columns.count(); ++c) {

@@ -108,13 +108,13 @@ Dialect find_header(const Splitting& splitting, const std::vector<Sample>& sampl
 
 /// Readings may follow small tables of another width about their stations, after a blank line.
 void drop_leading_tables(std::vector<Sample>& samples) {
-  constexpr Index kLeastRows = 5;
+  constexpr Index kMinRows = 5;
   const Index usual = most_common(samples, [](const Sample& s) { return s.width; }).first;
   const auto has_value = [](const Sample& s) {
     return std::ranges::any_of(s.fields,
                                [](const std::string& f) { return parse_number(f).has_value(); });
   };
-  for (Index k = count_of(samples) - kLeastRows; k > 1; --k) {
+  for (Index k = count_of(samples) - kMinRows; k > 1; --k) {
     const Sample& above = samples[k - 1];
     if (samples[k].line == above.line + 1 || samples[k].comment || above.comment ||
         above.width == usual || !has_value(above) || has_value(samples[k]) ||

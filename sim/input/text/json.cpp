@@ -9,8 +9,8 @@ namespace {
 /// Checks the limits before any parsing. The parser's own hook for that takes time in the square of
 /// a list's length, and so does an ordered object in that of its keys.
 void require_modest_nesting(const Text& text) {
-  constexpr std::size_t kMostDepth = 64;
-  constexpr Index kMostKeys = 20'000;
+  constexpr std::size_t kMaxDepth = 64;
+  constexpr Index kMaxKeys = 20'000;
   std::vector<Index> keys{0};
   Index line = 1;
   bool quoted = false;
@@ -21,13 +21,13 @@ void require_modest_nesting(const Text& text) {
     if (quoted) {
       i += c == '\\' ? 1 : 0;
     } else if (c == '[' || c == '{') {
-      if (keys.size() > kMostDepth)
+      if (keys.size() > kMaxDepth)
         throw error_at(text.source, line, "the JSON is nested over 64 deep");
       keys.push_back(0);
     } else if ((c == ']' || c == '}') && keys.size() > 1) {
       keys.pop_back();
       if (keys.size() == 1) return;  // the parser refuses whatever follows
-    } else if (c == ':' && ++keys.back() > kMostKeys) {
+    } else if (c == ':' && ++keys.back() > kMaxKeys) {
       throw error_at(text.source, line, "an object of the JSON has over 20,000 keys");
     }
   }

@@ -28,7 +28,7 @@ bool is_typed(CellKind kind) { return kind == CellKind::number || kind == CellKi
 
 Margins::Margins(std::string_view head, const Dialect& dialect, TableRules::Content content)
     : content_(content) {
-  constexpr std::size_t kMostSubheaders = 8;
+  constexpr std::size_t kMaxSubheaders = 8;
   if (content == TableRules::Content::plain) return;
   classify_columns(head, dialect);
   for (Records records(head, 1, dialect.splitting); dialect.headed && records.next();) {
@@ -36,7 +36,7 @@ Margins::Margins(std::string_view head, const Dialect& dialect, TableRules::Cont
     const Fields fields = records.fields();
     // A row of units may be as wide as the data, and name none for some columns.
     if (!is_rule(fields) && !is_widths(fields) && is_data(fields, count_of(kinds_))) return;
-    if (subheaders_.size() == kMostSubheaders) break;
+    if (subheaders_.size() == kMaxSubheaders) break;
     subheaders_.push_back(
         {kind_of_subheader(fields), records.line(), {fields.begin(), fields.end()}});
   }

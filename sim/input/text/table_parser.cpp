@@ -12,7 +12,7 @@ namespace vantage {
 namespace {
 
 /// No more rows than this at the end of a table can be a footer.
-constexpr Index kMostFooterRows = 100;
+constexpr Index kMaxFooterRows = 100;
 
 std::string row_text(Fields fields) {
   std::string text;
@@ -35,7 +35,7 @@ class PartParser {
     table_.reserve(count_of(text.part), count_lines(text.part) + 1);
     context.comm.agree([&] {
       for (Records records(text.part, text.first_line, dialect.splitting);
-           count_of(faults_) <= kMostFooterRows && records.next();) {
+           count_of(faults_) <= kMaxFooterRows && records.next();) {
         if (records.is_unclosed()) unclosed_ = records.line();
         if (records.line() >= body && !records.is_unclosed()) take(records);
       }
@@ -118,12 +118,12 @@ class PartParser {
   void drop_footer() {
     const auto& comm = context_.comm;
     Index kept = table_.rows();
-    while (kept > 0 && table_.rows() - kept <= kMostFooterRows && is_footer(kept - 1)) --kept;
+    while (kept > 0 && table_.rows() - kept <= kMaxFooterRows && is_footer(kept - 1)) --kept;
     const double last = comm.max(kept > 0 ? static_cast<double>(table_.line(kept - 1)) : 0);
     const auto is_after = [last](Index line) { return static_cast<double>(line) > last; };
     while (kept < table_.rows() && !is_after(table_.line(kept))) ++kept;
     const Index count = comm.sum(table_.rows() - kept);
-    if (count == 0 || count > kMostFooterRows || last == 0) return;
+    if (count == 0 || count > kMaxFooterRows || last == 0) return;
     std::vector<std::string> first;
     if (kept < table_.rows())
       first = {table_.place(table_.line(kept)), row_text(table_.cells(kept))};

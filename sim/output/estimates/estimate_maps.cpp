@@ -54,16 +54,16 @@ class EstimateMaps : public EstimateFile {
         order_(layout.times.size()),
         slots_(layout.times.size()),
         replacement_({}, path) {
-    constexpr Index kMostBands = 65535;
+    constexpr Index kMaxBands = 65535;
     const Index maps = count_of(layout.variables) * count_of(layout.times);
     const double bytes =
         sizeof(float) * static_cast<double>(maps) * static_cast<double>(raster_.cells());
-    if (bytes > static_cast<double>(room) || (maps > kMostBands && !names_netcdf(path))) {
+    if (bytes > static_cast<double>(room) || (maps > kMaxBands && !names_netcdf(path))) {
       throw error_in(path.string(),
                      fmt::format("{} of {} cells are past the limits of {} and, in GeoTIFF, {} "
                                  "bands; give fewer rows, or average them with --step",
                                  counted(maps, "map"), raster_.cells(),
-                                 size_text(static_cast<double>(room)), kMostBands));
+                                 size_text(static_cast<double>(room)), kMaxBands));
     }
     values_.assign(maps * raster_.cells(), std::nanf(""));
     for (const Point& point : layout.model.coordinates) cells_.push_back(raster_.cell_at(point));

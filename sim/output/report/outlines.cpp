@@ -126,7 +126,7 @@ std::vector<Index> moves_of(const Polyline& line, double step, Index near) {
 Json outlines_in(const Bounds& view) {
   constexpr double kStepsAcross = 8000;
   constexpr double kWidestProvinces = 120;  // degrees of the view
-  constexpr Index kMostNumbers = 90'000;
+  constexpr Index kMaxNumbers = 90'000;
   constexpr std::array kNames{"land", "countries", "provinces"};
   const double width = view.most[0] - view.least[0];
   std::vector<std::pair<OutlineLayer, Polyline>> lines;
@@ -149,10 +149,10 @@ Json outlines_in(const Bounds& view) {
           (moves.size() == 4 && 4 * std::max(std::abs(moves[2]), std::abs(moves[3])) < near))
         continue;
       numbers += count_of(moves);
-      if (numbers > kMostNumbers) break;
+      if (numbers > kMaxNumbers) break;
       layers[static_cast<int>(layer)].push_back(std::move(moves));
     }
-    if (numbers > kMostNumbers) continue;
+    if (numbers > kMaxNumbers) continue;
     Json outlines{{"step", step}};
     for (std::size_t k = 0; k < kNames.size(); ++k) outlines[kNames[k]] = layers[k];
     return outlines;
@@ -162,11 +162,11 @@ Json outlines_in(const Bounds& view) {
 }  // namespace
 
 Json map_background(const std::vector<LonLat>& places) {
-  constexpr double kLeastDegrees = 0.1;  // the outlines are true to about a kilometre
+  constexpr double kMinDegrees = 0.1;  // the outlines are true to about a kilometre
   const double cut = cut_among(places);
   const Bounds view = view_around(places, cut);
   return {{"cut", cut},
-          {"outlines", view.most[1] - view.least[1] < kLeastDegrees ? Json() : outlines_in(view)}};
+          {"outlines", view.most[1] - view.least[1] < kMinDegrees ? Json() : outlines_in(view)}};
 }
 
 }  // namespace vantage

@@ -13,7 +13,7 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kMostDiscs = 64;
+constexpr Index kMaxDiscs = 64;
 
 /// Each chosen node's id, and its disc in each of two sets.
 Json disc_rows(const Inputs& inputs, const std::vector<Ranked>& chosen,
@@ -82,7 +82,7 @@ Json disc_plot(const Inputs& inputs, const CoherenceDiscs& coherence, const Case
   ranked.reserve(nodes.owned());
   for (Index i = 0; i < nodes.owned(); ++i)
     ranked.push_back(Ranked::of(discs.shares[i], nodes.positions[i], i));
-  auto chosen = select_best(nodes.comm(), std::move(ranked), kMostDiscs);
+  auto chosen = select_best(nodes.comm(), std::move(ranked), kMaxDiscs);
   std::ranges::sort(chosen, {}, &Ranked::position);
   return {{"bayesian", result.method->bayesian},
           {"exact", discs.exact && coherence.exact},
@@ -103,9 +103,9 @@ Json alignment_plot(const Inputs& inputs, const AlignedDiscs& discs) {
   const Index centre = best_per_slot(nodes.comm(), {middle}).front().position;
   for (Index i = 0; i < nodes.owned(); ++i) {
     const Index gap = std::abs(nodes.sequence(i) - centre);
-    if (gap <= kMostDiscs) ranked.push_back({-static_cast<double>(gap), nodes.positions[i], i});
+    if (gap <= kMaxDiscs) ranked.push_back({-static_cast<double>(gap), nodes.positions[i], i});
   }
-  auto chosen = select_best(nodes.comm(), std::move(ranked), kMostDiscs);
+  auto chosen = select_best(nodes.comm(), std::move(ranked), kMaxDiscs);
   std::ranges::sort(chosen, {}, &Ranked::position);
   const Discs before{discs.centres, discs.radii};
   const Discs after{discs.centres, discs.aligned_radii};

@@ -16,16 +16,16 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kMostMapEdges = 12000;
-constexpr Index kMostSites = 1500;
-constexpr Index kMostListedCases = 600;
-constexpr Index kMostRounds = 200;
+constexpr Index kMaxMapEdges = 12000;
+constexpr Index kMaxSites = 1500;
+constexpr Index kMaxListedCases = 600;
+constexpr Index kMaxRounds = 200;
 constexpr Index kCaseBytes = 2'000'000;
 
 void thin_rounds(Json& simulated) {
   if (!simulated.contains("error_by_round")) return;
   const auto& errors = simulated["error_by_round"];
-  const Index step = (count_of(errors) + kMostRounds - 1) / kMostRounds;
+  const Index step = (count_of(errors) + kMaxRounds - 1) / kMaxRounds;
   Json points = Json::array();
   for (Index first = 0; first < count_of(errors); first += step) {
     const Index count = std::min(step, count_of(errors) - first);
@@ -97,7 +97,7 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   if (nodes.space == Space::globe && nodes.comm().is_root())
     data_["background"] = map_background(places);
   if (count_of(positions_) == nodes.total() && !inputs.raster && !scenario.signal.kernel &&
-      inputs.graph.edges <= kMostMapEdges) {
+      inputs.graph.edges <= kMaxMapEdges) {
     data_["edges"] = Json::array();
     for (const Edge& edge : gather_edges(inputs.graph))
       data_["edges"].push_back({edge.from, edge.to});
@@ -164,7 +164,7 @@ Json Report::case_detail(const Scenario& scenario, const Inputs& inputs, const R
                           design.nodes.rows->row(k).data());
   };
   Json detail{{"sites", Json::array()}, {"next", Json::array()}};
-  for (Index k = 0; k < std::min(kMostSites, design.nodes.size()); ++k) {
+  for (Index k = 0; k < std::min(kMaxSites, design.nodes.size()); ++k) {
     const Site& site = design.nodes.sites[k];
     detail["sites"].push_back({{"id", brief_id(result.labels.ids[k])},
                                {"name", brief_id(result.labels.names[k])},
@@ -211,7 +211,7 @@ void Report::add(const Scenario& scenario, const Inputs& inputs, const Results& 
   for (const CaseResult& result : results.cases) {
     // Half of the room is kept for the recommended designs.
     if (room_ < (result.method->abilities.recommended ? 0 : kCaseBytes / 2) ||
-        result.number > kMostListedCases)
+        result.number > kMaxListedCases)
       continue;
     Json detail = case_detail(scenario, inputs, results, result);
     if (inputs.network && !tree) {
@@ -233,8 +233,8 @@ std::string Report::html(Json summary, const Json& read) const {
   Json& results = summary["results"];
   Json data = data_;
   data["case_count"] = results.size();
-  if (count_of(results) > kMostListedCases)
-    results.erase(results.begin() + kMostListedCases, results.end());
+  if (count_of(results) > kMaxListedCases)
+    results.erase(results.begin() + kMaxListedCases, results.end());
   for (Json& result : results) {
     if (!data["cases"].contains(result["case"].dump())) result.erase("error_curve");
     if (!result.contains("simulated")) continue;

@@ -70,8 +70,8 @@ std::optional<Variogram> kernel_of(const Json& json) {
                          json.at("smoothness"),
                          mean.is_null() ? std::nullopt : std::optional(mean.get<double>())};
   const bool possible = kernel.range > 0 && kernel.variance > 0 && kernel.nugget >= 0 &&
-                        kernel.smoothness >= Variogram::kLeastSmoothness &&
-                        kernel.smoothness <= Variogram::kMostSmoothness;
+                        kernel.smoothness >= Variogram::kMinSmoothness &&
+                        kernel.smoothness <= Variogram::kMaxSmoothness;
   return possible ? std::optional(kernel) : std::nullopt;
 }
 
@@ -82,8 +82,8 @@ Json raster_json(const Raster& raster) {
 std::optional<Raster> raster_of(const Json& json) {
   const Raster raster{json.at("first"), json.at("step"), json.at("size")};
   const bool possible = std::ranges::min(raster.step) > 0 && std::ranges::min(raster.size) > 0 &&
-                        std::ranges::max(raster.size) <= Raster::kMostCells &&
-                        raster.cells() <= Raster::kMostCells;
+                        std::ranges::max(raster.size) <= Raster::kMaxCells &&
+                        raster.cells() <= Raster::kMaxCells;
   return possible ? std::optional(raster) : std::nullopt;
 }
 

@@ -12,7 +12,7 @@ namespace vantage {
 namespace {
 
 /// No receiver synchronises below -5 dB, where one bit in thirteen is wrong.
-constexpr double kLeastRatio = 0.31622776601683794;
+constexpr double kMinRatio = 0.31622776601683794;
 /// Above this ratio no bit is wrong.
 constexpr double kFlawlessRatio = 5;
 constexpr double kStepsPerRatio = 400;
@@ -96,7 +96,7 @@ void Air::begin(Local sender, Local addressee, bool acknowledges, Tick now, std:
     if (ear.locked >= 0) {
       if (ear.decodes) close_stretch(ear, now);
     } else if (power >= sensitivity && now >= ear.deaf_until &&
-               power > kLeastRatio * (ear.power + noise)) {
+               power > kMinRatio * (ear.power + noise)) {
       ear.locked = sender;
       ear.decodes = radio == addressee || (acknowledges && ear.awaits);
       ear.signal = power;
@@ -121,7 +121,7 @@ std::span<const Air::Reception> Air::end(Local sender, Tick now) {
       ear.decodes = false;
     }
     if (radio == own.addressee) {
-      const bool audible = power >= levels_.sensitivity && power > kLeastRatio * levels_.noise;
+      const bool audible = power >= levels_.sensitivity && power > kMinRatio * levels_.noise;
       receptions_.insert(
           receptions_.begin(),
           {radio, decoded ? std::exp(ear.log_chance) : 0,

@@ -12,9 +12,9 @@ namespace vantage {
 
 namespace {
 
-constexpr int kLeastExponent = 3;
-constexpr int kMostExponent = 5;
-constexpr int kMostBackoffs = 4;
+constexpr int kMinExponent = 3;
+constexpr int kMaxExponent = 5;
+constexpr int kMaxBackoffs = 4;
 /// A MAC frame of up to this many bytes is followed by the short spacing.
 constexpr Index kShortFrameBytes = 18;
 constexpr double kTicksPerSecond = 1e9;
@@ -212,7 +212,7 @@ void CsmaMac::start_attempt(Local r) {
 }
 
 void CsmaMac::back_off(Local r) {
-  const int exponent = std::min(kLeastExponent + radios_[r].backoffs, kMostExponent);
+  const int exponent = std::min(kMinExponent + radios_[r].backoffs, kMaxExponent);
   const auto periods = static_cast<Index>(random_.bits() >> (64 - exponent));
   wait(r, State::assessing, periods * symbols::kBackoff + symbols::kAssessment);
 }
@@ -226,7 +226,7 @@ void CsmaMac::assess(Local r) {
     air_.deafen(r, now_ + (2 * symbols::kTurnaround + frame_symbols_) * kTicksPerSymbol);
     return wait(r, State::turning_to_send, symbols::kTurnaround);
   }
-  if (++radio.backoffs <= kMostBackoffs) return back_off(r);
+  if (++radio.backoffs <= kMaxBackoffs) return back_off(r);
   finish_packet(radio, Loss::channel_busy);
   start_attempt(r);
 }

@@ -19,9 +19,9 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kMostNewSites = 1000;
-constexpr Index kMostCandidates = 600;
-constexpr Index kMostScoredStations = 300;
+constexpr Index kMaxNewSites = 1000;
+constexpr Index kMaxCandidates = 600;
+constexpr Index kMaxScoredStations = 300;
 /// The multiplications for all rows of all designs.
 constexpr double kCurveWork = 3e9;
 
@@ -42,11 +42,11 @@ struct SquaredErrors {
 
 /// In ratios of about 1.7, with the cases' own if they are few.
 std::vector<Index> counts_to_try(const std::set<Index>& own, Index open, bool has_existing) {
-  constexpr Index kMostBeyond = 200;
-  constexpr std::size_t kMostOwn = 6;
+  constexpr Index kMaxBeyond = 200;
+  constexpr std::size_t kMaxOwn = 6;
   const Index largest = *own.rbegin();
-  const Index top = std::min(open, largest + std::clamp<Index>(2 * largest, 10, kMostBeyond));
-  std::set<Index> counts = own.size() <= kMostOwn ? own : std::set{largest};
+  const Index top = std::min(open, largest + std::clamp<Index>(2 * largest, 10, kMaxBeyond));
+  std::set<Index> counts = own.size() <= kMaxOwn ? own : std::set{largest};
   counts.insert({0, 1, top});
   for (Index count = 2; count < top; count = count * 5 / 3) {
     const auto next = counts.lower_bound(count);
@@ -91,12 +91,12 @@ struct Testbed {
 
   /// As in a replay, a sensor's own reading counts as exact.
   std::vector<SquaredErrors> replayed(const std::vector<Index>& sites) const {
-    constexpr double kRoughSteadiness = 0.05;
+    constexpr double kRoughTolerance = 0.05;
     const Excerpt& rows = held_out.value();
     const auto sensors = rows.among_shown(sites);
     std::vector<SquaredErrors> errors(layers_of(scored).size());
     const RebuildOptions options{cross, false, false,
-                                 scored.width() > 50 ? kRoughSteadiness : kSteadiness};
+                                 scored.width() > 50 ? kRoughTolerance : kSteadyStateTolerance};
     rows.rebuild_from(sites, options, [&](Index t, std::span<Reconstructor> fields) {
       for (Index v = 0; v < count_of(fields); ++v) {
         Eigen::ArrayXd misses = rows.truth(v).row(t).transpose() - fields[v].estimates();
@@ -171,7 +171,7 @@ class CurveMaker {
           nodes.comm().sum<Index>(std::ranges::count_if(first_indices(nodes.owned()), is_open));
       counts_ = counts_to_try(sizes_, open, problem.existing.nodes.size() > 0);
       if (open == 0) return counts_.clear();
-      candidates_ = sample_of(nodes, open, std::max(kMostCandidates, 3 * counts_.back()));
+      candidates_ = sample_of(nodes, open, std::max(kMaxCandidates, 3 * counts_.back()));
       std::erase_if(candidates_, std::not_fn(is_open));
     }
     Placer placer(planner_, problem, priors, 0);
@@ -188,7 +188,7 @@ class CurveMaker {
     testbed.cross = &model_.correlation.folds[*fold];
     testbed.held_out.emplace(nodes, priors, common_stretch(held_out, rows_to_test(), 0.5),
                              node_noise(inputs_, largest.noise),
-                             all_positions(nodes, sample_of_stations(inputs_, kMostScoredStations)),
+                             all_positions(nodes, sample_of_stations(inputs_, kMaxScoredStations)),
                              others);
   }
 
@@ -202,7 +202,7 @@ class CurveMaker {
 
   /// In each fold. Gaps make the filter work out its gain anew in every row.
   Index rows_to_test() const {
-    constexpr Index kLeastRows = 12;
+    constexpr Index kMinRows = 12;
     double each = 0;
     for (std::size_t v = 0; v < model_.variables.size(); ++v) {
       const auto width = static_cast<double>(model_.variables[v].prior.width());
@@ -211,10 +211,10 @@ class CurveMaker {
       for (const Index count : counts_) {
         const auto sites =
             static_cast<double>(count + testbeds_.front().scored.existing.nodes.size());
-        each += width * (5 * (kMostScoredStations + sites) + (gaps ? width * (sites + 10) : 0));
+        each += width * (5 * (kMaxScoredStations + sites) + (gaps ? width * (sites + 10) : 0));
       }
     }
-    return std::max(kLeastRows, static_cast<Index>(kCurveWork / each) / kFolds / (2 + draws()));
+    return std::max(kMinRows, static_cast<Index>(kCurveWork / each) / kFolds / (2 + draws()));
   }
 
   /// For each design of a series, each variable's.
@@ -293,7 +293,7 @@ std::optional<ErrorCurve> error_curve(const Planner& planner, const Inputs& inpu
                                       const std::vector<const CaseResult*>& cases) {
   std::set<Index> sizes;
   for (const CaseResult* result : cases) sizes.insert(result->new_sites());
-  if (model.prior().is_flat() || *sizes.rbegin() > kMostNewSites) return std::nullopt;
+  if (model.prior().is_flat() || *sizes.rbegin() > kMaxNewSites) return std::nullopt;
   return CurveMaker(planner, inputs, model, cases, sizes).make();
 }
 

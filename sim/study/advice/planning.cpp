@@ -69,7 +69,7 @@ void advise_on_sites(const Planner& planner, const Inputs& inputs, const Advisor
 
 void add_curves_and_series(const Planner& planner, const Inputs& inputs, const FittedModel& model,
                            Results& results) {
-  constexpr Index kMostSeries = 8;
+  constexpr Index kMaxSeries = 8;
   constexpr Index kSeriesCells = 80'000;
   const Scenario& scenario = planner.scenario();
   std::map<NoiseLevel, std::vector<const CaseResult*>> alike;
@@ -91,10 +91,10 @@ void add_curves_and_series(const Planner& planner, const Inputs& inputs, const F
   std::stable_partition(foremost.begin(), foremost.end(), [](const CaseResult* result) {
     return result->method->abilities.recommended;
   });
-  const Index least_cells = kLeastSeriesRows * count_of(inputs.variables) *
+  const Index least_cells = kMinSeriesRows * count_of(inputs.variables) *
                             inputs.comm().sum(count_of(results.shown_nodes));
   const Index most =
-      scenario.cases_before > 0 ? 0 : std::clamp<Index>(kSeriesCells / least_cells, 1, kMostSeries);
+      scenario.cases_before > 0 ? 0 : std::clamp<Index>(kSeriesCells / least_cells, 1, kMaxSeries);
   foremost.resize(std::min(count_of(foremost), most));
   for (CaseResult* result : foremost) {
     result->series = station_series(inputs, model, *result, results.shown_nodes,

@@ -32,7 +32,7 @@ std::vector<std::string> labels_at(const Inputs& inputs, Source source,
 std::optional<StationSeries> station_series(const Inputs& inputs, const FittedModel& model,
                                             const CaseResult& result,
                                             const std::vector<Index>& shown, Index cells) {
-  constexpr Index kMostRows = 120;
+  constexpr Index kMaxRows = 120;
   const Variable& first = inputs.variables.front();
   if ((!first.replay && (!first.history || inputs.grows)) || !result.expected_error)
     return std::nullopt;
@@ -55,12 +55,12 @@ std::optional<StationSeries> station_series(const Inputs& inputs, const FittedMo
     });
   });
   series.positions = all_positions(inputs.nodes(), read);
-  series.positions = picked(
-      series.positions,
-      even_steps(count_of(series.positions), cells / kLeastSeriesRows / count_of(histories)));
+  series.positions =
+      picked(series.positions,
+             even_steps(count_of(series.positions), cells / kMinSeriesRows / count_of(histories)));
   if (series.positions.empty()) return std::nullopt;
   const Index rows = std::clamp(cells / count_of(series.positions) / count_of(histories),
-                                kLeastSeriesRows, kMostRows);
+                                kMinSeriesRows, kMaxRows);
 
   auto truths = common_stretch(histories, rows, 1);
   series.times = labels_at(inputs, series.source, truths.front().times);
@@ -77,7 +77,7 @@ std::optional<StationSeries> station_series(const Inputs& inputs, const FittedMo
   }
   const Vector noise = excerpt.noise();
   const RebuildOptions options{fold ? &model.correlation.folds[*fold] : &model.correlation.whole,
-                               false, true, fold_steadiness(model.prior())};
+                               false, true, fold_tolerance(model.prior())};
   excerpt.rebuild_from(sites, options, [&](Index t, std::span<Reconstructor> fields) {
     for (Index v = 0; v < count_of(fields); ++v) {
       series.variables[v].estimates.row(t) = fields[v].estimates();

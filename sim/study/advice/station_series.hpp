@@ -4,7 +4,7 @@
 
 namespace vantage {
 
-constexpr Index kLeastSeriesRows = 12;
+constexpr Index kMinSeriesRows = 12;
 
 /// The last rows of the replay, or else of the history, rebuilt from a design's sites: as many as
 /// give about that many `cells`, at fewer stations if need be. `shown` are among this rank's nodes.

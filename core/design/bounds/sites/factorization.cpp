@@ -18,7 +18,7 @@ namespace {
 
 /// Up to this many sites are worth the least eigenvalue of M, and all eigenpairs at each step. More
 /// take t = 1, and a step of subspace iteration.
-constexpr Index kMostDenseSites = 200;
+constexpr Index kMaxDenseSites = 200;
 constexpr Index kGuardVectors = 8;
 
 class Factorization final : public GainMajorant {
@@ -26,7 +26,7 @@ class Factorization final : public GainMajorant {
   Factorization(SiteInformation information, Index most)
       : objective_(information.objective),
         most_(std::clamp<Index>(most, 1, information.factor.rows())) {
-    if (information.factor.rows() <= kMostDenseSites) {
+    if (information.factor.rows() <= kMaxDenseSites) {
       const auto [values, vectors] = symmetric_eigenpairs(information.matrix());
       floor_ = std::max(1.0, values[0]);
       factor_ = vectors * (values.array() - floor_).max(0).sqrt().matrix().asDiagonal();
@@ -78,7 +78,7 @@ class Factorization final : public GainMajorant {
 
 double factorization_work(const Problem& field, double open) {
   constexpr double kForEachSite = 2000;  // to move its share
-  if (open <= kMostDenseSites) return 0.8 * dense_step_work(open);
+  if (open <= kMaxDenseSites) return 0.8 * dense_step_work(open);
   const auto width = static_cast<double>(field.width());
   const double sites = open_costs(field).readings_for(field.limits.budget);
   const double vectors = std::min(width, sites + kGuardVectors);

@@ -24,11 +24,11 @@ double step_work(const Problem& problem, const SiteRelaxation& relaxation) {
 Index steps_at(const Problem& problem, const SiteRelaxation& relaxation, double effort) {
   constexpr double kWork = 3e9;
   constexpr double kUsualSteps = 100;
-  constexpr double kLeastSteps = 10;
+  constexpr double kMinSteps = 10;
   constexpr double kStepLimit = 1000;
   const double steps = std::min({effort * kWork / step_work(problem, relaxation),
                                  kUsualSteps * std::sqrt(effort), kStepLimit});
-  return steps < kLeastSteps ? 0 : std::llround(steps);
+  return steps < kMinSteps ? 0 : std::llround(steps);
 }
 
 /// The weighted sum of the layers' majorants. Each is kept by one of some ranks.
@@ -86,8 +86,8 @@ class JointMajorant final : public GainMajorant {
 bool has_settled(double left, double missing, double scale, bool from_start) {
   // A first bound is compared with others and may be the last, and a later one is only split.
   const double share = from_start ? 0.1 : 0.01;
-  constexpr double kLeastLeft = 1e-4;  // of the scale
-  return left < std::max(kLeastLeft * scale, std::isfinite(missing) ? share * missing : 0);
+  constexpr double kMinLeft = 1e-4;  // of the scale
+  return left < std::max(kMinLeft * scale, std::isfinite(missing) ? share * missing : 0);
 }
 
 }  // namespace

@@ -18,13 +18,13 @@ SiteShares::SiteShares(const Problem& problem, std::vector<Index> indices, const
       paces_(Eigen::ArrayXd::Ones(sites_.size())),
       last_step_(Eigen::ArrayXd::Zero(sites_.size())) {
   constexpr double kDearest = 5;
-  constexpr double kLeastStart = 0.02;  // a share that starts nearer to 0 or 1 is slow to leave it
+  constexpr double kMinStart = 0.02;  // a share that starts nearer to 0 or 1 is slow to leave it
   for (Index k = 0; k < sites_.size(); ++k) {
     sites_.sites[k].cap = 1;  // to the cuts, a share is that of a site
     costs_[k] = sites_.sites[k].cost;
   }
   if (start.size() > 0) {
-    const Eigen::ArrayXd x = start(open_.indices).cwiseMax(kLeastStart).cwiseMin(1 - kLeastStart);
+    const Eigen::ArrayXd x = start(open_.indices).cwiseMax(kMinStart).cwiseMin(1 - kMinStart);
     logits_ = (x / (1 - x)).log();
   }
   add_cuts(minimum_cuts(problem));
@@ -62,19 +62,19 @@ Vector SiteShares::reduced_gains(const GainPlane& plane) const {
 
 void SiteShares::climb(const GainPlane& plane, double scale, std::optional<double> pace) {
   constexpr double kStep = 0.7;
-  constexpr double kLeastCurvature = 0.1;  // of the scale
+  constexpr double kMinCurvature = 0.1;  // of the scale
   constexpr double kMultiplierStep = 0.1;
   constexpr double kQuickening = 1.2;
-  constexpr double kMostPace = 1.7;
+  constexpr double kMaxPace = 1.7;
   const Eigen::ArrayXd prices = open_.prices;
   const Eigen::ArrayXd slopes = net_of_cuts(plane.ascent);
-  const Eigen::ArrayXd curvatures = plane.curvatures.array() + kLeastCurvature * scale;
+  const Eigen::ArrayXd curvatures = plane.curvatures.array() + kMinCurvature * scale;
   const Eigen::ArrayXd freedom = paces_ * prices * x_.array() * (1 - x_.array()) / curvatures;
   const double price =
       std::max(0.0, (freedom * slopes).sum() / positive_or((freedom * prices).sum(), 1));
   const Eigen::ArrayXd step = ((slopes - price * prices) / curvatures).max(-1).min(1);
   if (!pace)
-    paces_ = (step * last_step_ < 0).select(paces_ / 2, (kQuickening * paces_).min(kMostPace));
+    paces_ = (step * last_step_ < 0).select(paces_ / 2, (kQuickening * paces_).min(kMaxPace));
   last_step_ = step;
   logits_.array() += kStep * pace.value_or(1) * paces_ * step;
   spend_budget(open_.prices);
@@ -90,10 +90,10 @@ Vector SiteShares::net_of_cuts(const Vector& slopes) const {
 }
 
 void SiteShares::add_cuts(const std::vector<Cut>& more) {
-  constexpr Index kMostCuts = 300;
+  constexpr Index kMaxCuts = 300;
   const Index before = count_of(cuts_);
   for (const Cut& cut : more) {
-    if (count_of(cuts_) < kMostCuts && std::ranges::find(cuts_, cut) == cuts_.end())
+    if (count_of(cuts_) < kMaxCuts && std::ranges::find(cuts_, cut) == cuts_.end())
       cuts_.push_back(cut);
   }
   if (count_of(cuts_) == before && coefficients_.cols() > 0) return;
@@ -104,15 +104,15 @@ void SiteShares::add_cuts(const std::vector<Cut>& more) {
 
 /// Moves the logits along a direction until the shares cost the budget, by bisection.
 void SiteShares::spend_budget(const Vector& direction) {
-  constexpr double kLeastLogit = -9;
-  constexpr double kMostLogit = 6;
+  constexpr double kMinLogit = -9;
+  constexpr double kMaxLogit = 6;
   constexpr int kHalvings = 20;
   const Vector from = logits_;
   double shift = 0;
   for (int k = 0; k <= kHalvings; ++k) {
-    logits_ = (from + shift * direction).cwiseMax(kLeastLogit).cwiseMin(kMostLogit);
+    logits_ = (from + shift * direction).cwiseMax(kMinLogit).cwiseMin(kMaxLogit);
     x_ = (1 + (-logits_.array()).exp()).inverse();
-    shift += std::ldexp(costs_.dot(x_) > problem_.limits.budget ? kLeastLogit : -kLeastLogit, -k);
+    shift += std::ldexp(costs_.dot(x_) > problem_.limits.budget ? kMinLogit : -kMinLogit, -k);
   }
 }
 

@@ -116,7 +116,7 @@ Matrix SiteInformation::matrix() const {
 /// Newton steps on Σ log D + barrier × log det(C - D), as the barrier falls.
 std::optional<Vector> largest_nugget(const Matrix& covariance) {
   constexpr int kSteps = 9;
-  constexpr double kLeastBarrier = 0.01;
+  constexpr double kMinBarrier = 0.01;
   constexpr double kInside = 0.8;  // a step goes at most this share of the way to the boundary
   const auto precision = safe_inverse(covariance);
   if (!precision) return std::nullopt;
@@ -133,7 +133,7 @@ std::optional<Vector> largest_nugget(const Matrix& covariance) {
     const auto rest = less(nugget);
     if (!rest) return std::nullopt;
     if (step == kSteps) return nugget;
-    const double barrier = std::max(kLeastBarrier, std::pow(0.5, step));
+    const double barrier = std::max(kMinBarrier, std::pow(0.5, step));
     const Matrix scaled =
         nugget.cwiseSqrt().asDiagonal() * rest->inverse() * nugget.cwiseSqrt().asDiagonal();
     Matrix hessian = barrier * scaled.cwiseAbs2();

@@ -72,13 +72,13 @@ VirtualNoise::VirtualNoise(SiteSpace space, Vector nugget, Vector prices, Index 
       perspective_prices_(Vector::Zero(nugget_.size())),
       anchors_(Matrix::Zero(nugget_.size(), nugget_.size())),
       anchor_images_(anchors_) {
-  constexpr double kLeastShare = 0.01;     // of the mean gain of the directions before it
+  constexpr double kMinShare = 0.01;       // of the mean gain of the directions before it
   constexpr double kFirstRankPrice = 0.6;  // of the marginal gain
   constexpr double kRounding = 1e-14;
   const Vector gains =
       pencil_eigenpairs(space_.influence, space_.covariance, -kInfinity).values.reverse();
   const Index last = std::clamp<Index>(sites, 0, gains.size() - 1);
-  marginal_gain_ = std::max(gains[last], kLeastShare * gains.head(last + 1).mean());
+  marginal_gain_ = std::max(gains[last], kMinShare * gains.head(last + 1).mean());
   rank_prices_ = kFirstRankPrice * marginal_gain_ * prices_;
   rounding_ =
       kRounding * static_cast<double>(last + 1) * space_.influence.trace() / nugget_.minCoeff();
@@ -134,7 +134,7 @@ void VirtualNoise::move_prices(const Directions& found, const Vector& x, double 
       (found.shares.array() * (1 - found.shares.array()) * lengths.square()).sum() / softness;
   const double most = kLargestCommonStep * marginal_gain_;
   const double common = prices_.dot(excess);
-  rank_prices_ += common / (1.5 * response + std::abs(common) / most + kLeastPositive) * prices_;
+  rank_prices_ += common / (1.5 * response + std::abs(common) / most + kMinPositive) * prices_;
   rank_prices_ +=
       kOwnStep * softness *
       limited((excess - excess.sum() / x.sum() * x).cwiseQuotient((x.mean() * x).cwiseSqrt()), 1);
@@ -147,7 +147,7 @@ void VirtualNoise::move_prices(const Directions& found, const Vector& x, double 
   if (steps_ <= 2) return;
   const Eigen::ArrayXd squares = h.cwiseProduct(ch).colwise().sum();
   const Vector violations =
-      (squares.max(kLeastPositive) / (x.array() * h.diagonal().array()).max(kLeastPositive)).log();
+      (squares.max(kMinPositive) / (x.array() * h.diagonal().array()).max(kMinPositive)).log();
   perspective_prices_.array() *= (follows * limited(violations, 1)).array().exp();
 }
 
