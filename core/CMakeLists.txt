@@ -14,7 +14,8 @@ set(own_blas $<TARGET_PROPERTY:VANTAGE_OWN_BLAS>)
 target_link_libraries(vantage_core
   PUBLIC Eigen3::Eigen $<INSTALL_INTERFACE:${OPENBLAS_LIBRARY}>
     $<BUILD_INTERFACE:$<IF:$<BOOL:${own_blas}>,${own_blas},${OPENBLAS_LIBRARY}>>
-  PRIVATE Boost::mpi Boost::serialization ${SCOTCH_LIBRARIES} MPI::MPI_CXX fmt::fmt ${HIGHWAY_LIBRARY})
+  PRIVATE Boost::mpi Boost::serialization ${SCOTCH_LIBRARIES} MPI::MPI_CXX fmt::fmt ${HIGHWAY_LIBRARY}
+    ZLIB::ZLIB Threads::Threads $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 vantage_group_by_folder(vantage_core ${sources})
 
 # The kernels need vectors of a size known at compile time, so the scalable sets are left out.

@@ -1,9 +1,14 @@
 find_package(Catch2 2 REQUIRED)
 find_path(VALIJSON_INCLUDE valijson/validator.hpp REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS core/*.cpp sim/*.cpp)
-add_executable(vantage-tests support/main.cpp support/exhaustive.cpp support/support.cpp ${sources})
-vantage_group_by_folder(vantage-tests ${sources})
+add_executable(vantage-tests support/main.cpp support/exhaustive.cpp support/support.cpp)
+# Each unit compiles Catch2 and Eigen again, so there are two units rather than one for each folder.
+set_target_properties(vantage-tests PROPERTIES UNITY_BUILD ${VANTAGE_UNITY} UNITY_BUILD_MODE GROUP)
+foreach(part core sim)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${part}/*.cpp)
+  target_sources(vantage-tests PRIVATE ${sources})
+  set_source_files_properties(${sources} PROPERTIES UNITY_GROUP ${part})
+endforeach()
 target_link_libraries(vantage-tests PRIVATE vantage_sim Catch2::Catch2)
 target_include_directories(vantage-tests SYSTEM PRIVATE ${VALIJSON_INCLUDE})
 target_compile_definitions(vantage-tests PRIVATE VANTAGE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" VALIJSON_USE_EXCEPTIONS=1)
@@ -22,6 +27,9 @@ add_dependencies(vantage-fuzz vantage-decoders)
 file(GLOB corpus CONFIGURE_DEPENDS fuzz/corpus/*)
 add_test(NAME corpus COMMAND vantage-fuzz ${corpus})
 
+add_dependencies(vantage-tests vantage-generate)
+add_test(NAME generated-files COMMAND vantage-generate ${PROJECT_SOURCE_DIR} --check)
+
 # Each launcher gets a temporary folder of its own. Open MPI 4 removes a shared one as it ends, and one that is
 # just starting then fails.
 function(vantage_test name ranks program)
@@ -37,6 +45,8 @@ vantage_test(real-data 2 vantage-tests [data] --use-colour no)
 # A missing file is named in the output. The test counts as skipped only if nothing at all was checked.
 # Open MPI gives the ranks a terminal, and colour codes would split the words that tell.
 set_tests_properties(real-data PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")
+
+add_test(NAME includes COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/scripts/includes.py ${PROJECT_SOURCE_DIR})
 
 set(scripts command faults files browser install)
 if(VANTAGE_PYTHON)

@@ -1,12 +1,17 @@
 add_subdirectory(decoders)
 
-set(sources command/commands.cpp command/key_flags.cpp)
-add_library(vantage_command STATIC ${sources})
-vantage_group_by_folder(vantage_command ${sources})
+add_library(vantage_command STATIC command/commands.cpp)
 target_link_libraries(vantage_command PUBLIC vantage_sim PRIVATE CLI11::CLI11)
 add_executable(vantage command/main.cpp)
 target_link_libraries(vantage PRIVATE vantage_command)
 add_dependencies(vantage vantage-decoders)
+
+# The target `generate` rewrites the committed files that follow from the table of settings.
+file(GLOB sources CONFIGURE_DEPENDS generate/*.cpp)
+add_executable(vantage-generate EXCLUDE_FROM_ALL ${sources})
+vantage_group_by_folder(vantage-generate ${sources})
+target_link_libraries(vantage-generate PRIVATE vantage_command)
+add_custom_target(generate COMMAND vantage-generate ${PROJECT_SOURCE_DIR} VERBATIM)
 
 if(VANTAGE_PYTHON)
   add_subdirectory(python)
@@ -23,6 +28,8 @@ if(NS3_HEADERS)
   target_link_libraries(ns3-peer PRIVATE ns3-lr-wpan ns3-spectrum ns3-propagation ns3-mobility ns3-network ns3-core)
 endif()
 
-# Listed so that the lint checks cover it; the tests build it against the installed package.
-add_executable(place_sensors EXCLUDE_FROM_ALL example/place_sensors.cpp)
-target_link_libraries(place_sensors PRIVATE vantage::core)
+# Listed so that the lint checks cover them; the tests build them against the installed package.
+foreach(example place_sensors study_history)
+  add_executable(${example} EXCLUDE_FROM_ALL example/${example}.cpp)
+  target_link_libraries(${example} PRIVATE vantage::core)
+endforeach()

@@ -2,40 +2,42 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/arguments.hpp"
 #include "vantage/core/base/indices.hpp"
-#include "vantage/core/design/layers.hpp"
-#include "vantage/core/design/methods/incremental_design.hpp"
+#include "vantage/core/design/objective/design_posterior.hpp"
 #include "vantage/core/design/objective/regularized.hpp"
+#include "vantage/core/design/score.hpp"
+#include "vantage/core/design/search/incremental_design.hpp"
 #include "vantage/core/parallel/select.hpp"
 
 namespace vantage {
 
 namespace {
 
-double error_of(const std::optional<Score>& score) {
-  return score ? score->weighted_error : kInfinity;
-}
-
-/// In one layer. Collective.
-std::vector<double> errors_if_lost(const Problem& problem, const Design& design) {
+/// What losing each of a design's nodes adds to one variable's error. Collective.
+std::vector<double> errors_if_lost(const Problem& problem, Index variable, const Design& design) {
   // Below this growth the site alone holds up some direction, and a downdate loses its digits.
   constexpr double kMinSafeGrowth = 1e-4;
-  const double error = error_of(score_design(problem, design, problem.precision));
-  const RowMatrix no_candidates(0, problem.width());
-  const OwnedGains gains = a_optimality().gains(problem, no_candidates, design);
+  const auto error_of = [&](const Design& some) {
+    const auto score = score_variable(problem, some, variable);
+    return score ? score->weighted_error : kInfinity;
+  };
+  const double error = error_of(design);
+  const Problem bare = narrowed(problem, {});
+  const auto posterior = cheapest_posterior(bare, variable, design, true);
+  posterior->refresh();
   const auto& comm = problem.comm;
   std::vector<double> added(design.nodes.size(), 0.0);
   for (Index k = comm.rank(); k < design.nodes.size(); k += comm.size()) {
-    const Site& site = design.nodes.sites[k];
-    const SiteTerms change = site.terms(0) - site.terms(design.readings[k]);
-    const auto pivot = gains->pivot(design.nodes, k);
+    const SiteTerms change = design.nodes.model(variable, k).change(design.readings[k], 0);
+    const Pivot pivot = posterior->pivot(design.nodes, k);
     if (1 + change.weight * pivot.variance > kMinSafeGrowth) {
-      added[k] = std::max(0.0, -gains->gain(pivot, change));
+      added[k] = std::max(0.0, -error_gain(pivot, change));
       continue;
     }
     Design without = design;
     without.readings[k] = 0;
-    added[k] = std::max(0.0, error_of(score_design(problem, without, problem.precision)) - error);
+    added[k] = std::max(0.0, error_of(without) - error);
   }
   comm.sum_each(added);
   return added;
@@ -46,31 +48,32 @@ std::vector<double> errors_if_lost(const Problem& problem, const Design& design)
 Advisor::Advisor(const Problem& problem, Problem searched)
     : problem_(problem),
       searched_(
-          regularized(with_budget(with_criterion(std::move(searched), Criterion::A), kAnyBudget))
-              .problem) {}
+          regularized(with_budget(with_error_objective(std::move(searched)), kAnyBudget)).problem) {
+  problem.comm.agree([&] {
+    require_length("searched.candidates", searched_.candidates.size(), problem.candidates.size(),
+                   "site of the problem");
+  });
+}
 
 Advice Advisor::advise(const Design& design, Index additions) const {
   Advice advice{std::vector(design.nodes.size(), 0.0), {}};
-  const auto layers = layers_of(problem_);
-  const auto designs = on_layers(problem_, design);
-  for (std::size_t v = 0; v < layers.size(); ++v) {
-    const auto losses = errors_if_lost(*layers[v], designs[v]);
+  for (Index v = 0; v < problem_.variable_count(); ++v) {
+    const auto losses = errors_if_lost(problem_, v, design);
     for (std::size_t k = 0; k < losses.size(); ++k)
-      advice.losses[k] += layers[v]->weight * losses[k];
+      advice.losses[k] += problem_.variables[v].error_weight * losses[k];
   }
   IncrementalDesign grown(searched_, transferred(searched_, design));
   std::vector<char> barred(grown.counts().size());
   for (Index j = 0; j < count_of(barred); ++j)
     barred[j] = static_cast<char>(grown.counts()[j] + grown.site(j).existing > 0);
-  for (double error = error_of(joint_score(problem_, design));
-       count_of(advice.additions) < additions;) {
+  for (double error = joint_error(problem_, design); count_of(advice.additions) < additions;) {
     const Ranked choice = grown.best_addition(1, barred);
     if (!choice.found()) break;
     grown.add(choice);
     if (choice.index >= 0) barred[choice.index] = 1;
     const Design extended = design_of_counts(problem_, grown.counts());
     const Site& site = extended.nodes.sites[extended.nodes.find(choice.position)];
-    const double lower = error_of(joint_score(problem_, extended));
+    const double lower = joint_error(problem_, extended);
     advice.additions.push_back(
         {site.position, site.coordinates, site.cost, std::max(0.0, error - lower)});
     error = lower;
@@ -81,8 +84,8 @@ Advice Advisor::advise(const Design& design, Index additions) const {
 std::vector<std::optional<Substitute>> Advisor::substitutes(const Design& design,
                                                             double work) const {
   const Design start = transferred(searched_, design);
-  const IncrementalDesign held(searched_, start);
-  const auto starts = on_layers(searched_, start);
+  IncrementalDesign held(searched_, start);
+  const auto located = locate(searched_.candidates, start);
   const auto& sites = design.nodes.sites;
   ConstraintTracker spent(problem_);
   for (Index k = 0; k < count_of(sites); ++k) {
@@ -92,25 +95,27 @@ std::vector<std::optional<Substitute>> Advisor::substitutes(const Design& design
   auto order = first_indices(count_of(sites));
   std::erase_if(order, [&](Index k) { return design.readings[k] != 1; });
   double each = 0;
-  for (const Problem* layer : layers_of(problem_))
-    each += static_cast<double>(layer->width() * (layer->nodes + layer->width() * count_of(sites)));
-  constexpr double kShareForExisting = 0.1;
-  if (each * static_cast<double>(order.size()) > kShareForExisting * work)
+  for (const ProblemVariable& variable : problem_.variables) {
+    each += static_cast<double>(variable.width() *
+                                (problem_.nodes + variable.width() * count_of(sites)));
+  }
+  constexpr double kFractionForExisting = 0.1;
+  if (each * static_cast<double>(order.size()) > kFractionForExisting * work)
     std::erase_if(order, [&](Index k) { return sites[k].existing > 0; });
   order.resize(std::min(order.size(), static_cast<std::size_t>(work / each)));
 
-  const double error = error_of(joint_score(problem_, design));
-  const double searched_error = error_of(joint_score(searched_, start));
+  const double error = joint_error(problem_, design);
+  const double searched_error = joint_error(searched_, start);
   std::vector<std::optional<Substitute>> found(sites.size());
   for (const Index k : order) {
     // An existing site frees nothing of the budget, so its substitute is outside it too.
     const bool is_new = sites[k].existing == 0;
     if (is_new) spent.remove(sites[k], 1);
-    const Vector merits = held.merits_without(starts, k);
+    const Vector priorities = held.priorities_without(start, k, located[k]);
     Ranked best;
-    for (Index j = 0; j < merits.size(); ++j) {
+    for (Index j = 0; j < priorities.size(); ++j) {
       const Site& site = problem_.candidates.sites[j];
-      const auto ranked = Ranked::of(merits[j], site.position, j);
+      const auto ranked = Ranked::of(priorities[j], site.position, j);
       if (held.counts()[j] + site.existing == 0 && ranked < best &&
           (is_new ? spent.allows(site, 0) : held.allows(j)))
         best = ranked;
@@ -122,20 +127,15 @@ std::vector<std::optional<Substitute>> Advisor::substitutes(const Design& design
     if (best.index >= 0) counts[best.index] = 1;
     Design swapped = design_of_counts(problem_, counts);
     swapped.readings[swapped.nodes.find(sites[k].position)] = 0;
-    double after = error_of(joint_score(problem_, swapped));
+    double after = joint_error(problem_, swapped);
     // A node that the search passed over for its gaps must not look like the better site.
     if (after < error && searched_error > 0) {
-      const double ratio =
-          error_of(joint_score(searched_, transferred(searched_, swapped))) / searched_error;
+      const double ratio = joint_error(searched_, transferred(searched_, swapped)) / searched_error;
       after = std::max(after, error * ratio);
     }
     found[k] = {best.position, after - error};
   }
   return found;
-}
-
-Advice advise(const Problem& problem, const Design& design, Index additions) {
-  return Advisor(problem, problem).advise(design, additions);
 }
 
 }  // namespace vantage

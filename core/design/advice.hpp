@@ -2,11 +2,12 @@
 
 #include <optional>
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/problem/problem.hpp"
 
 namespace vantage {
 
-/// What a planner asks next of a design. Errors are weighted by the targets.
+/// What a planner asks next of a design. Under every criterion, the errors are those of
+/// joint_error(): weighted by the targets, and summed with the variables' error weights.
 struct Advice {
   struct Addition {
     Index position;
@@ -15,7 +16,7 @@ struct Advice {
     double gain;  ///< the fall in error, after the additions before this one
   };
 
-  /// For each of the design's nodes, what losing it adds to the error; infinite if the field is
+  /// For each of the design's nodes, what losing it adds to the error; infinite if a variable is
   /// then undetermined.
   std::vector<double> losses;
   /// The new sites that lower the error most for their cost, in turn, within every limit but the
@@ -38,7 +39,7 @@ class Advisor {
   /// which has the same nodes.
   Advisor(const Problem& problem, Problem searched);
 
-  /// The design must determine the field.
+  /// The design must determine every variable.
   Advice advise(const Design& design, Index additions) const;
   /// For each of the design's nodes that is read once, within the limits. Those that `work`
   /// multiplications do not pay for get none, and existing sites get one only if all are cheap.
@@ -48,8 +49,5 @@ class Advisor {
   const Problem& problem_;
   Problem searched_;  ///< for the error, without a budget, and regularized
 };
-
-/// The same for one design. Collective.
-Advice advise(const Problem& problem, const Design& design, Index additions);
 
 }  // namespace vantage

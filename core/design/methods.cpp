@@ -2,43 +2,55 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/arguments.hpp"
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/design/bounds/sites/site_bound.hpp"
 #include "vantage/core/design/bounds/spectral_bound.hpp"
-#include "vantage/core/design/constraints/counting.hpp"
-#include "vantage/core/design/layers.hpp"
-#include "vantage/core/design/methods/incremental_design.hpp"
-#include "vantage/core/design/methods/loss_search.hpp"
-#include "vantage/core/design/methods/rounding.hpp"
 #include "vantage/core/design/objective/packet_loss.hpp"
 #include "vantage/core/design/objective/regularized.hpp"
-#include "vantage/core/linalg/tall.hpp"
+#include "vantage/core/design/problem/arguments.hpp"
+#include "vantage/core/design/problem/counting.hpp"
+#include "vantage/core/design/score.hpp"
+#include "vantage/core/design/search/incremental_design.hpp"
+#include "vantage/core/design/search/loss_search.hpp"
+#include "vantage/core/design/search/rounding.hpp"
 
 namespace vantage {
 
 namespace {
 
-Vector equal_shares(DesignContext& context) {
+Vector equal_weights(DesignContext& context) {
   return Vector::Ones(context.problem().candidates.size());
 }
 
-Vector coherence_shares(DesignContext& context) {
-  return context.problem().candidates.rows->rowwise().squaredNorm();
+/// The sum of each variable's own design weights, scaled to the same total. Collective.
+Vector pooled_weights(const Problem& problem, Vector (*weights_for)(const Problem&, Index)) {
+  Vector sum = Vector::Zero(problem.candidates.size());
+  for (Index v = 0; v < problem.variable_count(); ++v) {
+    const Vector weights = weights_for(problem, v);
+    sum += weights / positive_or(problem.comm.sum(weights.sum()), 1);
+  }
+  return sum;
 }
 
-Vector bayes_coherence_shares(DesignContext& context) {
-  const Problem& problem = context.problem();
-  if (problem.is_flat()) return coherence_shares(context);
-  return weighted_squares(*problem.candidates.rows, problem.precision.cwiseInverse());
+Vector coherence_weights(DesignContext& context) {
+  return pooled_weights(context.problem(), [](const Problem& problem, Index v) -> Vector {
+    return problem.candidates.rows(v).rowwise().squaredNorm();
+  });
 }
 
-Vector relaxed_shares(DesignContext& context) {
-  const Problem& problem = context.problem();
-  return solve_relaxation(with_precision(problem, Vector::Zero(problem.width()))).readings;
+Vector bayes_coherence_weights(DesignContext& context) {
+  return pooled_weights(context.problem(), bayes_coherence);
 }
 
-Vector bayes_relaxed_shares(DesignContext& context) { return context.relaxation().readings; }
+Vector relaxed_weights(DesignContext& context) {
+  Problem flat = context.problem();
+  for (ProblemVariable& variable : flat.variables) variable.precision.setZero();
+  return solve_relaxation(flat).readings;
+}
+
+Vector bayes_relaxed_weights(DesignContext& context) { return context.relaxation().readings; }
 
 std::optional<Design> choose_greedily(DesignContext& context) {
   Problem problem = regularized(context.problem()).problem;
@@ -60,55 +72,15 @@ std::optional<Design> choose_best(DesignContext& context) {
 
 std::optional<Design> choose_given(DesignContext& context) { return context.given(); }
 
-/// For several fields, the sum over the layers of a function of each by itself, times its weight.
-double summed_over_layers(const Problem& problem, const std::function<double(const Problem&)>& of) {
-  if (problem.layers.empty()) return of(problem);
-  const auto layers = layers_of(problem);
-  const auto fields = separated(problem);
-  double sum = 0;
-  for (std::size_t v = 0; v < fields.size(); ++v) sum += layers[v]->weight * of(fields[v]);
-  return sum;
-}
-
-/// For several fields, the mean of their own fractional designs, which is within the limits. No
-/// design serves all of them better than each one's own serves it, so the bounds add up.
-Relaxation relax_layers(const Problem& problem) {
-  if (problem.layers.empty()) return solve_relaxation(problem);
-  const auto layers = layers_of(problem);
-  const auto fields = separated(problem);
-  const Vector zeros = Vector::Zero(problem.candidates.size());
-  Relaxation sum{zeros, zeros, kInfinity, 0};
-  for (std::size_t v = 0; v < fields.size(); ++v) {
-    const Relaxation own = solve_relaxation(fields[v]);
-    sum.readings += own.readings / static_cast<double>(fields.size());
-    sum.appeal += layers[v]->weight * own.reduced_gradient();
-    sum.bound += layers[v]->weight * own.bound;
-  }
-  return sum;
-}
-
-/// For several fields, the mean of their own shares.
-Vector shares_by(const Method& method, DesignContext& context) {
-  const Problem& problem = context.problem();
-  if (problem.layers.empty()) return method.shares(context);
-  Vector sum = Vector::Zero(problem.candidates.size());
-  for (const Problem& field : separated(problem)) {
-    DesignContext own(field, context.options());
-    const Vector shares = method.shares(own);
-    sum += shares / positive_or(problem.comm.sum(shares.sum()), 1);
-  }
-  return sum;
-}
-
 constexpr std::array kMethods{
-    Method{.name = "uniform", .shares = equal_shares, .abilities = {.needs_prior = false}},
-    Method{.name = "coherence", .shares = coherence_shares},
-    Method{.name = "bayes_coherence", .bayesian = true, .shares = bayes_coherence_shares},
-    Method{.name = "relaxation", .relaxes = true, .shares = relaxed_shares},
+    Method{.name = "uniform", .design_weights = equal_weights, .abilities = {.needs_prior = false}},
+    Method{.name = "coherence", .design_weights = coherence_weights},
+    Method{.name = "bayes_coherence", .bayesian = true, .design_weights = bayes_coherence_weights},
+    Method{.name = "relaxation", .relaxes = true, .design_weights = relaxed_weights},
     Method{.name = "bayes_relaxation",
            .bayesian = true,
            .relaxes = true,
-           .shares = bayes_relaxed_shares},
+           .design_weights = bayes_relaxed_weights},
     Method{.name = "bayes_greedy",
            .bayesian = true,
            .choose = choose_greedily,
@@ -126,7 +98,6 @@ constexpr std::array kMethods{
            .bayesian = true,
            .choose = choose_given,
            .abilities = {.honours_constraints = true, .takes_given = true, .needs_prior = false}},
-    // Those that need a graph come last.
     Method{.name = "spectral_proxies",
            .choose = choose_by_spectral_proxies,
            .abilities = {.needs_prior = false, .needs_graph = true}},
@@ -135,50 +106,87 @@ constexpr std::array kMethods{
            .abilities = {.needs_prior = false, .needs_graph = true}},
 };
 
+/// Whether there are limits beyond a count of readings and the sites' caps. Collective.
+bool has_constraints(const Problem& problem) {
+  const Limits& limits = problem.limits;
+  const bool has_costs = problem.comm.any(std::ranges::any_of(
+      problem.candidates.sites, [](const Site& site) { return site.cost != 1; }));
+  return has_costs || limits.spacing > 0 || limits.regions > 0 || limits.loads.uses;
+}
+
+/// Throws InputError unless the context has what the method works on. Collective.
+void require_inputs(const Method& method, const DesignContext& context) {
+  const Problem& problem = context.problem();
+  const std::string name(method.name);
+  if (method.abilities.needs_prior && problem.variables.empty() &&
+      (method.rounds() || !problem.custom_objective))
+    throw InputError(name + " needs a problem with a prior");
+  if (!method.abilities.honours_constraints && has_constraints(problem))
+    throw InputError(name + " cannot honour costs, spacing, regions or loads");
+  if (!method.abilities.needs_graph) return;
+  const GraphOptions& options = context.graph();
+  if (options.graph == nullptr) throw InputError(name + " needs a graph in its DesignContext");
+  problem.comm.agree([&] {
+    require_length("sites", problem.candidates.size(), options.graph->nodes.owned(),
+                   "node of the graph on this rank");
+    require_at_least({"proxy_order"}, options.proxy_order, 1);
+    require_positive({"alignment.mu"}, options.alignment.mu);
+    require_at_least({"alignment.hops"}, options.alignment.hops, 0);
+  });
+}
+
 }  // namespace
 
+DesignContext::DesignContext(const Problem& problem, SearchOptions options,
+                             std::optional<Design> given, GraphOptions graph)
+    : problem_(problem), options_(options), given_(std::move(given)), graph_(std::move(graph)) {
+  require_non_negative({"options.effort"}, options.effort);
+  if (given_) require_fits(problem, *given_);
+}
+
+const Design& DesignContext::given() const {
+  if (!given_) throw InputError("the method given needs a design in its DesignContext");
+  return *given_;
+}
+
 const Relaxation& DesignContext::relaxation() {
-  if (!relaxation_) relaxation_ = relax_layers(problem_);
+  if (!relaxation_) relaxation_ = solve_relaxation(problem_);
   return *relaxation_;
 }
 
 const Relaxation& DesignContext::guide() {
-  if (!std::exchange(tried_spreading_, true) && problem_.layers.empty())
-    spread_ = spread_relaxation(problem_);
+  if (!std::exchange(tried_spreading_, true)) spread_ = spread_relaxation(problem_);
   return spread_ ? *spread_ : relaxation();
 }
 
 std::optional<double> DesignContext::relaxation_efficiency() const {
   const auto& known = relaxation_ ? relaxation_ : spread_;
-  if (!known || !problem_.layers.empty()) return std::nullopt;
-  return efficiency(problem_, known->objective(), known->bound);
+  if (!known || problem_.variable_count() != 1) return std::nullopt;
+  return efficiency(problem_, known->objective, known->bound);
 }
 
 double DesignContext::bound(bool tight) {
-  if (!cheap_bound_) {
-    cheap_bound_ = summed_over_layers(problem_, [tight](const Problem& field) {
-      return std::max(spectral_bound(field), tight ? -kInfinity : one_pass_bound(field));
-    });
-  }
+  if (!cheap_bound_) cheap_bound_ = tight ? spectral_bound(problem_) : one_pass_bound(problem_);
   // Branch and bound has tried this already, if it has proven anything.
   if (tight && !std::exchange(tried_site_bounds_, true) && proven_ == -kInfinity) {
-    double least = kInfinity;
-    for (const Design& design : designs_)
-      least = std::min(least, exact_objective(problem_, design));
-    const double proven = std::isfinite(least) ? efficiency(problem_, least, guide().bound) : 0;
+    double best = kInfinity;
+    for (const Design& design : designs_) best = std::min(best, exact_cost(problem_, design));
+    const double proven = std::isfinite(best) ? efficiency(problem_, best, guide().bound) : 0;
     proven_ = best_site_bound(problem_, options_.effort, problem_.comm.min(proven));
   }
-  return std::max(
-      {problem_.objective().least(), proven_, *cheap_bound_, tight ? guide().bound : -kInfinity});
+  return std::max({objective_of(problem_).min_value(), proven_, *cheap_bound_,
+                   tight ? guide().bound : -kInfinity});
 }
 
-std::span<const Method> design_methods() {
-  return {kMethods.begin(), std::ranges::find_if(kMethods, [](const Method& method) {
-            return method.abilities.needs_graph;
-          })};
+std::optional<Design> choose_by_spectral_proxies(DesignContext& context) {
+  return spectral_proxies_design(context.problem(), context.graph(), context.findings());
 }
 
-std::span<const Method> all_design_methods() { return kMethods; }
+std::optional<Design> choose_by_disc_alignment(DesignContext& context) {
+  return disc_alignment_design(context.problem(), context.graph(), context.findings());
+}
+
+std::span<const Method> design_methods() { return kMethods; }
 
 const Method* find_method(std::string_view name) {
   const auto* found = std::ranges::find(kMethods, name, &Method::name);
@@ -187,14 +195,13 @@ const Method* find_method(std::string_view name) {
 
 Proposal propose(const Method& method, DesignContext& context) {
   const Problem& problem = context.problem();
-  if (method.abilities.needs_graph && context.graph().graph == nullptr)
-    throw InputError(std::string(method.name) + " needs a graph in its DesignContext");
+  require_inputs(method, context);
   context.findings() = {};
   if (!method.abilities.takes_given && plainly_infeasible(problem)) return {};
   Proposal proposal;
   if (method.rounds()) {
     const Vector& expected =
-        proposal.expected.emplace(capped_readings(problem, shares_by(method, context)));
+        proposal.expected.emplace(capped_readings(problem, method.design_weights(context)));
     proposal.design =
         design_of(problem, Rounding(problem, expected).draw(context.options().seed, 0));
   } else {

@@ -4,8 +4,8 @@
 #include <span>
 #include <string_view>
 
-#include "vantage/core/design/methods/best.hpp"
-#include "vantage/core/design/methods/graph_methods.hpp"
+#include "vantage/core/design/graph_methods/graph_methods.hpp"
+#include "vantage/core/design/search/best.hpp"
 
 namespace vantage {
 
@@ -14,12 +14,12 @@ class DesignContext {
  public:
   /// `given` is the design of the method of that name. The problem must outlive this.
   DesignContext(const Problem& problem, SearchOptions options, std::optional<Design> given = {},
-                GraphOptions graph = {})
-      : problem_(problem), options_(options), given_(std::move(given)), graph_(std::move(graph)) {}
+                GraphOptions graph = {});
 
   const Problem& problem() const { return problem_; }
   const SearchOptions& options() const { return options_; }
-  const Design& given() const { return given_.value(); }
+  /// Throws InputError if there is none.
+  const Design& given() const;
   const GraphOptions& graph() const { return graph_; }
   /// What the last method has found beside its design.
   MethodFindings& findings() { return findings_; }
@@ -71,18 +71,19 @@ struct Method {
   bool relaxes = false;   ///< it solves the relaxation
   /// A weight for each of this rank's candidates. Readings in proportion to them are rounded at
   /// random, which cannot honour costs, spacing, regions or loads.
-  Vector (*shares)(DesignContext&) = nullptr;
+  Vector (*design_weights)(DesignContext&) = nullptr;
   /// A design within the limits, or nothing if none was found.
   std::optional<Design> (*choose)(DesignContext&) = nullptr;
   Abilities abilities = {};
 
-  bool rounds() const { return shares != nullptr; }
+  bool rounds() const { return design_weights != nullptr; }
 };
 
-/// Those that need nothing but a problem.
+/// The `choose` of the two methods that work from the graph, and that have options of their own.
+std::optional<Design> choose_by_spectral_proxies(DesignContext& context);
+std::optional<Design> choose_by_disc_alignment(DesignContext& context);
+
 std::span<const Method> design_methods();
-/// Those, and the ones that need a graph.
-std::span<const Method> all_design_methods();
 /// Null if there is no such method.
 const Method* find_method(std::string_view name);
 
@@ -91,7 +92,8 @@ struct Proposal {
   std::optional<Design> design;
   std::optional<Vector> expected;
 };
-/// Collective.
+/// Throws InputError if the context lacks what the method needs, or has limits that the method
+/// cannot honour. Collective.
 Proposal propose(const Method& method, DesignContext& context);
 
 }  // namespace vantage

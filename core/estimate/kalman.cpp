@@ -27,7 +27,8 @@ KalmanFilter::KalmanFilter(const Prior& sensors, double steady_state_tolerance)
       steady_state_tolerance_(steady_state_tolerance),
       prior_(share(sensors.variance.asDiagonal())) {
   const Vector deviations = sensors.variance.head(sensors.dynamics.coupling.rows()).cwiseSqrt();
-  coupling_ =
+  dynamics_ = sensors.dynamics;
+  dynamics_.coupling =
       deviations.asDiagonal() * sensors.dynamics.coupling * deviations.cwiseInverse().asDiagonal();
   reset();
 }
@@ -41,23 +42,16 @@ void KalmanFilter::reset() {
   current_ = prior_;
 }
 
-Matrix KalmanFilter::carried(const Matrix& columns) const {
-  Matrix result = sensors_.dynamics.persistence.asDiagonal() * columns;
-  const Index coupled = coupling_.rows();
-  if (coupled > 0) result.topRows(coupled) = coupling_ * columns.topRows(coupled);
-  return result;
-}
-
 /// Since the prior Σ is stationary, P' - Σ = Φ (P - Σ) Φᵀ.
 Matrix KalmanFilter::predicted(const Matrix& covariance) const {
   const Vector& persistence = sensors_.dynamics.persistence;
-  const Index coupled = coupling_.rows();
+  const Index coupled = dynamics_.coupling.rows();
   Matrix change = persistence.asDiagonal() * covariance * persistence.asDiagonal();
   change.diagonal() -= persistence.cwiseAbs2().cwiseProduct(sensors_.variance);
   if (coupled > 0) {
     Matrix leading = covariance.leftCols(coupled);
     leading.diagonal() -= sensors_.variance.head(coupled);
-    leading = carried(leading * coupling_.transpose());
+    leading = dynamics_.carried(leading * dynamics_.coupling.transpose());
     change.leftCols(coupled) = leading;
     change.topRows(coupled) = leading.transpose();
   }
@@ -73,14 +67,14 @@ bool KalmanFilter::remembers_over(Index steps) const {
 
 Matrix KalmanFilter::lagged_covariance(Index steps) const {
   Matrix lagged = covariance();
-  for (Index step = 0; step < steps; ++step) lagged = carried(lagged);
+  for (Index step = 0; step < steps; ++step) lagged = dynamics_.carried(lagged);
   return lagged;
 }
 
 void KalmanFilter::advance(Index steps) {
   if (!remembers_over(steps)) return reset();
   for (Index step = 0; step < steps; ++step)
-    mean_ = sensors_.coefficient_mean + carried(mean_ - sensors_.coefficient_mean);
+    mean_ = sensors_.coefficient_mean + dynamics_.carried(mean_ - sensors_.coefficient_mean);
   if (current_ == prior_) return;
   const bool follows_update = steps == 1 && current_ == last_.after;
   if (!follows_update || !last_.steady) {

@@ -13,7 +13,7 @@ struct Observations {
   std::vector<double> values;
 };
 
-/// A covariance is steady once a step changes no entry by more than this share of the two
+/// A covariance is steady once a step changes no entry by more than this fraction of the two
 /// deviations' product. Its gain then serves for as long as the same sensors report.
 constexpr double kSteadyStateTolerance = 1e-7;
 
@@ -70,7 +70,7 @@ class KalmanFilter {
   };
 
   Shared share(Matrix covariance);
-  Matrix carried(const Matrix& columns) const;
+
   Matrix predicted(const Matrix& covariance) const;
   Gain gain_among_sensors(const RowMatrix& design, const Vector& weights) const;
   std::optional<Gain> gain_by_square_root(const RowMatrix& design, const Vector& weights) const;
@@ -78,7 +78,7 @@ class KalmanFilter {
 
   const Prior& sensors_;
   double steady_state_tolerance_;
-  Matrix coupling_;  ///< in the coefficients' own units
+  Dynamics dynamics_;  ///< in the coefficients' own units
   Vector mean_;
   double misfit_ = 0;
   Index versions_ = 0;

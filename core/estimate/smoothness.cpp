@@ -142,12 +142,10 @@ std::optional<SmoothnessEstimate::Draws> SmoothnessEstimate::simulate(
   return draws;
 }
 
-std::optional<ReplayScore> SmoothnessEstimate::replay(
-    const RowMatrix& truth, const ValueRange& limits,
-    const std::function<void(Index, const Vector&)>& on_row) {
+bool SmoothnessEstimate::reconstruct(
+    const RowMatrix& truth,
+    const std::function<void(Index, const std::optional<Vector>&)>& on_row) {
   constexpr double kTolerance = 1e-10;
-  ReplayScore score;
-  std::array<double, 3> sums{};  // of the squares, the cells, and the cells that were not read
   for (Index first = 0; first < truth.rows(); first += kAtOnce) {
     const Index count = std::min(kAtOnce, truth.rows() - first);
     Columns weights = weights_.replicate<1, kAtOnce>();
@@ -162,25 +160,11 @@ std::optional<ReplayScore> SmoothnessEstimate::replay(
       forcing(sites_, t) = readings.isNaN().select(0, readings * weights_.array());
     }
     const auto solved = solver_.solve(weights, forcing, kTolerance);
-    if (!solved) return std::nullopt;
-    for (Index t = 0; t < count; ++t) {
-      ++score.rows;
-      score.undetermined_rows += determined[t] ? 0 : 1;
-      if (!determined[t]) continue;
-      const Vector estimates = solved->col(t).cwiseMax(limits.least).cwiseMin(limits.most);
-      on_row(first + t, estimates);
-      Eigen::ArrayXd misses = estimates - truth.row(first + t).transpose();
-      sums[1] += static_cast<double>((!misses.isNaN()).count());
-      misses(sites_).setConstant(std::nan(""));
-      sums[2] += static_cast<double>((!misses.isNaN()).count());
-      sums[0] += misses.isNaN().select(0, misses).square().sum();
-    }
+    if (!solved) return false;
+    for (Index t = 0; t < count; ++t)
+      on_row(first + t, determined[t] ? std::optional<Vector>(solved->col(t)) : std::nullopt);
   }
-  graph_.nodes.comm().sum_each(sums);
-  score.squares = sums[0];
-  score.cells = sums[1];
-  score.unread_cells = sums[2];
-  return score;
+  return true;
 }
 
 }  // namespace vantage

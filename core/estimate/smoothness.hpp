@@ -1,8 +1,9 @@
 #pragma once
 
-#include "vantage/core/design/problem.hpp"
-#include "vantage/core/estimate/reconstruction.hpp"
 #include "vantage/core/spectral/anchored_solver.hpp"
+
+#include <functional>
+#include <optional>
 
 namespace vantage {
 
@@ -30,14 +31,18 @@ class SmoothnessEstimate {
     Vector variances;            ///< at this rank's nodes, as the trials estimate them
   };
   /// Draws fields and noise, as sums of random signs, and estimates. Every design meets the same
-  /// fields. This and replay() give none if the solver does not converge.
+  /// fields. It gives none if the solver does not converge.
   std::optional<Draws> simulate(Index trials, std::uint64_t seed,
                                 const std::function<void(double)>& progress);
 
-  /// Rebuilds rows of real readings, with a column for each of this rank's nodes, from those at the
-  /// sites. It has no intervals. `on_row` gets each row's estimates.
-  std::optional<ReplayScore> replay(const RowMatrix& truth, const ValueRange& limits,
-                                    const std::function<void(Index, const Vector&)>& on_row);
+  /// Estimates rows of real values, with a column for each of this rank's nodes, from those at the
+  /// sites. `on_row` gets each row's estimates, or none if it is undetermined. Returns
+  /// whether the solver converged.
+  bool reconstruct(const RowMatrix& truth,
+                   const std::function<void(Index, const std::optional<Vector>&)>& on_row);
+
+  /// This rank's nodes that are read.
+  const std::vector<Index>& sites() const { return sites_; }
 
  private:
   using Columns = AnchoredSolver::Columns;

@@ -5,7 +5,9 @@
 #include <limits>
 #include <tuple>
 
+#include "vantage/core/base/arguments.hpp"
 #include "vantage/core/base/buffer.hpp"
+#include "vantage/core/base/error.hpp"
 
 namespace vantage {
 
@@ -82,10 +84,22 @@ Buffer<CurvePoint> merge_runs(std::vector<Buffer<CurvePoint>> runs) {
   return std::move(runs.front());
 }
 
+void require_coordinates(const PointSet& points) {
+  if (points.space == Space::none)
+    throw InputError("points.space is none, but a curve needs coordinates");
+  require_length("points.coordinates", count_of(points.coordinates), points.layout.owned(),
+                 "point of this rank");
+  for (Index i = 0; i < count_of(points.coordinates); ++i) {
+    for (const double coordinate : points.coordinates[i])
+      require_finite({"points.coordinates", i}, coordinate);
+  }
+}
+
 }  // namespace
 
 Nodes partition_along_curve(const PointSet& points) {
   const auto& comm = points.layout.comm();
+  comm.agree([&] { require_coordinates(points); });
   auto mine = keyed_points(points);
   boost::sort::pdqsort(mine.begin(), mine.end());
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "vantage/core/base/arguments.hpp"
 #include "vantage/core/base/random.hpp"
 
 namespace vantage {
@@ -9,7 +10,7 @@ namespace vantage {
 namespace {
 
 constexpr Index kClusters = 12;
-constexpr double kBackgroundShare = 0.1;
+constexpr double kBackgroundFraction = 0.1;
 
 Point uniform_point(RandomStream& random, int dimensions) {
   Point point{};
@@ -18,7 +19,7 @@ Point uniform_point(RandomStream& random, int dimensions) {
 }
 
 Point clustered_point(RandomStream& random, int dimensions, std::uint64_t seed) {
-  if (random.uniform() < kBackgroundShare) return uniform_point(random, dimensions);
+  if (random.uniform() < kBackgroundFraction) return uniform_point(random, dimensions);
   RandomStream cluster(seed, Purpose::clusters, random.below(kClusters));
   const double spread = 0.02 + 0.06 * cluster.uniform();
   Point point{};
@@ -44,6 +45,8 @@ Point grid_point(Index position, Index side, int dimensions) {
 
 PointSet generate_points(const Communicator& comm, Pattern pattern, Index count, int dimensions,
                          std::uint64_t seed) {
+  require_at_least({"count"}, count, 0);
+  require_between({"dimensions"}, dimensions, 2, 3);
   PointSet points{Layout::even(comm, count), dimensions == 3 ? Space::volume : Space::plane, {}};
   Index side = 1;
   while (side * side * (dimensions == 3 ? side : 1) < count) ++side;

@@ -6,6 +6,8 @@
 #include <numeric>
 #include <tuple>
 
+#include "vantage/core/base/arguments.hpp"
+#include "vantage/core/base/error.hpp"
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/graph/curve.hpp"
 #include "vantage/core/graph/partition.hpp"
@@ -138,9 +140,27 @@ void for_each_arc(const Graph& graph, const Visit& visit) {
   }
 }
 
+/// Collective.
+void require_valid_edges(const PointSet& points, const Buffer<Edge>& edges) {
+  const Index last = points.layout.total() - 1;
+  points.layout.comm().agree([&] {
+    for (Index e = 0; e < count_of(edges); ++e) {
+      require_between({"edges", e, "from"}, edges[e].from, 0, last);
+      require_between({"edges", e, "to"}, edges[e].to, 0, last);
+      if (edges[e].from == edges[e].to) continue;  // it is dropped, whatever its weight
+      require_non_negative({"edges", e, "weight"}, edges[e].weight);
+    }
+  });
+}
+
 }  // namespace
 
 Graph connect_points(Nodes nodes, const Connection& rule, std::optional<double> kernel_width) {
+  if (nodes.space == Space::none)
+    throw InputError("nodes.space is none, but connecting points needs coordinates");
+  require_at_least({"rule.neighbors"}, rule.neighbors, 0);
+  require_non_negative({"rule.radius"}, rule.radius);
+  if (kernel_width) require_positive({"kernel_width"}, *kernel_width);
   auto edges = find_neighbors(nodes, rule);
   std::vector<double> reach(nodes.owned(), 0.0);  // squared, as the edges' weights are at first
   const Index begin = nodes.layout.begin();
@@ -158,6 +178,7 @@ Graph connect_points(Nodes nodes, const Connection& rule, std::optional<double> 
 }
 
 Graph graph_from_edges(const PointSet& points, Buffer<Edge> edges) {
+  require_valid_edges(points, edges);
   const auto& comm = points.layout.comm();
   Graph graph;
   graph.notes.self_loops = comm.sum(
@@ -179,6 +200,9 @@ Graph graph_from_edges(const PointSet& points, Buffer<Edge> edges) {
 
 Graph graph_from_distances(const PointSet& points, Buffer<Edge> edges, Index neighbors,
                            std::optional<double> kernel_width) {
+  require_valid_edges(points, edges);
+  require_at_least({"neighbors"}, neighbors, 1);
+  if (kernel_width) require_positive({"kernel_width"}, *kernel_width);
   // Of a repeated edge the largest reciprocal is kept. A distance of 0 is below any other.
   constexpr double kMinDistance = 1e-120;
   for (Edge& edge : edges) edge.weight = 1 / std::max(edge.weight, kMinDistance);

@@ -20,6 +20,18 @@ std::vector<Index> own_indices(const Nodes& nodes, const std::vector<Index>& pos
 RowMatrix gather_rows(const Nodes& nodes, const RowMatrix& rows,
                       const std::vector<Index>& positions);
 
+/// The coordinates of the positions, on every rank. Collective.
+std::vector<Point> gather_points(const Nodes& nodes, const std::vector<Index>& positions);
+
+/// The positions of up to `count` of some nodes, of which this rank has those with the indices
+/// `own`. They lie at even steps in the nodes' sequence, and so are spread over their region.
+/// Collective.
+std::vector<Index> spread_sample(const Nodes& nodes, const std::vector<Index>& own, Index count);
+
+/// The indices of this rank's part of a spread sample that takes about `most` of every `among`
+/// nodes.
+std::vector<Index> local_sample(const Nodes& nodes, Index among, Index most);
+
 /// Some columns of all ranks' matrices, on every rank. columns[k] is the k-th one's index on the
 /// rank that holds it, and -1 on the others. Collective.
 RowMatrix gather_columns(const Communicator& comm, const RowMatrix& values,

@@ -3,11 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/base/error.hpp"
+#include "vantage/core/base/indices.hpp"
+#include "vantage/core/data/reporting.hpp"
 #include "vantage/core/graph/subset.hpp"
-#include "vantage/core/learn/reporting.hpp"
+#include "vantage/core/learn/cross_correlation.hpp"
+#include "vantage/core/learn/krige_to_nodes.hpp"
 #include "vantage/core/learn/selection.hpp"
-#include "vantage/core/learn/spatial/all_nodes.hpp"
 #include "vantage/core/learn/stations.hpp"
+#include "vantage/core/learn/training.hpp"
 #include "vantage/core/model/low_rank.hpp"
 #include "vantage/core/parallel/tasks.hpp"
 
@@ -29,15 +33,6 @@ std::vector<Prior> priors_of_sample(SampleFits& fits, const std::vector<Index>& 
   return priors;
 }
 
-/// A fold's prior only has to choose and test so many sites, and to those its later directions are
-/// as good as residuals.
-Index fold_width(const LearnOptions& options) {
-  constexpr Index kDirectionsPerSite = 4;
-  constexpr Index kMinWidth = 100;
-  if (options.most_sites == 0) return kMaxCoefficients;
-  return std::clamp(kDirectionsPerSite * options.most_sites, kMinWidth, kMaxCoefficients);
-}
-
 /// Fits all stations with what the sample has chosen, and with its weights on the rows. `history`
 /// has this rank's stations. Collective.
 std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, const History& history,
@@ -51,10 +46,10 @@ std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, con
   std::optional<KernelOnModes> kernel = stations.kernel;
   std::vector<Prior> priors;
   for (Index number = 0; number <= fits.folds(); ++number) {
-    const HeldOutRows held_out = fits.held_out(number);
-    History seen = rows_of(history, held_out, false);
+    const Split& split = fits.split(number);
+    History seen = rows_of(history, split.training);
     Anomalies anomalies(complete_by_components(comm, std::move(seen.values)), seen.times,
-                        held_out.first, chosen);
+                        split.ages(), chosen);
     anomalies.weights = Vector::Map(found[number].items.data(), anomalies.rows());
     const Prior prior =
         stations.band
@@ -62,7 +57,8 @@ std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, con
             : fit_low_rank(
                   comm, anomalies, *stations.modes,
                   kernel ? std::optional(kernel->of(comm, found[number].value)) : std::nullopt,
-                  chosen.shrinkage, number < fits.folds() ? fold_width(options) : kMaxCoefficients);
+                  chosen.shrinkage,
+                  number < fits.folds() ? fold_width(options.max_sites) : kMaxCoefficients);
     priors.push_back(
         with_mean_and_dynamics(comm, prior, anomalies, seen.times,
                                stations.band ? stations.band->projection : *prior.factor, chosen));
@@ -71,85 +67,124 @@ std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, con
   return priors;
 }
 
-/// The options for a part of the work, which runs from one share of it to another.
-LearnOptions for_part(LearnOptions options, double from, double to) {
-  if (options.progress)
-    options.progress = [=, whole = options.progress](double share) {
-      whole(std::lerp(from, to, share));
-    };
-  return options;
+/// A season that the prior follows is no drift, though it looks like one. Collective.
+std::vector<PersistenceModel> persistence_beside_seasons(SampleFits& fits,
+                                                         const Hyperparameters& chosen) {
+  const History& history = fits.sample().history;
+  const auto found = share_tasks(fits.comm(), fits.folds() + 1, [&](Index number) {
+    if (number < fits.folds()) return TaskResult<char, PersistenceModel>{};
+    Prior seasons = fits.fit(number).row_model(chosen).prior_for({});
+    seasons.mean.setZero();
+    return TaskResult<char, PersistenceModel>{
+        0, fit_persistence(history.values - seasons.means_at(history.times))};
+  });
+  return found.back().items;
 }
 
-/// All is over this rank's stations, which are the history's columns. Collective.
-Learned learn_at_stations(const Nodes& nodes, const Stations& stations, const History& history,
-                          const LearnOptions& options) {
+/// Fills in a variable's training, and returns its prior at this rank's stations. Collective.
+Prior learn_at_stations(const Nodes& nodes, const Stations& stations, const Variable& variable,
+                        const History& history, const TimeBlocks& blocks,
+                        const LearnOptions& options, VariableTraining& training) {
   // A station costs the sample about as much as this many cost the final fits.
   constexpr double kSampleCost = 20;
   const double sample_work =
       kSampleCost * static_cast<double>(stations.sample.history.values.cols());
   const double chosen_at =
       sample_work / (sample_work + static_cast<double>(stations.positions.size()));
-  SampleFits fits(nodes.comm(), stations.sample);
-  const auto [chosen, scales] = select_hyperparameters(fits, for_part(options, 0, chosen_at));
+  const auto persistence = fit_persistence(stations.sample.history.values);
+  const auto splits = time_splits(blocks, history.times, gap_for(persistence));
+  SampleFits fits(nodes.comm(), stations.sample, splits);
+  const auto [chosen, scales] =
+      select_hyperparameters(fits, variable, options.for_part(0, chosen_at));
+  training.hyperparameters = chosen;
+  training.drift = drift_correction(
+      chosen.seasons.harmonics > 0 ? persistence_beside_seasons(fits, chosen) : persistence, splits,
+      count_of(history.times));
   auto priors =
       stations.are_all_in_sample()
           ? priors_of_sample(fits, own_in_subset(nodes, stations.positions), chosen)
-          : priors_of_all(fits, stations, history, chosen, for_part(options, chosen_at, 1));
-  std::vector<Fold> folds;
+          : priors_of_all(fits, stations, history, chosen, options.for_part(chosen_at, 1));
+  const auto records = station_records(history, variable.record.timeline.kind);
   for (Index number = 0; number <= fits.folds(); ++number) {
-    const HeldOutRows held_out = fits.held_out(number);
-    Prior prior = prior_in_use(std::move(priors[number]), options);
+    const Split& split = fits.split(number);
+    Prior prior = prior_in_use(std::move(priors[number]), variable, options);
     prior.deviation_scale = scales[number];
     Vector dropout = dropout_variances(
-        prior_variances(prior), reporting_chances(history.values, held_out.first, held_out.end),
+        prior_variances(prior), reporting_chances(history, records, split.training, split.ages()),
         chosen.dropout_weight);
-    folds.push_back({std::move(prior), rows_of(history, held_out, true), std::move(dropout)});
+    training.folds.push_back({split, std::move(prior), std::move(dropout)});
   }
-  Fold whole = std::move(folds.back());
-  folds.pop_back();
-  return {std::move(whole.prior), chosen, std::move(folds), count_of(stations.positions),
-          std::move(whole.dropout_variance)};
+  Fold whole = std::move(training.folds.back());
+  training.folds.pop_back();
+  training.station_rows.assign(nodes.owned(), -1);
+  for (Index s = 0; s < count_of(stations.own); ++s) training.station_rows[stations.own[s]] = s;
+  training.dropout_variance.setZero(nodes.owned());
+  training.dropout_variance(stations.own) = whole.dropout_variance;
+  return std::move(whole.prior);
+}
+
+/// Appends the next variable's training, and returns its prior. Collective.
+Prior learn_variable(const Dataset& data, const LearnOptions& options, Training& all) {
+  constexpr double kFractionAtStations = 0.3;
+  const Variable& variable = data.variables[all.variables.size()];
+  const Stations stations =
+      find_stations(data, variable, all.reporting.variables[all.variables.size()], options);
+  VariableTraining& training = all.variables.emplace_back();
+  const History& history = variable.history;
+  if (count_of(stations.positions) == data.nodes().total())
+    return learn_at_stations(data.nodes(), stations, variable, history, all.blocks, options,
+                             training);
+  const Prior known = learn_at_stations(
+      data.nodes(), stations, variable, {history.times, history.values(Eigen::all, stations.own)},
+      all.blocks, options.for_part(0, kFractionAtStations), training);
+  return krige_to_nodes(data, stations.positions, history, known,
+                        options.for_part(kFractionAtStations, 1), training);
+}
+
+void check_history(const Dataset& data, const Reporting& reporting) {
+  if (!data.has_history()) throw InputError("fit: the dataset has no history");
+  for (std::size_t v = 0; v < data.variables.size(); ++v) {
+    if (!reporting.variables[v].stations.empty()) continue;
+    const std::string& name = data.variables[v].name;
+    throw InputError("no node has enough readings" + (name.empty() ? "" : " of " + name) +
+                     " to learn from");
+  }
 }
 
 }  // namespace
 
-History own_columns(const Nodes& nodes, const History& history) {
-  return {history.times,
-          RowMatrix::NullaryExpr(history.values.rows(), nodes.owned(), [&](Index t, Index i) {
-            return nodes.positions[i] < history.values.cols()
-                       ? history.values(t, nodes.positions[i])
-                       : std::nan("");
-          })};
-}
-
-std::vector<Index> stations_of(const Nodes& nodes, const History& own) {
-  const Vector readings = readings_in_columns(own.values);
-  std::vector<Index> stations;
-  for (Index i = 0; i < readings.size(); ++i) {
-    if (readings[i] >= kMinReadings) stations.push_back(nodes.positions[i]);
+Model fit(const Dataset& data, const LearnOptions& options) {
+  if (options.persistence && !(std::abs(*options.persistence) < 1))
+    throw InputError("fit: the persistence must lie between -1 and 1");
+  if (options.dense_stations < 2) throw InputError("fit: dense_stations must be at least 2");
+  Reporting reporting = judge_reporting(data, options.keeps_stopped);
+  check_history(data, reporting);
+  Training training{std::move(reporting), choose_time_blocks(data)};
+  Model model{data.nodes(), data.ids, data.raster};
+  const auto count = static_cast<double>(data.variables.size());
+  for (double done = 0; const Variable& variable : data.variables) {
+    Prior prior =
+        learn_variable(data, options.for_part(done / count, (done + 1) / count), training);
+    model.variables.push_back(
+        {variable.name, std::move(prior), Vector::Zero(data.nodes().owned()), variable.record});
+    ++done;
   }
-  stations = nodes.comm().gather(stations);
-  std::ranges::sort(stations);
-  return stations;
+  LearnedCorrelation correlation = learn_cross_correlation(data, model, training);
+  model.correlation = std::move(correlation.whole);
+  training.fold_correlations = std::move(correlation.folds);
+  model.training = std::make_shared<const Training>(std::move(training));
+  return model;
 }
 
-Learned learn_from_own_columns(const Graph& graph, const Components& components, const History& own,
-                               const LearnOptions& options) {
-  const Nodes& nodes = graph.nodes;
-  const Stations stations = find_stations(graph, components, own, options);
-  if (count_of(stations.positions) == nodes.total())
-    return learn_at_stations(nodes, stations, own, options);
-  constexpr double kShareAtStations = 0.3;
-  const History known{own.times, own.values(Eigen::all, stations.own)};
-  return krige_to_nodes(
-      graph, components, stations.positions, own,
-      learn_at_stations(nodes, stations, known, for_part(options, 0, kShareAtStations)),
-      for_part(options, kShareAtStations, 1));
-}
-
-Learned learn_prior(const Graph& graph, const Components& components, const History& history,
-                    const LearnOptions& options) {
-  return learn_from_own_columns(graph, components, own_columns(graph.nodes, history), options);
+Model stated_model(const Dataset& data, Prior prior, double noise) {
+  if (data.variables.size() > 1)
+    throw InputError("stated_model: the dataset has several variables");
+  const Variable variable = data.variables.empty() ? Variable() : data.variables.front();
+  prior.limits = variable.limits;
+  Model model{data.nodes(), data.ids, data.raster};
+  model.variables.push_back({variable.name, std::move(prior),
+                             Vector::Constant(data.nodes().owned(), noise), variable.record});
+  return model;
 }
 
 }  // namespace vantage

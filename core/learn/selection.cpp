@@ -4,15 +4,16 @@
 #include <cmath>
 
 #include "vantage/core/base/numbers.hpp"
-#include "vantage/core/learn/reporting.hpp"
+#include "vantage/core/data/reporting.hpp"
 #include "vantage/core/learn/trial_design.hpp"
 #include "vantage/core/parallel/tasks.hpp"
+#include "vantage/core/validate/cross_validation.hpp"
 
 namespace vantage {
 
 namespace {
 
-/// Seasons and dynamics must lower the cross-validated squared error by this share to be kept.
+/// Seasons and dynamics must lower the cross-validated squared error by this fraction to be kept.
 constexpr double kMinGain = 0.005;
 /// Counting dropouts moves the sites, which alone changes the error by a few percent.
 constexpr double kMinDropoutGain = 0.04;
@@ -29,7 +30,7 @@ constexpr std::array kAutoregressions{
     Autoregression{.strength = 0.8}, Autoregression{.strength = 0.85, .ridge = 300},
     Autoregression{.strength = 1, .ridge = 300}, Autoregression{.strength = 1, .ridge = 30}};
 
-/// Compares hyperparameters by how well greedy designs of some sizes rebuild the held-out rows.
+/// Compares hyperparameters by how well greedy designs of some sizes reconstruct the held-out rows.
 class ModelSelector {
  public:
   /// The fits must outlive this.
@@ -37,20 +38,29 @@ class ModelSelector {
       : fits_(fits), sizes_(std::move(sizes)) {}
 
   /// For each option, the mean over the sizes of the log of the squared error. With `keeps_sites`
-  /// all are judged on the sites of the first.
+  /// all are judged on the sites of the first. The error with no sites then counts a little too, so
+  /// that a season which those sites happen to carry is still learned for other sensors.
   Eigen::ArrayXd validation_errors(const std::vector<Hyperparameters>& options, bool keeps_sites) {
-    return pooled_logs(count_of(options), [&](SampleFit& fit) {
-      std::vector<double> squares;
-      std::vector<Index> sites;
-      for (const Hyperparameters& tried : options) {
-        const RowModel model = fit.row_model(tried);
-        if (sites.empty() || !keeps_sites) sites = place(fit, model, tried, sizes_.back());
-        for (const Index size : sizes_)
-          squares.push_back(
-              rebuilding_error(model, {sites.begin(), sites.begin() + size}, fit.held_out()));
+    constexpr double kNoSitesWeight = 0.02;
+    std::vector<Index> sizes = sizes_;
+    if (keeps_sites) sizes.push_back(0);
+    const Index count = count_of(sizes);
+    Vector weights = Vector::Constant(count, 1 / static_cast<double>(sizes_.size()));
+    if (keeps_sites) weights[count - 1] = kNoSitesWeight;
+    RowModel model;
+    std::vector<Index> order;
+    const auto trial_of = [&](Index fold, Index candidate) {
+      SampleFit& fit = fits_.fit(fold);
+      const Hyperparameters& tried = options[candidate / count];
+      if (candidate % count == 0) {
+        model = fit.row_model(tried);
+        if (candidate == 0 || !keeps_sites) order = place(fit, model, tried, sizes_.back());
       }
-      return squares;
-    });
+      const std::vector sites(order.begin(), order.begin() + sizes[candidate % count]);
+      return trial(fit, model.prior_for(sites), sites);
+    };
+    const Vector errors = log_errors(count * count_of(options), trial_of);
+    return errors.reshaped(count, count_of(options)).transpose() * weights;
   }
 
   /// The first of the options, unless another beats it by `margin`.
@@ -67,30 +77,28 @@ class ModelSelector {
 
   /// The same for options that differ in their dynamics, which take a Kalman filter.
   Hyperparameters challenge_in_time(const std::vector<Hyperparameters>& options, double margin) {
-    const auto errors = pooled_logs(count_of(options), [&](SampleFit& fit) {
-      const auto sites = place(fit, fit.row_model(options.front()), options.front(), usual_size());
-      std::vector<double> squares;
-      squares.reserve(options.size());
-      for (const Hyperparameters& tried : options) {
-        const Prior prior = fit.prior(tried);
-        squares.push_back(replay({}, prior, exact_sensors(prior, sites), fit.held_out(),
-                                 {nullptr, {}, {}, nullptr, fold_tolerance(prior)})
-                              .squares);
-      }
-      return squares;
-    });
-    return winner(options, errors, margin);
+    std::vector<Index> sites;
+    const auto trial_of = [&](Index fold, Index option) {
+      SampleFit& fit = fits_.fit(fold);
+      if (option == 0) sites = place(fit, fit.row_model(options[0]), options[0], usual_size());
+      return trial(fit, fit.prior(options[option]), sites);
+    };
+    return winner(options, log_errors(count_of(options), trial_of), margin);
   }
 
   /// Tests the intervals of the prior as it will be used.
-  Validation calibration(const Hyperparameters& chosen, const LearnOptions& options) {
-    return validate_folds(fits_.comm(), [&](Index fold) {
+  Validation calibration(const Hyperparameters& chosen, const Variable& variable,
+                         const LearnOptions& options) {
+    const auto trial_of = [&](Index fold, Index) {
       SampleFit& fit = fits_.fit(fold);
-      const Prior prior = prior_in_use(fit.prior(chosen), options);
-      return FoldTest{prior, &fit.held_out(),
-                      exact_sensors(prior, place(fit, fit.row_model(chosen), chosen, usual_size())),
-                      Vector::Zero(prior.nodes())};
-    });
+      Trial test = trial(fit, prior_in_use(fit.prior(chosen), variable, options),
+                         place(fit, fit.row_model(chosen), chosen, usual_size()));
+      test.variables.front().truth_noise = fit.unseen_variances();
+      test.precision = Trial::Precision::rough;
+      test.tests_intervals = true;
+      return test;
+    };
+    return cross_validate(fits_.comm(), fits_.folds(), 1, trial_of).front();
   }
 
   /// Whether a site that all rows would choose often fails to report.
@@ -104,7 +112,7 @@ class ModelSelector {
   std::vector<double> of_all_rows(const std::function<std::vector<double>(SampleFit&)>& work) {
     return fits_
         .share([&](Index number, SampleFit& fit) {
-          return number == kFolds ? work(fit) : std::vector<double>();
+          return number == fits_.folds() ? work(fit) : std::vector<double>();
         })
         .back();
   }
@@ -114,26 +122,20 @@ class ModelSelector {
 
   std::vector<Index> place(const SampleFit& fit, const RowModel& model,
                            const Hyperparameters& tried, Index count) const {
-    return greedy_stations(
-        model.covariance,
-        dropout_variances(model.covariance.diagonal(), fit.chances(), tried.dropout_weight),
-        fits_.sample().open, count);
+    return greedy_stations(model.covariance, fit.dropout_variances(model, tried),
+                           fits_.sample().open, count);
   }
 
-  static Sensors exact_sensors(const Prior& prior, const std::vector<Index>& sites) {
-    return {gather_prior({}, prior, sites), Vector::Zero(count_of(sites)), sites};
+  static Trial trial(const SampleFit& fit, Prior prior, const std::vector<Index>& sites) {
+    return {fit.held_out().times, {exactly_read(std::move(prior), fit.held_out().values, sites)}};
   }
 
-  /// Sums each of the folds' squared errors, and gives the mean logarithm of each option's.
-  Eigen::ArrayXd pooled_logs(Index options,
-                             const std::function<std::vector<double>(SampleFit&)>& squares_of) {
-    const auto folds = fits_.share([&](Index number, SampleFit& fit) {
-      return number < kFolds ? squares_of(fit) : std::vector<double>();
+  /// The logarithm of each candidate's cross-validated squared error.
+  Eigen::ArrayXd log_errors(Index candidates, const TrialMaker& trial_of) {
+    const auto validations = cross_validate(fits_.comm(), fits_.folds(), candidates, trial_of);
+    Eigen::ArrayXd logs = Eigen::ArrayXd::NullaryExpr(candidates, [&](Index c) {
+      return std::log(positive_or(validations[c].pooled().squares().sum()));
     });
-    Eigen::ArrayXXd sums = Eigen::ArrayXXd::Zero(count_of(folds.front()) / options, options);
-    for (Index k = 0; k < kFolds; ++k)
-      sums += Eigen::ArrayXXd::Map(folds[k].data(), sums.rows(), options);
-    Eigen::ArrayXd logs = sums.max(kMinPositive).log().colwise().mean();
     fits_.comm().broadcast(entries(logs));
     return logs;
   }
@@ -154,9 +156,9 @@ Shrinkage choose_shrinkage(ModelSelector& selector, Hyperparameters tried, bool 
   constexpr double kSoftness = 0.01;  // the excess in log error that weighs 1 / e
   std::vector<Hyperparameters> options;
   for (const double total : {0.02, 0.06, 0.15, 0.3, 0.5, 0.75}) {
-    for (const double kernel_share : {0.0, 0.5, 1.0}) {
-      tried.shrinkage = {total * (1 - kernel_share), total * kernel_share};
-      if (has_kernel || kernel_share == 0) options.push_back(tried);
+    for (const double kernel_fraction : {0.0, 0.5, 1.0}) {
+      tried.shrinkage = {total * (1 - kernel_fraction), total * kernel_fraction};
+      if (has_kernel || kernel_fraction == 0) options.push_back(tried);
     }
   }
   const Eigen::ArrayXd errors = selector.validation_errors(options, false);
@@ -219,18 +221,17 @@ std::vector<Hyperparameters> autoregression_options(Hyperparameters tried) {
 
 /// Makes one choice after another.
 Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSample& sample,
-                                       const LearnOptions& options) {
+                                       TimeKind time_kind, const LearnOptions& options) {
   const History& history = sample.history;
   const bool has_kernel = sample.geometry.kernels.has_value();
   Hyperparameters chosen;
   chosen.shrinkage = has_kernel ? kFirstShrinkage : kFirstShrinkageWithoutKernel;
-  if (options.counts_dropouts && history.values.hasNaN() && selector.has_unreliable_site(chosen))
+  if (!options.keeps_stopped && history.values.hasNaN() && selector.has_unreliable_site(chosen))
     chosen = selector.challenge(dropout_options(chosen), false, kMinDropoutGain);
   options.report(0.1);
-  if (options.time_kind != TimeKind::label) {
+  if (time_kind != TimeKind::label) {
     const auto periods = selector.of_all_rows([&](SampleFit& fit) {
-      return likely_periods(history.times, fit.completed().anomalies,
-                            options.time_kind == TimeKind::date);
+      return likely_periods(history.times, fit.completed().anomalies, time_kind == TimeKind::date);
     });
     chosen = selector.challenge(season_options(chosen, periods, usual_step(history.times)), true,
                                 kMinGain);
@@ -248,19 +249,15 @@ Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSam
 
 }  // namespace
 
-SampleFits::SampleFits(const Communicator& comm, const StationSample& sample)
-    : comm_(comm), sample_(sample) {
-  const RowMatrix& values = sample.history.values;
-  fits_.resize(values.rows() < kMinRowsForFolds || values.cols() < 2 ? 1 : kFolds + 1);
+SampleFits::SampleFits(const Communicator& comm, const StationSample& sample,
+                       std::vector<Split> splits)
+    : comm_(comm), sample_(sample), splits_(std::move(splits)) {
+  splits_.push_back(whole_split(sample.history.values.rows()));
+  fits_.resize(splits_.size());
   comm.agree([&] {
     for (Index number = comm.rank(); number <= folds(); number += comm.size())
-      fits_[number].emplace(sample, held_out(number));
+      fits_[number].emplace(sample, splits_[number]);
   });
-}
-
-HeldOutRows SampleFits::held_out(Index number) const {
-  const Index rows = sample_.history.values.rows();
-  return number < folds() ? held_out_rows(number, rows) : HeldOutRows{rows, rows};
 }
 
 std::vector<std::vector<double>> SampleFits::share(const Work& work) {
@@ -272,26 +269,30 @@ std::vector<std::vector<double>> SampleFits::share(const Work& work) {
   return results;
 }
 
-Selection select_hyperparameters(SampleFits& fits, const LearnOptions& options) {
-  if (fits.folds() == 0) return {{kUntestedShrinkage, {}, {}}, {1}};
-  constexpr Index kMaxSites = 200;
-  const Index most = std::clamp<Index>(3 * count_of(fits.sample().open) / 4, 1, kMaxSites);
-  const Index size = std::clamp<Index>(options.sites, 1, most);
-  // Several sizes around the design's own steady the comparisons.
-  ModelSelector selector(fits, {(size + 1) / 2, size, std::min(most, 3 * size / 2 + 1)});
-  Selection selection{choose_hyperparameters(selector, fits.sample(), options), {}};
-  const Validation calibration = selector.calibration(selection.chosen, options);
+Selection select_hyperparameters(SampleFits& fits, const Variable& variable,
+                                 const LearnOptions& options) {
+  constexpr Index kMinRows = 2 * kFolds;
+  const StationSample& sample = fits.sample();
+  if (sample.history.values.rows() < kMinRows || sample.history.values.cols() < 2)
+    return {{kUntestedShrinkage, {}, {}}, std::vector(fits.folds() + 1, 1.0)};
+  // Several sizes steady the comparisons.
+  const Index most = std::max<Index>(1, 3 * count_of(sample.open) / 4);
+  const Index size = std::min(most, trial_size(sample.history.values.cols()));
+  ModelSelector selector(fits, {(size + 1) / 2, size, std::min(most, 2 * size)});
+  Selection selection{
+      choose_hyperparameters(selector, sample, variable.record.timeline.kind, options), {}};
+  const Validation calibration = selector.calibration(selection.chosen, variable, options);
   // A fold's intervals are tested on its own rows, so those must not have set their width.
-  for (Index k = 0; k < kFolds; ++k)
+  for (Index k = 0; k < fits.folds(); ++k)
     selection.deviation_scales.push_back(calibration.interval_scale(k));
   selection.deviation_scales.push_back(calibration.interval_scale());
   return selection;
 }
 
-Prior prior_in_use(Prior prior, const LearnOptions& options) {
+Prior prior_in_use(Prior prior, const Variable& variable, const LearnOptions& options) {
   if (options.persistence)
     prior.dynamics = constant_persistence(prior.width(), *options.persistence);
-  prior.limits = options.limits;
+  prior.limits = variable.limits;
   return prior;
 }
 

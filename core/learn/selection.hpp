@@ -1,7 +1,7 @@
 #pragma once
 
 #include "vantage/core/learn/fit/sample_fit.hpp"
-#include "vantage/core/learn/learn.hpp"
+#include "vantage/core/learn/options.hpp"
 
 namespace vantage {
 
@@ -9,15 +9,15 @@ namespace vantage {
 /// which works on it while the others work on theirs. All calls are collective.
 class SampleFits {
  public:
-  /// The arguments must outlive this.
-  SampleFits(const Communicator& comm, const StationSample& sample);
+  /// The first two arguments must outlive this.
+  SampleFits(const Communicator& comm, const StationSample& sample, std::vector<Split> splits);
 
   const Communicator& comm() const { return comm_; }
   const StationSample& sample() const { return sample_; }
-  /// None if the history is too small to spare rows.
+
   Index folds() const { return count_of(fits_) - 1; }
   /// The fit to all rows has the number folds(), and holds none out.
-  HeldOutRows held_out(Index number) const;
+  const Split& split(Index number) const { return splits_[number]; }
   int rank_of(Index number) const { return static_cast<int>(number % comm_.size()); }
   /// On its own rank alone.
   SampleFit& fit(Index number) { return fits_[number].value(); }
@@ -29,6 +29,7 @@ class SampleFits {
  private:
   const Communicator& comm_;
   const StationSample& sample_;
+  std::vector<Split> splits_;
   std::vector<std::optional<SampleFit>> fits_;
 };
 
@@ -39,9 +40,10 @@ struct Selection {
 };
 
 /// Chooses the hyperparameters by cross-validation. Collective.
-Selection select_hyperparameters(SampleFits& fits, const LearnOptions& options);
+Selection select_hyperparameters(SampleFits& fits, const Variable& variable,
+                                 const LearnOptions& options);
 
 /// The prior as it will be used, with what the caller has set.
-Prior prior_in_use(Prior prior, const LearnOptions& options);
+Prior prior_in_use(Prior prior, const Variable& variable, const LearnOptions& options);
 
 }  // namespace vantage

@@ -3,48 +3,47 @@
 #include <algorithm>
 
 #include "vantage/core/base/error.hpp"
+#include "vantage/core/graph/curve.hpp"
 #include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/fit/extension.hpp"
 #include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
+#include "vantage/core/model/low_rank.hpp"
 
 namespace vantage {
 
 namespace {
 
-/// Positions at even steps through the stations' sequence, and so spread over their region.
-std::vector<Index> spread_sample(const Nodes& nodes, const std::vector<Index>& own, Index count) {
-  std::vector<std::array<Index, 2>> all;
-  all.reserve(own.size());
-  for (const Index i : own) all.push_back({nodes.sequence(i), nodes.positions[i]});
-  all = nodes.comm().gather(all);
-  std::ranges::sort(all);
-  std::vector<Index> positions = even_steps(count_of(all), count);
-  for (Index& k : positions) k = all[k][1];
-  std::ranges::sort(positions);
-  return positions;
-}
-
 /// The stations that can take a sensor. If that is none, it is all.
-std::vector<Index> open_stations(const std::vector<Index>& stations, std::vector<Index> closed) {
-  std::ranges::sort(closed);
+std::vector<Index> open_stations(const std::vector<Index>& stations, const StationStatus& status) {
   std::vector<Index> open = first_indices(count_of(stations));
-  std::erase_if(open, [&](Index s) { return std::ranges::binary_search(closed, stations[s]); });
+  std::erase_if(open, [&](Index s) { return status.is_closed(stations[s]); });
   return open.empty() ? first_indices(count_of(stations)) : open;
 }
 
-/// Every eigenvector of the graph that the stations make, with the paths through other nodes.
-RowMatrix all_modes(const Graph& graph, const std::vector<Index>& stations, Laplacian kind) {
-  const Nodes& nodes = graph.nodes;
-  Matrix laplacian =
-      HarmonicExtension(nodes.total(), gather_edges(graph), stations).reduced_laplacian();
+/// The Laplacian among the stations. Given edges lead through the other nodes too. Coordinates join
+/// the stations alone, so that no list or grid of candidates changes what is learned of them.
+Matrix station_laplacian(const Dataset& data, const std::vector<Index>& stations,
+                         const LearnOptions& options) {
+  const Nodes& nodes = data.nodes();
+  const Index count = count_of(stations);
+  if (count == nodes.total() || nodes.space == Space::none || data.has_own_edges)
+    return HarmonicExtension(nodes.total(), gather_edges(data.graph), stations).reduced_laplacian();
+  const PointSet points{Layout({}, count), nodes.space, gather_points(nodes, stations)};
+  const Graph graph =
+      connect_points(partition_along_curve(points), options.connection, options.kernel_width);
+  return HarmonicExtension(count, gather_edges(graph), first_indices(count)).reduced_laplacian();
+}
+
+/// Every eigenvector. Collective.
+RowMatrix all_modes(const Communicator& comm, Matrix laplacian, Laplacian kind) {
   if (kind == Laplacian::normalized) {
     const Vector scale =
         (laplacian.diagonal().array() > 0).select(laplacian.diagonal().array().rsqrt(), 0);
     laplacian = scale.asDiagonal() * laplacian * scale.asDiagonal();
   }
   RowMatrix modes = symmetric_eigenpairs(std::move(laplacian)).vectors;
-  nodes.comm().broadcast(entries(modes));
+  comm.broadcast(entries(modes));
   return modes;
 }
 
@@ -68,25 +67,36 @@ StationBand station_band(const RowMatrix& rows, const std::vector<Edge>& edges,
 
 }  // namespace
 
-Index sample_size(Index sites) {
+Index sample_size(const LearnOptions& options) {
   constexpr Index kStationsPerSite = 5;
-  return std::clamp<Index>(kStationsPerSite * sites, 300, 800);
+  constexpr Index kMaxSample = 800;
+  return std::max(options.dense_stations,
+                  std::min(kStationsPerSite * options.max_sites, kMaxSample));
 }
 
-Stations find_stations(const Graph& graph, const Components& components, const History& history,
+Index fold_width(Index max_sites) {
+  constexpr Index kDirectionsPerSite = 4;
+  constexpr Index kMinWidth = 100;
+  return std::clamp(kDirectionsPerSite * max_sites, kMinWidth, kMaxCoefficients);
+}
+
+Stations find_stations(const Dataset& data, const Variable& variable, const StationStatus& status,
                        const LearnOptions& options) {
+  const Graph& graph = data.graph;
+  const History& history = variable.history;
   const Nodes& nodes = graph.nodes;
   const auto& comm = nodes.comm();
-  Stations stations{stations_of(nodes, history), {}, {}};
-  if (stations.positions.empty()) throw InputError("no node has enough readings to learn from");
+  Stations stations{status.stations, {}, {}};
+  check_history_scale(comm, history.values);
   const auto indices = subset_indices(nodes, stations.positions);
   stations.own = first_indices(nodes.owned());
   std::erase_if(stations.own, [&](Index i) { return indices[i] < 0; });
 
-  const auto sampled = spread_sample(nodes, stations.own, sample_size(options.sites));
+  const auto sampled = spread_sample(nodes, stations.own, sample_size(options));
   StationSample& sample = stations.sample = {
       {history.times, gather_columns(comm, history.values, own_indices(nodes, sampled))},
-      open_stations(sampled, options.closed)};
+      open_stations(sampled, status)};
+  sample.records = station_records(sample.history, variable.record.timeline.kind);
   if (options.band != nullptr) {
     const RowMatrix rows = gather_rows(nodes, *options.band->rows, first_indices(nodes.total()));
     const auto edges = gather_edges(graph);
@@ -103,15 +113,16 @@ Stations find_stations(const Graph& graph, const Components& components, const H
   const RowMatrix landmarks = placed ? gather_rows(nodes, points, sampled) : RowMatrix();
   if (placed) sample.geometry.kernels.emplace(landmarks);
   if (stations.are_all_in_sample()) {
-    sample.geometry.modes = all_modes(graph, sampled, options.laplacian);
+    sample.geometry.modes =
+        all_modes(comm, station_laplacian(data, sampled, options), options.laplacian);
     return stations;
   }
   // Where only the coordinates make the graph, they give smoother modes than it does, and sooner.
   const Index count = count_of(sampled) / 2;
   const RowMatrix modes =
-      placed && !options.has_own_edges
+      placed && !data.has_own_edges
           ? smooth_functions(comm, points, landmarks, count)
-          : *band_basis(graph, components, options.laplacian, lowest_band(count)).rows;
+          : *band_basis(graph, data.components, options.laplacian, lowest_band(count)).rows;
   sample.geometry.modes = orthonormal_over({}, gather_rows(nodes, modes, sampled));
   stations.modes =
       std::make_shared<RowMatrix>(orthonormal_over(comm, modes(stations.own, Eigen::all)));

@@ -1,7 +1,8 @@
 #pragma once
 
+#include "vantage/core/data/reporting.hpp"
 #include "vantage/core/learn/fit/sample_fit.hpp"
-#include "vantage/core/learn/learn.hpp"
+#include "vantage/core/learn/options.hpp"
 
 namespace vantage {
 
@@ -18,12 +19,14 @@ struct Stations {
   bool are_all_in_sample() const { return sample.history.values.cols() == count_of(positions); }
 };
 
-/// The history has a column for each of this rank's nodes. Throws InputError if there is no
-/// station. Collective.
-Stations find_stations(const Graph& graph, const Components& components, const History& history,
+/// Collective.
+Stations find_stations(const Dataset& data, const Variable& variable, const StationStatus& status,
                        const LearnOptions& options);
 
-/// How many stations the sample takes for a design of so many sites.
-Index sample_size(Index sites);
+/// How many stations the sample takes of a larger network.
+Index sample_size(const LearnOptions& options);
+
+/// The rank at which a low-rank fit truncates each fold's prior.
+Index fold_width(Index max_sites);
 
 }  // namespace vantage

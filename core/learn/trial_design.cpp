@@ -5,9 +5,7 @@
 
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/base/ranking.hpp"
-#include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/kernels.hpp"
-#include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
 
@@ -40,33 +38,12 @@ std::vector<Index> greedy_stations(const Matrix& covariance, const Vector& dropo
   return sites;
 }
 
-/// The estimates are C_·S α with α = Q y, for the sites' precision Q. Where some sites g are not
-/// read, α loses Q_·g Q_gg⁻¹ α_g.
-double rebuilding_error(const RowModel& model, const std::vector<Index>& sites,
-                        const History& truth) {
-  RowMatrix anomalies = truth.values;
-  for (Index t = 0; t < anomalies.rows(); ++t)
-    anomalies.row(t) -= model.means.mean_at(truth.times[t]);
-  const RowMatrix read = anomalies(Eigen::all, sites);
-  const Matrix precision = Cholesky::of_nearly_definite(model.covariance(sites, sites)).inverse();
-  RowMatrix pulls = RowMatrix(read.array().isNaN().select(0, read)) * precision;
-  std::vector<Index> last;
-  Matrix correction;
-  for (Index t = 0; t < read.rows(); ++t) {
-    std::vector<Index> gaps;
-    for (Index s = 0; s < read.cols(); ++s) {
-      if (std::isnan(read(t, s))) gaps.push_back(s);
-    }
-    if (gaps.empty()) continue;
-    if (gaps != last)
-      correction =
-          Cholesky::of_nearly_definite(precision(gaps, gaps)).solve(precision(gaps, Eigen::all));
-    pulls.row(t) -= Eigen::RowVectorXd(pulls.row(t)(gaps)) * correction;
-    last = std::move(gaps);
-  }
-  anomalies -= tall_product(pulls, model.covariance(Eigen::all, sites).transpose());
-  anomalies(Eigen::all, sites).setZero();
-  return anomalies.array().isNaN().select(0, anomalies.array().square()).sum();
+Index trial_size(Index stations) {
+  constexpr Index kStationsPerSite = 8;
+  constexpr Index kMinSites = 3;
+  constexpr Index kMaxSites = 25;
+  return std::clamp<Index>(3 * stations / 4, 1,
+                           std::clamp(stations / kStationsPerSite, kMinSites, kMaxSites));
 }
 
 }  // namespace vantage

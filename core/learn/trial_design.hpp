@@ -1,8 +1,8 @@
 #pragma once
 
-#include "vantage/core/learn/fit/sample_fit.hpp"
-
 // A quick design among the sample's stations, by which models are compared.
+
+#include "vantage/core/base/types.hpp"
 
 namespace vantage {
 
@@ -12,8 +12,8 @@ namespace vantage {
 std::vector<Index> greedy_stations(const Matrix& covariance, const Vector& dropout_variances,
                                    const std::vector<Index>& open, Index count);
 
-/// The squared error of rebuilding each row by itself from its readings at the sites.
-double rebuilding_error(const RowModel& model, const std::vector<Index>& sites,
-                        const History& truth);
+/// How many sites such a design has among so many stations. It does not depend on the user's
+/// budget, so that neither does the model, and a set of stations has the same error in every study.
+Index trial_size(Index stations);
 
 }  // namespace vantage

@@ -9,11 +9,11 @@ namespace vantage {
 
 namespace {
 
-constexpr double kResidualShare = 0.9;  // of the least eigenvalue
-constexpr double kMinResidual = 1e-9;   // of a variance
-constexpr double kResolved = 1e-14;     // of the largest eigenvalue
+constexpr double kResidualFraction = 0.9;  // of the least eigenvalue
+constexpr double kMinResidual = 1e-9;      // of a variance
+constexpr double kResolved = 1e-14;        // of the largest eigenvalue
 
-double least_variance(const Matrix& covariance) {
+double min_variance(const Matrix& covariance) {
   const Eigen::ArrayXd variances = covariance.diagonal();
   return (variances > 0).select(variances, HUGE_VAL).minCoeff();
 }
@@ -28,7 +28,7 @@ Matrix correlation_of(const Matrix& covariance) {
 }  // namespace
 
 double variance_ratio(const Matrix& covariance) {
-  return covariance.diagonal().maxCoeff() / least_variance(covariance);
+  return covariance.diagonal().maxCoeff() / min_variance(covariance);
 }
 
 Prior covariance_prior(const Nodes& nodes, const Matrix& covariance, Residuals residuals) {
@@ -40,13 +40,13 @@ Prior covariance_prior(const Nodes& nodes, const Matrix& covariance, Residuals r
     if (!comm.is_root()) return;
     if (residuals == Residuals::equal) {
       pairs = symmetric_eigenpairs(covariance);
-      own.setConstant(kResidualShare * std::max(0.0, pairs.values[0]));
+      own.setConstant(kResidualFraction * std::max(0.0, pairs.values[0]));
       pairs.values -= own;
       return;
     }
     Matrix correlation = correlation_of(covariance);
     correlation.diagonal().setOnes();
-    own = kResidualShare * std::max(0.0, symmetric_eigenvalues(correlation)[0]) *
+    own = kResidualFraction * std::max(0.0, symmetric_eigenvalues(correlation)[0]) *
           covariance.diagonal();
     pairs = symmetric_eigenpairs(covariance - Matrix(own.asDiagonal()));
   });
@@ -55,7 +55,7 @@ Prior covariance_prior(const Nodes& nodes, const Matrix& covariance, Residuals r
   comm.broadcast(entries(own));
   const Vector variances = pairs.values.reverse();
   const double noise = kResolved * variances[0];
-  const double least = kMinResidual * least_variance(covariance);
+  const double least = kMinResidual * min_variance(covariance);
   const Index width = (variances.array() > noise).count();
   if (residuals == Residuals::equal) {
     own = own.cwiseMax(std::max(least, noise));

@@ -13,7 +13,7 @@ namespace vantage {
 enum class Residuals {
   /// The same at every node, so that criterion D ranks sets of exact readings by their entropy.
   equal,
-  /// The same share at every node, which serves variances that lie many decades apart.
+  /// The same fraction at every node, which serves variances that lie many decades apart.
   proportional,
 };
 
@@ -33,7 +33,7 @@ struct Indefinite {
   Index node;
   double variance;  ///< that it would have, given the nodes before it
 };
-/// None if raising each variance by that share of itself makes the matrix definite. A node of
+/// None if raising each variance by that fraction of itself makes the matrix definite. A node of
 /// variance 0 must have no covariances.
 std::optional<Indefinite> find_indefinite(const Matrix& covariance, double tolerance);
 

@@ -6,6 +6,7 @@
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
+#include "vantage/core/model/distances.hpp"
 #include "vantage/core/parallel/select.hpp"
 
 namespace vantage {
@@ -41,41 +42,27 @@ Landmarks spread_landmarks(const Communicator& comm, const RowMatrix& rows, Inde
     if (farthest.index >= 0) row = rows.row(farthest.index);
     comm.sum_each(entries(row));
     landmarks.positions.push_back(farthest.position);
-    Eigen::ArrayXd squares = Eigen::ArrayXd::Zero(rows.rows());
-    for (Index d = 0; d < dimensions; ++d)
-      squares += (coordinates.col(d).array() - row[d]).square();
-    squared_gaps = squared_gaps.array().min(squares);
+    squared_gaps = squared_gaps.cwiseMin(squared_distances(coordinates, row));
   }
   landmarks.rows.conservativeResize(count_of(landmarks.positions), Eigen::NoChange);
   return landmarks;
 }
 
-Matrix nystrom_projection(const Matrix& among_landmarks, Index rank) {
-  constexpr double kRoundingShare = 1e-12;  // of the largest eigenvalue
-  if (among_landmarks.size() == 0) return {};
-  const auto pairs = symmetric_eigenpairs((among_landmarks + among_landmarks.transpose()) / 2);
-  const double least = kRoundingShare * std::max(0.0, pairs.values.maxCoeff());
-  Index kept = std::min<Index>(rank, (pairs.values.array() > least).count());
-  // On a regular grid eigenvalues repeat, and rounding would choose which copies to keep.
-  constexpr double kRepeated = 1e-6;
-  const Vector values = pairs.values.reverse();
-  while (kept > 1 && kept < values.size() && values[kept] > (1 - kRepeated) * values[kept - 1])
-    --kept;
-  return pairs.vectors.rightCols(kept) *
-         pairs.values.tail(kept).cwiseSqrt().cwiseInverse().asDiagonal();
-}
-
-Prior with_loadings(const Communicator& comm, Prior prior, const RowMatrix& loadings,
-                    double least_share, Index width) {
-  // One rank solves, since unlike processors round differently.
-  Eigenpairs pairs{Vector(loadings.cols()),
-                   weighted_gram(comm, loadings, Vector::Ones(loadings.rows()))};
+Eigenpairs shared_eigenpairs(const Communicator& comm, Matrix matrix) {
+  Eigenpairs pairs{Vector(matrix.rows()), std::move(matrix)};
   comm.agree([&] {
     if (comm.is_root()) pairs = symmetric_eigenpairs(std::move(pairs.vectors));
   });
   comm.broadcast(entries(pairs.values));
   comm.broadcast(entries(pairs.vectors));
-  const double least = least_share * positive_or(pairs.values.maxCoeff());
+  return pairs;
+}
+
+Prior with_loadings(const Communicator& comm, Prior prior, const RowMatrix& loadings,
+                    double min_fraction, Index width) {
+  const Eigenpairs pairs =
+      shared_eigenpairs(comm, weighted_gram(comm, loadings, Vector::Ones(loadings.rows())));
+  const double least = min_fraction * positive_or(pairs.values.maxCoeff());
   const Index kept = std::clamp<Index>((pairs.values.array() > least).count(), 1, width);
   Matrix rotation = pairs.vectors.rightCols(kept).rowwise().reverse();
   const Vector probe =
@@ -84,9 +71,13 @@ Prior with_loadings(const Communicator& comm, Prior prior, const RowMatrix& load
   prior.variance = pairs.values.tail(kept).reverse().cwiseMax(positive_or(least));
   auto factor = std::make_shared<RowMatrix>(
       tall_product(loadings, rotation * prior.variance.cwiseSqrt().cwiseInverse().asDiagonal()));
-  if (kept < loadings.cols())
-    prior.residual +=
-        (loadings.rowwise().squaredNorm() - weighted_squares(*factor, prior.variance)).cwiseMax(0);
+  if (kept < loadings.cols()) {
+    // Beside a tiny residual, the rounding error of this difference would break ties.
+    constexpr double kRounding = 1e-12;
+    const Eigen::ArrayXd whole = loadings.rowwise().squaredNorm();
+    const Eigen::ArrayXd dropped = whole - weighted_squares(*factor, prior.variance).array();
+    prior.residual.array() += (dropped > kRounding * whole).select(dropped, 0);
+  }
   prior.factor = std::move(factor);
   prior.coefficient_mean = Vector::Zero(kept);
   prior.dynamics = rotated(prior.dynamics, rotation);
@@ -94,13 +85,13 @@ Prior with_loadings(const Communicator& comm, Prior prior, const RowMatrix& load
 }
 
 Prior with_residuals_in_factor(Prior prior) {
-  constexpr double kShareLeft = 0.02;  // so that a reading can be exact
+  constexpr double kFractionLeft = 0.02;  // so that a reading can be exact
   constexpr double kRoundingDirection = 1e-10;
   if (prior.nodes() > kMaxCoefficients) return prior;
   RowMatrix loadings(prior.nodes(), prior.width() + prior.nodes());
   loadings << *prior.factor * prior.variance.cwiseSqrt().asDiagonal(),
-      RowMatrix(((1 - kShareLeft) * prior.residual).cwiseSqrt().asDiagonal());
-  prior.residual *= kShareLeft;
+      RowMatrix(((1 - kFractionLeft) * prior.residual).cwiseSqrt().asDiagonal());
+  prior.residual *= kFractionLeft;
   return with_loadings({}, std::move(prior), loadings, kRoundingDirection);
 }
 

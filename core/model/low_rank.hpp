@@ -1,6 +1,7 @@
 #pragma once
 
 #include "vantage/core/graph/nodes.hpp"
+#include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/model/prior.hpp"
 
 // From a covariance that is only known as a function to the factor of a prior.
@@ -21,16 +22,16 @@ struct Landmarks {
 Landmarks spread_landmarks(const Communicator& comm, const RowMatrix& rows, Index dimensions,
                            const std::vector<Index>& positions, Vector squared_gaps, Index count);
 
-/// The Nyström method: M such that a point's covariances with the landmarks, times M, are its
-/// loadings on the leading `rank` eigenvectors of the landmarks' own covariance.
-Matrix nystrom_projection(const Matrix& among_landmarks, Index rank);
+/// The eigenpairs of a symmetric matrix that every rank has. One rank solves for all, since unlike
+/// processors round differently. Collective.
+Eigenpairs shared_eigenpairs(const Communicator& comm, Matrix matrix);
 
 /// Gives a prior the covariance loadings loadingsᵀ + diag(residual), with an orthonormal factor.
 /// Its dynamics are those of the first loadings, and are carried over to the new coefficients.
-/// Directions under `least_share` of the largest variance go to the residuals, and so do those
+/// Directions under `min_fraction` of the largest variance go to the residuals, and so do those
 /// after the first `width`. Collective.
 Prior with_loadings(const Communicator& comm, Prior prior, const RowMatrix& loadings,
-                    double least_share, Index width = std::numeric_limits<Index>::max());
+                    double min_fraction, Index width = std::numeric_limits<Index>::max());
 
 /// The same covariance with nearly all of the residuals in the factor, if the nodes are few enough
 /// for that. Whatever is a sum of these nodes then follows their readings in full.

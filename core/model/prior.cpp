@@ -3,18 +3,50 @@
 #include <cmath>
 #include <numbers>
 
+#include "vantage/core/base/arguments.hpp"
+#include "vantage/core/base/error.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
+
+Index Dynamics::steps_between(double from, double to) const {
+  constexpr double kMaxSteps = 1e9;  // beyond any memory, and still a count
+  const double steps = step > 0 ? (to - from) / step : std::min(to - from, 1.0);
+  return steps > 0 && steps < kMaxSteps ? std::max<Index>(1, std::llround(steps)) : 0;
+}
+
+Matrix Dynamics::carried(const Matrix& columns) const {
+  Matrix result = persistence.asDiagonal() * columns;
+  if (coupling.rows() > 0)
+    result.topRows(coupling.rows()) = coupling * columns.topRows(coupling.rows());
+  return result;
+}
+
+void Dynamics::carry(const Vector& state, Vector& next) const {
+  next = persistence.cwiseProduct(state);
+  if (coupling.rows() > 0)
+    next.head(coupling.rows()).noalias() = coupling * state.head(coupling.rows());
+}
+
+RowMatrix Prior::means_at(const std::vector<double>& times) const {
+  const Vector constant = mean + row_products(*factor, coefficient_mean);
+  RowMatrix means = constant.transpose().replicate(count_of(times), 1);
+  if (seasonal.cols() == 0) return means;
+  RowMatrix cycles(count_of(times), seasonal.cols());
+  for (Index t = 0; t < cycles.rows(); ++t)
+    cycles.row(t) = harmonics(times[t], period, cycles.cols());
+  means.noalias() += cycles * seasonal.transpose();
+  return means;
+}
 
 Vector Prior::mean_at(double time) const {
   if (seasonal.cols() == 0) return mean;
   return mean + row_products(seasonal, harmonics(time, period, seasonal.cols()));
 }
 
-Vector Prior::deviation_scales(double roughness) const {
+Vector Prior::deviation_scales(double student_t_scale) const {
   if (kriging_scale.size() == 0) return Vector::Constant(nodes(), deviation_scale);
-  return deviation_scale * (kriging_scale.array() > 0).select(roughness * kriging_scale, 1);
+  return deviation_scale * (kriging_scale.array() > 0).select(student_t_scale * kriging_scale, 1);
 }
 
 Dynamics constant_persistence(Index width, double correlation) {
@@ -42,6 +74,13 @@ Vector harmonics(double time, double period, Index count) {
 }
 
 Prior spectral_prior(const Basis& basis, Vector coefficient_mean, Vector variance) {
+  if (!basis.rows) throw InputError("basis.rows is null");
+  const Index width = basis.rows->cols();
+  require_length("coefficient_mean", coefficient_mean.size(), width, "vector of the basis");
+  require_each("coefficient_mean", coefficient_mean, require_finite);
+  require_length("variance", variance.size(), width, "vector of the basis");
+  for (Index k = 0; k < width; ++k)
+    require_that(variance[k] >= 0, {"variance", k}, variance[k], "at least 0");
   Prior prior;
   prior.factor = basis.rows;
   prior.variance = std::move(variance);
@@ -52,10 +91,13 @@ Prior spectral_prior(const Basis& basis, Vector coefficient_mean, Vector varianc
 }
 
 Vector heat_variances(const Vector& eigenvalues, double time) {
+  require_non_negative({"time"}, time);
   return eigenvalues.unaryExpr([time](double value) { return std::exp(-time * value); });
 }
 
 Vector matern_variances(const Vector& eigenvalues, double range, double smoothness) {
+  require_non_negative({"range"}, range);
+  require_positive({"smoothness"}, smoothness);
   return eigenvalues.unaryExpr([=](double value) {
     return std::pow(1 + square(range) * value / (2 * smoothness), -smoothness);
   });
@@ -98,7 +140,7 @@ Prior copy_prior(const Communicator& comm, int from, Prior prior) {
     copy(*values);
   copy(prior.dynamics.coupling);
   for (double* value : {&prior.period, &prior.dynamics.step, &prior.deviation_scale,
-                        &prior.limits.least, &prior.limits.most})
+                        &prior.limits.min, &prior.limits.max})
     comm.broadcast(std::span(value, 1), from);
   prior.factor = std::make_shared<RowMatrix>(std::move(factor));
   return prior;

@@ -3,6 +3,7 @@
 #include <limits>
 #include <memory>
 
+#include "vantage/core/data/value_range.hpp"
 #include "vantage/core/parallel/communicator.hpp"
 #include "vantage/core/spectral/basis.hpp"
 
@@ -16,14 +17,11 @@ struct Dynamics {
   double step = 1;     ///< the time between two steps; 0 if every row is one step on
 
   bool remembers() const { return persistence.size() > 0; }
-};
-
-/// The values that a field can take. Estimates are cut to them.
-struct ValueRange {
-  double least = -std::numeric_limits<double>::infinity();
-  double most = std::numeric_limits<double>::infinity();
-
-  bool operator==(const ValueRange&) const = default;
+  /// How many steps lead from one time to a later one; 0 if none does.
+  Index steps_between(double from, double to) const;
+  /// Φ times some columns.
+  Matrix carried(const Matrix& columns) const;
+  void carry(const Vector& state, Vector& next) const;
 };
 
 /// What is believed of the field before any reading:
@@ -51,8 +49,10 @@ struct Prior {
   /// The weights of Bayesian coherence: the variances, or 1 for a flat prior.
   Vector coherence_weights() const { return is_flat() ? Vector::Ones(width()) : variance; }
   Vector mean_at(double time) const;
-  /// The factor on each node's deviation. Those with no history take a row's `roughness` too.
-  Vector deviation_scales(double roughness = 1) const;
+  /// The expected values, with a row for each time.
+  RowMatrix means_at(const std::vector<double>& times) const;
+  /// The factor on each node's deviation. Those with no history take a row's `student_t_scale` too.
+  Vector deviation_scales(double student_t_scale = 1) const;
 };
 
 /// Every one of `width` coefficients keeps that correlation from one row to the next.

@@ -5,76 +5,47 @@
 
 #include "vantage/core/graph/subset.hpp"
 #include "vantage/core/model/low_rank.hpp"
+#include "vantage/core/model/nystrom.hpp"
 
 namespace vantage {
 
 namespace {
 
-/// Each node keeps this share of the sill to itself, so that a reading can be exact.
-constexpr double kMinNuggetShare = 1e-9;
+/// Each node keeps this fraction of the sill to itself, so that a reading can be exact.
+constexpr double kMinNuggetFraction = 1e-9;
 /// An unknown mean has this many times the sill as its variance. A search's rank-one updates cannot
 /// bear that beside exact readings, and need far less to choose alike.
-constexpr double kUnknownMeanShare = 1e5;
-constexpr double kSearchedMeanShare = 30;
-
-double matern_correlation(double r, double smoothness) {
-  constexpr double kNear = 1e-8;
-  constexpr double kFar = 600;
-  if (smoothness == 0.5) return std::exp(-r);
-  if (smoothness == 1.5) return (1 + r) * std::exp(-r);
-  if (smoothness == 2.5) return (1 + r + r * r / 3) * std::exp(-r);
-  if (r == 0 || (r < kNear && smoothness >= 1)) return 1;
-  if (r > kFar) return 0;
-  return std::min(1.0, 2 * std::pow(r / 2, smoothness) * std::cyl_bessel_k(smoothness, r) /
-                           std::tgamma(smoothness));
-}
-
-Matrix covariances(const Variogram& variogram, Space space, const RowMatrix& a,
-                   const RowMatrix& b) {
-  return Matrix::NullaryExpr(a.rows(), b.rows(), [&](Index i, Index j) {
-    return variogram.variance *
-           variogram.correlation(distance_of_chord(space, (a.row(i) - b.row(j)).norm()));
-  });
-}
+constexpr double kUnknownMeanFactor = 1e5;
+constexpr double kSearchedMeanFactor = 30;
 
 Prior nystrom_prior(const Communicator& comm, const Variogram& variogram, Space space,
                     const RowMatrix& points, const RowMatrix& landmarks, Index rank,
-                    double unknown_mean_share) {
-  constexpr Index kRowsAtOnce = 1024;
+                    double unknown_mean_factor) {
   constexpr double kRoundingDirection = 1e-12;
-  const Matrix projection =
-      nystrom_projection(covariances(variogram, space, landmarks, landmarks), rank);
-  // The last column is the mean's. It is there even if it is known, so that the width is never 0.
-  RowMatrix loadings(points.rows(), projection.cols() + 1);
-  auto spatial = loadings.leftCols(projection.cols());
-  for (Index first = 0; first < points.rows(); first += kRowsAtOnce) {
-    const Index count = std::min(kRowsAtOnce, points.rows() - first);
-    spatial.middleRows(first, count) =
-        covariances(variogram, space, points.middleRows(first, count), landmarks) * projection;
-  }
-  const double share = variogram.mean ? square(kMinNuggetShare) : unknown_mean_share;
-  loadings.rightCols(1).setConstant(std::sqrt(share * variogram.sill()));
+  RowMatrix loadings = Nystrom(comm, variogram, landmarks, space).loadings(points, rank);
+  loadings *= std::sqrt(variogram.variance);
   Prior prior;
   prior.mean = Vector::Constant(points.rows(), variogram.mean.value_or(0));
-  prior.residual = (variogram.variance - spatial.rowwise().squaredNorm().array()).max(0) +
-                   std::max(variogram.nugget, kMinNuggetShare * variogram.sill());
+  // The minimum nugget absorbs what is left below it, which is rounding error that would break
+  // ties.
+  const double min_nugget = kMinNuggetFraction * variogram.sill();
+  prior.residual =
+      (variogram.variance - loadings.rowwise().squaredNorm().array() - min_nugget).max(0) +
+      std::max(variogram.nugget, min_nugget);
   prior.seasonal.resize(points.rows(), 0);
+  // The last column is the mean's. It is there even if it is known, so that the width is never 0.
+  loadings.conservativeResize(Eigen::NoChange, loadings.cols() + 1);
+  const double factor = variogram.mean ? square(kMinNuggetFraction) : unknown_mean_factor;
+  loadings.rightCols(1).setConstant(std::sqrt(factor * variogram.sill()));
   return with_loadings(comm, std::move(prior), loadings, kRoundingDirection);
 }
 
 }  // namespace
 
-double Variogram::correlation(double distance) const {
-  const double r = distance / range;
-  if (kind == Kind::gaussian) return std::exp(-r * r);
-  if (kind == Kind::spherical) return r < 1 ? 1 - r * (3 - r * r) / 2 : 0;
-  return matern_correlation(r, kind == Kind::matern ? smoothness : 0.5);
-}
-
 Prior kriging_prior(const Communicator& comm, const Variogram& variogram, Space space,
                     const std::vector<Point>& points, const std::vector<Point>& landmarks) {
   return nystrom_prior(comm, variogram, space, embedded(space, points), embedded(space, landmarks),
-                       count_of(landmarks), kUnknownMeanShare);
+                       count_of(landmarks), kUnknownMeanFactor);
 }
 
 Prior with_settings_of(const Prior& other, Prior prior) {
@@ -94,7 +65,7 @@ VariogramPrior variogram_prior(const Nodes& nodes, const Variogram& variogram) {
                        Vector::Constant(points.rows(), std::numeric_limits<double>::max()),
                        std::min(nodes.total(), 2 * kMaxCoefficients));
   Prior prior = nystrom_prior(comm, variogram, nodes.space, points, landmarks.rows,
-                              whole ? kMaxExact : kMaxCoefficients, kSearchedMeanShare);
+                              whole ? kMaxExact : kMaxCoefficients, kSearchedMeanFactor);
   const double own = comm.sum(prior.residual.sum()) / static_cast<double>(nodes.total());
   return {std::move(prior), whole && variogram.mean,
           1 - (own - variogram.nugget) / variogram.variance};

@@ -86,8 +86,8 @@ std::vector<std::uint64_t> choose_roots(const Operator& op, const StrongEdges& s
 /// A node that hangs by a thread carries a low eigenvector of its own, which the coarse levels can
 /// only show if the node stays apart. This is the diagonal below which it does.
 double loose_diagonal(const Operator& op) {
-  constexpr double kShareOfTypical = 0.02;
-  return kShareOfTypical * typical_diagonal(op);
+  constexpr double kFractionOfTypical = 0.02;
+  return kFractionOfTypical * typical_diagonal(op);
 }
 
 /// Each node that has no root yet takes that of its heaviest neighbour that has one.

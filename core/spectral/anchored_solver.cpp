@@ -81,7 +81,7 @@ Columns AnchoredSolver::from_neighbors(const Columns& x) const {
 
 /// Returns whether each Σ residual² / diagonal has fallen to its goal.
 bool AnchoredSolver::iterate(const Columns& weights, Columns& residual, Columns& x,
-                             const PerColumn& goals, Index most_steps) {
+                             const PerColumn& goals, Index max_steps) {
   const auto& comm = op_.comm();
   const Index owned = op_.owned();
   const Index rows = multigrid_ ? multigrid_->hierarchy.levels.front().rows : op_.halo().extent();
@@ -92,7 +92,7 @@ bool AnchoredSolver::iterate(const Columns& weights, Columns& residual, Columns&
   PerColumn last = PerColumn::Zero();
   PerColumn left = inverse.transpose().lazyProduct(residual.topRows(owned).cwiseAbs2());
   for (Index step = 0; !((left = summed(comm, left)) <= goals).all(); ++step) {
-    if (step == most_steps) return false;
+    if (step == max_steps) return false;
     PerColumn now = left;
     if (multigrid_) {
       multigrid_->cycle.apply(0, view_of_columns(residual), view_of_columns(other));
@@ -132,7 +132,7 @@ std::optional<Columns> AnchoredSolver::solve(const Columns& weights, const Colum
       std::max(kMinTolerance, tolerance / std::sqrt(std::max(1.0, stiffness_ / kMildStiffness)));
   constexpr Index kCoarsestNodes = 200;
   constexpr Index kMaxComponents = 1500;  // the coarsest level is dense, and has a node for each
-  // The anchors' own rows can outweigh all others, so the goal is a share of what a first sweep,
+  // The anchors' own rows can outweigh all others, so the goal is a fraction of what a first sweep,
   // which meets those, leaves.
   const Vector inverse = scale_ * diagonal().cwiseInverse();
   Columns x = inverse.asDiagonal() * b / scale_;

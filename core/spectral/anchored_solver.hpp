@@ -25,7 +25,7 @@ class AnchoredSolver {
   /// gradients miss the lowest where that passes 10¹⁰ or so.
   double stiffness() const { return stiffness_; }
   /// Each vector has its own `weights`, which are no more than the constructor's. The residuals
-  /// fall to a share of b, which is the less the stiffer the matrix. None if they do not.
+  /// fall to a fraction of b, which is the less the stiffer the matrix. None if they do not.
   std::optional<Columns> solve(const Columns& weights, const Columns& b, double tolerance);
   /// x - (the matrix times x) / its diagonal: what its neighbours say of each node.
   Columns from_neighbors(const Columns& x) const;
@@ -35,7 +35,7 @@ class AnchoredSolver {
   /// Of a vector with ghosts.
   void multiply(Columns& x, const Columns& weights, Columns& product) const;
   bool iterate(const Columns& weights, Columns& residual, Columns& x,
-               const Eigen::Array<double, 1, kWidth>& goals, Index most_steps);
+               const Eigen::Array<double, 1, kWidth>& goals, Index max_steps);
 
   Operator op_;  ///< the matrix over `scale_`
   double scale_ = 1;

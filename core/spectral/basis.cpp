@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <set>
 
+#include "vantage/core/base/arguments.hpp"
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/graph/symmetry.hpp"
@@ -193,8 +195,24 @@ Basis solve_on_one_rank(const Graph& graph, Laplacian kind, const std::vector<In
   return basis;
 }
 
+void require_valid_band(const Nodes& nodes, const Components& components,
+                        const std::vector<Index>& band) {
+  require_length("components.labels", count_of(components.labels), nodes.owned(),
+                 "node of this rank");
+  require_length("components.sizes", count_of(components.sizes), nodes.owned(),
+                 "node of this rank");
+  require_at_least({"the length of band"}, count_of(band), 1);
+  std::set<Index> seen;
+  for (Index k = 0; k < count_of(band); ++k) {
+    require_between({"band", k}, band[k], 1, nodes.total());
+    require_that(seen.insert(band[k]).second, {"band", k}, static_cast<double>(band[k]),
+                 "different from the entries before it");
+  }
+}
+
 Basis basis_by(const Graph& graph, const Components& components, Laplacian kind,
                const std::vector<Index>& band, Eigensolver solver, const SolverProgress& progress) {
+  graph.nodes.comm().agree([&] { require_valid_band(graph.nodes, components, band); });
   return solves_on_one_rank(graph, std::ranges::max(band))
              ? solve_on_one_rank(graph, kind, band, solver, progress)
              : solve_basis(graph, components, kind, band, solver, progress);
@@ -203,6 +221,7 @@ Basis basis_by(const Graph& graph, const Components& components, Laplacian kind,
 }  // namespace
 
 std::vector<Index> lowest_band(Index count) {
+  require_at_least({"count"}, count, 0);
   std::vector<Index> band(count);
   std::iota(band.begin(), band.end(), 1);
   return band;

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "vantage/core/base/error.hpp"
-#include "vantage/core/spectral/direct/shift_invert.hpp"
 #include "vantage/core/spectral/multilevel.hpp"
+#include "vantage/core/spectral/shift_invert.hpp"
 
 namespace vantage {
 

@@ -20,7 +20,7 @@ struct Eigenspace {
   double resolution = 0;  ///< values that are closer than this count as one
 };
 
-/// No residual of a returned eigenpair exceeds this share of the operator's norm.
+/// No residual of a returned eigenpair exceeds this fraction of the operator's norm.
 constexpr double kResidualLimit = 1e-8;
 
 /// Eigenvalues that are known to full relative accuracy are copies if they are closer than this,

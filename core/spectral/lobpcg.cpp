@@ -15,7 +15,8 @@ namespace {
 /// The inner products carried from step to step drift, so they are recomputed this often.
 constexpr int kStepsPerRestart = 25;
 /// The first, large steps leave Xᵀ A X diagonal only to the precision of the corrections, which
-/// would stall the last. It is measured once the residuals are below this share of the eigenvalues.
+/// would stall the last. It is measured once the residuals are below this fraction of the
+/// eigenvalues.
 constexpr double kNearlySettled = 1e-2;
 
 /// Writes each tile's residuals to the rows that `place` gives, tells `use`, and returns their

@@ -6,8 +6,8 @@ namespace vantage {
 
 namespace {
 
-/// The smoother damps the eigenvalues of D⁻¹A between this share of its radius and the radius.
-constexpr double kSmoothedShare = 0.2;
+/// The smoother damps the eigenvalues of D⁻¹A between this fraction of its radius and the radius.
+constexpr double kSmoothedFraction = 0.2;
 
 }  // namespace
 
@@ -80,7 +80,7 @@ void Multigrid<T>::cycle(std::size_t level, View<T> b, View<T> x, bool from_zero
   const Level& here = hierarchy_.levels[level];
   Smoother<T>& smoother = stages_[level].smoother;
   const JacobiSteps<T> steps{
-      chebyshev_weights(kSmoothedShare * here.jacobi_radius, here.jacobi_radius, 0, 1),
+      chebyshev_weights(kSmoothedFraction * here.jacobi_radius, here.jacobi_radius, 0, 1),
       smoother.inverse_diagonal()};
   smoother.take(steps, b, x, from_zero);
 

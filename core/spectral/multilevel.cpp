@@ -21,7 +21,7 @@ constexpr int kMaxSteps = std::is_same_v<T, float> ? 60 : 1000;
 /// Crowded eigenvalues take this many times the steps even when all goes well.
 constexpr int kPatienceWhenCrowded = 5;
 
-/// Single precision cannot resolve eigenvalues below a share of the norm.
+/// Single precision cannot resolve eigenvalues below a fraction of the norm.
 template <class T>
 bool resolves(double highest) {
   constexpr double kSinglePrecisionFloor = 1e-7;

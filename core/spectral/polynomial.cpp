@@ -16,7 +16,8 @@ void ShiftedPolynomial::apply(const Vector& values, View<float> b, View<float> x
   // The polynomial grows fast below 0, where the null vector lies. A higher degree would drown the
   // rest.
   constexpr Index kPairsOfRoots = 4;
-  constexpr double kLowEnd = 0.02;  // of the interval that it inverts, as a share of the high one
+  constexpr double kLowEnd =
+      0.02;  // of the interval that it inverts, as a fraction of the high one
   const double shift = values[values.size() / 4];
   const double radius = level_.jacobi_radius;
   Buffer<float> scale(level_.op.diagonal.size());

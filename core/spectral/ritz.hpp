@@ -21,7 +21,7 @@ struct RitzStep {
 };
 
 /// The Rayleigh-Ritz step, given `xax`, which is Xᵀ A X. Only the directions in `used` take part,
-/// and of those only what is independent beyond `threshold`, as a share of squared length.
+/// and of those only what is independent beyond `threshold`, as a fraction of squared length.
 RitzStep ritz_step(const Matrix& xax, const Projections& y, const std::vector<Index>& used,
                    double threshold);
 

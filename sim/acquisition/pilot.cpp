@@ -2,8 +2,7 @@
 
 #include <algorithm>
 
-#include "vantage/core/design/objective/objective.hpp"
-#include "vantage/sim/radio/deployment.hpp"
+#include "vantage/sim/radio/simulation/deployment.hpp"
 
 namespace vantage {
 
@@ -25,9 +24,8 @@ ExpectedScore mean_score(const Problem& problem, const Design& design, const Arr
         continue;
       }
       arrived.readings = readings;
-      const auto score = score_design(problem, arrived, problem.precision);
-      scores(0, round) = score ? problem.objective().value(*score) : kInfinity;
-      scores(1, round) = score ? score->error : kInfinity;
+      const ExpectedScore score = pattern_score(problem, arrived);
+      scores.col(round) << score.objective, score.error;
     }
   });
   problem.comm.sum_each(std::span(scores.data(), scores.size()));
@@ -36,7 +34,7 @@ ExpectedScore mean_score(const Problem& problem, const Design& design, const Arr
 
 }  // namespace
 
-Index most_pilot_rounds(const Design& design) {
+Index max_pilot_rounds(const Design& design) {
   constexpr double kScoringWork = 2e9;
   return patterns_within(design, kScoringWork, kMinRounds, kMaxRounds);
 }
@@ -46,7 +44,7 @@ Pilot run_pilot(const Problem& problem, const Design& design, const Network& net
   const auto& comm = problem.comm;
   const double hops = std::max(1.0, network.expected_round(design).attempts);
   const Index rounds =
-      std::clamp(static_cast<Index>(plan.hops / hops), kMinRounds, most_pilot_rounds(design));
+      std::clamp(static_cast<Index>(plan.hops / hops), kMinRounds, max_pilot_rounds(design));
   Deployment deployment(network, design, plan.seed, 0);
   Arrivals arrivals;
   comm.agree([&] {

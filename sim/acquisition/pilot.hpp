@@ -26,11 +26,11 @@ Pilot run_pilot(const Problem& problem, const Design& design, const Network& net
                 const PilotPlan& plan);
 
 /// The most rounds that a pilot of the design scores.
-Index most_pilot_rounds(const Design& design);
+Index max_pilot_rounds(const Design& design);
 
 /// The same from trials that have been run, if their rounds are such a sample: there are enough,
 /// no mote has died in them, and the links do not vary. `arrivals` are this rank's share of the
-/// first most_pilot_rounds. Collective.
+/// first max_pilot_rounds. Collective.
 std::optional<ExpectedScore> pilot_from_trials(const Problem& problem, const Design& design,
                                                const Network& network, const RadioTotals& traffic,
                                                const Arrivals& arrivals);

@@ -23,13 +23,14 @@ double mean_noise(RandomStream& random, double variance, Index readings) {
 /// One rank's trials of one design.
 class Acquisition {
  public:
-  Acquisition(const Problem& problem, const Design& design, const Prior& truth,
+  Acquisition(const Problem& problem, Index variable, const Design& design, const Prior& truth,
               const TrialPlan& plan)
-      : design_(design),
+      : variable_(variable),
+        design_(design),
         truth_(truth),
         believed_(plan.least_squares ? flattened(truth) : truth),
         plan_(plan),
-        residual_energy_(problem.residual_variance()),
+        residual_energy_(problem.variables[variable].residual_variance),
         filter_(believed_) {}
 
   /// The squared error of one round, given how many readings arrive; NaN if it is undetermined.
@@ -40,8 +41,9 @@ class Acquisition {
     std::vector<double> residuals;
     for (Index k = 0; k < design_.nodes.size(); ++k) {
       if (arrived[k] == 0) continue;
-      const Site& site = design_.nodes.sites[k];
-      RandomStream random(plan_.seed, Purpose::noise, trial, site.position, round);
+      const SiteModel site = design_.nodes.model(variable_, k);
+      RandomStream random(plan_.seed, Purpose::noise, trial, design_.nodes.sites[k].position,
+                          round);
       residuals.push_back(site.residual > 0 ? std::sqrt(site.residual) * random.normal() : 0);
       observations.rows.push_back(k);
       observations.weights.push_back(site.terms_of_arrived(static_cast<double>(arrived[k])).weight);
@@ -56,7 +58,7 @@ class Acquisition {
     const Vector fitted = row_products(*truth_.factor, filter_.mean());
     for (Index o = 0; o < count_of(residuals); ++o) {
       const Index k = observations.rows[o];
-      const double residual = design_.nodes.sites[k].residual;
+      const double residual = design_.nodes.model(variable_, k).residual;
       const double estimate =
           fitted[k] + residual * observations.weights[o] * (observations.values[o] - fitted[k]);
       error += square(field[k] + residuals[o] - estimate) - square(field[k] - fitted[k]) - residual;
@@ -77,6 +79,7 @@ class Acquisition {
     }
   }
 
+  Index variable_;
   const Design& design_;
   const Prior& truth_;
   Prior believed_;
@@ -88,20 +91,7 @@ class Acquisition {
 
 }  // namespace
 
-void Tally::add(double value) {
-  const double step = value - mean_;
-  mean_ += step / ++count_;
-  squares_ += step * (value - mean_);
-}
-
-Estimate Tally::estimate(const Communicator& comm) const {
-  const double count = comm.sum(count_);
-  const double mean = comm.sum(count_ * mean_) / count;
-  const double squares = comm.sum(squares_ + count_ * square(mean_ - mean));
-  return {mean, std::sqrt(squares / (count - 1) / count)};
-}
-
-TrialResults run_trials(const Problem& problem, const Design& design, Prior sensors,
+TrialResults run_trials(const Problem& problem, Index variable, const Design& design, Prior sensors,
                         const TrialPlan& plan) {
   const auto& comm = problem.comm;
   sensors.dynamics = {
@@ -111,9 +101,9 @@ TrialResults run_trials(const Problem& problem, const Design& design, Prior sens
   Tally tally;
   std::optional<Deployment> deployment;
   if (plan.network != nullptr) deployment.emplace(*plan.network, design, plan.seed, plan.rounds);
-  const Index kept = deployment && !plan.network->is_independent() ? most_pilot_rounds(design) : 0;
+  const Index kept = deployment && !plan.network->is_independent() ? max_pilot_rounds(design) : 0;
   comm.agree([&] {
-    Acquisition acquisition(problem, design, sensors, plan);
+    Acquisition acquisition(problem, variable, design, sensors, plan);
     constexpr Index kRoundsPerReport = 64;
     Index rounds_run = 0;
     for (Index trial = comm.rank(); trial < plan.trials; trial += comm.size()) {

@@ -2,30 +2,12 @@
 
 #include <optional>
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/problem/problem.hpp"
+#include "vantage/core/parallel/tally.hpp"
 #include "vantage/sim/acquisition/pilot.hpp"
-#include "vantage/sim/radio/deployment.hpp"
+#include "vantage/sim/radio/simulation/deployment.hpp"
 
 namespace vantage {
-
-/// A mean with its standard error.
-struct Estimate {
-  double mean = 0;
-  double standard_error = 0;  ///< NaN for a single value
-};
-
-/// Accumulates values for an Estimate.
-class Tally {
- public:
-  void add(double value);
-  /// Over the values of all ranks. Collective.
-  Estimate estimate(const Communicator& comm) const;
-
- private:
-  double count_ = 0;
-  double mean_ = 0;
-  double squares_ = 0;  ///< about the mean
-};
 
 struct TrialPlan {
   Index trials = 0;
@@ -34,7 +16,7 @@ struct TrialPlan {
   bool least_squares = false;
   std::uint64_t seed = 1;
   const Network* network = nullptr;
-  std::function<void(double share)> progress = {};  ///< hears how much of the rounds is done
+  std::function<void(double fraction)> progress = {};  ///< hears how much of the rounds is done
 };
 
 /// What the network did in the trials.
@@ -55,7 +37,7 @@ struct TrialResults {
 /// orthonormal, so a trial's cost does not grow with the graph; for the same reason the residuals
 /// of nodes that are not read enter by their mean square. The ranks share the trials, and every
 /// design meets the same signals. `sensors` is the prior at the design's nodes. Collective.
-TrialResults run_trials(const Problem& problem, const Design& design, Prior sensors,
+TrialResults run_trials(const Problem& problem, Index variable, const Design& design, Prior sensors,
                         const TrialPlan& plan);
 
 }  // namespace vantage

@@ -7,42 +7,16 @@
 
 #include <algorithm>
 #include <cmath>
-#include <csignal>
 #include <fstream>
 
-#include "vantage/core/base/random.hpp"
-#include "vantage/sim/common/strings.hpp"
+#include "vantage/core/store/files/process.hpp"
 
 namespace vantage {
 
 namespace {
 
-std::string first_line(const std::string& path) {
-  std::string line;
-  std::getline(std::ifstream(path), line);
-  return line;
-}
-
-std::array<char, 256> host_name() {
-  std::array<char, 256> name{};
-  gethostname(name.data(), name.size() - 1);
-  return name;
-}
-
-/// The fields of /proc/ID/stat from the state on; none if the process cannot be seen.
-std::vector<std::string> process_status(const std::string& id) {
-  const std::string line = first_line("/proc/" + id + "/stat");
-  const auto words = words_of(std::string_view(line).substr(line.rfind(')') + 1));
-  return {words.begin(), words.end()};
-}
-
-Index start_of(const std::vector<std::string>& status) {
-  constexpr std::size_t kStartField = 19;
-  return status.size() > kStartField ? parse_whole(status[kStartField]).value_or(0) : 0;
-}
-
-double least_limit(const std::filesystem::path& mount, std::filesystem::path group,
-                   const char* file) {
+double min_limit(const std::filesystem::path& mount, std::filesystem::path group,
+                 const char* file) {
   double least = HUGE_VAL;
   for (;; group = group.parent_path()) {
     if (double limit = 0; std::ifstream(mount / group / file) >> limit)
@@ -71,22 +45,6 @@ double process_memory() {
 
 }  // namespace
 
-ProcessIdentity this_process() {
-  std::error_code ignored;
-  const std::string host = host_name().data() + first_line("/proc/sys/kernel/random/boot_id") +
-                           std::filesystem::read_symlink("/proc/self/ns/pid", ignored).string();
-  std::uint64_t digest = 0;
-  for (const char c : host) digest = scramble(digest + static_cast<unsigned char>(c));
-  return {static_cast<Index>(digest >> 16), getpid(), start_of(process_status("self"))};
-}
-
-bool is_running(const ProcessIdentity& process) {
-  if (process.id <= 0 || (kill(static_cast<pid_t>(process.id), 0) != 0 && errno == ESRCH))
-    return false;
-  const auto status = process_status(std::to_string(process.id));
-  return status.empty() || (status.front() != "Z" && start_of(status) == process.start);
-}
-
 double control_group_memory(const std::filesystem::path& root) {
   std::filesystem::path unified;
   std::filesystem::path memory;
@@ -100,8 +58,8 @@ double control_group_memory(const std::filesystem::path& root) {
     if (controllers == ",,") unified = group;
     if (controllers.find(",memory,") != std::string::npos) memory = group;
   }
-  return std::min(least_limit(root / "sys/fs/cgroup", unified, "memory.max"),
-                  least_limit(root / "sys/fs/cgroup/memory", memory, "memory.limit_in_bytes"));
+  return std::min(min_limit(root / "sys/fs/cgroup", unified, "memory.max"),
+                  min_limit(root / "sys/fs/cgroup/memory", memory, "memory.limit_in_bytes"));
 }
 
 Index peak_memory_bytes() {

@@ -8,16 +8,6 @@
 
 namespace vantage {
 
-/// A process, told apart from any other on any host at any time.
-struct ProcessIdentity {
-  Index host = 0;  ///< a digest of the host's name, its boot and its namespace of process ids
-  Index id = 0;
-  Index start = 0;  ///< in ticks since the boot
-};
-ProcessIdentity this_process();
-/// For a process of this host.
-bool is_running(const ProcessIdentity& process);
-
 /// The least limit on memory along this process's control groups, of version 1 or 2, from its own
 /// up to the root; infinite if there is none. `root` holds proc/ and sys/.
 double control_group_memory(const std::filesystem::path& root);
@@ -28,7 +18,7 @@ Index peak_memory_bytes();
 /// The cores that this process may run on.
 Index usable_cores();
 
-/// The bytes that every rank can count on: the least share of a host, of a control group, or of a
+/// The bytes that every rank can count on: the least part of a host, of a control group, or of a
 /// process's limit. Collective.
 double memory_per_rank(const Communicator& comm);
 

@@ -14,8 +14,8 @@
 #include <optional>
 #include <thread>
 
+#include "vantage/core/base/signals.hpp"
 #include "vantage/core/parallel/launcher.hpp"
-#include "vantage/sim/common/signals.hpp"
 #include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
@@ -59,31 +59,32 @@ void TimeLeft::begin(double now, double forecast) {
   forecast_so_far_ += std::exchange(forecast_, forecast);
   planned_ = std::max(0.0, planned_ - forecast);
   began_ = now;
-  share_ = 0;
+  fraction_ = 0;
 }
 
-void TimeLeft::advance(double now, double share) {
-  if (!(share > share_)) return;
-  share_ = std::min(share, 1.0);
-  share_at_ = now;
+void TimeLeft::advance(double now, double fraction) {
+  if (!(fraction > fraction_)) return;
+  fraction_ = std::min(fraction, 1.0);
+  fraction_at_ = now;
 }
 
 double TimeLeft::seconds(double now) const {
   constexpr double kPriorSeconds =
-      3;                            // the forecasts' own pace counts for as much as this of running
-  constexpr double kOverrun = 0.3;  // a step that is late goes on for this share of its time so far
+      3;  // the forecasts' own pace counts for as much as this of running
+  constexpr double kOverrun =
+      0.3;  // a step that is late goes on for this fraction of its time so far
   const double pace = (began_ + kPriorSeconds) / (forecast_so_far_ + kPriorSeconds);
   const double spent = now - began_;
   double length = pace * forecast_;
-  if (share_ > 0) {
+  if (fraction_ > 0) {
     // What the step says of itself counts for more the longer it has run.
     constexpr double kInstant = 1e-6;
-    const double heard = std::max(kInstant, share_at_ - began_);
-    const double trust = std::max(share_, heard / (heard + kPriorSeconds));
+    const double heard = std::max(kInstant, fraction_at_ - began_);
+    const double trust = std::max(fraction_, heard / (heard + kPriorSeconds));
     length =
-        std::exp(std::lerp(std::log(std::max(length, heard)), std::log(heard / share_), trust));
+        std::exp(std::lerp(std::log(std::max(length, heard)), std::log(heard / fraction_), trust));
   }
-  return std::max(length - spent, kOverrun * (1 - share_) * spent) + pace * planned_;
+  return std::max(length - spent, kOverrun * (1 - fraction_) * spent) + pace * planned_;
 }
 
 class Progress::Display {
@@ -110,8 +111,8 @@ class Progress::Display {
   void plan(double seconds) {
     with_lock([&] { left_.plan(seconds); });
   }
-  void advance(double share) {
-    with_lock([&] { left_.advance(now(), share); });
+  void advance(double fraction) {
+    with_lock([&] { left_.advance(now(), fraction); });
   }
   void begin(std::string doing, double forecast) {
     with_lock([&] {
@@ -198,8 +199,8 @@ void Progress::begin(std::string doing, double forecast) {
   if (display_) display_->begin(std::move(doing), forecast);
 }
 
-void Progress::advance(double share) {
-  if (display_) display_->advance(share);
+void Progress::advance(double fraction) {
+  if (display_) display_->advance(fraction);
 }
 
 void Progress::print(const std::string& lines) {

@@ -13,8 +13,8 @@ class TimeLeft {
   void plan(double seconds) { planned_ = seconds; }
   /// Ends the step in hand, and begins one whose forecast comes out of the plan.
   void begin(double now, double forecast);
-  /// That share of the step is done.
-  void advance(double now, double share);
+  /// That fraction of the step is done.
+  void advance(double now, double fraction);
 
   double seconds(double now) const;
 
@@ -23,13 +23,14 @@ class TimeLeft {
   double forecast_so_far_ = 0;
   double began_ = 0;
   double forecast_ = 0;
-  double share_ = 0;
-  double share_at_ = 0;  ///< the time when it was reported
+  double fraction_ = 0;
+  double fraction_at_ = 0;  ///< the time when it was reported
 };
 
-/// Shows on standard error what a run is doing, the share that is done and the time that is left:
-/// as a bar on a terminal, and otherwise as a line every few seconds. A thread of its own keeps
-/// that up whatever the run does. The first moments are silent, so that a quick run shows nothing.
+/// Shows on standard error what a run is doing, the fraction that is done and the time that is
+/// left: as a bar on a terminal, and otherwise as a line every few seconds. A thread of its own
+/// keeps that up whatever the run does. The first moments are silent, so that a quick run shows
+/// nothing.
 class Progress {
  public:
   explicit Progress(bool shown);
@@ -40,7 +41,7 @@ class Progress {
   /// These three are as in TimeLeft. Nothing shows before the first plan.
   void plan(double seconds);
   void begin(std::string doing, double forecast);
-  void advance(double share);
+  void advance(double fraction);
 
   /// Prints lines that stay, above the bar.
   void print(const std::string& lines);

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "vantage/core/base/types.hpp"
+#include "vantage/core/base/text.hpp"
 
 namespace vantage {
 
@@ -30,15 +30,6 @@ std::vector<std::string_view> words_of(std::string_view text);
 
 /// With control characters spelled out, so that users' text cannot steer a terminal.
 std::string printable(std::string_view text);
-/// In quotes, and cut short if it is long.
-std::string in_quotes(std::string_view text);
-/// "a, b and c", with at most `most` named and the others counted.
-std::string listed(const std::vector<std::string>& items, Index most = 5,
-                   std::string_view last = "and");
-/// The same with each item in quotes.
-std::string listed_in_quotes(std::vector<std::string> items, Index most = 5);
-/// "1 row", "2 rows".
-std::string counted(Index count, std::string_view noun);
 /// As one word of a shell's command, so that a flag in a message can be pasted.
 std::string shell_word(std::string_view text);
 /// "; did you mean X?" for a near miss, and otherwise "; the choices are ...".

@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
+#include "vantage/core/store/files/files.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/bytes/files.hpp"
 
 namespace vantage {
 
@@ -54,15 +54,16 @@ void InputContext::require_settings_applied() const {
     throw InputError(fmt::format("--variables {}: no table of readings has that variable{}",
                                  options.variable(), usage_->hints["variables"]));
   }
-  const auto warn_if_idle = [&](const std::string& key, bool given, std::string_view reason) {
+  const auto warn_if_unused = [&](const std::string& key, bool given, std::string_view reason) {
     if (unused(key, key, given)) log.warn(fmt::format("input.{} is not used: {}", key, reason));
   };
-  warn_if_idle("crs", !options.crs.empty(),
-               "no file has coordinates whose reference system it leaves open");
-  warn_if_idle("step", options.step.has_value(), "there are no readings");
-  warn_if_idle("time_zone", !options.time_zone.empty(), "every time has an offset, or is no date");
-  warn_if_idle("edge_values", !options.edge_values.empty(), "there is no file of edges");
-  warn_if_idle("closed_links", !options.closed_links.empty(), "there is no EPANET file");
+  warn_if_unused("crs", !options.crs.empty(),
+                 "no file has coordinates whose reference system it leaves open");
+  warn_if_unused("step", options.step.has_value(), "there are no readings");
+  warn_if_unused("time_zone", !options.time_zone.empty(),
+                 "every time has an offset, or is no date");
+  warn_if_unused("edge_values", !options.edge_values.empty(), "there is no file of edges");
+  warn_if_unused("closed_links", !options.closed_links.empty(), "there is no EPANET file");
 }
 
 }  // namespace vantage

@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include "vantage/core/data/timeline.hpp"
+
 namespace vantage {
 
 /// COLUMN=VALUE or COLUMN!=VALUE.
@@ -15,15 +17,6 @@ struct RowCondition {
   bool equal = true;
 
   std::string text() const { return column + (equal ? "=" : "!=") + value; }
-};
-
-/// A length of time: a number of seconds, or of calendar months.
-struct Step {
-  double seconds = 0;
-  int months = 0;
-
-  bool is_none() const { return seconds == 0 && months == 0; }
-  bool operator==(const Step&) const = default;
 };
 
 /// How to read files where a guess is wrong or impossible. An empty value means: detect it.

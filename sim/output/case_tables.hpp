@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "vantage/sim/output/folder/file_sink.hpp"
+#include "vantage/core/store/files/file_sink.hpp"
 
 namespace vantage {
 

@@ -17,7 +17,9 @@ void write_designs(CaseTables& tables, const NodeList& list, const std::vector<C
   end_row(
       designs.raw("case,node,readings").coordinate_names(space).raw("existing,cost,error_if_lost"),
       "name");
-  end_row(next.raw("case,order,node").coordinate_names(space).raw("cost,error_removed"), "name");
+  next.raw("case,order,node").coordinate_names(space).raw("cost,error_removed");
+  if (list.has_names()) next.raw("name");
+  next.raw("rmse_with_it").end_row();
   SharedFile& designs_file = tables.open("designs.csv", std::exchange(designs, CsvWriter()).str());
   SharedFile& next_file = tables.open("next_sites.csv", std::exchange(next, CsvWriter()).str());
   for (const CaseResult& result : results) {
@@ -39,7 +41,7 @@ void write_designs(CaseTables& tables, const NodeList& list, const std::vector<C
            {"geometry", {{"type", "Point"}, {"coordinates", {lon, site.coordinates[1]}}}},
            {"properties",
             {{"case", result.number},
-             {"method", result.method->name},
+             {"method", result.name},
              {"node", result.labels.ids[k]},
              {"readings", readings},
              {"existing", site.existing > 0},
@@ -53,7 +55,10 @@ void write_designs(CaseTables& tables, const NodeList& list, const std::vector<C
           .whole(k + 1)
           .text(result.addition_labels.ids[k])
           .coordinates(space, addition.coordinates);
-      end_row(next.number(addition.cost).number(addition.gain), result.addition_labels.names[k]);
+      next.number(addition.cost).number(addition.gain);
+      if (list.has_names()) next.text(result.addition_labels.names[k]);
+      next.number(result.rmse_after.empty() ? std::nullopt : std::optional(result.rmse_after[k]))
+          .end_row();
     }
   }
   designs_file.append_once(designs.str());
@@ -70,10 +75,13 @@ void write_site_advice(CaseTables& tables, const NodeList& list,
   for (const CaseResult& result : results) {
     for (std::size_t k = 0; k < result.site_advice.size(); ++k) {
       const SiteAdvice& advice = result.site_advice[k];
-      const auto other = advice.substitute.value_or(SiteAdvice::Replacement{-1, "", "", kInfinity});
+      const auto other = advice.substitute.value_or(SiteAdvice::Replacement{-1, kInfinity});
       csv.whole(result.number).text(result.labels.ids[k]).number(advice.rmse_if_lost);
-      csv.raw(advice.folds ? std::to_string(*advice.folds) : "").text(other.id).number(other.rmse);
-      if (list.has_names()) csv.text(result.labels.names[k]).text(other.name);
+      csv.raw(advice.folds ? std::to_string(*advice.folds) : "")
+          .text(result.substitute_labels.ids[k])
+          .number(other.rmse);
+      if (list.has_names())
+        csv.text(result.labels.names[k]).text(result.substitute_labels.names[k]);
       csv.end_row();
     }
   }

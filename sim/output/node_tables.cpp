@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "vantage/core/study/case_discs.hpp"
 #include "vantage/sim/output/csv_writer.hpp"
 #include "vantage/sim/study/network_figures.hpp"
 
@@ -19,7 +20,7 @@ RowMatrix listed_rows(const Inputs& inputs, const std::vector<const Vector*>& co
 
 void append_discs(SharedFile& file, const Inputs& inputs, Index number, const CaseDiscs& discs) {
   const RowMatrix rows =
-      listed_rows(inputs, {&discs.shares, &discs.discs.centres, &discs.discs.radii});
+      listed_rows(inputs, {&discs.design_weights, &discs.discs.centres, &discs.discs.radii});
   CsvWriter csv(90 * (rows.col(0).array() > 0).count());
   for (Index r = 0; r < rows.rows(); ++r) {
     if (rows(r, 0) <= 0) continue;
@@ -63,7 +64,8 @@ void write_nodes(FileSink& folder, const Inputs& inputs, const CoherenceDiscs& d
 void write_discs(CaseTables& tables, const Inputs& inputs, const std::vector<CaseResult>& cases) {
   SharedFile& file = tables.open("discs.csv", "case,node,share,centre,radius,exact\n");
   for (const CaseResult& result : cases)
-    append_discs(file, inputs, result.number, case_discs(inputs, result));
+    append_discs(file, inputs, result.number,
+                 case_discs(result, node_noise(inputs.nodes(), inputs.attributes, result.noise)));
 }
 
 void write_alignment(CaseTables& tables, const Inputs& inputs,
@@ -115,7 +117,7 @@ void write_routes(FileSink& folder, const Inputs& inputs, const Network& network
   std::vector<Index> parents;
   for (Index node = layout.begin(); node < layout.end(); ++node)
     parents.push_back(tree.next(node).to < 0 ? node : tree.next(node).to);
-  const auto ids = inputs.list.ids_of(parents);
+  const auto ids = inputs.list.ids_at(parents);
   const auto deliveries = network.deliveries();
   CsvWriter csv;
   if (inputs.comm().is_root()) csv.raw("node,parent,link_delivery,delivery,reaches_sink").end_row();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "vantage/sim/output/case_tables.hpp"
+#include "vantage/sim/setup/inputs.hpp"
 #include "vantage/sim/study/results.hpp"
 
 // The files with a row for every node. All calls are collective.

@@ -1,9 +1,9 @@
 #include "vantage/sim/output/results_folder.hpp"
 
+#include "vantage/core/store/model_store.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/output/design_files.hpp"
 #include "vantage/sim/output/node_tables.hpp"
-#include "vantage/sim/output/stores/model_store.hpp"
 #include "vantage/sim/output/summary.hpp"
 
 namespace vantage {
@@ -15,7 +15,7 @@ std::string history_settings(const Scenario& scenario, const Inputs& inputs) {
   Setting settings = parse_document("{input: {}}", "input", false);
   if (const Setting* input = scenario.document.find("input"))
     put_setting(settings, "input", *input);
-  const auto& history = inputs.variables.front().history;
+  const auto& history = inputs.files.front().history;
   const InputOptions options = history ? options_after(scenario.input, *history) : scenario.input;
   if (!options.date_order.empty())
     put_setting(settings, "input.date_order", Setting::scalar(options.date_order, true, "input"));
@@ -57,23 +57,20 @@ std::unique_ptr<OutputFolder> claim_results_folder(const Communicator& comm, con
 }
 
 ResultsFolder::ResultsFolder(const Communicator& comm, std::unique_ptr<FileSink> folder,
-                             const Scenario& scenario)
-    : comm_(comm), scenario_(scenario), folder_(std::move(folder)), tables_(*folder_) {}
+                             const Scenario& scenario, std::optional<Model>* kept)
+    : comm_(comm),
+      scenario_(scenario),
+      folder_(std::move(folder)),
+      tables_(*folder_),
+      kept_(kept) {}
 
 void ResultsFolder::add_model(const Scenario& variant, const Inputs& inputs,
                               const FittedModel& model) {
   if (!variant.store_model || !model.has_prior()) return;
-  StoredModel stored{{},
-                     model.correlation.whole,
-                     variant.signal.kernel,
-                     inputs.raster,
-                     history_settings(variant, inputs)};
-  for (const Variable& variable : inputs.variables) {
-    stored.variables.push_back({variable.name, model.variables[stored.variables.size()].prior,
-                                node_noise(inputs, model.noise_levels.front()),
-                                variable.history ? variable.history->record : ReadingsRecord()});
-  }
-  write_model(*folder_, inputs.list, inputs.to_listed, stored);
+  Model stored = model.model;
+  stored.reading_settings = history_settings(variant, inputs);
+  write_model(*folder_, stored, "model/");
+  if (kept_ != nullptr) *kept_ = gather_model(stored);
 }
 
 void ResultsFolder::add(const Scenario& variant, const Inputs& inputs, const FittedModel& model,

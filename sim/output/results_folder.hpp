@@ -1,7 +1,8 @@
 #pragma once
 
+#include "vantage/core/model/model.hpp"
+#include "vantage/core/store/files/output_folder.hpp"
 #include "vantage/sim/output/case_tables.hpp"
-#include "vantage/sim/output/folder/output_folder.hpp"
 #include "vantage/sim/output/report/report.hpp"
 #include "vantage/sim/study/stages.hpp"
 
@@ -17,9 +18,10 @@ std::unique_ptr<OutputFolder> claim_results_folder(const Communicator& comm, con
 /// The files that run and place write. All calls are collective.
 class ResultsFolder {
  public:
-  /// The scenario must outlive this.
+  /// The scenario must outlive this. So must any `kept`, which gets the model that is written,
+  /// whole.
   ResultsFolder(const Communicator& comm, std::unique_ptr<FileSink> folder,
-                const Scenario& scenario);
+                const Scenario& scenario, std::optional<Model>* kept = nullptr);
 
   /// Writes the cases of one variant. What has no case, such as the model, is of the first.
   void add(const Scenario& variant, const Inputs& inputs, const FittedModel& model,
@@ -35,6 +37,7 @@ class ResultsFolder {
   const Scenario& scenario_;
   std::unique_ptr<FileSink> folder_;
   CaseTables tables_;
+  std::optional<Model>* kept_;
   Json features_;
   Json summary_;
   Json read_;

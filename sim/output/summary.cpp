@@ -3,11 +3,12 @@
 #include <cmath>
 
 #include "vantage/core/design/objective/objective.hpp"
+#include "vantage/core/learn/training.hpp"
 #include "vantage/core/linalg/kernels.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
-#include "vantage/sim/output/answer.hpp"
+#include "vantage/sim/output/format/answer.hpp"
 
 namespace vantage {
 
@@ -19,14 +20,14 @@ Json count_or_real(double value) {
                                                               : Json(value);
 }
 
-Json replay_json(const ReplayFigures& figures) {
+Json replay_json(const MeasuredError& figures) {
   return {{"rows", figures.rows},
           {"rmse", or_null(figures.rmse)},
           {"coverage95", or_null(figures.coverage95)},
           {"rmse_unread", or_null(figures.rmse_unread)}};
 }
 
-Json network_json(const Objective& objective, const NetworkFigures& network) {
+Json network_json(const CriterionObjective& objective, const NetworkFigures& network) {
   const auto& death = network.first_death_round;
   Json json{{"delivered_share", network.delivered_share},
             {"mean_hops", network.mean_hops},
@@ -63,30 +64,27 @@ Json simulated_json(const SimulationSpec& spec, const Results& results,
   return json;
 }
 
-void add_growth(Json& json, const Results& results, const ErrorFigures& figures) {
+/// The figures that each of several variables has too.
+void add_errors(Json& json, const DesignSpec& spec, const Results& results,
+                const ErrorFigures& figures, const PlanningError& planning) {
+  if (spec.has_targets()) json["target_rmse"] = or_null(figures.target_rmse);
+  if (planning.cross_validated) json["cross_validated"] = replay_json(*planning.cross_validated);
+  if (figures.replay) json["replay"] = replay_json(*figures.replay);
   if (figures.error_before)
     json["expected_rmse_before"] = or_null(results.rmse(figures.error_before));
-  if (figures.no_history_rmse) json["no_history_rmse"] = *figures.no_history_rmse;
-}
-
-Json variable_errors_json(const DesignSpec& spec, const Results& results, const std::string& name,
-                          const ErrorFigures& figures) {
-  Json json{{"name", name},
-            {"expected_rmse", or_null(results.rmse(figures.expected_error))},
-            {"cross_validated",
-             figures.cross_validated ? replay_json(*figures.cross_validated) : Json()}};
-  if (figures.replay) json["replay"] = replay_json(*figures.replay);
-  if (spec.has_targets()) json["target_rmse"] = or_null(figures.target_rmse);
-  add_growth(json, results, figures);
-  return json;
+  if (planning.no_history_rmse) json["no_history_rmse"] = *planning.no_history_rmse;
+  const bool determined = std::isfinite(planning.rmse);
+  json["planning_rmse"] = determined ? Json(planning.rmse) : Json();
+  json["planning_interval"] = determined ? Json{planning.low, planning.high} : Json();
+  json["planning_basis"] = kErrorBases[static_cast<int>(planning.basis)];
 }
 
 Json result_json(const Scenario& scenario, const Results& results, const CaseResult& result) {
   const DesignSpec& spec = scenario.design;
-  const Objective& objective = objective_of(spec.criterion);
+  const CriterionObjective& objective = objective_of(spec.criterion);
   const auto& posterior = result.posterior;
   Json json{{"case", result.number},
-            {"method", result.method->name},
+            {"method", result.name},
             {"criterion", objective.name()},
             {"budget", count_or_real(result.budget)},
             {"noise_variance", or_null(result.noise)},
@@ -102,7 +100,7 @@ Json result_json(const Scenario& scenario, const Results& results, const CaseRes
             {"bound", result.bound ? Json(objective.reported(*result.bound)) : Json()},
             {"efficiency", or_null(result.efficiency)},
             {"optimal", result.is_optimal()}};
-  if (spec.has_targets()) json["target_rmse"] = or_null(result.target_rmse);
+
   if (result.relaxation_efficiency)
     json["relaxation"] = {{"efficiency", *result.relaxation_efficiency}};
   if (const auto& draws = result.over_draws) {
@@ -113,13 +111,14 @@ Json result_json(const Scenario& scenario, const Results& results, const CaseRes
   }
   if (result.trials)
     json["simulated"] = simulated_json(scenario.simulation, results, *result.trials);
-  if (result.cross_validated) json["cross_validated"] = replay_json(*result.cross_validated);
-  if (result.replay) json["replay"] = replay_json(*result.replay);
   if (result.network) json["network"] = network_json(objective, *result.network);
-  add_growth(json, results, result);
+  add_errors(json, spec, results, result, result.evaluation);
+  if (result.before) json["planning_rmse_before"] = result.before->rmse;
   for (std::size_t v = 0; v < result.variables.size() && result.variables.size() > 1; ++v) {
-    json["variables"].push_back(variable_errors_json(
-        spec, results, scenario.signal.variables[v].name, result.variables[v]));
+    Json& own = json["variables"].emplace_back(
+        Json{{"name", scenario.signal.variables[v].name},
+             {"expected_rmse", or_null(results.rmse(result.variables[v].expected_error))}});
+    add_errors(own, spec, results, result.variables[v], result.evaluation.variables[v]);
   }
   if (const auto& entropy = result.entropy) {
     json["entropy"] = or_null(entropy->entropy);
@@ -131,10 +130,11 @@ Json result_json(const Scenario& scenario, const Results& results, const CaseRes
   return json;
 }
 
-Json prior_json(const Inputs& inputs, const Variable& variable, const Learned& learned) {
-  const Prior& prior = learned.prior;
-  const Hyperparameters& chosen = learned.hyperparameters();
-  Json json{{"rows", variable.rows()},
+Json prior_json(const Inputs& inputs, const Model& model, std::size_t v) {
+  const Prior& prior = model.variables[v].prior;
+  const VariableTraining& learned = model.training->variables[v];
+  const Hyperparameters& chosen = learned.hyperparameters;
+  Json json{{"rows", inputs.variables[v].history.times.size()},
             {"coefficients", prior.width()},
             {"graph_shrinkage", chosen.shrinkage.graph},
             {"distance_shrinkage", chosen.shrinkage.kernel},
@@ -143,10 +143,11 @@ Json prior_json(const Inputs& inputs, const Variable& variable, const Learned& l
             {"dynamic", prior.dynamics.remembers()},
             {"deviation_scale", prior.deviation_scale},
             {"dropout_weight", chosen.dropout_weight},
-            {"stopped", inputs.list.ids_at(variable.reporting.closed)},
-            {"limits", {{"min", prior.limits.least}, {"max", prior.limits.most}}},
+            {"stopped", inputs.list.ids_at(inputs.reporting.variables[v].closed)},
+            {"limits", {{"min", prior.limits.min}, {"max", prior.limits.max}}},
             {"robustness", chosen.weighting.robustness},
-            {"forgetting", chosen.weighting.forgetting}};
+            {"forgetting", chosen.weighting.forgetting},
+            {"independent_rows", learned.drift.independent_rows}};
   if (const auto& hidden = learned.hidden_stations) {
     json["hidden_stations"] = {{"rmse", hidden->rmse},
                                {"coverage95", hidden->coverage95},
@@ -156,20 +157,22 @@ Json prior_json(const Inputs& inputs, const Variable& variable, const Learned& l
 }
 
 /// The first variable's, and with several a list of all.
-Json priors_json(const Inputs& inputs, const FittedModel& model) {
-  Json json = prior_json(inputs, inputs.variables.front(), model.variables.front());
+Json priors_json(const Inputs& inputs, const Model& model, const Results& results) {
+  Json json = prior_json(inputs, model, 0);
   for (std::size_t v = 0; v < model.variables.size() && model.variables.size() > 1; ++v) {
     Json& own = json["variables"].emplace_back(
         Json{{"name", inputs.variables[v].name},
-             {"error_weight", model.weights[v]},
-             {"correlation_strength", model.correlation.whole.strengths[v]}});
-    own.update(prior_json(inputs, inputs.variables[v], model.variables[v]));
+             {"error_weight", results.error_weights[v]},
+             {"correlation_strength", model.correlation.strengths[v]}});
+    own.update(prior_json(inputs, model, v));
   }
   return json;
 }
 
 Json curve_json(const Scenario& scenario, const ErrorCurve& curve) {
-  Json json{{"unseen", curve.unseen}, {"sites", curve.sites}, {"variables", Json::array()}};
+  Json json{{"unseen", !scenario.signal.history.empty()},
+            {"sites", curve.sites},
+            {"variables", Json::array()}};
   for (const auto& errors : curve.variables) {
     const auto& names = scenario.signal.variables;
     json["variables"].push_back(
@@ -203,7 +206,7 @@ Json summarise_case(const Scenario& scenario, const Inputs& inputs, const Result
   Json json = result_json(scenario, results, result);
   if (!scenario.swept.items.empty()) json["swept"] = setting_json(scenario.swept);
   json["answer"] = answer_text(scenario, inputs, results, result);
-  if (result.planning_rmse) json["planning_rmse"] = *result.planning_rmse;
+
   if (result.curve) json["error_curve"] = curve_json(scenario, *result.curve);
   return json;
 }
@@ -225,7 +228,7 @@ Json summarise_model(const Scenario& scenario, const Inputs& inputs, const Fitte
         {"iterations", basis->iterations},
         {"reused", basis_reused}};
   }
-  if (inputs.has_history()) summary["prior"] = priors_json(inputs, model);
+  if (inputs.has_history()) summary["prior"] = priors_json(inputs, model.model, results);
   if (const auto& raster = inputs.raster)
     summary["graph"]["grid"] = {{"cells", inputs.list.cells()}, {"step", raster->step}};
   if (scenario.discs != DiscMode::off && model.has_prior())
@@ -242,7 +245,7 @@ Json summarise_reading(const Inputs& inputs) {
             {"variables", Json::array()}};
   double first = kInfinity;
   double last = -kInfinity;
-  for (const Variable& variable : inputs.variables) {
+  for (const VariableFiles& variable : inputs.files) {
     if (!variable.history) continue;
     const ReadingsOverview overview = overview_of(*variable.history);
     const auto& times = variable.history->history.times;
@@ -257,9 +260,9 @@ Json summarise_reading(const Inputs& inputs) {
                                  {"stations", overview.stations},
                                  {"rows", overview.rows},
                                  {"readings", overview.readings},
-                                 {"min", overview.least},
+                                 {"min", overview.min},
                                  {"mean", overview.mean},
-                                 {"max", overview.most}});
+                                 {"max", overview.max}});
   }
   return read;
 }

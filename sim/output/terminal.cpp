@@ -7,9 +7,9 @@
 
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/output/answer.hpp"
+#include "vantage/sim/output/format/answer.hpp"
+#include "vantage/sim/output/format/text_table.hpp"
 #include "vantage/sim/output/terminal_advice.hpp"
-#include "vantage/sim/output/text_table.hpp"
 
 namespace vantage {
 
@@ -20,10 +20,10 @@ using Rows = std::vector<std::vector<std::string>>;
 std::string figure_text(const std::optional<double>& value) { return short_number(or_null(value)); }
 
 /// Rounded down, so that it never claims too much.
-std::string percent_text(const std::optional<double>& share) {
+std::string percent_text(const std::optional<double>& fraction) {
   constexpr double kWholeSlack = 1e-6;  // of a tenth of a percent, which rounding may have taken
-  if (!share || !std::isfinite(*share)) return "-";
-  return fmt::format("{:.1f}%", std::floor(1000 * *share + kWholeSlack) / 10);
+  if (!fraction || !std::isfinite(*fraction)) return "-";
+  return fmt::format("{:.1f}%", std::floor(1000 * *fraction + kWholeSlack) / 10);
 }
 
 std::string estimate_text(const Estimate& estimate) {
@@ -32,9 +32,24 @@ std::string estimate_text(const Estimate& estimate) {
   return fmt::format("{} ± {:.2g}", figure_text(estimate.mean), estimate.standard_error);
 }
 
+std::string planning_heading(const Scenario& scenario, const Results& results) {
+  if (scenario.design.has_targets()) return "at targets";
+  if (results.over_area) return "with no sensor";
+  return scenario.signal.history.empty() ? "planning RMSE" : "unseen RMSE";
+}
+
+/// Empty if the planning error is just the prior's own.
+std::string planning_cell(const Scenario& scenario, const Results& results,
+                          const ErrorFigures& figures, const PlanningError& planning) {
+  const std::string text = figure_text(planning.rmse);
+  const bool repeats = text == figure_text(results.rmse(figures.expected_error)) &&
+                       scenario.signal.history.empty() && !scenario.design.has_targets();
+  return repeats ? "" : text;
+}
+
 /// A cell is empty where its figure does not apply, or means little.
 std::vector<std::string> case_cells(const Scenario& scenario, const Results& results,
-                                    const CaseResult& result, bool grows) {
+                                    const CaseResult& result) {
   const DesignSpec& spec = scenario.design;
   const bool learned = scenario.signal.has_residuals();  // so that errors are in real units
   const bool in_sums = !learned || result.network;
@@ -43,14 +58,14 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
   const auto when = [](bool shown, const std::optional<double>& value) {
     return shown ? figure_text(value) : "";
   };
-  const Objective& objective = objective_of(spec.criterion);
+  const CriterionObjective& objective = objective_of(spec.criterion);
   const auto reported = result.posterior
                             ? std::optional(objective.reported(result.posterior->objective))
                             : std::nullopt;
   const EntropyFigures entropy = result.entropy.value_or(EntropyFigures());
   const bool has_prior = scenario.signal.has_prior();
   return {std::to_string(result.number),
-          std::string(result.method->name),
+          printable(result.name),
           figure_text(result.budget),
           when(!spec.cost_column.empty(), result.design.cost()),
           figure_text(result.noise),
@@ -60,9 +75,7 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
           when(!learned && has_prior, results.nmse(error)),
           result.over_draws ? when(!learned, results.nmse(result.over_draws->mean)) : "",
           figure_text(results.rmse(error)),
-          when(spec.has_targets(), result.target_rmse),
-          result.cross_validated ? when(!grows, result.cross_validated->rmse) : "",
-          when(grows && result.no_history_rmse, result.no_history_rmse),
+          planning_cell(scenario, results, result, result.evaluation),
           result.replay ? figure_text(result.replay->rmse) : "",
           when(!objective.is_error() && has_prior && !result.entropy, reported),
           when(result.entropy.has_value(), entropy.entropy),
@@ -77,22 +90,18 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
 }
 
 /// A variable's errors in its own units.
-std::vector<std::string> variable_cells(const Inputs& inputs, const Results& results,
-                                        const CaseResult& result, std::size_t v, bool has_targets) {
-  const auto shown = [](const std::optional<double>& value) {
-    return value ? figure_text(value) : "";
-  };
+std::vector<std::string> variable_cells(const Scenario& scenario, const Inputs& inputs,
+                                        const Results& results, const CaseResult& result,
+                                        std::size_t v) {
   const ErrorFigures& figures = result.variables[v];
   const Variable& variable = inputs.variables[v];
   return {std::to_string(result.number),
           variable.name,
-          variable.history.value().record.unit,
-          shown(results.rmse(figures.error_before)),
-          shown(results.rmse(figures.expected_error)),
-          has_targets ? shown(figures.target_rmse) : "",
-          inputs.grows ? "" : shown(figures.cross_validated.value_or(ReplayFigures()).rmse),
-          shown(figures.no_history_rmse),
-          shown(figures.replay.value_or(ReplayFigures()).rmse)};
+          variable.record.unit,
+          figure_text(results.rmse(figures.expected_error)),
+          planning_cell(scenario, results, figures, result.evaluation.variables[v]),
+          result.before ? figure_text(result.before->variables[v].rmse) : "",
+          figures.replay ? figure_text(figures.replay->rmse) : ""};
 }
 
 /// The only case, or else the only one of a recommended method.
@@ -111,9 +120,9 @@ std::string network_text(const NetworkFigures& network, const Mote& mote) {
   constexpr double kDay = 86400;
   std::vector<std::string> losses;
   for (std::size_t cause = 0; cause < kLossNames.size(); ++cause) {
-    const double share = network.totals.lost[cause] / network.totals.sent;
-    if (share >= kMinShown)
-      losses.push_back(fmt::format("{} {:.1f}%", kLossNames[cause], 100 * share));
+    const double fraction = network.totals.lost[cause] / network.totals.sent;
+    if (fraction >= kMinShown)
+      losses.push_back(fmt::format("{} {:.1f}%", kLossNames[cause], 100 * fraction));
   }
   std::string text = losses.empty()
                          ? "\n"
@@ -129,17 +138,17 @@ std::string network_text(const NetworkFigures& network, const Mote& mote) {
 std::string outlook_text(const Scenario& scenario, const Inputs& inputs, const Results& results,
                          const CaseResult& result) {
   std::string text = "\n" + printable(answer_text(scenario, inputs, results, result)) + "\n";
-  const auto& unseen = result.cross_validated;
+  const auto& unseen = result.evaluation.cross_validated;
   if (!unseen || inputs.variables.size() > 1) return text;
-  if (unseen->rmse_unread && !inputs.grows) {
+  if (unseen->rmse_unread && !results.grows) {
     text += fmt::format("At the stations that are not read expect {} (cross-validated{}).\n",
                         three_digits(*unseen->rmse_unread),
                         result.network ? ", with the network's losses" : "");
   }
-  if (result.no_history_rmse) {
+  if (const auto& error = result.evaluation.no_history_rmse; error && !results.over_area) {
     text += fmt::format(
         "At places with no station expect an RMSE of {} (cross-validated by hiding stations).\n",
-        three_digits(*result.no_history_rmse));
+        three_digits(*error));
   }
   return text;
 }
@@ -161,8 +170,8 @@ std::string answers_text(const Scenario& scenario, const Inputs& inputs, const R
 }  // namespace
 
 void TerminalReport::add_case(const Scenario& scenario, const Results& results,
-                              const CaseResult& result, bool grows) {
-  Row cells = case_cells(scenario, results, result, grows);
+                              const CaseResult& result) {
+  Row cells = case_cells(scenario, results, result);
   for (auto at = text_columns_ - count_of(scenario.swept.items);
        const Setting& value : scenario.swept.items) {
     cells.insert(cells.begin() + at++, flow_text(value));
@@ -178,7 +187,7 @@ void TerminalReport::add_case(const Scenario& scenario, const Results& results,
 
 void TerminalReport::add(const Scenario& scenario, const Inputs& inputs, const Results& results) {
   const DesignSpec& spec = scenario.design;
-  const Objective& objective = objective_of(spec.criterion);
+  const CriterionObjective& objective = objective_of(spec.criterion);
   const bool sweeps_criterion = scenario.swept.find("design.criterion") != nullptr;
   if (header_.empty()) {
     const std::string judge =
@@ -189,13 +198,13 @@ void TerminalReport::add(const Scenario& scenario, const Inputs& inputs, const R
     title_ = fmt::format("{}\n{} nodes, {} edges, {}{}", printable(title_of(scenario, inputs)),
                          results.nodes, inputs.graph.edges, judge,
                          scenario.swept.items.empty() ? "" : ", unless swept");
+    planning_heading_ = planning_heading(scenario, results);
     header_ = {"case",        "method",
                "budget",      "spent",
                "noise",       "sites",
                "error",       "simulated",
                "NMSE",        "over draws",
-               "RMSE",        "at targets",
-               "unseen RMSE", "with no station",
+               "RMSE",        planning_heading_,
                "replay RMSE", std::string(sweeps_criterion ? "objective" : objective.heading()),
                "entropy",     "at most",
                "efficiency",  "delivered",
@@ -205,16 +214,15 @@ void TerminalReport::add(const Scenario& scenario, const Inputs& inputs, const R
       header_.insert(header_.begin() + text_columns_++, value.key);
   }
   for (const CaseResult& result : results.cases) {
-    add_case(scenario, results, result, inputs.grows);
+    add_case(scenario, results, result);
     for (std::size_t v = 0; v < inputs.variables.size() && inputs.variables.size() > 1; ++v)
-      variables_.emplace(result.number,
-                         variable_cells(inputs, results, result, v, spec.has_targets()));
+      variables_.emplace(result.number, variable_cells(scenario, inputs, results, result, v));
   }
   const CaseResult* shown = headline_of(results.cases);
-  if (scenario.all_cases > count_of(results.cases)) return;
+  if (scenario.all_cases > scenario.cases()) return;
   if (shown != nullptr) headline_ = site_tables(*shown, inputs.nodes().space, spec);
   if (results.cases.front().curve == results.cases.back().curve)
-    headline_ += curve_table(scenario, inputs, results.cases.front());
+    headline_ += curve_table(scenario, inputs, results, results.cases.front());
   if (shown == nullptr) {
     headline_ += answers_text(scenario, inputs, results);
     return;
@@ -228,8 +236,8 @@ std::string TerminalReport::text() const {
   for (const auto& [number, cells] : cases_) rows.emplace_back(cells).resize(header_.size());
   std::string text = fmt::format("{}\n\n{}", title_, aligned(rows, text_columns_));
   if (variables_.empty()) return text + headline_;
-  rows = {{"case", "variable", "unit", "RMSE before", "RMSE", "at targets", "unseen RMSE",
-           "with no station", "replay RMSE"}};
+  rows = {{"case", "variable", "unit", "RMSE", planning_heading_, "without the new sites",
+           "replay RMSE"}};
   for (const auto& [number, cells] : variables_) rows.push_back(cells);
   return text + "\nThose errors are in each variable's standard deviations. In their own units:\n" +
          aligned(rows, 3) + headline_;

@@ -2,6 +2,7 @@
 
 #include <map>
 
+#include "vantage/sim/setup/inputs.hpp"
 #include "vantage/sim/study/results.hpp"
 
 namespace vantage {
@@ -15,10 +16,10 @@ class TerminalReport {
 
  private:
   using Row = std::vector<std::string>;
-  void add_case(const Scenario& scenario, const Results& results, const CaseResult& result,
-                bool grows);
+  void add_case(const Scenario& scenario, const Results& results, const CaseResult& result);
 
   std::string title_;
+  std::string planning_heading_;
   Row header_;
   Index text_columns_ = 2;
   std::map<Index, Row> cases_;

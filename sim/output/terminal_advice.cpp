@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "vantage/sim/output/text_table.hpp"
+#include "vantage/sim/output/format/text_table.hpp"
 
 namespace vantage {
 
@@ -31,24 +31,23 @@ std::string loss_text(const std::optional<double>& error) {
 }
 
 Cells advice_cells(const CaseResult& result, Index k) {
-  if (!result.planning_rmse) return {loss_text(result.error_if_lost(k)), "", "", "", ""};
+  if (result.site_advice.empty()) return {loss_text(result.error_if_lost(k)), "", "", "", ""};
   const auto& [rmse, folds, substitute] = result.site_advice[k];
-  return {"", loss_text(rmse), folds ? fmt::format("{}/{}", *folds, result.fold_sites.size()) : "",
-          !substitute                ? ""
-          : substitute->name.empty() ? substitute->id
-                                     : substitute->name,
+  const NodeLabels& labels = result.substitute_labels;
+  return {"", loss_text(rmse), folds ? fmt::format("{}/{}", *folds, result.folds) : "",
+          (labels.names[k].empty() ? labels.ids : labels.names)[k],
           substitute ? short_number(substitute->rmse) : ""};
 }
 
 std::string next_table(const CaseResult& result, Space space, bool priced) {
   std::vector<Cells> rows{joined(
-      site_header(space), {"cost", result.planning_rmse ? "RMSE with it" : "error removed"})};
+      site_header(space), {"cost", result.rmse_after.empty() ? "error removed" : "RMSE with it"})};
   for (std::size_t k = 0; k < result.advice.additions.size(); ++k) {
     const auto& addition = result.advice.additions[k];
     rows.push_back(
         joined(site_cells(result.addition_labels, k, space, addition.coordinates),
                {priced ? short_number(addition.cost) : "",
-                short_number(result.planning_rmse ? result.rmse_after[k] : addition.gain)}));
+                short_number(result.rmse_after.empty() ? addition.gain : result.rmse_after[k])}));
   }
   return rows.size() > 1 ? "\nThe next sites to add, in turn:\n" + aligned(rows, 2) : "";
 }
@@ -76,8 +75,8 @@ std::string site_tables(const CaseResult& result, Space space, const DesignSpec&
   std::string text;
   if (rows.size() > 1) {
     text = fmt::format("\nThe {}sites of case {} ({}):\n{}", spec.adds ? "new " : "", result.number,
-                       result.planning_rmse
-                           ? "with all of them the RMSE is " + short_number(*result.planning_rmse)
+                       !result.site_advice.empty()
+                           ? "with all of them the RMSE is " + short_number(result.evaluation.rmse)
                            : fmt::format("{}squared error, summed over the nodes",
                                          spec.has_targets() ? "weighted " : ""),
                        aligned(rows, 2));
@@ -86,7 +85,8 @@ std::string site_tables(const CaseResult& result, Space space, const DesignSpec&
   return text + next_table(result, space, priced);
 }
 
-std::string curve_table(const Scenario& scenario, const Inputs& inputs, const CaseResult& result) {
+std::string curve_table(const Scenario& scenario, const Inputs& inputs, const Results& results,
+                        const CaseResult& result) {
   if (!result.curve) return "";
   const ErrorCurve& curve = *result.curve;
   std::vector<Cells> rows{
@@ -105,9 +105,10 @@ std::string curve_table(const Scenario& scenario, const Inputs& inputs, const Ca
   for (std::size_t v = 0; v < curve.variables.size() && curve.variables.size() > 1; ++v)
     add(inputs.variables[v].name, curve.variables[v].chosen);
   return fmt::format("\nHow many are enough (RMSE {}):\n{}",
-                     curve.unseen                    ? "on unseen data"
-                     : scenario.design.has_targets() ? "at the targets"
-                                                     : "under the prior",
+                     scenario.design.has_targets() ? "at the targets"
+                     : results.over_area           ? "at places with no sensor"
+                     : inputs.has_history()        ? "on unseen data"
+                                                   : "under the prior",
                      aligned(rows, 1));
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "vantage/sim/setup/inputs.hpp"
 #include "vantage/sim/study/results.hpp"
 
 // What the terminal shows of one design.
@@ -10,6 +11,7 @@ namespace vantage {
 std::string site_tables(const CaseResult& result, Space space, const DesignSpec& spec);
 
 /// The error against the number of sites.
-std::string curve_table(const Scenario& scenario, const Inputs& inputs, const CaseResult& result);
+std::string curve_table(const Scenario& scenario, const Inputs& inputs, const Results& results,
+                        const CaseResult& result);
 
 }  // namespace vantage

@@ -5,34 +5,23 @@
 
 namespace vantage {
 
-namespace {
-
-std::vector<Index> distinct(std::vector<Index> sinks) {
-  std::ranges::sort(sinks);
-  sinks.erase(std::unique(sinks.begin(), sinks.end()), sinks.end());
-  return sinks;
-}
-
-}  // namespace
-
-Network::Network(NetworkPart part, Layout positions, std::vector<Index> sinks, const Mote& mote,
-                 Index most_whole)
+Network::Network(NetworkPart part, Layout positions, const std::vector<Index>& sinks,
+                 const Mote& mote, Index max_whole)
     : part_(std::move(part)),
       positions_(std::move(positions)),
       mote_(mote),
-      tree_(route_across_ranks(part_.comm, positions_.total(), part_.share,
-                               distinct(std::move(sinks)))),
-      repairs_anywhere_(positions_.total() <= most_whole) {}
+      tree_(route_across_ranks(part_.comm, positions_.total(), part_.links, sinks)),
+      repairs_anywhere_(positions_.total() <= max_whole) {}
 
 std::shared_ptr<const Subnetwork> Network::used_by(const Design& design, Index rounds) const {
   constexpr Index kLongestListening = 200;  // symbols, that contention can add to an attempt
-  const double dearest_round =
+  const double max_round_joules =
       mote_.idle_joules() + static_cast<double>(design.total_readings() * (mote_.retries + 1)) *
                                 (mote_.sender_joules() + mote_.receiver_joules() +
                                  mote_.listening_joules(kLongestListening));
   const bool repairs =
       rounds > 0 && (mote_.failure_rate > 0 ||
-                     static_cast<double>(rounds) * dearest_round >= mote_.battery_joules);
+                     static_cast<double>(rounds) * max_round_joules >= mote_.battery_joules);
   if (repairs && repairs_anywhere_) {
     if (!whole_)
       whole_ =

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/problem/problem.hpp"
 #include "vantage/sim/radio/subnetwork.hpp"
 #include "vantage/sim/radio/traffic.hpp"
 
@@ -14,8 +14,8 @@ class Network {
   static constexpr Index kMaxWholeMotes = 100'000;
 
   /// Collective.
-  Network(NetworkPart part, Layout positions, std::vector<Index> sinks, const Mote& mote,
-          Index most_whole = kMaxWholeMotes);
+  Network(NetworkPart part, Layout positions, const std::vector<Index>& sinks, const Mote& mote,
+          Index max_whole = kMaxWholeMotes);
 
   const RoutingTree& tree() const { return tree_; }
   /// How the ranks divide the motes in their results.

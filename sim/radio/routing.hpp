@@ -32,26 +32,9 @@ class RoutingTree {
   Index sinks_ = 0;
 };
 
-/// One rank's share of a network's links.
-struct LinkShare {
-  std::vector<Link> links = {};
-  std::vector<Index> lines = {};  ///< of each link, if they come from a file
-
-  /// Decides among routes that tie, however the links are shared: the file's order, or the ends'.
-  Index order(std::size_t e) const {
-    return lines.empty() ? (Index{links[e].from} << 32) + links[e].to : lines[e];
-  }
-};
-
-/// A link on its way to the other ranks.
-struct OrderedLink {
-  Link link;
-  Index order;
-};
-
-/// Finds the tree from the ranks' links, and gives it to all. `sinks` are distinct, and ascend.
-/// Collective.
-RoutingTree route_across_ranks(const Communicator& comm, Index nodes, const LinkShare& share,
-                               const std::vector<Index>& sinks);
+/// Finds the tree from the ranks' links, and gives it to all. Of next hops that tie, a node takes
+/// the one with fewest transmissions left, and then the earliest position. Collective.
+RoutingTree route_across_ranks(const Communicator& comm, Index nodes,
+                               const std::vector<Link>& links, const std::vector<Index>& sinks);
 
 }  // namespace vantage

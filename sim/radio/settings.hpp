@@ -47,7 +47,7 @@ struct Mote {
   double round_seconds = 1;
   double battery_joules = 18720;
   double failure_rate = 0;  ///< per node and round
-  double duty_cycle = 1;    ///< the share of a round at idle_mw; the rest is at sleep_mw
+  double duty_cycle = 1;    ///< the fraction of a round at idle_mw; the rest is at sleep_mw
   double sleep_mw = 0;
   double baseline_mw = 0;
   MacKind mac = MacKind::ideal;

@@ -1,6 +1,7 @@
 #include "vantage/sim/radio/subnetwork.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "vantage/core/base/error.hpp"
 #include "vantage/sim/common/machine.hpp"
@@ -9,22 +10,19 @@ namespace vantage {
 
 namespace {
 
-/// All ranks' links among the motes inside, in their order. Collective.
+/// All ranks' links among the motes inside, in the order of their ends. Collective.
 std::vector<Link> gather_links(const NetworkPart& part, const std::vector<bool>& inside) {
   constexpr double kBytesPerLink = 64;
-  const auto& own = part.share.links;
-  std::vector<OrderedLink> found;
-  for (std::size_t e = 0; e < own.size(); ++e) {
-    if (inside[own[e].from] && inside[own[e].to]) found.push_back({own[e], part.share.order(e)});
-  }
+  std::vector<Link> found;
+  std::ranges::copy_if(part.links, std::back_inserter(found),
+                       [&](const Link& link) { return inside[link.from] && inside[link.to]; });
   const double bytes = kBytesPerLink * static_cast<double>(part.comm.sum(count_of(found)));
   if (const auto shortage = memory_shortage(part.comm, bytes * part.comm.size()))
     throw InputError("network: giving every rank the links that the trials may use " + *shortage);
   found = part.comm.gather(found);
-  std::ranges::sort(found, {}, &OrderedLink::order);
-  std::vector<Link> links(found.size());
-  std::ranges::transform(found, links.begin(), &OrderedLink::link);
-  return links;
+  std::ranges::sort(found, {},
+                    [](const Link& link) { return std::tuple(link.from, link.to, link.delivery); });
+  return found;
 }
 
 }  // namespace
@@ -79,7 +77,7 @@ void widen_for_repairs(const NetworkPart& part, std::vector<bool>& inside) {
        ++hop) {
     std::vector<bool> seen = inside;
     std::vector<Local> reached;
-    for (const Link& link : part.share.links) {
+    for (const Link& link : part.links) {
       if (!inside[link.from] || seen[link.to] || link.delivery <= 0) continue;
       seen[link.to] = true;
       reached.push_back(link.to);

@@ -8,7 +8,7 @@ namespace vantage {
 /// The motes and links that one rank holds.
 struct NetworkPart {
   Communicator comm;
-  LinkShare share = {};  ///< the links from its motes
+  std::vector<Link> links = {};  ///< those from its motes
   /// These three are for links that come from a channel. Only contention needs the points.
   std::optional<Channel> channel = {};
   Space space = Space::none;

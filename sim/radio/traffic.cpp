@@ -48,8 +48,8 @@ std::optional<double> Latencies::mean() const {
   return std::accumulate(sums_.begin(), sums_.end(), 0.0) / count;
 }
 
-std::optional<double> Latencies::quantile(double share) const {
-  double left = share * std::accumulate(counts_.begin(), counts_.end(), 0.0);
+std::optional<double> Latencies::quantile(double fraction) const {
+  double left = fraction * std::accumulate(counts_.begin(), counts_.end(), 0.0);
   for (std::size_t bin = 0; bin < counts_.size(); ++bin) {
     left -= counts_[bin];
     if (left <= 0 && counts_[bin] > 0) return sums_[bin] / counts_[bin];

@@ -54,7 +54,7 @@ class Latencies {
   void sum_over(const Communicator& comm);
   /// None if nothing was added.
   std::optional<double> mean() const;
-  std::optional<double> quantile(double share) const;
+  std::optional<double> quantile(double fraction) const;
 
  private:
   std::vector<double> counts_;

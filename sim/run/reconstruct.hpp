@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "vantage/core/model/model.hpp"
 #include "vantage/sim/common/log.hpp"
 #include "vantage/sim/input/options.hpp"
 #include "vantage/sim/input/text/text.hpp"
@@ -11,7 +12,7 @@ namespace vantage {
 struct EstimateArrays;
 
 struct ReconstructRequest {
-  Path model;
+  Path model;  ///< its folder
   std::vector<Path> readings;
   Path estimates;
   std::optional<Path> deviations;
@@ -24,7 +25,8 @@ struct ReconstructRequest {
 };
 
 /// Estimates every node in each row of a table of readings, and returns the text for the terminal.
-/// It does not communicate.
-std::string reconstruct_table(const ReconstructRequest& request, Log& log);
+/// The model is whole. `request.model` only names it in errors, and keeps its files from being
+/// overwritten. It does not communicate.
+std::string reconstruct_table(const Model& model, const ReconstructRequest& request, Log& log);
 
 }  // namespace vantage

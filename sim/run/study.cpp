@@ -7,10 +7,9 @@
 #include "vantage/sim/output/results_folder.hpp"
 #include "vantage/sim/output/stores/basis_store.hpp"
 #include "vantage/sim/output/terminal.hpp"
-#include "vantage/sim/scenario/sweep.hpp"
+#include "vantage/sim/settings/sweep.hpp"
 #include "vantage/sim/study/cases.hpp"
 #include "vantage/sim/study/forecast.hpp"
-#include "vantage/sim/study/planner.hpp"
 
 namespace vantage {
 
@@ -22,11 +21,11 @@ std::string sizes_text(const Inputs& inputs) {
                   inputs.graph.edges, inputs.components.count);
   if (!inputs.band.empty())
     text += fmt::format("band        {} eigenvectors\n", inputs.band.size());
-  for (const Variable& variable : inputs.variables) {
-    const std::string of = variable.name.empty() ? "" : " of " + printable(variable.name);
-    if (variable.history) text += fmt::format("history     {} rows{}\n", variable.rows(), of);
-    if (variable.replay)
-      text += fmt::format("replay      {} rows{}\n", variable.replay->history.times.size(), of);
+  for (std::size_t v = 0; const auto& [history, replay] : inputs.files) {
+    const std::string& name = inputs.variables[v++].name;
+    const std::string of = name.empty() ? "" : " of " + printable(name);
+    if (history) text += fmt::format("history     {} rows{}\n", history->history.times.size(), of);
+    if (replay) text += fmt::format("replay      {} rows{}\n", replay->history.times.size(), of);
   }
   return text;
 }
@@ -71,14 +70,14 @@ class Stages {
   const Inputs& read_and_check(const Scenario& scenario, bool last, double times) {
     const Inputs& inputs = read(scenario, last, times);
     log_.print_notes();
-    Planner(scenario, inputs).check_limits(log_);
+    check_limits(scenario, inputs, log_);
     return inputs;
   }
 
   const FittedModel& fit(const Scenario& scenario, const Inputs& inputs, StageClock& clock) {
-    const std::string settings = prior_settings(scenario, inputs);
+    const std::string settings = prior_fingerprint(scenario, inputs);
     if (model_ && settings == settings_) {
-      model_->noise_levels = noise_levels(scenario, inputs, *model_);
+      set_noise(scenario, inputs, *model_);
       return *model_;
     }
     clock.enter("spectrum");
@@ -118,6 +117,8 @@ void for_each_variant(const Scenario& scenario, Log& log,
     if (variant != variants.front()) log.set_context(variant_text(*variant));
     try {
       work(*variant, left--);
+    } catch (const OptionError& error) {
+      throw InputError(variant->error(error.key(), error.cause()).what() + variant_text(*variant));
     } catch (const InputError& error) {
       throw InputError(error.what() + variant_text(*variant));
     }
@@ -127,23 +128,26 @@ void for_each_variant(const Scenario& scenario, Log& log,
 
 /// The files are opened once the inputs have passed their checks.
 std::string run_into(const Communicator& comm, const Scenario& scenario,
-                     const std::function<std::unique_ptr<FileSink>()>& open, Log& log) {
+                     const std::function<std::unique_ptr<FileSink>()>& open, Log& log,
+                     std::optional<Model>* kept = nullptr) {
   constexpr double kRunOverReading = 6;
   StageClock clock;
   Stages stages(comm, log);
   std::optional<ResultsFolder> folder;
   TerminalReport terminal;
+  Index cases = 0;
   for_each_variant(scenario, log, [&](const Scenario& variant, Index left) {
     const auto times = static_cast<double>(left);
     clock.enter("graph");
     const Inputs& inputs = stages.read_and_check(variant, left == 1, kRunOverReading * times);
     const Forecast forecast(variant, inputs);
     const double fitting = folder ? 0 : forecast.fitting();
-    if (!folder) folder.emplace(comm, open(), scenario);
+    if (!folder) folder.emplace(comm, open(), scenario, kept);
     log.progress().plan(fitting + times * forecast.cases());
 
     const FittedModel& model = stages.fit(variant, inputs, clock);
-    const Results results = run_cases(variant, inputs, model, clock, log);
+    const Results results = run_cases(variant, inputs, model, cases + 1, clock, log);
+    cases += count_of(results.cases);
 
     clock.enter("output");
     log.progress().begin("writing the results", forecast.writing());
@@ -164,9 +168,9 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
 }
 
 std::string run_study(const Communicator& comm, const Scenario& scenario, FileContents& files,
-                      Log& log) {
+                      std::optional<Model>& model, Log& log) {
   return run_into(
-      comm, scenario, [&] { return std::make_unique<MemorySink>(comm, files); }, log);
+      comm, scenario, [&] { return std::make_unique<MemorySink>(comm, files); }, log, &model);
 }
 
 std::string check_study(const Communicator& comm, const Scenario& scenario, Log& log) {

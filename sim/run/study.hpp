@@ -1,8 +1,9 @@
 #pragma once
 
+#include "vantage/core/model/model.hpp"
+#include "vantage/core/store/files/file_sink.hpp"
 #include "vantage/sim/common/log.hpp"
-#include "vantage/sim/output/folder/file_sink.hpp"
-#include "vantage/sim/scenario/scenario.hpp"
+#include "vantage/sim/settings/scenario.hpp"
 
 namespace vantage {
 
@@ -11,9 +12,10 @@ namespace vantage {
 std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& path,
                       Log& log);
 
-/// The same, with the files kept in memory on every rank.
+/// The same, with the files kept in memory on every rank. If they hold a model, `model` gets it
+/// whole.
 std::string run_study(const Communicator& comm, const Scenario& scenario, FileContents& files,
-                      Log& log);
+                      std::optional<Model>& model, Log& log);
 
 /// Reads and checks everything that a scenario names, and returns its sizes as text. Collective.
 std::string check_study(const Communicator& comm, const Scenario& scenario, Log& log);

@@ -9,8 +9,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "vantage/core/base/signals.hpp"
 #include "vantage/sim/common/assets.hpp"
-#include "vantage/sim/common/signals.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/text/text.hpp"
 

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
+#include "vantage/core/store/files/output_folder.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/output/folder/output_folder.hpp"
 #include "vantage/sim/output/report/page.hpp"
 #include "vantage/sim/scaling/launch.hpp"
-#include "vantage/sim/scenario/scenario.hpp"
+#include "vantage/sim/settings/scenario.hpp"
 
 namespace vantage {
 

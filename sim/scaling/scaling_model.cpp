@@ -6,7 +6,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "vantage/sim/output/text_table.hpp"
+#include "vantage/sim/output/format/text_table.hpp"
 
 namespace vantage {
 
@@ -22,18 +22,18 @@ double total_of(const Json& values) {
 /// One stage of one run. Work is a rank's time outside communication calls.
 Json measure_stage(const Json& stage) {
   double seconds = 0;
-  double most_work = 0;
+  double max_work = 0;
   for (std::size_t r = 0; r < stage["seconds"].size(); ++r) {
     seconds = std::max(seconds, stage["seconds"][r].get<double>());
-    most_work =
-        std::max(most_work, stage["seconds"][r].get<double>() - stage["waiting"][r].get<double>());
+    max_work =
+        std::max(max_work, stage["seconds"][r].get<double>() - stage["waiting"][r].get<double>());
   }
   const double mean_work = (total_of(stage["seconds"]) - total_of(stage["waiting"])) /
                            static_cast<double>(stage["seconds"].size());
   return {{"seconds", seconds},
           {"efficiency", nullptr},
-          {"imbalance", mean_work > 0 ? most_work / mean_work : 1},
-          {"work_seconds", most_work},
+          {"imbalance", mean_work > 0 ? max_work / mean_work : 1},
+          {"work_seconds", max_work},
           {"bytes", std::llround(total_of(stage["bytes"]))},
           {"messages", std::llround(total_of(stage["messages"]))},
           {"collectives", stage["collectives"].front()}};
@@ -43,12 +43,12 @@ Json measure_stage(const Json& stage) {
 /// boundary of its part of a plane, and a collective takes log2(ranks) message times.
 double projected_seconds(const Json& stage, double measured, double ranks, bool weak,
                          const Interconnect& network) {
-  const double share = weak ? 1 : measured / ranks;
+  const double fraction = weak ? 1 : measured / ranks;
   const double sides = std::min(6.0, ranks - 1) / std::clamp(measured - 1, 1.0, 6.0);
   const double messages = stage["messages"].get<double>() / measured * sides;
   const double bytes =
-      stage["bytes"].get<double>() / measured * std::sqrt(share) * std::min(sides, 4.0);
-  return stage["work_seconds"].get<double>() * share + bytes / network.bandwidth +
+      stage["bytes"].get<double>() / measured * std::sqrt(fraction) * std::min(sides, 4.0);
+  return stage["work_seconds"].get<double>() * fraction + bytes / network.bandwidth +
          (messages + stage["collectives"].get<double>() * std::log2(ranks)) * network.latency;
 }
 
@@ -112,8 +112,9 @@ Json analyse_scaling(const std::vector<Json>& summaries, bool weak, Index cores,
 std::string scaling_tables(const Json& analysis) {
   std::vector<std::vector<std::string>> rows{{"stage", "ranks", "nodes", "seconds", "efficiency",
                                               "imbalance", "bytes", "messages", "collectives", ""}};
-  const auto percent = [](const Json& share) {
-    return short_number(share) == "-" ? "-" : fmt::format("{:.0f}%", 100 * share.get<double>());
+  const auto percent = [](const Json& fraction) {
+    return short_number(fraction) == "-" ? "-"
+                                         : fmt::format("{:.0f}%", 100 * fraction.get<double>());
   };
   for (const auto& [name, unused] : analysis["runs"].front()["stages"].items()) {
     for (const Json& run : analysis["runs"]) {

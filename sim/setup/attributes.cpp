@@ -7,12 +7,14 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/input/graphs/id_file.hpp"
-#include "vantage/sim/input/tables/position_doubts.hpp"
+#include "vantage/sim/input/tables/position_warnings.hpp"
 #include "vantage/sim/setup/grid_setup.hpp"
 
 namespace vantage {
 
 namespace {
+
+constexpr double kBlank = std::numeric_limits<double>::quiet_NaN();
 
 /// Reads attributes in the order of the list.
 class AttributeReader {
@@ -20,11 +22,12 @@ class AttributeReader {
   AttributeReader(const Scenario& scenario, const NodeList& list, const InputContext& context)
       : scenario_(scenario), list_(list), context_(context) {}
 
-  /// Numbers above 0, or from 0 if `zero` is allowed. Cells that `excused` marks may be empty.
+  /// Numbers above 0, or from 0 if `zero` is allowed. Rows that `excused` marks may be blank, and
+  /// then count as 0.
   std::vector<double> numbers(std::string_view key, const std::string& name, bool zero,
                               const std::vector<double>& excused = {}) const {
     const auto [table, column] = find_column(key, name);
-    std::vector<double> values(table->rows(), 1.0);
+    std::vector<double> values(table->rows(), kBlank);
     comm().agree([&, &table = *table, column = column] {
       for (Index r = 0; r < table.rows(); ++r) {
         if (!excused.empty() && excused[r] > 0 && is_missing_code(table.cell(r, column))) continue;
@@ -37,7 +40,7 @@ class AttributeReader {
         }
       }
     });
-    return with_cells(key, std::move(values));
+    return with_cells(key, std::move(values), 0);
   }
 
   /// Any numbers, but none that stands for a missing one.
@@ -102,11 +105,11 @@ class AttributeReader {
     for (Index r = 0; r < table->rows(); ++r) {
       const auto cell = table->cell(r, column);
       values.push_back(
-          cell.empty() ? -1
+          cell.empty() ? kBlank
                        : static_cast<double>(std::lower_bound(names.begin(), names.end(), cell) -
                                              names.begin()));
     }
-    return with_cells("design.regions", std::move(values));
+    return with_cells("design.regions", std::move(values), -1);
   }
 
   void require_coordinates(std::string_view key) const {
@@ -117,10 +120,19 @@ class AttributeReader {
  private:
   const Communicator& comm() const { return list_.layout().comm(); }
 
-  std::vector<double> with_cells(std::string_view key, std::vector<double> values) const {
-    if (list_.cells() > 0)
-      context_.log.note(fmt::format("{}: each cell takes that of the nearest listed node", key));
-    return spread_to_cells(list_, std::move(values));
+  /// Adds the grid's cells to the listed nodes' values, and only then replaces the blanks.
+  std::vector<double> with_cells(std::string_view key, std::vector<double> values,
+                                 double for_blank) const {
+    const auto is_blank = [](double value) { return std::isnan(value); };
+    if (list_.cells() > 0) {
+      if (!comm().any(!std::ranges::all_of(values, is_blank)))
+        throw scenario_.error(key, "is blank for every listed node, so the grid's cells have none");
+      context_.log.note(
+          fmt::format("{}: each cell takes that of the nearest listed node that has one", key));
+      values = spread_to_cells(list_, std::move(values));
+    }
+    std::ranges::replace_if(values, is_blank, for_blank);
+    return values;
   }
 
   bool stands_for_missing(std::string_view cell, std::optional<double> value) const {
@@ -223,7 +235,11 @@ NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
   }
   attributes.existing = reader.counts("design.existing", design.existing);
   attributes.forbidden = reader.counts("design.forbidden", design.forbidden);
-  if (design.given) attributes.given = reader.counts("design.given", *design.given);
+  for (const GivenSpec& given : design.given) {
+    const std::string own_key = "design.given." + given.name;
+    const bool is_named = scenario.find("design.given")->kind == Setting::Kind::map;
+    attributes.given.push_back(reader.counts(is_named ? own_key : "design.given", given.nodes));
+  }
   if (design.targets) attributes.targets = reader.counts("design.targets", *design.targets);
   for (auto* flags : {&attributes.existing, &attributes.targets}) {
     for (double& flag : *flags) flag = std::min(flag, 1.0);
@@ -245,11 +261,13 @@ NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
   if (design.regions)
     attributes.regions = reader.regions(design.regions->column, attributes.region_count);
 
-  for (auto* values :
-       {&attributes.noise, &attributes.means, &attributes.costs, &attributes.targets,
-        &attributes.existing, &attributes.forbidden, &attributes.given, &attributes.regions}) {
-    if (comm.any(!values->empty())) *values = to_listed.fetch<double>(*values);
-  }
+  const auto move_to_partition = [&](std::vector<double>& values) {
+    if (comm.any(!values.empty())) values = to_listed.fetch<double>(values);
+  };
+  for (auto* values : {&attributes.noise, &attributes.means, &attributes.costs, &attributes.targets,
+                       &attributes.existing, &attributes.forbidden, &attributes.regions})
+    move_to_partition(*values);
+  std::ranges::for_each(attributes.given, move_to_partition);
   const auto& names = scenario.signal.covariates;
   for (Index c = 0; c < count_of(names); ++c) {
     const auto values =

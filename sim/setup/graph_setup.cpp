@@ -13,6 +13,7 @@
 #include "vantage/sim/input/readings/export_stations.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/input/readings/variables.hpp"
+#include "vantage/sim/input/tables/attribute_table.hpp"
 #include "vantage/sim/input/tables/points_table.hpp"
 #include "vantage/sim/setup/grid_setup.hpp"
 
@@ -54,6 +55,7 @@ class GraphSetup {
     }
     inputs_.list = list ? *std::move(list) : stations_of_history();
     if (!scenario_.signal.history.empty()) arrange_history();
+    if (spec_.attributes) add_attribute_table(context_, *spec_.attributes, inputs_.list);
     if (spec_.grid) inputs_.raster = add_grid(context_, scenario_, inputs_.list);
     if (file) {
       join_by_edges(std::move(file->edges));
@@ -62,7 +64,7 @@ class GraphSetup {
     } else {
       join_by_distance();
     }
-    for (Variable& variable : inputs_.variables) {
+    for (VariableFiles& variable : inputs_.files) {
       if (variable.history) move_to_nodes(*variable.history, inputs_.nodes());
     }
   }
@@ -138,14 +140,14 @@ class GraphSetup {
     }
     match_times(histories);
     for (std::size_t v = 0; v < histories.size(); ++v)
-      inputs_.variables[v].history = std::move(histories[v]);
+      inputs_.files[v].history = std::move(histories[v]);
   }
 
-  /// This rank's share of each variable's history.
+  /// This rank's part of each variable's history.
   std::vector<const RowMatrix*> histories() const {
     std::vector<const RowMatrix*> all;
-    all.reserve(inputs_.variables.size());
-    for (const Variable& variable : inputs_.variables)
+    all.reserve(inputs_.files.size());
+    for (const VariableFiles& variable : inputs_.files)
       all.push_back(&variable.history.value().history.values);
     return all;
   }
@@ -169,7 +171,7 @@ class GraphSetup {
   }
 
   void join_by_correlation() {
-    if (!inputs_.has_history() && !covariance_)
+    if (scenario_.signal.history.empty() && !covariance_)
       throw scenario_.error("graph",
                             "needs coordinates, edges or signal.history to join its nodes");
     if (spec_.connect.neighbors == 0)

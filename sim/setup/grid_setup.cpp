@@ -34,11 +34,11 @@ std::array<double, 2> cell_size(const GridSpec& spec, Space space, const Bounds&
   constexpr double kUsualCells = 2500;
   constexpr int kStepDigits = 4;
   const bool in_km = space == Space::globe && spec.unit != GridSpec::Unit::degrees;
-  const double middle = (bounds.least[1] + bounds.most[1]) / 2;
+  const double middle = (bounds.min[1] + bounds.max[1]) / 2;
   const double across = in_km ? kKmPerDegree * std::cos(kRadiansPerDegree * middle) : 1;
   const double up = in_km ? kKmPerDegree : 1;
   const double area =
-      across * (bounds.most[0] - bounds.least[0]) * up * (bounds.most[1] - bounds.least[1]);
+      across * (bounds.max[0] - bounds.min[0]) * up * (bounds.max[1] - bounds.min[1]);
   const double step =
       spec.step.value_or(area > 0 ? to_digits(std::sqrt(area / kUsualCells), 1) : 1);
   if (!in_km) return {step, step};
@@ -50,10 +50,10 @@ struct Cells {
   std::vector<Point> centres;
 };
 
-class GridLayer {
+class GridBuilder {
  public:
   /// The arguments must outlive this.
-  GridLayer(const InputContext& context, const Scenario& scenario, Space space)
+  GridBuilder(const InputContext& context, const Scenario& scenario, Space space)
       : context_(context), scenario_(scenario), spec_(scenario.graph.grid.value()), space_(space) {}
 
   Cells lay(const std::vector<Point>& listed) const {
@@ -61,11 +61,11 @@ class GridLayer {
                           ? Area::read(context_, open_members(*spec_.area, context_.room()), space_)
                           : Area::hull_of(listed, space_);
     const Bounds bounds = area.bounds(context_);
-    if (!(bounds.least[0] < bounds.most[0] && bounds.least[1] < bounds.most[1])) throw empty();
+    if (!(bounds.min[0] < bounds.max[0] && bounds.min[1] < bounds.max[1])) throw empty();
     const auto raster = raster_over(bounds, cell_size(spec_, space_, bounds));
     if (!raster) throw too_many(fmt::format("over {} cells around the area", Raster::kMaxCells));
     if (raster->cells() == 1 &&
-        raster->step[0] > kMaxStepOverSize * (bounds.most[0] - bounds.least[0]))
+        raster->step[0] > kMaxStepOverSize * (bounds.max[0] - bounds.min[0]))
       throw empty();
     Cells cells{*raster, centres_in(area, *raster)};
     if (cells.centres.empty()) throw empty();
@@ -118,8 +118,8 @@ class GridLayer {
     }
     if (!on_globe) return;
     const auto width = [](double latitude) { return std::cos(kRadiansPerDegree * latitude); };
-    const double ratio = width(std::clamp(0.0, used.least[1], used.most[1])) /
-                         std::min(width(used.least[1]), width(used.most[1]));
+    const double ratio = width(std::clamp(0.0, used.min[1], used.max[1])) /
+                         std::min(width(used.min[1]), width(used.max[1]));
     if (ratio < kUnequalAreas) return;
     context_.log.warn(
         fmt::format("graph.grid: cells nearest the equator are {:.2g} times as large as those "
@@ -195,7 +195,7 @@ Raster add_grid(const InputContext& context, const Scenario& scenario, NodeList&
   const auto listed = listed_coordinates(list);
   const InputContext alone = context.alone();
   Cells cells;
-  comm.agree([&] { cells = GridLayer(alone, scenario, space).lay(listed); });
+  comm.agree([&] { cells = GridBuilder(alone, scenario, space).lay(listed); });
   require_memory(comm, scenario, "graph.grid",
                  kBytesPerCell * static_cast<double>(cells.centres.size()));
   if (comm.rank() + 1 < comm.size()) cells.centres.clear();
@@ -211,12 +211,13 @@ Raster add_grid(const InputContext& context, const Scenario& scenario, NodeList&
 }
 
 std::vector<double> spread_to_cells(const NodeList& list, std::vector<double> values) {
-  if (list.cells() == 0) return values;
   const PointSet& points = list.points();
   const auto all = list.layout().comm().gather(values);
   std::vector<PointIndex::Item> items;
-  for (const Point& point : listed_coordinates(list))
-    items.push_back({embed(points.space, point), count_of(items), 0});
+  const auto listed = listed_coordinates(list);
+  for (Index i = 0; i < count_of(listed); ++i) {
+    if (!std::isnan(all[i])) items.push_back({embed(points.space, listed[i]), i, 0});
+  }
   const PointIndex index(std::move(items), 3);
   std::vector<Neighbor> found;
   while (values.size() < points.coordinates.size()) {

@@ -9,7 +9,7 @@ namespace vantage {
 Raster add_grid(const InputContext& context, const Scenario& scenario, NodeList& list);
 
 /// Extends values of this rank's listed nodes to its cells, each of which takes that of the nearest
-/// listed node. Collective.
+/// listed node whose value is not NaN. Some rank has such a node. Collective.
 std::vector<double> spread_to_cells(const NodeList& list, std::vector<double> values);
 
 }  // namespace vantage

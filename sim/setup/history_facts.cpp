@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "vantage/core/learn/reporting.hpp"
+#include "vantage/core/data/reporting.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/setup/inputs.hpp"
 
@@ -21,20 +21,24 @@ std::vector<Index> flags_by_position(const Nodes& nodes, const std::vector<doubl
 }
 
 void warn_of_stopped(const Inputs& inputs, const Readings& readings,
-                     const std::vector<Stopped>& stopped, bool adds, Log& log) {
+                     const std::vector<StationRecord>& stopped, bool adds, Log& log) {
   constexpr Index kMaxNamed = 20;
   const auto ids = inputs.list.all_ids();
-  const auto existing = flags_by_position(inputs.nodes(), inputs.attributes.existing);
-  const auto given = flags_by_position(inputs.nodes(), inputs.attributes.given);
+  std::vector<std::vector<Index>> in_use{
+      flags_by_position(inputs.nodes(), inputs.attributes.existing)};
+  for (const auto& counts : inputs.attributes.given)
+    in_use.push_back(flags_by_position(inputs.nodes(), counts));
   const auto forbidden = flags_by_position(inputs.nodes(), inputs.attributes.forbidden);
   std::vector<std::string> dropped;
   std::vector<std::string> staying;
-  for (const auto& [node, last_row] : stopped) {
-    const bool stays = existing[node] + given[node] > 0;
+  for (const StationRecord& record : stopped) {
+    const Index node = record.position;
+    const bool stays =
+        std::ranges::any_of(in_use, [node](const auto& flags) { return flags[node] > 0; });
     if (!stays && forbidden[node] > 0) continue;
     (stays ? staying : dropped)
         .push_back(fmt::format("{} (last {}; {:.2g}% of the times)", in_quotes(ids[node]),
-                               readings.time_labels[last_row],
+                               readings.time_labels[record.last_row],
                                100 * static_cast<double>(readings.ranges[node].readings) /
                                    static_cast<double>(readings.time_labels.size())));
   }
@@ -54,63 +58,21 @@ void warn_of_stopped(const Inputs& inputs, const Readings& readings,
 
 bool varies(const Readings& readings) {
   return std::ranges::any_of(readings.ranges,
-                             [](const ColumnRange& range) { return range.least < range.most; });
-}
-
-/// Returns the stations that have stopped, by position. Collective.
-std::vector<Stopped> judge_variable(Variable& variable, const Nodes& nodes, bool keeps_stopped) {
-  constexpr double kLongSilenceDays = 90;
-  const Readings& readings = variable.history.value();
-  const RowMatrix& values = readings.history.values;
-  Reporting& reporting =
-      variable.reporting = {Vector::Zero(nodes.total()), {}, stations_of(nodes, readings.history)};
-  reporting.chances(nodes.positions) =
-      Vector((readings_in_columns(values).array() > 0)
-                 .select(reporting_chances(values, values.rows(), values.rows()), 1));
-  nodes.comm().sum_each(entries(reporting.chances));
-  if (keeps_stopped) return {};
-  auto stopped = stopped_columns(readings.history, readings.record.timeline.kind == TimeKind::date
-                                                       ? kLongSilenceDays
-                                                       : kInfinity);
-  for (Stopped& station : stopped) station.column = nodes.positions[station.column];
-  stopped = nodes.comm().gather(stopped);
-  std::ranges::sort(stopped, {}, &Stopped::column);
-  for (const Stopped& station : stopped) reporting.closed.push_back(station.column);
-  return stopped;
-}
-
-/// A station reports as well as it does its best variable, and has stopped if all have.
-Reporting reporting_of_any(const std::vector<Variable>& variables) {
-  if (variables.size() == 1) return variables.front().reporting;
-  Reporting any{Vector::Ones(variables.front().reporting.chances.size()), {}, {}};
-  for (Index position = 0; position < any.chances.size(); ++position) {
-    double chance = -1;
-    bool reports = false;
-    for (const Variable& variable : variables) {
-      if (variable.reporting.has_history(position))
-        chance = std::max(chance, variable.reporting.chances[position]);
-      reports |= variable.reporting.still_reports(position);
-    }
-    if (chance < 0) continue;
-    any.chances[position] = chance;
-    any.stations.push_back(position);
-    if (!reports) any.closed.push_back(position);
-  }
-  return any;
+                             [](const ColumnRange& range) { return range.min < range.max; });
 }
 
 /// Names the stations that have stopped one variable of several, and the nodes that have none.
 void warn_of_lacking(const Inputs& inputs, bool adds, Log& log) {
   const auto ids = inputs.list.all_ids();
-  for (const Variable& variable : inputs.variables) {
+  for (Index v = 0; v < count_of(inputs.variables); ++v) {
     std::vector<std::string> names;
-    for (const Index position : variable.reporting.closed) {
-      if (inputs.lacks(variable, position)) names.push_back(ids[position]);
+    for (const Index position : inputs.reporting.variables[v].closed) {
+      if (inputs.reporting.lacks(v, position)) names.push_back(ids[position]);
     }
     if (names.empty()) continue;
     log.warn(fmt::format(
         "{}: no longer measured at {}; --stopped keep (design.stopped) counts on it there",
-        variable.history.value().source, listed_in_quotes(names)));
+        inputs.files[v].history.value().source, listed_in_quotes(names)));
   }
   std::vector<std::string> absent;
   for (Index position = 0; position < count_of(ids) - inputs.list.cells() && !adds; ++position) {
@@ -123,28 +85,26 @@ void warn_of_lacking(const Inputs& inputs, bool adds, Log& log) {
 
 }  // namespace
 
-void judge_reporting(const Scenario& scenario, Inputs& inputs, Log& log) {
-  const DesignSpec& design = scenario.design;
-  std::vector<std::vector<Stopped>> stopped;
-  stopped.reserve(inputs.variables.size());
-  for (Variable& variable : inputs.variables)
-    stopped.push_back(judge_variable(variable, inputs.nodes(), design.keeps_stopped));
-  for (const Variable& variable : inputs.variables) {
-    if (stopped.size() == 1 || varies(variable.history.value())) continue;
+void check_reporting(const Scenario& scenario, const Inputs& inputs, Log& log) {
+  const bool several = inputs.variables.size() > 1;
+  for (std::size_t v = 0; v < inputs.files.size() && several; ++v) {
+    if (varies(inputs.files[v].history.value())) continue;
     throw scenario.error("signal.variables",
                          fmt::format("includes {}, which never changes at any station, and so says "
                                      "nothing of where to measure; leave it out",
-                                     in_quotes(variable.name)));
+                                     in_quotes(inputs.variables[v].name)));
   }
-  inputs.reporting = reporting_of_any(inputs.variables);
   std::set<Index> unnamed(inputs.reporting.closed.begin(), inputs.reporting.closed.end());
-  for (std::size_t v = 0; v < stopped.size(); ++v) {
-    std::erase_if(stopped[v],
-                  [&](const Stopped& station) { return unnamed.erase(station.column) == 0; });
-    if (!stopped[v].empty())
-      warn_of_stopped(inputs, inputs.variables[v].history.value(), stopped[v], design.adds, log);
+  for (std::size_t v = 0; v < inputs.files.size(); ++v) {
+    const VariableReporting& reporting = inputs.reporting.variables[v];
+    std::vector<StationRecord> stopped;
+    for (const Index position : reporting.closed) {
+      if (unnamed.erase(position) > 0) stopped.push_back(*reporting.find(position));
+    }
+    if (!stopped.empty())
+      warn_of_stopped(inputs, inputs.files[v].history.value(), stopped, scenario.design.adds, log);
   }
-  if (stopped.size() > 1) warn_of_lacking(inputs, design.adds, log);
+  if (several) warn_of_lacking(inputs, scenario.design.adds, log);
 }
 
 void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log) {
@@ -182,26 +142,14 @@ void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log) {
                        counted(nodes.total() - staying, "candidate")));
 }
 
-bool keeps_every_station(const Inputs& inputs) {
-  if (!inputs.has_history() || count_of(inputs.reporting.stations) == inputs.nodes().total())
-    return false;
-  const auto existing = flags_by_position(inputs.nodes(), inputs.attributes.existing);
-  return std::ranges::all_of(inputs.reporting.stations, [&](Index position) {
-    return existing[position] > 0 || !inputs.reporting.still_reports(position);
-  });
-}
-
-ValueRange value_limits(const Communicator& comm, const Scenario& scenario,
-                        const Variable& variable, Log& log) {
+ValueRange value_limits(const Communicator& comm, const Scenario& scenario, const History& history,
+                        const std::string& source, Log& log) {
   // A quantity that only passes through 0, as a temperature does, is seldom exactly 0.
   constexpr double kManyZeros = 0.05;
   const ValueRange given = scenario.signal.limits.value_or(ValueRange());
-  if (!variable.history) return given;
-  const std::string& source = variable.history->source;
-  const auto values = variable.history->history.values.array();
+  const auto values = history.values.array();
   if (scenario.signal.limits) {
-    if (const Index outside =
-            comm.sum<Index>((values < given.least || values > given.most).count());
+    if (const Index outside = comm.sum<Index>((values < given.min || values > given.max).count());
         outside > 0)
       log.warn(fmt::format("{}: {} outside signal.limits", source, counted(outside, "reading")));
     return given;
@@ -213,7 +161,7 @@ ValueRange value_limits(const Communicator& comm, const Scenario& scenario,
       fmt::format("{}: {:.0f}% of the readings are 0 and none is below, so no estimate is; --set "
                   "signal.limits=none lifts that",
                   source, 100 * zeros));
-  return {.least = 0};
+  return {.min = 0};
 }
 
 }  // namespace vantage

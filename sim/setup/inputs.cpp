@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <numeric>
 
-#include "vantage/core/learn/cross_validation.hpp"
 #include "vantage/core/learn/stations.hpp"
 #include "vantage/core/model/low_rank.hpp"
+#include "vantage/core/validate/splits.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
-#include "vantage/sim/scenario/sweep.hpp"
+#include "vantage/sim/settings/sweep.hpp"
 #include "vantage/sim/setup/graph_setup.hpp"
 
 namespace vantage {
@@ -35,13 +35,13 @@ void count_sites(const Scenario& scenario, Inputs& inputs) {
   auto budgets = scenario.design.budgets;
   std::ranges::sort(budgets);
   if (budgets.empty()) {
-    inputs.most_sites = 0;
-    inputs.typical_sites =
+    inputs.max_sites = inputs.typical_sites =
         std::clamp<Index>((inputs.nodes().total() - inputs.list.cells()) / 10, 3, 50);
     return;
   }
   inputs.typical_sites = sites_for(scenario, inputs, budgets[budgets.size() / 2]);
-  inputs.most_sites = sites_for(scenario, inputs, budgets.back());
+  // A network that grows keeps its stations, so they are not chosen among in any fold.
+  inputs.max_sites = scenario.design.adds ? 0 : sites_for(scenario, inputs, budgets.back());
 }
 
 std::vector<Index> band_of(const Scenario& scenario, const Inputs& inputs) {
@@ -72,7 +72,7 @@ void read_replay(const InputContext& context, const Scenario& scenario, Inputs& 
   const auto ids = inputs.list.all_ids();
   InputContext later = context;
   std::vector<ReadingsRecord> histories;
-  for (const Variable& variable : inputs.variables) {
+  for (const VariableFiles& variable : inputs.files) {
     if (!variable.history) continue;
     later.options = options_after(later.options, *variable.history);
     histories.push_back(variable.history->record);
@@ -82,39 +82,44 @@ void read_replay(const InputContext& context, const Scenario& scenario, Inputs& 
   if (const auto& kernel = scenario.signal.kernel)
     warn_of_wrong_mean(read.front(), *kernel, later.log);
   for (std::size_t v = 0; v < read.size(); ++v)
-    move_to_nodes(inputs.variables[v].replay.emplace(std::move(read[v])), inputs.nodes());
+    move_to_nodes(inputs.files[v].replay.emplace(std::move(read[v])), inputs.nodes());
 }
 
-std::vector<Variable> variables_of(const SignalSpec& signal) {
-  if (signal.variables.size() < 2) return std::vector<Variable>(1);
-  double total = 0;
-  for (const VariableSpec& spec : signal.variables) total += spec.weight;
-  std::vector<Variable> variables;
-  variables.reserve(signal.variables.size());
-  for (const VariableSpec& spec : signal.variables)
-    variables.push_back({spec.name, spec.weight / total});
-  return variables;
+/// Completes the dataset once the graph and the files of readings are there.
+void complete_dataset(const Scenario& scenario, Inputs& inputs) {
+  inputs.components = find_components(inputs.graph);
+  inputs.ids = inputs.list.ids();
+  inputs.grid_cells = inputs.list.cells();
+  inputs.has_own_edges = scenario.graph.edges.has_value();
+  for (VariableFiles& files : inputs.files) {
+    Variable& variable = inputs.variables.emplace_back();
+    if (!files.history) continue;
+    History& read = files.history->history;
+    variable.record = files.history->record;
+    variable.history = {read.times, std::exchange(read.values, RowMatrix(read.values.rows(), 0))};
+  }
 }
 
 /// What a variable's prior takes beside the graph's eigenvectors, summed over the ranks.
-double prior_memory(const Inputs& inputs, const Variable& variable) {
+double prior_memory(const Inputs& inputs, Index v) {
   const Index nodes = inputs.nodes().total();
   // Each rank has a stated covariance, its eigenvectors, and the posteriors of a search.
   constexpr double kSquaresPerRank = 16;
   if (inputs.covariance.size() > 0)
     return sizeof(double) * kSquaresPerRank * inputs.comm().size() *
            square(static_cast<double>(nodes));
-  const auto rows = static_cast<double>(variable.rows());
-  const auto stations = static_cast<double>(variable.reporting.stations.size());
-  const double sampled = std::min(stations, static_cast<double>(sample_size(inputs.typical_sites)));
+  const auto rows = static_cast<double>(inputs.variables[v].history.times.size());
+  const auto stations = static_cast<double>(inputs.reporting.variables[v].stations.size());
+  const double sampled =
+      std::min(stations, static_cast<double>(sample_size({.max_sites = inputs.max_sites})));
   // Every rank holds the sample, and its fits are shared. All stations have the history, a copy
   // that is fitted, and their rows of the modes, the loadings and the priors.
   constexpr double kSampleCopies = 12;
   constexpr double kDirections = 1300;
   const double learning = (inputs.comm().size() + kSampleCopies) * sampled * (rows + 4 * sampled) +
                           stations * (2 * rows + std::min(kDirections, (kFolds + 1) * stations));
-  const double copies = variable.history && !inputs.grows ? 4 + kFolds : 4;
-  const double kriging = copies * (static_cast<double>(nodes) - stations) *
+  constexpr double kCopies = 4;
+  const double kriging = kCopies * (static_cast<double>(nodes) - stations) *
                          static_cast<double>(std::min(nodes, kMaxCoefficients));
   return sizeof(double) * (learning + kriging);
 }
@@ -127,7 +132,7 @@ void require_memory(const Communicator& comm, const Scenario& scenario, std::str
 }
 
 bool InputLoader::has_graph_of(const Scenario& scenario) const {
-  return context_ && settings_ == graph_settings(scenario);
+  return context_ && settings_ == stage_fingerprint(scenario, Stage::graph);
 }
 
 Inputs& InputLoader::load(const Scenario& scenario, bool last) {
@@ -135,37 +140,45 @@ Inputs& InputLoader::load(const Scenario& scenario, bool last) {
   Log& log = log_;
   Inputs& inputs = inputs_;
   if (!has_graph_of(scenario)) {
-    inputs = {};
-    settings_ = graph_settings(scenario);
-    inputs.variables = variables_of(scenario.signal);
+    inputs = Inputs();
+    settings_ = stage_fingerprint(scenario, Stage::graph);
+    inputs.files.resize(std::max<std::size_t>(1, scenario.signal.variables.size()));
     read_graph_and_history(context_.emplace(comm, scenario.input, log), scenario, inputs);
     inputs.to_listed = Routing(inputs.list.layout(), inputs.nodes().positions);
-    inputs.components = find_components(inputs.graph);
+    complete_dataset(scenario, inputs);
   }
   const InputContext& context = context_.value();
   const Nodes& nodes = inputs.nodes();
   require_band_within(scenario, nodes.total());
   inputs.network.reset();
-  for (Variable& variable : inputs.variables) variable.replay.reset();
+  for (std::size_t v = 0; v < inputs.files.size(); ++v) {
+    inputs.files[v].replay.reset();
+    if (inputs.files.size() == 1) continue;
+    inputs.variables[v].name = scenario.signal.variables[v].name;
+    inputs.variables[v].weight = scenario.signal.variables[v].weight;
+  }
   inputs.attributes = read_attributes(scenario, inputs.list, inputs.to_listed, context);
+  inputs.covariates = std::move(inputs.attributes.covariates);
   if (scenario.network) inputs.network = build_network(scenario, inputs.list, nodes, context);
   if (!scenario.simulation.replay.empty()) read_replay(context, scenario, inputs);
   if (last) inputs.list.free_lookups();
   context.require_settings_applied();
   for (const auto& warning : unused_keys(scenario)) log.warn(warning);
-  if (inputs.has_history()) judge_reporting(scenario, inputs, log);
+  inputs.reporting = judge_reporting(inputs, scenario.design.keeps_stopped);
+  if (inputs.has_history()) check_reporting(scenario, inputs, log);
   if (scenario.design.adds) keep_stations(scenario, inputs, log);
-  inputs.grows = scenario.design.adds || keeps_every_station(inputs);
+
   count_sites(scenario, inputs);
   inputs.band = band_of(scenario, inputs);
-  for (Variable& variable : inputs.variables)
-    variable.limits = value_limits(comm, scenario, variable, log);
-
+  for (std::size_t v = 0; Variable & variable : inputs.variables) {
+    const auto& history = inputs.files[v++].history;
+    variable.limits = history ? value_limits(comm, scenario, variable.history, history->source, log)
+                              : scenario.signal.limits.value_or(ValueRange());
+  }
   inputs.memory = basis_memory(nodes.total(), static_cast<double>(inputs.graph.edges),
                                inputs.band.empty() ? 1 : std::ranges::max(inputs.band));
-  for (const Variable& variable : inputs.variables) {
-    if (scenario.signal.has_residuals()) inputs.memory += prior_memory(inputs, variable);
-  }
+  for (Index v = 0; v < count_of(inputs.variables) && scenario.signal.has_residuals(); ++v)
+    inputs.memory += prior_memory(inputs, v);
   require_memory(comm, scenario, "signal", inputs.memory);
   const bool stated = scenario.signal.kernel || scenario.signal.covariance;
   if (!stated || scenario.design.any_method(&Abilities::needs_graph))

@@ -19,8 +19,7 @@ NetworkPart measured_part(const Scenario& scenario, const NodeList& list,
                          "chooses among those of a trace, and network.links is a plain table");
   NetworkPart part{.comm = context.comm, .trace = trace};
   for (const auto& [from, to, delivery, line] : links) {
-    part.share.links.push_back({static_cast<Local>(from), static_cast<Local>(to), delivery});
-    part.share.lines.push_back(line);
+    part.links.push_back({static_cast<Local>(from), static_cast<Local>(to), delivery});
   }
   const double seconds = static_cast<double>(scenario.simulation.rounds) * spec.mote.round_seconds;
   constexpr double kLittle = 0.1;
@@ -57,7 +56,7 @@ NetworkPart radio_part(const Scenario& scenario, const Nodes& nodes) {
   Channel usual = channel;
   usual.shadowing_db /= 4;
   require_memory(nodes.comm(), scenario, "network.radio", kBytesPerLink * pairs_under(usual));
-  NetworkPart part{nodes.comm(), {radio_links(nodes, channel, spec.mote, scenario.seed)},
+  NetworkPart part{nodes.comm(), radio_links(nodes, channel, spec.mote, scenario.seed),
                    channel,      nodes.space,
                    {},           scenario.seed};
   for (Index i = 0; i < nodes.owned() && spec.mote.contends(); ++i)
@@ -86,7 +85,7 @@ Index warn_of_cut_off(const RoutingTree& tree, const NodeList& list, bool in_rou
 /// Collective.
 void warn_of_one_way_hops(const Network& network, Index hops, Log& log) {
   const Index answered = network.part().comm.sum<Index>(
-      std::ranges::count_if(network.part().share.links, [&](const Link& link) {
+      std::ranges::count_if(network.part().links, [&](const Link& link) {
         return link.delivery > 0 && network.tree().next(link.to).to == link.from;
       }));
   if (answered == hops) return;

@@ -1,12 +1,17 @@
 #pragma once
 
+#include "vantage/sim/study/fitted_model.hpp"
 #include "vantage/sim/study/results.hpp"
 #include "vantage/sim/study/stages.hpp"
 
 namespace vantage {
 
-/// Designs and scores every case: for each budget, each noise variance, each method. Collective.
-Results run_cases(const Scenario& scenario, const Inputs& inputs, const FittedModel& model,
-                  StageClock& clock, Log& log);
+/// Throws InputError for limits that can be refused before there is a prior. Collective.
+void check_limits(const Scenario& scenario, const Inputs& inputs, Log& log);
+
+/// The library's study of a scenario, with the simulated trials and the radio network's figures.
+/// Collective.
+Results run_cases(const Scenario& scenario, const Inputs& inputs, const FittedModel& fitted,
+                  Index first_case, StageClock& clock, Log& log);
 
 }  // namespace vantage

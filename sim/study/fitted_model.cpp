@@ -5,7 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/sim/scenario/sweep.hpp"
+#include "vantage/core/evaluate/evaluator.hpp"
+#include "vantage/core/learn/learn.hpp"
+#include "vantage/core/learn/stations.hpp"
+#include "vantage/sim/settings/sweep.hpp"
 #include "vantage/sim/study/forecast.hpp"
 #include "vantage/sim/study/priors.hpp"
 
@@ -13,23 +16,28 @@ namespace vantage {
 
 namespace {
 
-Learned stated(Prior prior, const Scenario& scenario, const Inputs& inputs) {
-  if (const auto& persistence = scenario.signal.persistence)
-    prior.dynamics = constant_persistence(prior.width(), *persistence);
-  prior.limits = inputs.variables.front().limits;
-  return {std::move(prior), {}, {}};
+/// Collective.
+Prior stated_prior(const Scenario& scenario, const Inputs& inputs,
+                   const std::optional<Basis>& basis, Log& log) {
+  const SignalSpec& signal = scenario.signal;
+  Prior prior = signal.kernel       ? kernel_prior(*signal.kernel, inputs, log)
+                : signal.covariance ? matrix_prior(scenario, inputs, log)
+                                    : band_prior(signal, inputs, basis.value());
+  if (signal.persistence) prior.dynamics = constant_persistence(prior.width(), *signal.persistence);
+  return prior;
 }
 
-std::vector<double> error_weights(const Inputs& inputs, const std::vector<Learned>& variables) {
-  if (variables.size() == 1) return {1};
-  std::vector<double> weights;
-  for (const Learned& variable : variables) {
-    const double variance =
-        variable.prior.variance.sum() + inputs.comm().sum(variable.prior.residual.sum());
-    weights.push_back(inputs.variables[weights.size()].share *
-                      static_cast<double>(inputs.nodes().total()) / variance);
-  }
-  return weights;
+std::vector<NoiseLevel> noise_levels(const Scenario& scenario, const Inputs& inputs,
+                                     const FittedModel& fitted) {
+  constexpr double kAutomaticFraction = 0.01;  // of the mean variance at a node
+  const NoiseSpec& spec = scenario.noise;
+  if (!spec.column.empty()) return {std::nullopt};
+  if (!spec.variances.empty()) return {spec.variances.begin(), spec.variances.end()};
+  // A history, a variogram or a covariance already holds its sensors' noise.
+  if (scenario.signal.has_residuals()) return {0.0};
+  if (!fitted.has_prior() || fitted.prior().is_flat()) return {1.0};
+  return {kAutomaticFraction * fitted.prior().variance.sum() /
+          static_cast<double>(inputs.nodes().total())};
 }
 
 }  // namespace
@@ -57,81 +65,38 @@ FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optio
         "signal.band cuts a repeated eigenvalue, so which of its eigenvectors are in the band is a "
         "convention; widen or narrow the band");
   }
-  FittedModel model;
-  if (!scenario.signal.has_prior()) {
-    model.noise_levels = noise_levels(scenario, inputs, model);
-    return model;
-  }
-  std::vector<LearnedField> fields;
+  const SignalSpec& signal = scenario.signal;
+  FittedModel fitted;
+  Model& model = fitted.model;
   if (inputs.has_history()) {
-    for (const Variable& variable : inputs.variables)
-      model.variables.push_back(learned_prior(scenario, inputs, variable, basis, log));
-    for (const Variable& variable : inputs.variables)
-      fields.push_back({model.variables[fields.size()], variable.history.value().history});
-  } else if (const auto& kernel = scenario.signal.kernel) {
-    VariogramPrior made = kernel_prior(*kernel, inputs, log);
-    model.variables.push_back(stated(std::move(made.prior), scenario, inputs));
-    if (!made.exact) model.kernel = kernel;
-  } else if (scenario.signal.covariance) {
-    model.variables.push_back(stated(matrix_prior(scenario, inputs, log), scenario, inputs));
-  } else {
-    model.variables.push_back(
-        stated(band_prior(scenario.signal, inputs, basis.value()), scenario, inputs));
+    model = learned_model(scenario, inputs, basis, log);
+  } else if (signal.has_prior()) {
+    model = stated_model(inputs, stated_prior(scenario, inputs, basis, log));
+    model.kernel = signal.kernel;
   }
-  model.correlation = learn_cross_correlation(inputs.nodes(), fields, inputs.typical_sites);
-  model.weights = error_weights(inputs, model.variables);
-  model.basis = std::move(basis);
-  if (!model.prior().is_flat() && (!scenario.signal.kernel || scenario.signal.kernel->mean)) {
-    double energy = 0;
-    for (const VariablePrior& variable : model.priors())
-      energy += variable.weight * expected_energy(inputs.comm(), variable.prior);
-    model.energy = energy;
-  }
-  model.noise_levels = noise_levels(scenario, inputs, model);
-  return model;
+  fitted.basis = std::move(basis);
+  set_noise(scenario, inputs, fitted);
+  if (!fitted.has_prior() || fitted.prior().is_flat() || (signal.kernel && !signal.kernel->mean))
+    return fitted;
+  double energy = 0;
+  for (std::size_t v = 0; const double weight : error_weights(inputs, model))
+    energy += weight * expected_energy(inputs.comm(), model.variables[v++].prior);
+  fitted.energy = energy;
+  return fitted;
 }
 
-std::vector<NoiseLevel> noise_levels(const Scenario& scenario, const Inputs& inputs,
-                                     const FittedModel& model) {
-  const NoiseSpec& spec = scenario.noise;
-  constexpr double kAutomaticShare = 0.01;  // of the mean variance at a node
-  if (!spec.column.empty()) return {std::nullopt};
-  if (!spec.variances.empty()) return {spec.variances.begin(), spec.variances.end()};
-  // A history, a variogram or a covariance already holds its sensors' noise.
-  if (scenario.signal.has_residuals()) return {0.0};
-  if (!model.has_prior() || model.prior().is_flat()) return {1.0};
-  return {kAutomaticShare * model.prior().variance.sum() /
-          static_cast<double>(inputs.nodes().total())};
-}
-
-std::string prior_settings(const Scenario& scenario, const Inputs& inputs) {
+std::string prior_fingerprint(const Scenario& scenario, const Inputs& inputs) {
   std::string text =
-      settings_text(scenario, {"signal", "simulation.replay"}) + std::to_string(inputs.band.size());
-  if (scenario.signal.covariance) text += settings_text(scenario, {"design.criterion"});
-  if (!inputs.has_history()) return text;
-  return text + fmt::format(" {} {} {} {}", inputs.typical_sites, inputs.most_sites, inputs.grows,
-                            scenario.design.keeps_stopped);
+      fmt::format("{} {}", stage_fingerprint(scenario, Stage::prior), inputs.band.size());
+  const LearnOptions options{.max_sites = inputs.max_sites};
+  if (count_of(inputs.reporting.stations) <= options.dense_stations) return text;
+  return fmt::format("{} {} {}", text, sample_size(options), fold_width(options.max_sites));
 }
 
-bool FittedModel::has_folds() const {
-  return std::ranges::none_of(variables,
-                              [](const Learned& variable) { return variable.folds.empty(); });
-}
-
-VariablePriors FittedModel::priors(std::optional<Index> fold) const {
-  VariablePriors all;
-  for (const Learned& variable : variables) {
-    all.push_back({fold ? variable.folds[*fold].prior : variable.prior,
-                   fold ? variable.folds[*fold].dropout_variance : variable.dropout_variance,
-                   weights[all.size()]});
-  }
-  return all;
-}
-
-Vector node_noise(const Inputs& inputs, NoiseLevel level) {
-  const Index owned = inputs.nodes().owned();
-  return level ? Vector::Constant(owned, *level)
-               : Vector(Vector::Map(inputs.attributes.noise.data(), owned));
+void set_noise(const Scenario& scenario, const Inputs& inputs, FittedModel& fitted) {
+  fitted.noise_levels = noise_levels(scenario, inputs, fitted);
+  for (VariableModel& variable : fitted.model.variables)
+    variable.noise = node_noise(inputs.nodes(), inputs.attributes, fitted.noise_levels.front());
 }
 
 }  // namespace vantage

@@ -6,7 +6,7 @@
 
 #include "vantage/core/learn/stations.hpp"
 #include "vantage/core/model/low_rank.hpp"
-#include "vantage/sim/study/case_discs.hpp"
+#include "vantage/core/study/case_discs.hpp"
 
 namespace vantage {
 
@@ -53,20 +53,22 @@ double Forecast::eigenvectors() const {
          ranks_;
 }
 
-double Forecast::learning(const Variable& variable) const {
+double Forecast::learning() const {
   constexpr double kSampleProducts = 300;  // of the sample's size, in choosing the hyperparameters
   constexpr double kPerReading = 2.5e-7;
   constexpr double kKrigingFit = 3;
   constexpr double kPerPlace = 2e-4;
-  if (!variable.history) return 0;
-  const auto stations = static_cast<double>(variable.reporting.stations.size());
-  const auto rows = static_cast<double>(variable.rows());
+
+  const auto stations = static_cast<double>(inputs_.reporting.stations.size());
+  const auto rows = static_cast<double>(inputs_.variables.front().history.times.size());
   const double sampled =
-      std::min(stations, static_cast<double>(sample_size(inputs_.typical_sites)));
+      std::min(stations, static_cast<double>(sample_size({.max_sites = inputs_.max_sites})));
   const double kriging = stations < nodes_ ? kKrigingFit + kPerPlace * (nodes_ - stations) : 0;
-  return (kSampleProducts * kPerMultiplication * square(sampled) * (rows + 2 * sampled) + kriging) /
-             std::min<double>(ranks_, kFolds) +
-         kPerReading * stations * rows / ranks_;
+  const double each =
+      (kSampleProducts * kPerMultiplication * square(sampled) * (rows + 2 * sampled) + kriging) /
+          std::min<double>(ranks_, kFolds) +
+      kPerReading * stations * rows / ranks_;
+  return inputs_.has_history() ? each * static_cast<double>(inputs_.variables.size()) : 0;
 }
 
 double Forecast::discs() const {
@@ -80,8 +82,8 @@ double Forecast::design(const Method& method) const {
   constexpr double kBudgetsToTarget = 6;
   constexpr double kPerAlignedNode = 1e-5;
   constexpr double kPerProxyEntry = 1e-5;  // for each node and site
-  if (method.choose == choose_by_disc_alignment) return kPerAlignedNode * nodes_ / ranks_;
-  if (method.choose == choose_by_spectral_proxies) return kPerProxyEntry * nodes_ * sites_;
+  if (method.name == "disc_alignment") return kPerAlignedNode * nodes_ / ranks_;
+  if (method.name == "spectral_proxies") return kPerProxyEntry * nodes_ * sites_;
   const double passes = method.relaxes ? kRelaxationPasses : method.rounds() ? 5 : 2 * sites_;
   const double search = method.abilities.uses_effort ? kSearch * scenario_.design.effort : 0;
   return (scenario_.design.seeks_target() ? kBudgetsToTarget : 1) *
@@ -93,7 +95,7 @@ double Forecast::simulation() const {
   const double rounds = static_cast<double>(scenario_.simulation.trials) *
                         static_cast<double>(scenario_.simulation.rounds);
   double replayed = 0;
-  for (const Variable& variable : inputs_.variables)
+  for (const VariableFiles& variable : inputs_.files)
     replayed += variable.replay ? static_cast<double>(variable.replay->time_labels.size()) : 0;
   constexpr double kPerSmoothedNode = 3e-7;
   if (!scenario_.signal.has_prior())
@@ -108,8 +110,8 @@ double Forecast::simulation() const {
 }
 
 double Forecast::validation() const {
-  if (!inputs_.has_history() || inputs_.grows) return 0;
-  const auto rows = static_cast<double>(inputs_.variables.front().rows());
+  if (!inputs_.has_history() || scenario_.design.adds) return 0;
+  const auto rows = static_cast<double>(inputs_.variables.front().history.times.size());
   return kPerEntryPassed * width_ * (nodes_ * (rows + kFolds * sites_) / ranks_ + rows * width_);
 }
 
@@ -123,12 +125,6 @@ double Forecast::writing() const {
   constexpr double kPerByte = 1e-9;
   constexpr double kBytesOfText = 200;
   return kPerByte * nodes_ * (kBytesOfText + (scenario_.store_model ? sizeof(double) * width_ : 0));
-}
-
-double Forecast::fitting() const {
-  double sum = eigenvectors();
-  for (const Variable& variable : inputs_.variables) sum += learning(variable);
-  return sum;
 }
 
 double Forecast::cases() const {

@@ -15,7 +15,7 @@ class Forecast {
   static double reading(const std::vector<Path>& files, Index nodes, int ranks);
 
   double eigenvectors() const;
-  double learning(const Variable& variable) const;
+  double learning() const;
   double discs() const;
   /// These three are for one case.
   double design(const Method& method) const;
@@ -24,7 +24,7 @@ class Forecast {
   double advice() const;
   double writing() const;
   /// All that comes before the cases, and all from them on.
-  double fitting() const;
+  double fitting() const { return eigenvectors() + learning(); }
   double cases() const;
 
  private:

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "vantage/sim/common/log.hpp"
+#include "vantage/sim/settings/scenario.hpp"
 #include "vantage/sim/study/results.hpp"
 
 namespace vantage {
@@ -15,7 +17,7 @@ struct MoteFigures {
   double attempts;
   double lost;  ///< of its load
   double joules;
-  double died;  ///< the share of the trials
+  double died;  ///< the fraction of the trials
   double died_by_battery;
   std::optional<double> death_round;  ///< in those trials
 };

@@ -8,7 +8,8 @@
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/graph/subset.hpp"
-#include "vantage/core/learn/cross_validation.hpp"
+#include "vantage/core/learn/learn.hpp"
+#include "vantage/core/learn/training.hpp"
 #include "vantage/core/linalg/tall.hpp"
 #include "vantage/core/model/covariance.hpp"
 #include "vantage/sim/common/strings.hpp"
@@ -110,18 +111,18 @@ void warn_of_far_places(const Inputs& inputs, Log& log) {
 }
 
 /// Says what covariates cannot do. Collective.
-void warn_of_covariates(const Scenario& scenario, const Inputs& inputs, const Variable& variable,
-                        Log& log) {
+void warn_of_covariates(const Scenario& scenario, const Inputs& inputs,
+                        const std::vector<Index>& stations, Log& log) {
   constexpr double kFarBeyond = 0.5;  // of the stations' own range
   const auto& names = scenario.signal.covariates;
   if (names.empty()) return;
-  const auto& stations = variable.reporting.stations;
-  const auto is_whole = [&](const Variable& any) {
-    return count_of(any.reporting.stations) == inputs.nodes().total();
+
+  const auto is_whole = [&](const VariableReporting& any) {
+    return count_of(any.stations) == inputs.nodes().total();
   };
-  if (std::ranges::all_of(inputs.variables, is_whole))
+  if (std::ranges::all_of(inputs.reporting.variables, is_whole))
     return log.warn("signal.covariates is not used: every node has a history");
-  const RowMatrix& all = inputs.attributes.covariates;
+  const RowMatrix& all = inputs.covariates;
   const RowMatrix known = gather_rows(inputs.nodes(), all, stations);
   for (Index c = 0; c < known.cols(); ++c) {
     const double least = known.col(c).minCoeff();
@@ -150,7 +151,7 @@ Prior band_prior(const SignalSpec& signal, const Inputs& inputs, const Basis& ba
                         band_variances(signal.variance, inputs, basis));
 }
 
-VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& log) {
+Prior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& log) {
   constexpr double kMinCaptured = 0.5;
   constexpr double kLongRadii = 100;
   const Nodes& nodes = inputs.nodes();
@@ -171,7 +172,7 @@ VariogramPrior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& 
                     "of the variance, so better designs may exist; the errors are exact",
                     100 * made.captured));
   }
-  return made;
+  return std::move(made.prior);
 }
 
 Prior matrix_prior(const Scenario& scenario, const Inputs& inputs, Log& log) {
@@ -189,58 +190,37 @@ Prior matrix_prior(const Scenario& scenario, const Inputs& inputs, Log& log) {
                                  of_error ? Residuals::proportional : Residuals::equal);
   for (Index i = 0; i < prior.nodes(); ++i)
     prior.mean[i] = attribute_or(inputs.attributes.means, i, scenario.signal.mean.front());
-  if (const auto& replay = inputs.variables.front().replay) {
+  if (const auto& replay = inputs.files.front().replay) {
     warn_of_wrong_mean(*replay, mean_over_ranks(inputs.comm(), prior.mean),
                        inputs.covariance.diagonal().mean(), "or a column of each station's", log);
   }
   return prior;
 }
 
-Learned learned_prior(const Scenario& scenario, const Inputs& inputs, const Variable& variable,
-                      const std::optional<Basis>& basis, Log& log) {
-  const Readings& history = variable.history.value();
-  const std::string of = variable.name.empty() ? "" : " of " + in_quotes(variable.name);
-  log.progress().begin("learning the prior" + of, Forecast(scenario, inputs).learning(variable));
-  warn_of_covariates(scenario, inputs, variable, log);
-  warn_of_far_places(inputs, log);
-  // Where all stations stay, the size of the design says nothing of how to learn their covariance.
-  constexpr Index kUsualSites = 10;
-  const TimeKind time_kind = history.record.timeline.kind;
-  Learned learned =
-      learn_from_own_columns(inputs.graph, inputs.components, history.history,
-                             {.time_kind = time_kind,
-                              .sites = inputs.grows ? kUsualSites : inputs.typical_sites,
-                              .band = basis ? &*basis : nullptr,
-                              .laplacian = scenario.graph.laplacian,
-                              .persistence = scenario.signal.persistence,
-                              .limits = variable.limits,
-                              .counts_dropouts = !scenario.design.keeps_stopped && !inputs.grows,
-                              .closed = variable.reporting.closed,
-                              .covariates = inputs.attributes.covariates,
-                              .has_own_edges = scenario.graph.edges.has_value(),
-                              .keeps_folds = !inputs.grows,
-                              .most_sites = inputs.most_sites,
-                              .progress = [&](double share) { log.progress().advance(share); }});
+Model learned_model(const Scenario& scenario, const Inputs& inputs,
+                    const std::optional<Basis>& basis, Log& log) {
   constexpr Index kFewStations = 10;
-  if (learned.stations < std::min(kFewStations, inputs.nodes().total() / 2)) {
-    log.warn(
-        fmt::format("with {}{} the spatial model is little more than a guess, and so are the "
-                    "errors at places with no history",
-                    counted(learned.stations, "station"), of));
-  }
-  const bool kriges = learned.stations < inputs.nodes().total();
-  if (inputs.grows ? variable.rows() < kMinRowsForFolds || (kriges && !learned.hidden_stations)
-                   : learned.folds.empty()) {
+  log.progress().begin("learning the prior", Forecast(scenario, inputs).learning());
+  warn_of_far_places(inputs, log);
+  for (std::size_t v = 0; v < inputs.variables.size(); ++v) {
+    const auto& stations = inputs.reporting.variables[v].stations;
+    const std::string& name = inputs.variables[v].name;
+    if (stations.empty()) continue;
+    warn_of_covariates(scenario, inputs, stations, log);
+    if (count_of(stations) >= std::min(kFewStations, inputs.nodes().total() / 2)) continue;
     log.warn(fmt::format(
-        "the history{} is too small to cross-validate, so the expected error probably flatters{}",
-        of, of.empty() || inputs.grows ? "" : ", and no variable has an unseen RMSE"));
+        "with {}{} the spatial model is little more than a guess, and so are the "
+        "errors at places with no history",
+        counted(count_of(stations), "station"), name.empty() ? "" : " of " + in_quotes(name)));
   }
-  if (learned.prior.seasonal.cols() > 0 && variable.replays_other_times()) {
-    throw scenario.error("simulation.replay",
-                         "must give its times as signal.history does, as dates or as numbers, "
-                         "since the prior has seasons");
-  }
-  return learned;
+  return fit(inputs, {.band = basis ? &*basis : nullptr,
+                      .laplacian = scenario.graph.laplacian,
+                      .connection = scenario.graph.connect,
+                      .kernel_width = scenario.graph.kernel_width,
+                      .persistence = scenario.signal.persistence,
+                      .keeps_stopped = scenario.design.keeps_stopped,
+                      .max_sites = inputs.max_sites,
+                      .progress = [&](double fraction) { log.progress().advance(fraction); }});
 }
 
 }  // namespace vantage

@@ -1,6 +1,11 @@
+import sys
+from pathlib import Path
+
 import pytest
 
 pytest.register_assert_rewrite("running", "survey", "networks")
+# For the calibration suite's generators. They come last, since that folder has a networks.py too.
+sys.path.append(str(Path(__file__).resolve().parents[2] / "tools/benchmarks"))
 
 
 @pytest.fixture(autouse=True)

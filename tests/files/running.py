@@ -24,6 +24,8 @@ class Run:
         assert status in (None, done.returncode), done.stderr
         self.status, self.out, self.err = done.returncode, done.stdout, done.stderr
         self.warnings = [line for line in self.err.splitlines() if line.startswith("warning: ")]
+        # Many made-up histories are too short or too smooth to say much, whether or not they were read rightly.
+        self.input_warnings = [line for line in self.warnings if "independent ones" not in line]
 
     def warns(self, *texts):
         """Whether exactly one warning has all the texts."""
@@ -31,7 +33,7 @@ class Run:
 
 
 def with_budget(words, budget):
-    return "" if any(flag in words for flag in ("--budget", "--add", "--target-rmse")) else f"--budget {budget}"
+    return "" if any(flag in words for flag in ("--budget", "--add", "--target-rmse", "--given")) else f"--budget {budget}"
 
 
 class Placed(Run):

@@ -76,7 +76,7 @@ class Model:
         anomalies = (values - self.mean).ravel()[read] @ weights
         return self.mean + anomalies.reshape(values.shape), variances.reshape(values.shape)**0.5
 
-    def rebuild(self, values, sites, persistence=0.0):
+    def reconstruct(self, values, sites, persistence=0.0):
         """Conditions the joint Gaussian of all rows on the sites' readings up to each row."""
         joint = self.joint(len(values), persistence)
         anomalies = (values - self.mean).ravel()

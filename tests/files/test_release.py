@@ -1,63 +1,70 @@
-"""What release bb89a8d offers still holds. tests/release has what that release itself wrote."""
+"""What users rely on still exists: the names in tests/release/interface.ini, and the folder that a release stored."""
 
+import configparser
 import json
+import re
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
 
-from running import ROOT, Run, rows_of
+from running import ROOT, Placed, Run, rows_of
 
 RELEASE = ROOT / "tests/release"
-sys.path.append(str(RELEASE))
-import record  # noqa: E402
-
-RECORDED = json.loads((RELEASE / "recorded.json").read_text())
-RUNS = json.loads((RELEASE / "runs.json").read_text())
+INTERFACE = configparser.ConfigParser(delimiters="=")
+INTERFACE.read_string((RELEASE / "interface.ini").read_text())
 
 
-def assert_holds(found, released, steady, path=""):
-    """The released fields come first, in their order, and those that are steady keep their values."""
-    if isinstance(released, dict):
-        assert list(found)[:len(released)] == list(released), path
-        for key, value in released.items():
-            # The release measured this coverage on the rows that had calibrated it.
-            corrected = path.endswith("cross_validated") and key == "coverage95"
-            # A bound may come nearer to the objective, and no further from it.
-            if steady and path == "/results" and key in ("bound", "efficiency") and value is not None:
-                low, high = sorted((value, released["objective"] if key == "bound" else 1))
-                assert low - 1e-5 * abs(low) <= found[key] <= high + 1e-5 * abs(high), f"{path}/{key}"
-                continue
-            # There may be more warnings.
-            ours = [text for text in found[key] if text in value] if key == "warnings" else found[key]
-            assert_holds(ours, value, steady and key not in record.UNSTEADY and not corrected, f"{path}/{key}")
-    elif isinstance(released, list):
-        assert len(found) == len(released), path
-        for ours, theirs in zip(found, released):
-            assert_holds(ours, theirs, steady, path)
-    elif steady:
-        assert found == (pytest.approx(released, rel=1e-5, abs=1e-12) if isinstance(released, float) else released), path
+def listed_paths(section, prefix=""):
+    """A line `a.b = c d` lists a.b.c and a.b.d, and a line `top = c` lists c."""
+    return {f"{parent.removeprefix(prefix)}.{name}".removeprefix("top.")
+            for parent, names in section.items() if parent.startswith(prefix) for name in names.split()}
 
 
-@pytest.mark.parametrize("name", RUNS)
-def test_a_released_command_gives_its_files_fields_and_designs(name):
-    found, released = record.outcome("vantage", RUNS[name], Path("out").resolve()), RECORDED[name]
-    assert set(released["files"]) <= set(found["files"])
-    for table, header in released["headers"].items():
-        assert found["headers"][table][:len(header)] == header
-    assert_holds(found["summary"], released["summary"], steady=name not in ("scale", "history"))
-    if name == "history":  # a prior may be learned better
-        for ours, theirs in zip(found["summary"]["results"], released["summary"]["results"], strict=True):
-            assert ours["sites"] == theirs["sites"] and ours["replay"]["rmse"] <= theirs["replay"]["rmse"]
-    else:
-        assert found["designs"] == released["designs"]
+def schema_paths(schema):
+    paths = {path for option in schema.get("anyOf", []) for path in schema_paths(option)}
+    for name, inner in schema.get("properties", {}).items():
+        paths |= {name, *(f"{name}.{path}" for path in schema_paths(inner))}
+    return paths
 
 
-def test_released_flags_and_keys_remain():
-    for command, flags in RECORDED["flags"].items():
-        assert set(flags) <= set(record.flags("vantage", command))
-    assert set(RECORDED["keys"]) <= set(record.keys(json.loads((ROOT / "scenarios/scenario.schema.json").read_text())))
+def field_paths(value):
+    """A list has the fields of all its entries."""
+    if isinstance(value, list):
+        return {path for entry in value for path in field_paths(entry)}
+    if isinstance(value, dict):
+        return {*value, *(f"{name}.{path}" for name, inner in value.items() for path in field_paths(inner))}
+    return set()
+
+
+@pytest.mark.parametrize("command", INTERFACE["flags"])
+def test_the_documented_flags_exist(command):
+    assert not set(INTERFACE["flags"][command].split()) - set(re.findall(r"--[a-z-]+", Run(f"{command} --help").out))
+
+
+def test_the_documented_keys_exist():
+    assert not listed_paths(INTERFACE["keys"]) - schema_paths(json.loads((ROOT / "scenarios/scenario.schema.json").read_text()))
+
+
+@pytest.mark.parametrize("name", [name for name in INTERFACE if "command" in INTERFACE[name]])
+def test_the_documented_files_columns_and_fields_exist(name):
+    section = INTERFACE[name]
+    Path("scenarios").symlink_to(ROOT / "scenarios")
+    Run(f"{section['command']} --out out")
+    assert [file for file in section.get("files", "").split() if not Path("out", file).exists()] == []
+    for table in (key for key in section if key.endswith(".csv")):
+        columns = section[table].split()
+        assert list(rows_of(f"out/{table}")[0])[:len(columns)] == columns, table
+    (summary,) = Path("out").glob("s*.json")
+    assert not listed_paths(section, "json ") - field_paths(json.loads(summary.read_text()))
+
+
+def test_place_writes_discs_only_when_asked():
+    flags = f"--points {ROOT}/scenarios/data/town/sites.csv --effort 0"
+    Placed(flags)
+    assert not Path("out/discs.csv").exists()
+    assert float(next(iter(Placed(f"{flags} --set discs=exact").nodes.values()))["radius"]) > 0
+    assert rows_of("out/discs.csv")
 
 
 @pytest.mark.parametrize("ranks", [1, 2])

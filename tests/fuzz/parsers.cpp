@@ -5,6 +5,7 @@
 
 #include <fstream>
 
+#include "vantage/core/store/npy.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/input/gis/cf_time.hpp"
@@ -15,8 +16,7 @@
 #include "vantage/sim/input/readings/history_files.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/input/tables/points_table.hpp"
-#include "vantage/sim/output/stores/npy.hpp"
-#include "vantage/sim/scenario/scenario.hpp"
+#include "vantage/sim/settings/scenario.hpp"
 
 namespace vantage {
 namespace {

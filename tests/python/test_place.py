@@ -268,9 +268,10 @@ def test_xarray_follows_the_cf_conventions(field):
     some = array.isel(n=[8, 1]).where(array["expver"] == 0)
     assert study.reconstruct(some).shape == (80, 12)
     np.testing.assert_allclose(study.reconstruct(some)["008"][:70].where(history["008"].notna()), history["008"][:70])
-    for wrong in (array.expand_dims(depth=[1, 2]), xr.DataArray(np.ones((9, 2, 2)), dims=["time", "y", "x"])):
-        with pytest.raises(vantage.InputError, match="are no grid"):
-            vantage.place(history=wrong, **QUICK)
+    levels = array.expand_dims(depth=[1, 2])
+    with pytest.raises(vantage.InputError, match="the dimension 'depth' has the values"):
+        vantage.place(history=levels, **QUICK)
+    assert vantage.place(history=levels, where={"depth": 2}, **QUICK).sites.equals(study.sites)
 
 
 def test_an_array_of_later_readings_has_the_historys_columns_or_is_refused(field):

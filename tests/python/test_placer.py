@@ -14,6 +14,7 @@ from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import vantage
 from running import ROOT
+from vantage._ranking import greedy_order
 
 
 @parametrize_with_checks(
@@ -122,3 +123,99 @@ def test_dates_may_be_text_and_columns_a_stacked_grid(field):
     history += 9 * np.sin(np.arange(80) * 2 * np.pi / 7)[:, None]
     parsed, text = (vantage.SensorPlacer(3, effort=0).fit(X) for X in (history, history.set_axis(history.index.astype(str))))
     assert text.study_.summary["prior"] == parsed.study_.summary["prior"] and text.score(history) == parsed.score(history)
+
+
+@pytest.mark.parametrize(
+    "spell", [lambda days: days.date, lambda days: days.to_period("D"), lambda days: days.strftime("%d %b %Y")]
+)
+def test_any_index_of_dates_gives_the_times(field, spell):
+    history = field[1] + 9 * np.sin(np.arange(80)[:, None] * 2 * np.pi / 7 + np.arange(12))
+    model = vantage.SensorPlacer(2, effort=0, options={"set": {"signal.period": 7}})
+    frames = (history, history.set_axis(spell(history.index)))
+    scores = [clone(model).fit(X[:60]).score(X[60:]) for X in frames]
+    assert scores[0] == scores[1] > -4
+
+
+def test_the_greedy_order_is_that_of_dense_conditioning():
+    random = np.random.default_rng(3)
+    factor, residual, noise = random.normal(size=(9, 4)), random.uniform(0.1, 1, 9), random.uniform(0, 0.5, 9)
+    covariance, groups = factor @ factor.T + np.diag(residual), np.array([1, 1, 0, 1, 2, 0, 1, 1, 1])
+
+    def error_left(read, counted):
+        gain = np.linalg.solve(covariance[np.ix_(read, read)] + np.diag(noise[read]), covariance[read])
+        return np.diag(covariance - covariance[:, read] @ gain)[counted].sum()
+
+    order = []
+    while rest := [node for node in range(9) if node not in order]:
+        order.append(min(rest, key=lambda node: (groups[node], error_left([*order, node], rest))))
+    assert list(greedy_order(factor, residual, noise, groups)) == order
+
+
+def test_the_ranking_starts_with_the_selection_and_serves_other_numbers(field):
+    X = field[1].fillna(20).to_numpy()
+    model = vantage.SensorPlacer(4, effort=0).fit(X)
+    study, fitted, ranking = model.study_, model.get_selected_sensors(), model.get_all_sensors()
+    assert sorted(ranking) == list(range(12)) and list(ranking[:4]) == list(fitted) and list(model.all_sensors) == list(ranking)
+    errors = model.reconstruction_error(X, range(1, 13))
+    assert np.all(np.diff(errors) < 0) and errors[-1] < 1e-6
+    np.testing.assert_array_equal(model.reconstruction_error(X), errors[:4])
+    for count, wanted in ((7, set(ranking[:7])), (2, set(fitted)), (4, set(fitted))):
+        model.set_n_sensors(count)
+        chosen = model.selected_sensors
+        assert len(chosen) == model.n_sensors == count and set(chosen) <= wanted and model.study_ is study
+        assert list(model.get_all_sensors()[:count]) == list(chosen)
+        assert np.sqrt(np.mean((model.predict(X[:, chosen]) - X) ** 2)) == pytest.approx(errors[count - 1])
+    largest = model.reconstruction_error(X, [4], score=lambda truth, estimates: np.abs(truth - estimates).max())
+    assert largest[0] == model.score(X, None, lambda truth, estimates, p: np.abs(truth - estimates).max() ** p, {"p": 1})
+    for count in (0, 13, 2.5):
+        with pytest.raises(ValueError, match="from 1 to n_features = 12"):
+            model.set_number_of_sensors(count)
+
+
+def test_another_number_of_sensors_keeps_the_constraints_and_costs(field):
+    X, costs = field[1].to_numpy(), np.arange(1.0, 13)
+    model = vantage.SensorPlacer(3, effort=0, options={"forbidden": [0, 1], "existing": [5]}).fit(X)
+    model.set_number_of_sensors(8)
+    assert len(model.selected_sensors) == 9 and 5 in model.selected_sensors and set(model.get_all_sensors()[-2:]) == {0, 1}
+    model = vantage.SensorPlacer(6, costs=costs, effort=0).fit(X)
+    assert 3 < costs[model.selected_sensors].sum() <= 6
+    model.set_number_of_sensors(20)
+    assert 14 < costs[model.selected_sensors].sum() <= 20
+
+
+def test_predict_takes_the_arguments_of_pysensors(field):
+    X = field[1].fillna(20).to_numpy()
+    model = vantage.SensorPlacer(3, effort=0, temporal=False).fit(X)
+    y = X[0, model.selected_sensors]
+    for same in (model.predict(y, "unregularized"), model.predict(y, method=None, prior="decreasing")):
+        np.testing.assert_array_equal(same, model.predict(y))
+    np.testing.assert_allclose(model.predict(y, noise=1e6), model.predict(0 * y, noise=1e6), atol=1e-6)
+    np.testing.assert_allclose(model.predict(y)[model.selected_sensors], y)
+    assert model.score(X[0]) == model.score(X[:1])
+
+
+def test_a_generator_is_a_random_state(field):
+    for generator in (np.random.RandomState, np.random.default_rng):
+        seeds = [
+            vantage.SensorPlacer(2, effort=0, random_state=generator(k)).fit(field[1]).study_.summary["seed"] for k in (0, 0, 1)
+        ]
+        assert seeds[0] == seeds[1] != seeds[2]
+
+
+def test_the_rest_of_sspor_names_its_replacement(field):
+    X = field[1].fillna(20).to_numpy()
+    model, peer = vantage.SensorPlacer(3, effort=0).fit(X), SSPOR(n_sensors=3).fit(X, quiet=True)
+    for name in (name for name in dir(peer) if not name.startswith(("_", "set_")) and not hasattr(model, name)):
+        with pytest.raises(AttributeError, match=f"'{name}': ."):
+            getattr(model, name)
+    for wrong, replacement in (
+        (lambda: vantage.SensorPlacer(basis=None), "learns a prior"),
+        (lambda: vantage.SensorPlacer(optimizer=None), "costs="),
+        (lambda: model.fit(X, idx_constrained=[1]), "forbidden"),
+        (lambda: model.predict(X, prior=np.ones(3)), "learns a prior"),
+        (lambda: model.predict(X, True), "return_std is a keyword"),
+    ):
+        with pytest.raises((TypeError, vantage.InputError), match=replacement):
+            wrong()
+    with pytest.raises(NotFittedError):
+        _ = vantage.SensorPlacer().all_sensors

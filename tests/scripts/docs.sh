@@ -3,7 +3,7 @@
 # shellcheck source=tests/scripts/common.sh
 source "$(dirname "$0")/common.sh"
 
-pages=("$root/README.md" "$root"/docs/*.md)
+pages=("$root"/{README,CHANGELOG}.md "$root"/docs/*.md)
 export PATH=$build/venv/bin:$PATH PYTHONPATH=$build/site PYTHONDONTWRITEBYTECODE=1 MPLBACKEND=agg
 ln -s "$root/tools" tools
 ln -s "$build" build

@@ -18,6 +18,7 @@ expect 1 'apt-get install .*libeigen3-dev .*libpugixml-dev' cmake -S "$root" -B 
 cmake -S prefix/share/vantage/example -B example -G Ninja -DCMAKE_PREFIX_PATH="$work/prefix" >/dev/null
 ninja -C example >printed || fail "$(cat printed)"
 expect 0 '^8 sites' mpirun -n 2 example/place_sensors
+expect 0 '^RMSE 0\.[0-9]+ \(' mpirun -n 2 example/study_history
 
 # The manual's own commands, with a folder in place of the system.
 ln -s "$build" build

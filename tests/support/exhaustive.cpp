@@ -29,7 +29,7 @@ class Exhaustive {
       }
     }
     return std::ranges::all_of(counts, [&](Index count) {
-      return count >= limits.least_per_region && count <= limits.most_per_region;
+      return count >= limits.min_per_region && count <= limits.max_per_region;
     });
   }
   void extend(std::size_t first, double left) {
@@ -66,8 +66,8 @@ WholeProblem constrained_problem(std::uint64_t seed, Index nodes, Index budget) 
   limits.spacing = chance(0.4) ? 0.1 + 0.35 * random.uniform() : 0;
   if (chance(0.4)) {
     limits.regions = 2 + random.below(2);
-    limits.least_per_region = random.below(2);
-    limits.most_per_region = 1 + random.below(3);
+    limits.min_per_region = random.below(2);
+    limits.max_per_region = 1 + random.below(3);
   }
   const std::array features{chance(0.4), chance(0.4), chance(0.4), chance(0.4)};
   for (Site& site : whole.sites) {

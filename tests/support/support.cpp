@@ -6,6 +6,7 @@
 #include <fstream>
 #include <numeric>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/linalg/dense.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
 #include "vantage/sim/run/study.hpp"
@@ -124,13 +125,24 @@ WholeProblem::WholeProblem(RandomStream& random, Index nodes, Index width, bool 
   limits.space = Space::plane;
 }
 
-Problem WholeProblem::posed(const Communicator& comm) const {
-  const auto layout = Layout::even(comm, count_of(sites));
+Problem posed_together(const Communicator& comm, const std::vector<WholeProblem>& variables,
+                       const std::vector<double>& objective_weights,
+                       const std::vector<double>& error_weights) {
+  const WholeProblem& first = variables.front();
+  const auto layout = Layout::even(comm, count_of(first.sites));
   std::vector<Index> mine(layout.owned());
   std::iota(mine.begin(), mine.end(), layout.begin());
-  return pose_problem(comm, gather_prior({}, prior, mine),
-                      {sites.begin() + layout.begin(), sites.begin() + layout.end()}, criterion,
-                      limits);
+  std::vector<Prior> priors(variables.size());
+  std::vector<WeightedPrior> weighted;
+  for (std::size_t v = 0; v < variables.size(); ++v) {
+    priors[v] = gather_prior({}, variables[v].prior, mine);
+    weighted.push_back({priors[v], objective_weights[v], error_weights[v]});
+  }
+  return pose_problem(comm, weighted, picked(first.sites, mine), first.criterion, first.limits);
+}
+
+Problem WholeProblem::posed(const Communicator& comm) const {
+  return posed_together(comm, {*this}, {1}, {1});
 }
 
 double WholeProblem::objective(const std::vector<Index>& readings) const {

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "vantage/core/base/random.hpp"
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/problem/problem.hpp"
 #include "vantage/sim/input/text/json.hpp"
 #include "vantage/sim/input/text/table.hpp"
 
@@ -64,5 +64,10 @@ struct WholeProblem {
   double objective(const std::vector<Index>& readings) const;
   std::vector<Index> readings_of(const Design& design) const;
 };
+
+/// One problem on the priors of several, with the sites, criterion and limits of the first.
+Problem posed_together(const Communicator& comm, const std::vector<WholeProblem>& variables,
+                       const std::vector<double>& objective_weights,
+                       const std::vector<double>& error_weights);
 
 }  // namespace vantage

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from calibration import add_calibration_options, calibration
 from designs import alignment, designs, entropy, methods, proofs, relaxation
 from networks import aware, contention, motes, network
 from placement import accuracy, grid, kriging, variables
@@ -130,8 +131,9 @@ def kernels(_: argparse.Namespace) -> None:
 
 def main() -> None:
     suites = {suite.__name__: suite for suite in (speed, scaling, rowsums, graphs, tangles, kernels, studies, sizes, accuracy,
-                                                  kriging, variables, grid, designs, proofs, entropy, methods, alignment,
-                                                  relaxation, network, contention, aware, motes, exports, growth, start)}
+                                                  calibration, kriging, variables, grid, designs, proofs, entropy, methods,
+                                                  alignment, relaxation, network, contention, aware, motes, exports, growth,
+                                                  start)}
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="*", default=["speed", "rowsums"], metavar="SUITE",
                         help="\n".join(f"{name}: {suite.__doc__}" for name, suite in suites.items())
@@ -140,6 +142,7 @@ def main() -> None:
     parser.add_argument("--shared", type=lambda text: Path(text).resolve(), default=ROOT.parent / "shared",
                         help="the folder with data/ and reference/; suites that need it skip without it")
     parser.add_argument("--against", type=Path, metavar="VANTAGE", help="another build of the command, to compare with")
+    add_calibration_options(parser)
     options = parser.parse_args()
     if unknown := set(options.suites) - set(suites):
         parser.error(f"no such suite: {', '.join(sorted(unknown))}")

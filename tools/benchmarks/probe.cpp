@@ -11,7 +11,7 @@
 #include "vantage/core/design/discs.hpp"
 #include "vantage/core/graph/curve.hpp"
 #include "vantage/core/linalg/tall.hpp"
-#include "vantage/sim/output/stores/npy.hpp"
+#include "vantage/core/store/npy.hpp"
 #include "vantage/sim/setup/inputs.hpp"
 
 namespace vantage {

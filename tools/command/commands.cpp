@@ -3,13 +3,14 @@
 #include <CLI/CLI.hpp>
 
 #include <algorithm>
+#include <map>
 
+#include "vantage/core/store/model_store.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/run/reconstruct.hpp"
 #include "vantage/sim/run/study.hpp"
 #include "vantage/sim/scaling/scaling.hpp"
-#include "vantage/sim/scenario/field.hpp"
-#include "vantage/tools/command/key_flags.hpp"
+#include "vantage/sim/settings/flags.hpp"
 
 namespace vantage {
 
@@ -22,7 +23,8 @@ struct Arguments {
   bool quiet = false;
   bool check = false;
   bool smooths = false;
-  KeyFlags keys;
+  /// The words after the flags that stand for keys, in the order of the table.
+  std::map<const keys::Key*, std::vector<std::string>> flags;
   std::string model;
   std::vector<std::string> readings;
   std::optional<std::string> deviations;
@@ -42,7 +44,29 @@ CLI::App& add_command(CLI::App& app, Arguments& arguments, const std::string& na
   return command;
 }
 
-void describe_commands(CLI::App& app, Arguments& arguments) {
+void add_key_flags(CLI::App& command, Arguments& arguments) {
+  using enum keys::Syntax;
+  for (const keys::Key* key : keys::flags_of(command.get_name())) {
+    const keys::Flag& flag = key->flag.value();
+    auto& words = arguments.flags[key];
+    std::string help = key->plain_help();
+    const std::string& usual = key->place_default.empty() ? key->fallback.yaml : key->place_default;
+    if (!usual.empty() && usual != "auto") help += " [default: " + usual + "]";
+    CLI::Option* option = nullptr;
+    if (flag.syntax == toggle) {
+      option = command.add_flag_callback(
+          flag.name, [&words] { words = {"true"}; }, help);
+    } else if (flag.is_repeatable()) {
+      option = command.add_option(flag.name, words, help)->allow_extra_args(flag.syntax == files);
+    } else {
+      option = command.add_option_function<std::string>(
+          flag.name, [&words](const std::string& word) { words = {word}; }, help);
+    }
+    option->type_name(flag.placeholder)->group(key->is_for_reading() ? "Reading" : "Options");
+  }
+}
+
+void add_commands(CLI::App& app, Arguments& arguments) {
   CLI::App& run = add_command(app, arguments, "run", "Run a scenario, alone or under mpirun");
   CLI::App& check =
       add_command(app, arguments, "check",
@@ -64,7 +88,7 @@ void describe_commands(CLI::App& app, Arguments& arguments) {
         ->type_name("DIR");
   for (CLI::App* command : {&place, &reconstruct})
     command->add_flag("--check", arguments.check, "Read the files, say what was read, and stop");
-  arguments.keys.add_place_flags(place);
+  add_key_flags(place, arguments);
 
   reconstruct.add_option("DIR", arguments.model, "The results of place or run")
       ->type_name("")
@@ -85,76 +109,52 @@ void describe_commands(CLI::App& app, Arguments& arguments) {
       .add_option("--sites", arguments.sites,
                   "Use the readings of these alone: designs.csv, or any file of ids")
       ->type_name("FILE");
-  arguments.keys.add_readings_flags(reconstruct);
+  add_key_flags(reconstruct, arguments);
 
   ScalingRequest& scaling = arguments.scaling;
   scale.add_option("--ranks", scaling.ranks, "The numbers of ranks, such as 1,2,4")
       ->delimiter(',')
       ->allow_extra_args(false)
+      ->type_name("R,...")
       ->required()
-      ->check(CLI::Range(1, 1 << 20));
+      ->check(CLI::Range(1, 1 << 20).description(""));
   scale.add_flag("--weak", scaling.weak, "Give each rank the scenario's number of nodes");
   scale
       .add_option("--launcher", arguments.launcher,
                   "Such as srun; it gets -n R, or R in place of {ranks}")
       ->type_name("CMD");
   scale.add_option("--cores", scaling.cores, "The cores that the launcher can use")
-      ->check(CLI::Range(1, 1 << 24));
+      ->type_name("N")
+      ->check(CLI::Range(1, 1 << 24).description(""));
   scale
       .add_option("--latency", scaling.network.latency,
                   "Seconds for a message, for the projection; 2e-6 by default")
-      ->check(CLI::Range(1e-12, 1e3));
+      ->type_name("SECONDS")
+      ->check(CLI::Range(1e-12, 1e3).description(""));
   scale
       .add_option("--bandwidth", scaling.network.bandwidth,
                   "Bytes a second for each rank, likewise; 1e10 by default")
-      ->check(CLI::Range(1.0, 1e18));
+      ->type_name("BYTES")
+      ->check(CLI::Range(1.0, 1e18).description(""));
 }
 
-Setting document_of_flags(const Arguments& arguments, std::string_view start,
-                          const std::string& command) {
-  Setting document = parse_document(start, command, false);
-  arguments.keys.apply(document);
-  for (const auto& assignment : arguments.overrides) apply_override(document, assignment);
-  return document;
-}
-
-Scenario place_scenario(const Arguments& arguments) {
-  const std::string source = "vantage place";
-  Setting document = document_of_flags(
-      arguments, "{graph: {}, signal: {}, design: {repeats: false, methods: [best]}}", source);
-  const auto has = [&](const char* section, const char* key) {
-    return document.find(section) != nullptr && document.find(section)->find(key) != nullptr;
-  };
-  if (!has("graph", "points") && !has("graph", "edges") && !has("graph", "generate") &&
-      !has("signal", "history") && !has("signal", "covariance"))
-    throw InputError(source +
-                     ": --points is required, unless there is --history, --covariance or --edges");
-  if (!has("design", "budget") && !has("design", "target_rmse") && !has("design", "add")) {
-    if (!arguments.check)
-      throw InputError(source + ": --budget or --target-rmse is required, or --add");
-    put_setting(document, "design.budget", parse_document("0", source, false));
+Scenario scenario_of_flags(const std::string& command, const Arguments& arguments) {
+  std::vector<Assignment> assignments;
+  for (const auto& [key, words] : arguments.flags) {
+    if (!words.empty()) std::ranges::move(parse_flag(*key, words), std::back_inserter(assignments));
   }
-  if (!has("signal", "history") && !has("signal", "kernel") && !has("signal", "covariance")) {
-    // Nothing is known of the field but that it is smooth.
-    if (!has("signal", "band"))
-      put_setting(document, "signal.band", parse_document("auto", source, false));
-    if (!has("signal", "variance"))
-      put_setting(document, "signal.variance", parse_document("{matern: {}}", source, false));
-  }
-  return parse_scenario(std::move(document), {}, "place");
+  for (const auto& text : arguments.overrides) assignments.push_back(parse_assignment(text));
+  return command_scenario(command, std::move(assignments), arguments.check);
 }
 
 ReconstructRequest reconstruct_request(const Arguments& arguments) {
-  const std::string source = "vantage reconstruct";
-  if (arguments.out.empty() && !arguments.check) throw InputError(source + ": --out is required");
-  Setting document = document_of_flags(arguments, "{}", source);
-  if (const auto signal = Section(Field(document, ""), {"input", "signal"}).find("signal"))
-    Section(*signal, {"variables"}).need("variables");
+  if (arguments.out.empty() && !arguments.check)
+    throw InputError("vantage reconstruct: --out is required");
   return {arguments.model,
           {arguments.readings.begin(), arguments.readings.end()},
           arguments.out,
           arguments.deviations,
-          parse_input_options(document),
+          scenario_of_flags("reconstruct", arguments).input,
           arguments.check,
           arguments.smooths,
           arguments.sites};
@@ -164,7 +164,7 @@ Scenario scenario_of(const Communicator& world, const std::string& command,
                      const Arguments& arguments) {
   if (command != "place") return load_scenario(world, arguments.scenario, arguments.overrides);
   Scenario scenario;
-  world.agree([&] { scenario = place_scenario(arguments); });
+  world.agree([&] { scenario = scenario_of_flags(command, arguments); });
   return scenario;
 }
 
@@ -181,7 +181,8 @@ std::string dispatch(const Communicator& world, const std::string& command, Argu
   Log log(world, arguments.quiet ? Log::Level::warnings : Log::Level::progress);
   if (command == "reconstruct") {
     const ReconstructRequest request = reconstruct_request(arguments);
-    return on_root(world, [&] { return reconstruct_table(request, log); });
+    return on_root(world,
+                   [&] { return reconstruct_table(load_model(request.model), request, log); });
   }
   if (command == "scale") {
     if (world.size() > 1)
@@ -201,19 +202,17 @@ std::string dispatch(const Communicator& world, const std::string& command, Argu
                    log);
 }
 
-struct Invocation {
-  std::string command;    ///< empty if help or the version was asked for
-  std::string text = {};  ///< then that
-};
+}  // namespace
 
-Invocation parse_command_line(std::vector<std::string> arguments, Arguments& parsed) {
+std::string run_command_line(const Communicator& world, std::vector<std::string> arguments) {
+  Arguments parsed;
   CLI::App app(
       "Where to put sensors, how often to read them, and how wrong the rebuilt field will be.",
       "vantage");
   app.set_version_flag("--version", "vantage " VANTAGE_VERSION);
   app.require_subcommand(1);
   app.footer("Exit status: 0 done, 2 the input is wrong, 1 anything else.");
-  describe_commands(app, parsed);
+  add_commands(app, parsed);
   if (!arguments.empty() && !arguments.front().starts_with('-')) {
     std::vector<std::string> names;
     for (const CLI::App* command : app.get_subcommands(nullptr))
@@ -227,33 +226,29 @@ Invocation parse_command_line(std::vector<std::string> arguments, Arguments& par
   try {
     app.parse(arguments);
   } catch (const CLI::CallForHelp&) {
-    return {"", app.help()};
+    return app.help();
   } catch (const CLI::CallForVersion& version) {
-    return {"", std::string(version.what()) + "\n"};
+    return std::string(version.what()) + "\n";
   } catch (const CLI::ParseError& error) {
     throw InputError(std::string("vantage: ") + error.what() + "; see --help");
   }
-  return {app.get_subcommands().front()->get_name()};
+  return dispatch(world, app.get_subcommands().front()->get_name(), parsed);
 }
 
-}  // namespace
-
-std::string run_command_line(const Communicator& world, std::vector<std::string> arguments) {
-  Arguments parsed;
-  const auto [command, text] = parse_command_line(std::move(arguments), parsed);
-  return command.empty() ? text : dispatch(world, command, parsed);
-}
-
-Scenario scenario_of_command(const Communicator& world, std::vector<std::string> arguments) {
-  Arguments parsed;
-  const std::string command = parse_command_line(std::move(arguments), parsed).command;
-  return scenario_of(world, command, parsed);
-}
-
-ReconstructRequest request_of_command(std::vector<std::string> arguments) {
-  Arguments parsed;
-  parse_command_line(std::move(arguments), parsed);
-  return reconstruct_request(parsed);
+std::vector<CommandHelp> describe_commands() {
+  CLI::App app;
+  Arguments unused;
+  add_commands(app, unused);
+  std::vector<CommandHelp> commands;
+  for (const CLI::App* command : app.get_subcommands(nullptr)) {
+    commands.push_back({command->get_name(), command->get_description()});
+    for (const CLI::Option* option : command->get_options()) {
+      if (option == command->get_help_ptr()) continue;
+      commands.back().options.push_back({option->get_name(), option->get_type_name(),
+                                         option->get_description(), option->get_required()});
+    }
+  }
+  return commands;
 }
 
 }  // namespace vantage

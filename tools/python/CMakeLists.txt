@@ -10,7 +10,7 @@ add_dependencies(vantage-python vantage)
 find_library(OPENBLAS_ARCHIVE libopenblas.a PATH_SUFFIXES openblas-serial REQUIRED)
 find_library(GFORTRAN_LIBRARY NAMES libgfortran.so.5 gfortran REQUIRED)
 set_target_properties(vantage-python PROPERTIES OUTPUT_NAME _native VANTAGE_OWN_BLAS "${OPENBLAS_ARCHIVE};${GFORTRAN_LIBRARY}")
-target_link_libraries(vantage-python PRIVATE vantage_command)
+target_link_libraries(vantage-python PRIVATE vantage_sim)
 target_link_options(vantage-python PRIVATE LINKER:--exclude-libs,ALL)
 
 get_target_property(decoders vantage-decoders MANUALLY_ADDED_DEPENDENCIES)

@@ -1,18 +1,16 @@
-// vantage._native: the command's own parser and study, on files in memory. _native.pyi describes
-// it.
-#include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
+// vantage._native: studies and models, on values in memory. _native.pyi describes it.
 #include <pybind11/stl.h>
 
 #include "vantage/core/base/interrupt.hpp"
+#include "vantage/core/store/model_store.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/estimates/estimate_file.hpp"
 #include "vantage/sim/output/report/outlines.hpp"
 #include "vantage/sim/output/results_folder.hpp"
+#include "vantage/sim/run/reconstruct.hpp"
 #include "vantage/sim/run/study.hpp"
-#include "vantage/tools/command/commands.hpp"
-#include "vantage/tools/command/key_flags.hpp"
-#include "vantage/tools/python/table_text.hpp"
+#include "vantage/sim/settings/flags.hpp"
+#include "vantage/tools/python/sources.hpp"
 
 namespace py = pybind11;
 
@@ -21,7 +19,6 @@ namespace vantage {
 namespace {
 
 using Words = std::vector<std::string>;
-using Numbers = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 py::object decoded(const std::string& text) {
   return py::bytes(text).attr("decode")("utf-8", "replace");
@@ -41,10 +38,51 @@ FilesInMemory::Contents views_of(const py::dict& files) {
   return views;
 }
 
-Numbers array_of(RowMatrix values) {
+NumberArray array_of(RowMatrix values) {
   auto* kept = new RowMatrix(std::move(values));
   const py::capsule owner(kept, [](void* matrix) { delete static_cast<RowMatrix*>(matrix); });
-  return Numbers({kept->rows(), kept->cols()}, kept->data(), owner);
+  return NumberArray({kept->rows(), kept->cols()}, kept->data(), owner);
+}
+
+/// The settings and tables of one command.
+struct Request {
+  std::string command;
+  std::string scenario_file;                  ///< for run
+  std::map<std::string, Words> words;         ///< by flag, in the flag's own syntax
+  std::map<std::string, std::string> values;  ///< by flag, as JSON
+  Words overrides;                            ///< as for --set
+  TypedSources::Contents sources;             ///< which the caller keeps alive
+
+  /// Collective.
+  Scenario scenario(const Communicator& comm, bool reads_only = false) const {
+    if (command == "run") return load_scenario(comm, scenario_file, overrides);
+    Scenario scenario;
+    comm.agree([&] { scenario = command_scenario(command, assignments(), reads_only); });
+    return scenario;
+  }
+
+  std::vector<Assignment> assignments() const {
+    std::vector<Assignment> all;
+    for (const keys::Key* key : keys::flags_of(command)) {
+      const std::string& flag = key->flag.value().name;
+      if (words.contains(flag))
+        std::ranges::move(parse_flag(*key, words.at(flag)), std::back_inserter(all));
+      if (values.contains(flag))
+        all.push_back({flag, parse_document(values.at(flag), flag, false)});
+    }
+    std::ranges::transform(overrides, std::back_inserter(all), parse_assignment);
+    return all;
+  }
+};
+
+Request request_of(std::string command, std::string scenario_file,
+                   std::map<std::string, Words> words, std::map<std::string, std::string> values,
+                   Words overrides, const py::dict& sources) {
+  Request request{std::move(command), std::move(scenario_file), std::move(words),
+                  std::move(values),  std::move(overrides),     {}};
+  for (const auto& [name, source] : sources)
+    request.sources[name.cast<std::string>()] = &source.cast<PythonSource&>().value;
+  return request;
 }
 
 /// One piece of work, which another thread may stop.
@@ -55,55 +93,65 @@ class Call {
   void stop() { stopped_ = true; }
   py::list warnings() const { return decoded(warnings_); }
 
-  py::bytes table(const Words& header, const std::map<Index, Words>& texts,
-                  const Numbers& numbers) {
-    if (numbers.ndim() != 2 || numbers.shape(1) + count_of(texts) != count_of(header))
-      throw std::invalid_argument("the header does not fit the columns");
-    const Eigen::Map<const RowMatrix> rows(numbers.data(), numbers.shape(0), numbers.shape(1));
-    std::string text;
-    work({}, {}, [&](const Communicator&, Log&) { text = table_text(header, texts, rows); });
-    return {text};
-  }
-
-  py::tuple study(const Words& arguments, const py::dict& files, std::optional<int> handle) {
+  py::tuple study(const Request& request, std::optional<int> handle) {
     std::string text;
     FileContents written;
-    work(files, handle, [&](const Communicator& comm, Log& log) {
-      text = run_study(comm, scenario_of_command(comm, arguments), written, log);
+    std::optional<Model> model;
+    work(handle, [&](const Communicator& comm, Log& log) {
+      const TypedSources sources(request.sources);
+      text = run_study(comm, request.scenario(comm), written, model, log);
     });
     py::dict results;
     for (auto& [name, bytes] : written) results[name.c_str()] = py::bytes(std::exchange(bytes, {}));
-    return py::make_tuple(decoded(text), results);
+    return py::make_tuple(decoded(text), results, std::move(model));
   }
 
-  py::tuple read(const Words& arguments, const py::dict& files) {
+  py::tuple read(const Request& request) {
     Words ids;
     Words notes;
-    work(files, {}, [&](const Communicator& comm, Log& log) {
-      ids = load_inputs(comm, scenario_of_command(comm, arguments), log).list.all_ids();
+    work({}, [&](const Communicator& comm, Log& log) {
+      const TypedSources sources(request.sources);
+      ids = load_inputs(comm, request.scenario(comm, true), log).list.all_ids();
       notes = log.notes();
     });
     return py::make_tuple(decoded(ids), decoded(notes));
   }
 
-  py::dict reconstruct(const Words& arguments, const py::dict& files) {
+  py::dict reconstruct(const Model& model, const Request& request, const Words& readings,
+                       const std::optional<std::string>& sites, bool smooths,
+                       bool with_deviations) {
     using namespace py::literals;
     EstimateArrays arrays;
-    work(files, {}, [&](const Communicator&, Log& log) {
-      ReconstructRequest request = request_of_command(arguments);
-      request.arrays = &arrays;
-      reconstruct_table(request, log);
+    work({}, [&](const Communicator& comm, Log& log) {
+      const TypedSources sources(request.sources);
+      reconstruct_table(model,
+                        {.model = "<study>",
+                         .readings = {readings.begin(), readings.end()},
+                         .estimates = {},
+                         .deviations = with_deviations ? std::optional(Path()) : std::nullopt,
+                         .input = request.scenario(comm).input,
+                         .smooths = smooths,
+                         .sites = sites,
+                         .arrays = &arrays},
+                        log);
     });
-    return py::dict("ids"_a = decoded(arrays.ids), "variables"_a = decoded(arrays.variables),
+    return py::dict("variables"_a = decoded(arrays.variables),
                     "time_header"_a = decoded(arrays.time_header),
                     "labels"_a = decoded(arrays.labels), "days"_a = arrays.days,
                     "estimates"_a = array_of(std::move(arrays.values[0])),
                     "deviations"_a = array_of(std::move(arrays.values[1])));
   }
 
+  Model load(const std::string& folder, const py::dict& files) {
+    const FilesInMemory in_memory(views_of(files));
+    Model model;
+    work({}, [&](const Communicator&, Log&) { model = load_model(folder); });
+    return model;
+  }
+
   void save(const std::string& path, const py::dict& files) {
     const auto views = views_of(files);
-    work({}, {}, [&](const Communicator& comm, Log&) {
+    work({}, [&](const Communicator& comm, Log&) {
       auto names = result_names();
       if (std::ranges::any_of(views,
                               [](const auto& file) { return *file.first.begin() == "inputs"; }))
@@ -114,15 +162,9 @@ class Call {
     });
   }
 
-  void verify_model(const std::string& path) {
-    work({}, {}, [&](const Communicator&, Log&) { read_model(path); });
-  }
-
  private:
   /// Without the interpreter's lock.
-  void work(const py::dict& files, std::optional<int> handle,
-            const std::function<void(const Communicator&, Log&)>& task) {
-    const FilesInMemory in_memory(views_of(files));
+  void work(std::optional<int> handle, const std::function<void(const Communicator&, Log&)>& task) {
     const py::gil_scoped_release released;
     const InterruptScope interruptible(stopped_);
     const Communicator comm = handle ? Communicator::copy_of(*handle) : Communicator();
@@ -158,11 +200,54 @@ void translate(std::exception_ptr thrown) {
 }
 
 py::dict flag_table(const std::string& command) {
-  constexpr std::array kKinds{"yaml", "text", "names", "nodes", "texts", "files", "entries"};
   py::dict table;
-  for (const auto& entry : key_flags_of(command))
-    table[entry.flag.c_str()] = py::make_tuple(entry.key, kKinds[static_cast<int>(entry.kind)]);
+  for (const keys::Key* key : keys::flags_of(command)) {
+    const keys::Flag& flag = key->flag.value();
+    table[flag.name.c_str()] = py::make_tuple(key->name, flag.syntax, key->plain_help());
+  }
   return table;
+}
+
+py::bytes with_default_points(const std::string& scenario, const std::string& path) {
+  Setting document = parse_document(scenario, "scenario.yaml");
+  const auto has = [&](const char* section, const char* key) {
+    return document.find(section) != nullptr && document.find(section)->find(key) != nullptr;
+  };
+  if (has("graph", "points") || has("graph", "edges") || has("graph", "generate") ||
+      has("signal", "covariance"))
+    return scenario;
+  put_setting(document, "graph.points", Setting::scalar(path, true, "scenario.yaml"));
+  return document_text(document);
+}
+
+Model with_noise(Model model, double variance) {
+  for (VariableModel& variable : model.variables) variable.noise.setConstant(variance);
+  return model;
+}
+
+py::tuple covariance_parts(const Model& model) {
+  const VariableModel& variable = model.variables.front();
+  const Prior& prior = variable.prior;
+  return py::make_tuple(array_of(*prior.factor * prior.variance.cwiseSqrt().asDiagonal()),
+                        NumberArray(prior.nodes(), prior.residual.data()),
+                        NumberArray(prior.nodes(), variable.noise.data()));
+}
+
+void bind_settings(py::module_& module) {
+  using enum keys::Syntax;
+  py::enum_<keys::Syntax>(module, "Syntax")
+      .value("yaml", yaml)
+      .value("text", text)
+      .value("toggle", toggle)
+      .value("names", names)
+      .value("nodes", nodes)
+      .value("texts", texts)
+      .value("files", files)
+      .value("entries", entries)
+      .value("designs", designs);
+  py::class_<Request>(module, "Request").def(py::init(&request_of), py::keep_alive<1, 7>());
+  module.def("flag_table", flag_table);
+  module.def("with_default_points", with_default_points);
 }
 
 }  // namespace
@@ -171,19 +256,24 @@ py::dict flag_table(const std::string& command) {
 
 PYBIND11_MODULE(_native, module) {  // NOLINT: the macro's own code
   using vantage::Call;
+  using vantage::Model;
   py::register_local_exception_translator(vantage::translate);
   module.attr("version") = VANTAGE_VERSION;
+  vantage::bind_sources(module);
+  vantage::bind_settings(module);
+  py::class_<Model>(module, "Model")
+      .def("ids", [](const Model& model) { return vantage::decoded(model.ids->all()); })
+      .def("with_noise", vantage::with_noise)
+      .def("covariance_parts", vantage::covariance_parts);
   py::class_<Call>(module, "Call")
       .def(py::init<bool>())
       .def("stop", &Call::stop)
       .def("warnings", &Call::warnings)
-      .def("table", &Call::table)
       .def("study", &Call::study)
       .def("read", &Call::read)
       .def("reconstruct", &Call::reconstruct)
-      .def("save", &Call::save)
-      .def("verify_model", &Call::verify_model);
-  module.def("flag_table", vantage::flag_table);
+      .def("load", &Call::load)
+      .def("save", &Call::save);
   module.def("result_names", vantage::result_names);
   module.def("map_background", [](const std::vector<std::array<double, 2>>& places) {
     return vantage::json_text(vantage::map_background(places), -1);

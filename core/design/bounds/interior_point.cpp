@@ -2,9 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 
 #include "vantage/core/base/numbers.hpp"
-#include "vantage/core/design/objective/objective.hpp"
+#include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
@@ -12,19 +13,21 @@ namespace vantage {
 namespace {
 
 constexpr int kMaxSteps = 80;
-/// A constraint holds if it is broken by no more than this share of its size.
+/// A constraint holds if it is broken by no more than this fraction of its size.
 constexpr double kFeasibility = 1e-9;
-/// A constraint's size is its limit, plus this share of its largest coefficient for a limit of 0.
-constexpr double kMinSizeShare = 1e-3;
-/// Once the complementarity is this share of the tolerance, further steps only add rounding errors.
+/// A constraint's size is its limit, plus this fraction of its largest coefficient for a limit of
+/// 0.
+constexpr double kMinSizeFraction = 1e-3;
+/// Once the complementarity is this fraction of the tolerance, further steps only add rounding
+/// errors.
 constexpr double kSpentComplementarity = 1e-3;
 /// A gap this far below 0, in the objective's scale, shows that there is no feasible point.
 constexpr double kDivergence = 1e6;
 /// The Hessian is singular for more rows than K (K + 1) / 2, so its diagonal is raised by this.
 constexpr double kDiagonalShift = 1e-13;
-/// The share of the way to the boundary that a step goes.
-constexpr double kStepShare = 0.98;
-/// Aiming lower than this share of the complementarity outruns the objective's quadratic model.
+/// The fraction of the way to the boundary that a step goes.
+constexpr double kStepFraction = 0.98;
+/// Aiming lower than this fraction of the complementarity outruns the objective's quadratic model.
 constexpr double kMinCentring = 0.02;
 
 /// Values that must stay positive, x, upper - x and limits - constraints x in turn, and their
@@ -75,7 +78,7 @@ Vector starting_slack(const ConvexProgram& program) {
   const Vector x = (0.9 * even).cwiseMin(0.5 * program.upper);
   const Vector room = (program.limits - g * x)
                           .cwiseMax(0.1 * program.limits.cwiseAbs())
-                          .cwiseMax(kMinSizeShare * g.cwiseAbs() * x);
+                          .cwiseMax(kMinSizeFraction * g.cwiseAbs() * x);
   Vector slack(2 * n + room.size());
   slack << x, program.upper - x, (room.array() > 0).select(room, kSlackOfNothing);
   return slack;
@@ -94,7 +97,7 @@ bool is_final(const ConvexProgram& program, const PrimalDual& at, const Lineariz
                      program.upper.dot(reduced_gains(program, at, here.gains).cwiseMax(0)) -
                      here.gains.dot(at.slack.head(program.rows.rows()));
   const Vector sizes = program.limits.cwiseAbs() +
-                       kMinSizeShare * program.constraints.cwiseAbs().rowwise().maxCoeff();
+                       kMinSizeFraction * program.constraints.cwiseAbs().rowwise().maxCoeff();
   const bool feasible =
       (here.infeasibility.array() <= kFeasibility * sizes.array() || sizes.array() == 0).all();
   return (feasible && gap <= tolerance * scale) ||
@@ -183,27 +186,38 @@ NewtonSystem::Step corrected_step(NewtonSystem system, const PrimalDual& at) {
   return system.toward(centring * mean, first);
 }
 
+/// Where exact readings leave next to no error, rounding errors can swamp the Hessian, so that it
+/// cannot be factorised. No step is then taken: any point gives a true bound.
+NewtonSystem::Step next_step(const ConvexProgram& program, const PrimalDual& at,
+                             const Linearization& here, NewtonModel& model) {
+  try {
+    return corrected_step(NewtonSystem(program, at, here, model), at);
+  } catch (const std::runtime_error&) {
+    return {};
+  }
+}
+
 }  // namespace
 
-ConvexSolution solve_convex(const Problem& problem, const ConvexProgram& program,
-                            double tolerance) {
-  const Objective& objective = problem.objective();
+ConvexSolution solve_convex(const ConvexObjective& objective, const ProblemVariable& variable,
+                            const ConvexProgram& program, double tolerance) {
   const Index n = program.rows.rows();
   const Index m = program.limits.size();
   if (n == 0) return {Vector(), Vector::Zero(m)};
-  const auto model = objective.newton_model(problem, program.rows);
+  const auto model = objective.newton_model(variable, program.rows);
   PrimalDual at{starting_slack(program), {}};
   for (int step = 0; step < kMaxSteps; ++step) {
     const Linearization here = linearize(*model, program, at.slack);
-    const double scale = objective.gap_scale(here.tangent.objective, problem.width());
+    const double scale =
+        objective.gap_scale(here.tangent.objective, static_cast<double>(variable.width()));
     if (step == 0) {
       const double stake = positive_or(here.gains.dot(at.slack.head(n)), positive_or(scale, 1));
       at.dual = stake / static_cast<double>(n) * at.slack.cwiseInverse();
     }
     if (is_final(program, at, here, tolerance, scale)) break;
-    const auto [change, reach] = corrected_step(NewtonSystem(program, at, here, *model), at);
+    const auto [change, reach] = next_step(program, at, here, *model);
     if (reach == 0) break;
-    const double taken = kStepShare * reach;
+    const double taken = kStepFraction * reach;
     model->take(taken);
     at.slack += taken * change.slack;
     at.dual += taken * change.dual;

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/objective/convex.hpp"
 
 namespace vantage {
 
-/// Minimise the problem's objective of base + Σ x_i r_i r_iᵀ, less credit · x,
+/// Minimise a variable's objective of base + Σ x_i r_i r_iᵀ, less credit · x,
 /// subject to 0 ≤ x ≤ upper and constraints x ≤ limits.
 struct ConvexProgram {
   Matrix base;
@@ -18,12 +18,13 @@ struct ConvexProgram {
 struct ConvexSolution {
   Vector x;
   Vector multipliers;  ///< of the constraints
-  Matrix dual = {};    ///< for Objective::tangent
+  Matrix dual = {};    ///< for ConvexObjective::tangent
 };
 
 /// A primal-dual interior-point method with Mehrotra's predictor and corrector. It stops when the
 /// duality gap is `tolerance` of the objective's gap_scale. If there is no feasible point, the
 /// multipliers grow large.
-ConvexSolution solve_convex(const Problem& problem, const ConvexProgram& program, double tolerance);
+ConvexSolution solve_convex(const ConvexObjective& objective, const ProblemVariable& variable,
+                            const ConvexProgram& program, double tolerance);
 
 }  // namespace vantage

@@ -2,22 +2,21 @@
 
 #include <optional>
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/problem/problem.hpp"
 
 namespace vantage {
 
-/// The best fractional design, or an approach to it.
+/// The best fractional design, or an approach to it. For several variables the readings are the
+/// mean of each one's own, and the rest is summed with the objective weights: no design serves them
+/// all better than each one's own serves it. An objective with no convex form has no readings and
+/// no bound.
 struct Relaxation {
-  Vector readings;            ///< new ones, at this rank's candidates
-  Vector appeal;              ///< see reduced_gradient()
-  double cost = kInfinity;    ///< see objective()
-  double bound = -kInfinity;  ///< no design within the limits has a lower objective
-
+  Vector readings;  ///< new ones, at this rank's candidates
   /// Each candidate's marginal gain per cost, net of the prices of the limits other than the
   /// budget.
-  const Vector& reduced_gradient() const { return appeal; }
-  /// That of the fractional design.
-  double objective() const { return cost; }
+  Vector reduced_gradient;
+  double objective = kInfinity;  ///< of the fractional design
+  double bound = -kInfinity;     ///< no design within the limits has a lower objective
 };
 
 /// Fractional readings that fall short of a whole number by less than this are taken for it.
@@ -33,8 +32,11 @@ Relaxation solve_relaxation(const Problem& problem);
 /// loads. Collective.
 std::optional<Relaxation> spread_relaxation(const Problem& problem);
 
-/// The looser bound from a single tangent, at readings in proportion to Bayesian coherence.
-/// Collective.
+/// A bound that takes one pass over the candidates. For each variable it is the better of the
+/// spectral bound and the tangent at readings in proportion to Bayesian coherence. Collective.
 double one_pass_bound(const Problem& problem);
+
+/// Each of this rank's candidates' uᵀ Σ u under a variable's prior, or uᵀ u if that is flat.
+Vector bayes_coherence(const Problem& problem, Index variable);
 
 }  // namespace vantage

@@ -18,13 +18,14 @@ struct RelaxedSite {
 };
 
 /// `prior_variance` is that of the site's row of the factor.
-RelaxedSite relax_site(const Problem& problem, const Site& site, double prior_variance) {
+RelaxedSite relax_site(const Problem& problem, const SiteModel& site, Index cap,
+                       double prior_variance) {
   const double weight = site.delivery * site.terms_of_arrived(1).weight;
   const double unaveraged = site.residual + site.common_noise;
-  RelaxedSite relaxed{weight, 0, static_cast<double>(site.cap)};
+  RelaxedSite relaxed{weight, 0, static_cast<double>(cap)};
   if (unaveraged == 0 || weight == 0) return relaxed;
   relaxed.upper = std::min(relaxed.upper, std::max(1.0, 1 / (unaveraged * weight)));
-  if (problem.objective().is_error()) {
+  if (objective_of(problem.criterion).is_error()) {
     // Readings lower their own node's error by (1 - g²) uᵀ Σ_B u + (1 - g) residual. The variance
     // in that is at most 1 / weight, and at most the prior's.
     const double learned = site.residual / (site.noise + unaveraged);
@@ -53,31 +54,37 @@ std::vector<KnapsackItem> best_items(std::vector<KnapsackItem> items, double bud
 
 }  // namespace
 
-RelaxedModel::RelaxedModel(const Problem& problem)
-    : weights(problem.candidates.size()), credits(weights.size()), upper(weights.size()) {
-  const Vector precision = problem.is_flat() ? floored_precision(problem) : problem.precision;
+RelaxedModel::RelaxedModel(const Problem& problem, Index v)
+    : index(v),
+      variable(problem.variables[v]),
+      objective(*objective_of(problem).convex()),
+      weights(problem.candidates.size()),
+      credits(weights.size()),
+      upper(weights.size()) {
+  const Vector precision = variable.is_flat() ? floored_precision(problem, v) : variable.precision;
   const Vector variance = precision.cwiseInverse();
-  const Vector variances = problem.residual_error() > 0
-                               ? weighted_squares(*problem.candidates.rows, variance)
+  const Vector variances = variable.residual_error > 0
+                               ? weighted_squares(problem.candidates.rows(v), variance)
                                : Vector::Zero(weights.size());
   for (Index i = 0; i < weights.size(); ++i) {
-    const auto relaxed = relax_site(problem, problem.candidates.sites[i], variances[i]);
+    const auto relaxed = relax_site(problem, problem.candidates.model(v, i),
+                                    problem.candidates.sites[i].cap, variances[i]);
     weights[i] = relaxed.weight;
     credits[i] = relaxed.credit;
     upper[i] = relaxed.upper;
   }
 
   const Candidates& existing = problem.existing.nodes;
-  const Vector existing_variances = weighted_squares(*existing.rows, variance);
+  const Vector existing_variances = weighted_squares(existing.rows(v), variance);
   Vector existing_weights(existing.size());
-  if (problem.objective().is_error()) offset = problem.residual_error();
+  if (objective_of(problem.criterion).is_error()) offset = variable.residual_error;
   for (Index k = 0; k < existing.size(); ++k) {
     const Site& site = existing.sites[k];
-    existing_weights[k] = site.terms(site.existing).weight;
+    existing_weights[k] = existing.model(v, k).terms(site.existing).weight;
     offset -= static_cast<double>(site.existing) *
-              relax_site(problem, site, existing_variances[k]).credit;
+              relax_site(problem, existing.model(v, k), site.cap, existing_variances[k]).credit;
   }
-  base = weighted_gram({}, *existing.rows, existing_weights);
+  base = weighted_gram({}, existing.rows(v), existing_weights);
   base.diagonal() += precision;
 }
 
@@ -86,9 +93,10 @@ Relaxation certify(const Problem& problem, const RelaxedModel& model, Vector rea
                    const Matrix& dual) {
   constexpr double kInverseRounding = 1e-10;  // of the objective, given up so that the bound holds
   const auto& comm = problem.comm;
-  const RowMatrix& rows = *problem.candidates.rows;
-  const Tangent tangent = problem.objective().tangent(
-      problem, model.base + weighted_gram(comm, rows, readings.cwiseProduct(model.weights)), dual);
+  const RowMatrix& rows = problem.candidates.rows(model.index);
+  const Tangent tangent = model.objective.tangent(
+      model.variable, model.base + weighted_gram(comm, rows, readings.cwiseProduct(model.weights)),
+      dual);
   const Vector gains =
       model.weights.cwiseProduct(quadratic_forms(rows, tangent.slope)) + model.credits;
   Vector reduced = gains - cut_prices(problem.limits, cuts, multipliers, problem.candidates);
@@ -104,9 +112,10 @@ Relaxation certify(const Problem& problem, const RelaxedModel& model, Vector rea
           comm.max(std::max(known, bound))};
 }
 
-double relative_gap(const Problem& problem, const Relaxation& relaxation) {
-  return (relaxation.objective() - relaxation.bound) /
-         positive_or(problem.objective().gap_scale(relaxation.objective(), problem.width()));
+double relative_gap(const RelaxedModel& model, const Relaxation& relaxation) {
+  return (relaxation.objective - relaxation.bound) /
+         positive_or(model.objective.gap_scale(relaxation.objective,
+                                               static_cast<double>(model.variable.width())));
 }
 
 double knapsack_value(const Problem& problem, const Vector& values, const Vector& upper) {
@@ -131,7 +140,7 @@ double knapsack_value(const Problem& problem, const Vector& values, const Vector
   return value;
 }
 
-Index most_new_sites(const Problem& problem, const Vector& open) {
+Index max_new_sites(const Problem& problem, const Vector& open) {
   constexpr double kCountSlack = 1e-9;  // so that rounding cannot take a whole count below itself
   return static_cast<Index>(knapsack_value(problem, Vector::Ones(open.size()), open) *
                             (1 + kCountSlack));

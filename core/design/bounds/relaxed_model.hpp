@@ -1,17 +1,22 @@
 #pragma once
 
+#include "vantage/core/design/bounds/cuts.hpp"
 #include "vantage/core/design/bounds/relaxation.hpp"
-#include "vantage/core/design/constraints/cuts.hpp"
+#include "vantage/core/design/objective/convex.hpp"
 
 namespace vantage {
 
-/// A problem with fractional readings x, made convex without raising the objective of any whole
-/// design: every reading weighs as much as a node's first, up to what the node's residual allows,
-/// and earns a fixed credit that covers all it can tell of that residual.
+/// One variable's problem with fractional readings x, made convex without raising the objective of
+/// any whole design: every reading weighs as much as a node's first, up to what the node's residual
+/// allows, and earns a fixed credit that covers all it can tell of that residual.
 struct RelaxedModel {
+  /// The problem's objective must have a convex form, and the problem must outlive this.
   /// Collective.
-  explicit RelaxedModel(const Problem& problem);
+  RelaxedModel(const Problem& problem, Index v);
 
+  Index index;  ///< of the variable
+  const ProblemVariable& variable;
+  const ConvexObjective& objective;
   Matrix base;        ///< the precision of the prior and the existing readings
   double offset = 0;  ///< the part of the objective that does not depend on x
   Vector weights;     ///< for this rank's candidates, as are the next two
@@ -26,14 +31,14 @@ Relaxation certify(const Problem& problem, const RelaxedModel& model, Vector rea
                    const std::vector<Cut>& cuts = {}, const Vector& multipliers = {},
                    double known = -kInfinity, const Matrix& dual = {});
 
-/// The gap between a relaxation and its bound, as a share of what searches compare.
-double relative_gap(const Problem& problem, const Relaxation& relaxation);
+/// The gap between a relaxation and its bound, as a fraction of what searches compare.
+double relative_gap(const RelaxedModel& model, const Relaxation& relaxation);
 
 /// The most that Σ value_i x_i can be within the budget and 0 ≤ x ≤ upper: a fractional knapsack.
 /// Collective.
 double knapsack_value(const Problem& problem, const Vector& values, const Vector& upper);
 
 /// The most sites that the budget buys among those that have 1 in `open`. Collective.
-Index most_new_sites(const Problem& problem, const Vector& open);
+Index max_new_sites(const Problem& problem, const Vector& open);
 
 }  // namespace vantage

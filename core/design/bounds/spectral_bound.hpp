@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/problem/problem.hpp"
 
 namespace vantage {
 
@@ -8,5 +8,7 @@ namespace vantage {
 /// and little noise: M sites inform at most M directions, and no more in total than the best M
 /// readings do. It is -infinity for a flat prior. Collective.
 double spectral_bound(const Problem& problem);
+/// The same for one variable's objective, without its weight. Collective.
+double spectral_bound(const Problem& problem, Index variable);
 
 }  // namespace vantage

@@ -25,31 +25,31 @@ constexpr double kLastTolerance = 1e-8;
 
 /// How many directions the working set should serve. A learned prior has hundreds, most of which
 /// matter little, and its relaxation is too weak to be worth a large set or many rounds.
-Index directions_to_serve(const Problem& problem) {
-  return problem.residual_variance() > 0 ? std::min<Index>(problem.width(), 40) : problem.width();
+Index directions_to_serve(const ProblemVariable& variable) {
+  return variable.residual_variance > 0 ? std::min<Index>(variable.width(), 40) : variable.width();
 }
 
 /// Members that the first working set needs: variety, room for the budget, and each region's
 /// minimum.
-std::vector<Index> first_members(const Problem& problem, const RelaxedModel& model,
-                                 Index least_sites, const std::function<Relaxation()>& start) {
+std::vector<Index> first_members(const Problem& problem, const RelaxedModel& model, Index min_sites,
+                                 const std::function<Relaxation()>& start) {
   const auto& sites = problem.candidates.sites;
   std::vector<Index> members;
   for (Index i = 0; i < count_of(sites); ++i) {
     if (model.upper[i] > 0) members.push_back(i);
   }
   if (problem.comm.sum(count_of(members)) <= kSmallSet) return members;
-  const Vector gradient = start().reduced_gradient();
+  const Vector gradient = start().reduced_gradient;
   std::vector<Ranked> ranked;
   ranked.reserve(members.size());
   for (const Index i : members) ranked.push_back(Ranked::of(gradient[i], sites[i].position, i));
   auto chosen = best_per_stretch(
       problem, gradient,
-      std::max<Index>({200, 4 * directions_to_serve(problem), 3 * least_sites / 2}));
+      std::max<Index>({200, 4 * directions_to_serve(model.variable), 3 * min_sites / 2}));
   const auto add = [&](const std::vector<Ranked>& more) {
     chosen.insert(chosen.end(), more.begin(), more.end());
   };
-  if (count_of(chosen) <= least_sites) add(select_best(problem.comm, ranked, least_sites + 1));
+  if (count_of(chosen) <= min_sites) add(select_best(problem.comm, ranked, min_sites + 1));
   for (const Cut& cut : minimum_cuts(problem)) {
     std::vector<Ranked> inside;
     for (const Ranked& node : ranked) {
@@ -71,7 +71,7 @@ ConvexProgram program_on(const Problem& problem, const RelaxedModel& model, cons
   }
   problem.comm.sum_each(entries(terms));
   ConvexProgram program{model.base,
-                        terms.col(0).cwiseSqrt().asDiagonal() * *set.rows,
+                        terms.col(0).cwiseSqrt().asDiagonal() * set.rows(model.index),
                         terms.col(1),
                         terms.col(2),
                         Matrix(1 + count_of(cuts), set.size()),
@@ -101,8 +101,8 @@ class WorkingSet {
   Relaxation solve(double tolerance, double known_bound) {
     set_ = {problem_.candidates.gather(problem_.comm, members_), {}};
     const auto located = locate(problem_.candidates, set_);
-    solution_ =
-        solve_convex(problem_, program_on(problem_, model_, set_.nodes, located, cuts_), tolerance);
+    solution_ = solve_convex(model_.objective, model_.variable,
+                             program_on(problem_, model_, set_.nodes, located, cuts_), tolerance);
     problem_.comm.broadcast(entries(solution_.x));
     problem_.comm.broadcast(entries(solution_.multipliers));
     problem_.comm.broadcast(entries(solution_.dual));
@@ -125,18 +125,18 @@ class WorkingSet {
   /// Members that hold next to nothing and are not near to paying the budget's price leave, and the
   /// candidates that would pay it best join.
   void exchange_members(const Relaxation& relaxation, int round) {
-    constexpr double kIdleShare = 0.02;     // of a typical member's readings
+    constexpr double kIdleFraction = 0.02;  // of a typical member's readings
     constexpr double kWidestMargin = 0.01;  // below the price, within which a member stays
-    const Vector& gradient = relaxation.reduced_gradient();
+    const Vector& gradient = relaxation.reduced_gradient;
     const double price = solution_.multipliers[0];
-    const double margin = std::min(relative_gap(problem_, relaxation) / 4, kWidestMargin);
+    const double margin = std::min(relative_gap(model_, relaxation) / 4, kWidestMargin);
     const double typical = solution_.x.size() > 0 ? solution_.x.mean() : 0;
     Vector excess = gradient.array() - price;
     for (const Index i : members_) excess[i] = 0;
     std::erase_if(members_, [&](Index i) {
-      return relaxation.readings[i] < kIdleShare * typical && gradient[i] < price * (1 - margin);
+      return relaxation.readings[i] < kIdleFraction * typical && gradient[i] < price * (1 - margin);
     });
-    const Index joiners = std::max<Index>(120, 3 * directions_to_serve(problem_));
+    const Index joiners = std::max<Index>(120, 3 * directions_to_serve(model_.variable));
     auto joining =
         best_per_stretch(problem_, excess, std::min(problem_.nodes, 4 * joiners + round));
     joining.resize(std::min(count_of(joining), joiners));
@@ -152,25 +152,25 @@ class WorkingSet {
   ConvexSolution solution_;
 };
 
-int most_rounds(const Problem& problem) {
-  if (directions_to_serve(problem) < problem.width()) return 4;
+int max_rounds(const Problem& problem, const ProblemVariable& variable) {
+  if (directions_to_serve(variable) < variable.width()) return 4;
   return problem.limits.spacing > 0 ? 20 : 60;
 }
 
 }  // namespace
 
-Relaxation solve_on_working_set(const Problem& problem, const RelaxedModel& model,
-                                Index least_sites, const std::function<Relaxation()>& start) {
+Relaxation solve_on_working_set(const Problem& problem, const RelaxedModel& model, Index min_sites,
+                                const std::function<Relaxation()>& start) {
   const Index candidates = problem.comm.sum<Index>((model.upper.array() > 0).count());
   const double goal = candidates <= kCheapRoundCandidates ? kCloseGap : kLooseGap;
-  WorkingSet set(problem, model, first_members(problem, model, least_sites, start));
+  WorkingSet set(problem, model, first_members(problem, model, min_sites, start));
   Relaxation relaxation;
   double tolerance = candidates <= kSmallSet ? kLastTolerance : kFirstTolerance;
   for (int round = 0;; ++round) {
     relaxation = set.solve(tolerance, relaxation.bound);
-    const double gap = relative_gap(problem, relaxation);
+    const double gap = relative_gap(model, relaxation);
     const bool infeasible = gap < -1;
-    if (round == most_rounds(problem) || infeasible) return relaxation;
+    if (round == max_rounds(problem, model.variable) || infeasible) return relaxation;
     const bool exhausted = set.size() == candidates && tolerance <= kLastTolerance;
     if (!set.add_violated_cuts() && (gap <= goal || exhausted)) return relaxation;
     tolerance = std::clamp(gap / 100, kLastTolerance, tolerance);

@@ -1,5 +1,6 @@
 #include "vantage/core/design/objective/design_posterior.hpp"
 
+#include "vantage/core/design/objective/gains.hpp"
 #include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
@@ -9,14 +10,17 @@ namespace {
 
 class DensePosterior final : public DesignPosterior {
  public:
-  DensePosterior(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted)
-      : DesignPosterior(rows, weighted) {
-    const auto [weights, error_weights] = weights_of(design.nodes, design.readings);
-    precision_ = weighted_gram({}, *design.nodes.rows, weights);
-    precision_.diagonal() += problem.precision;
-    if (weighted) error_gram_ = problem.target_gram();
-    if (weighted && problem.residual_error() > 0)
-      error_gram_ += weighted_gram({}, *design.nodes.rows, error_weights);
+  DensePosterior(const Problem& problem, Index variable, const Design& design, bool weighted)
+      : DesignPosterior(problem, variable, weighted) {
+    const ProblemVariable& own = problem.variables[variable];
+    const RowMatrix& read = design.nodes.rows(variable);
+    const auto [weights, variance_weights] = weights_of(design.nodes, variable, design.readings);
+    precision_ = weighted_gram({}, read, weights);
+    precision_.diagonal() += own.precision;
+    if (weighted) error_gram_ = own.target_gram;
+    if (weighted && own.residual_error > 0)
+      error_gram_ += weighted_gram({}, read, variance_weights);
+    count_product(own.width(), read.rows(), own.width());
   }
 
   std::unique_ptr<DesignPosterior> clone() const override {
@@ -26,8 +30,10 @@ class DensePosterior final : public DesignPosterior {
   Matrix covariance() const override { return covariance_; }
 
   Pivot pivot(const Candidates& nodes, Index k) const override {
+    work_ += kCallWork;
+    count_passes(figures(), rows_->rows() + rows_->cols(), rows_->cols());
     Pivot pivot;
-    pivot.row = nodes.rows->row(k);
+    pivot.row = nodes.rows(variable_).row(k);
     pivot.image = covariance_ * pivot.row;
     pivot.variance = pivot.row.dot(pivot.image);
     if (!weighted_) {
@@ -44,8 +50,9 @@ class DensePosterior final : public DesignPosterior {
   bool apply(const Pivot& pivot, const SiteTerms& change) override {
     const RankOneUpdate step(pivot, change);
     update_candidates(pivot, step);
-    if (weighted_ && change.error_weight != 0)
-      error_gram_.noalias() += (change.error_weight * pivot.row) * pivot.row.transpose();
+    count_passes(4, rows_->cols(), rows_->cols());
+    if (weighted_ && change.variance_weight != 0)
+      error_gram_.noalias() += (change.variance_weight * pivot.row) * pivot.row.transpose();
     precision_.noalias() += (change.weight * pivot.row) * pivot.row.transpose();
     covariance_.noalias() -= (step.shrink * pivot.image) * pivot.image.transpose();
 
@@ -57,6 +64,8 @@ class DensePosterior final : public DesignPosterior {
   }
 
   Totals refresh() override {
+    work_ += 4 * kCallWork;
+    count_product(rows_->rows() + 4 * rows_->cols(), rows_->cols(), rows_->cols());
     const auto factor = Cholesky::of_nearly_definite(precision_);
     covariance_ = factor.inverse();
     largest_trace_ = covariance_.trace();
@@ -76,12 +85,13 @@ class DensePosterior final : public DesignPosterior {
 
 }  // namespace
 
-ReadingWeights weights_of(const Candidates& nodes, const std::vector<Index>& readings) {
+ReadingWeights weights_of(const Candidates& nodes, Index variable,
+                          const std::vector<Index>& readings) {
   ReadingWeights all{Vector(nodes.size()), Vector(nodes.size())};
   for (Index k = 0; k < nodes.size(); ++k) {
-    const SiteTerms change = nodes.sites[k].terms(readings[k]) - nodes.sites[k].terms(0);
+    const SiteTerms change = nodes.model(variable, k).change(0, readings[k]);
     all.weights[k] = change.weight;
-    all.error_weights[k] = change.error_weight;
+    all.variance_weights[k] = change.variance_weight;
   }
   return all;
 }
@@ -91,18 +101,36 @@ RankOneUpdate::RankOneUpdate(const Pivot& pivot, const SiteTerms& change) {
   constexpr double kMinGrowth = 1e-14;
   growth = std::max(1 + change.weight * pivot.variance, kMinGrowth);
   shrink = change.weight / growth;
-  cross_factor = square(shrink) * pivot.influence + change.error_weight / square(growth);
+  cross_factor = square(shrink) * pivot.influence + change.variance_weight / square(growth);
+}
+
+double error_gain(const Pivot& pivot, const SiteTerms& change) {
+  const RankOneUpdate step(pivot, change);
+  return step.shrink * pivot.influence - change.variance_weight * pivot.variance / step.growth -
+         change.residual_error;
+}
+
+void DesignPosterior::count_passes(double passes, Index rows, Index columns) const {
+  work_ += passes * static_cast<double>(rows) * static_cast<double>(columns);
+}
+
+void DesignPosterior::count_product(Index rows, Index inner, Index columns) const {
+  constexpr double kSpeedup = 3;  // of a matrix product's multiplications over those of a pass
+  count_passes(static_cast<double>(inner) / kSpeedup, rows, columns);
 }
 
 void DesignPosterior::update_candidates(const Pivot& pivot, const RankOneUpdate& step) {
+  count_passes(4, variances_.size(), weighted_ ? 3 : 1);
   for (Index j = 0; j < influences_.size() && weighted_; ++j)
     influences_[j] = step.influence_after(influences_[j], pivot.variances[j], pivot.influences[j]);
   variances_ -= step.shrink * pivot.variances.cwiseAbs2();
 }
 
-std::unique_ptr<DesignPosterior> dense_posterior(const Problem& problem, const RowMatrix& rows,
-                                                 const Design& design, bool weighted) {
-  return std::make_unique<DensePosterior>(problem, rows, design, weighted);
+std::unique_ptr<DesignPosterior> cheapest_posterior(const Problem& problem, Index variable,
+                                                    const Design& design, bool weighted) {
+  if (suits_site_posterior(problem, variable, design))
+    return site_posterior(problem, variable, design, weighted);
+  return std::make_unique<DensePosterior>(problem, variable, design, weighted);
 }
 
 }  // namespace vantage

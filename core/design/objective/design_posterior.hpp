@@ -2,16 +2,17 @@
 
 #include <memory>
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/problem/problem.hpp"
 
 namespace vantage {
 
 /// What readings at some nodes add to their SiteTerms.
 struct ReadingWeights {
   Vector weights;
-  Vector error_weights;
+  Vector variance_weights;
 };
-ReadingWeights weights_of(const Candidates& nodes, const std::vector<Index>& readings);
+ReadingWeights weights_of(const Candidates& nodes, Index variable,
+                          const std::vector<Index>& readings);
 
 /// One node's posterior covariances with the candidates. With the coefficients' covariance Σ, the
 /// squared error is tr(A Σ), and influences are the same forms in Σ A Σ.
@@ -44,8 +45,11 @@ struct RankOneUpdate {
   }
 };
 
-/// The posterior of a design that changes one node at a time, as some candidates see it. Nothing
-/// here communicates.
+/// The fall in the squared error from a change at a pivot.
+double error_gain(const Pivot& pivot, const SiteTerms& change);
+
+/// One variable's posterior under a design that changes one node at a time, as a problem's
+/// candidates see it. Nothing here communicates.
 class DesignPosterior {
  public:
   /// Of the posterior as it was last refreshed.
@@ -59,6 +63,8 @@ class DesignPosterior {
 
   const Vector& variances() const { return variances_; }
   const Vector& influences() const { return influences_; }
+  /// The multiplications so far.
+  double work() const { return work_; }
 
   /// Σ itself.
   virtual Matrix covariance() const = 0;
@@ -70,25 +76,39 @@ class DesignPosterior {
   virtual Totals refresh() = 0;
 
  protected:
-  /// `rows` must outlive this. Influences are kept only if it is `weighted`.
-  DesignPosterior(const RowMatrix& rows, bool weighted) : rows_(&rows), weighted_(weighted) {}
+  /// The problem must outlive this. Influences are kept only if it is `weighted`.
+  DesignPosterior(const Problem& problem, Index variable, bool weighted)
+      : variable_(variable), rows_(&problem.candidates.rows(variable)), weighted_(weighted) {}
   DesignPosterior(const DesignPosterior&) = default;
 
   void update_candidates(const Pivot& pivot, const RankOneUpdate& step);
 
+  /// Counts `passes` of one multiplication for each entry of a matrix.
+  void count_passes(double passes, Index rows, Index columns) const;
+  /// Counts the product of a rows × inner matrix with an inner × columns one.
+  void count_product(Index rows, Index inner, Index columns) const;
+  /// 2 if influences are kept beside the variances, and otherwise 1.
+  double figures() const { return weighted_ ? 2 : 1; }
+
+  Index variable_;
   const RowMatrix* rows_;
   bool weighted_;
   Vector variances_;
   Vector influences_;
+  mutable double work_ = 0;
 };
 
-/// Keeps Σ itself. Every pivot costs a pass over the candidates' rows.
-std::unique_ptr<DesignPosterior> dense_posterior(const Problem& problem, const RowMatrix& rows,
-                                                 const Design& design, bool weighted);
+/// Whether a design has so few sites, under so wide a prior, that site_posterior() is the cheaper
+/// and keeps enough digits.
+bool suits_site_posterior(const Problem& problem, Index variable, const Design& design);
 
-/// Keeps the pivots of the design's own sites, which is far less for a few sites and a wide prior.
-/// Null if it does not suit the problem.
-std::unique_ptr<DesignPosterior> site_posterior(const Problem& problem, const RowMatrix& rows,
+/// Keeps the pivots of the design's own sites.
+std::unique_ptr<DesignPosterior> site_posterior(const Problem& problem, Index variable,
                                                 const Design& design, bool weighted);
+
+/// That one if it suits, or else one that keeps Σ itself, for which every pivot costs a pass over
+/// the candidates' rows.
+std::unique_ptr<DesignPosterior> cheapest_posterior(const Problem& problem, Index variable,
+                                                    const Design& design, bool weighted);
 
 }  // namespace vantage

@@ -2,7 +2,10 @@
 // precision. It is found as the covariance's largest, which keeps its digits under any prior.
 #include <algorithm>
 #include <cmath>
+#include <span>
 
+#include "vantage/core/design/objective/convex.hpp"
+#include "vantage/core/design/objective/gaussian_gains.hpp"
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
@@ -19,7 +22,7 @@ double log_largest(const Matrix& covariance) {
 
 double eigenpairs_work(double width) { return 4 * kCallWork + square(width) * (300 + 2 * width); }
 
-double merit_work(double width) { return 300 + width * (40 + width / 3); }
+double secular_work(double width) { return 300 + width * (40 + width / 3); }
 
 /// What one reading adds to the least eigenvalue of a precision, by the secular equation. With the
 /// covariance's eigenvalues σ, descending, and a row's coordinates z among its eigenvectors, weight
@@ -29,12 +32,12 @@ double merit_work(double width) { return 300 + width * (40 + width / 3); }
 class SecularEquation {
  public:
   explicit SecularEquation(const Matrix& covariance) {
-    constexpr double kMinShare = 1e-30;  // rounding can take an eigenvalue to 0
+    constexpr double kMinRatio = 1e-30;  // rounding can take an eigenvalue to 0
     const auto [values, vectors] = symmetric_eigenpairs(covariance);
     const double largest = values.maxCoeff();
     axes_ = std::sqrt(largest) * vectors.rowwise().reverse();
-    shares_ = (values.reverse().array() / largest).max(kMinShare);
-    poles_ = shares_.tail(values.size() - 1).inverse() - 1;
+    ratios_ = (values.reverse().array() / largest).max(kMinRatio);
+    poles_ = ratios_.tail(values.size() - 1).inverse() - 1;
   }
 
   double gain(const Vector& row, double weight) const {
@@ -43,21 +46,21 @@ class SecularEquation {
 
   /// The gains, and far less for what a reading adds to the determinant. That alone tells readings
   /// apart while the least eigenvalue is repeated, as it is until they span a flat prior.
-  Vector merits(const RowMatrix& rows, std::span<const SiteTerms> changes) const {
+  Vector gains(const RowMatrix& rows, std::span<const SiteTerms> changes) const {
     constexpr double kTieBreak = 1e-9;
     constexpr double kRepeated = 1e-6;  // the error of an inverse under a flat prior stays below it
     const bool repeated = poles_.size() > 0 && poles_[0] < kRepeated;
-    Vector merits(rows.rows());
+    Vector gains(rows.rows());
     Eigen::ArrayXd squares(axes_.cols());
     for_each_tile(rows.rows(), [&](Index begin, Index end) {
       const RowMatrix coordinates = tall_product(rows.middleRows(begin, end - begin), axes_);
       for (Index j = begin; j < end; ++j) {
         squares = changes[j].weight * coordinates.row(j - begin).array().square();
-        merits[j] = (repeated ? 0 : std::log1p(root(squares))) +
-                    kTieBreak * std::log1p((squares * shares_).sum());
+        gains[j] = (repeated ? 0 : std::log1p(root(squares))) +
+                   kTieBreak * std::log1p((squares * ratios_).sum());
       }
     });
-    return merits;
+    return gains;
   }
 
  private:
@@ -90,14 +93,14 @@ class SecularEquation {
   }
 
   Matrix axes_;            ///< the eigenvectors, times √σ₁
-  Eigen::ArrayXd shares_;  ///< σ / σ₁
+  Eigen::ArrayXd ratios_;  ///< σ / σ₁
   Eigen::ArrayXd poles_;   ///< σ₁ / σ - 1, from the second on
 };
 
-class LeastEigenvalueGains final : public Gains {
+class LeastEigenvalueGains final : public GaussianGains {
  public:
-  LeastEigenvalueGains(const Problem& problem, const RowMatrix& rows, const Design& design)
-      : Gains(problem, rows, design, false), rows_(&rows) {
+  LeastEigenvalueGains(const Problem& problem, Index variable, const Design& design)
+      : GaussianGains(problem, variable, design, false), rows_(&problem.candidates.rows(variable)) {
     refresh();
   }
 
@@ -105,28 +108,25 @@ class LeastEigenvalueGains final : public Gains {
     return std::make_unique<LeastEigenvalueGains>(*this);
   }
 
-  Vector merits(std::span<const SiteTerms> changes) const override {
-    count_merits();
-    return equation().merits(*rows_, changes);
+  Vector priorities() const override {
+    count_gains();
+    return equation().gains(*rows_, next_terms());
   }
 
-  Vector merits_after(const Pivot& pivot, const SiteTerms& change,
-                      std::span<const SiteTerms> changes) const override {
-    count_merits();
-    return SecularEquation(covariance_after(pivot, change)).merits(*rows_, changes);
+ private:
+  Vector priorities_after(const Pivot& pivot, const SiteTerms& change) const override {
+    count_gains();
+    return SecularEquation(covariance_after(pivot, change)).gains(*rows_, next_terms());
   }
-
-  double gain_of_merit(double merit) const override { return merit; }
 
   double gain(const Pivot& pivot, const SiteTerms& change) const override {
     if (change.weight >= 0) return equation().gain(pivot.row, change.weight);
     return objective() - log_largest(covariance_after(pivot, change));
   }
 
- private:
   double width() const { return static_cast<double>(rows_->cols()); }
-  void count_merits() const {
-    count_work(static_cast<double>(rows_->rows()) * merit_work(width()));
+  void count_gains() const {
+    count_work(static_cast<double>(rows_->rows()) * secular_work(width()));
   }
 
   Matrix covariance_after(const Pivot& pivot, const SiteTerms& change) const {
@@ -154,36 +154,44 @@ class LeastEigenvalueGains final : public Gains {
   mutable std::shared_ptr<const SecularEquation> equation_;
 };
 
-class EOptimality final : public Objective {
+class EOptimality final : public CriterionObjective, public ConvexObjective {
  public:
   Criterion criterion() const override { return Criterion::E; }
   std::string_view name() const override { return "E"; }
   std::string_view heading() const override { return "least eigenvalue"; }
   bool is_error() const override { return false; }
-  double value(const Score& score) const override { return log_largest(score.covariance); }
+  double variable_value(const Score& score) const override { return log_largest(score.covariance); }
   double reported(double value) const override { return std::exp(-value); }
-  double least() const override { return -kInfinity; }
+  double min_value() const override { return -kInfinity; }
 
   double magnitude(double /*value*/) const override { return 1; }
-  double gap_scale(double /*value*/, Index /*width*/) const override { return 1; }
-  double efficiency(double value, double bound, Index /*width*/) const override {
+  double efficiency(const Problem& /*problem*/, double value, double bound) const override {
     return std::exp(bound - value);
   }
 
-  OwnedGains gains(const Problem& problem, const RowMatrix& rows,
-                   const Design& design) const override {
-    return OwnedGains(std::make_unique<LeastEigenvalueGains>(problem, rows, design));
-  }
-  /// No reading can raise the least eigenvalue past the second, so most of them gain alike.
-  std::optional<Criterion> greedy_stand_in() const override { return Criterion::A; }
-  double move_work(double candidates, double width) const override {
-    return eigenpairs_work(width) + candidates * merit_work(width);
+  std::unique_ptr<Gains> variable_gains(const Problem& problem, Index variable,
+                                        const Design& design) const override {
+    return std::make_unique<LeastEigenvalueGains>(problem, variable, design);
   }
 
+  /// No reading can raise the least eigenvalue past the second, so most of them gain alike.
+  std::optional<Criterion> greedy_stand_in() const override { return Criterion::A; }
+  double move_work(const Problem& problem) const override {
+    double work = 0;
+    for (const ProblemVariable& variable : problem.variables) {
+      const auto width = static_cast<double>(variable.width());
+      work += eigenpairs_work(width) +
+              static_cast<double>(problem.candidates.size()) * secular_work(width);
+    }
+    return work;
+  }
+
+  const ConvexObjective* convex() const override { return this; }
+  double gap_scale(double /*value*/, double /*width*/) const override { return 1; }
   double barrier_work(double width) const override { return 4 * eigenpairs_work(width); }
 
   /// For any Z ⪰ 0, the least eigenvalue of a precision J is at most tr(Z J) / tr Z.
-  Tangent tangent(const Problem& /*problem*/, const Matrix& precision,
+  Tangent tangent(const ProblemVariable& /*variable*/, const Matrix& precision,
                   const Matrix& dual) const override {
     Matrix covariance = Cholesky::of_nearly_definite(precision).inverse();
     const auto [values, vectors] = symmetric_eigenpairs(covariance);
@@ -201,9 +209,9 @@ class EOptimality final : public Objective {
             std::max(0.0, std::log(largest * held / weights.trace()))};
   }
 
-  std::unique_ptr<NewtonModel> newton_model(const Problem& problem,
+  std::unique_ptr<NewtonModel> newton_model(const ProblemVariable& variable,
                                             const RowMatrix& rows) const override {
-    return least_eigenvalue_model(problem, rows);
+    return least_eigenvalue_model(*this, variable, rows);
   }
 
   Vector multiplicative_step(const Vector& gradient) const override {
@@ -211,8 +219,9 @@ class EOptimality final : public Objective {
   }
 
   /// One of the vaguest coefficients goes uninformed, and the others have to share the information.
-  double spectral_bound(const Problem& problem, const InformationLimits& limits) const override {
-    Vector precision = problem.precision;
+  double spectral_bound(const ProblemVariable& variable,
+                        const InformationLimits& limits) const override {
+    Vector precision = variable.precision;
     std::sort(precision.begin(), precision.end());
     double most = limits.directions < precision.size() ? precision[limits.directions] : kInfinity;
     double variance = 0;
@@ -226,7 +235,7 @@ class EOptimality final : public Objective {
 
 }  // namespace
 
-const Objective& e_optimality() {
+const CriterionObjective& e_optimality() {
   static const EOptimality kObjective;
   return kObjective;
 }

@@ -1,51 +1,71 @@
 #include "vantage/core/design/objective/gains.hpp"
 
-#include "vantage/core/base/interrupt.hpp"
-
 namespace vantage {
 
-Gains::Gains(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted)
-    : posterior_(site_posterior(problem, rows, design, weighted)),
-      residual_error_(problem.residual_error()),
-      candidates_(static_cast<double>(rows.rows())),
-      width_(static_cast<double>(problem.width())),
-      passes_(weighted ? 2 : 1),
-      work_(static_cast<double>(design.nodes.size()) * square(width_) / 4) {
-  if (!posterior_) posterior_ = dense_posterior(problem, rows, design, weighted);
-  for (Index k = 0; k < design.nodes.size(); ++k) {
-    const Site& site = design.nodes.sites[k];
-    residual_error_ += (site.terms(design.readings[k]) - site.terms(0)).residual_error;
+namespace {
+
+class WeightedGains final : public Gains {
+ public:
+  WeightedGains(std::vector<std::unique_ptr<Gains>> terms, std::vector<double> weights)
+      : weights_(std::move(weights)) {
+    for (auto& term : terms) terms_.emplace_back(std::move(term));
   }
-}
 
-Gains::Gains(const Gains& other)
-    : posterior_(other.posterior_->clone()),
-      residual_error_(other.residual_error_),
-      objective_(other.objective_),
-      candidates_(other.candidates_),
-      width_(other.width_),
-      passes_(other.passes_),
-      work_(other.work_) {}
+  std::unique_ptr<Gains> clone() const override { return std::make_unique<WeightedGains>(*this); }
 
-Pivot Gains::pivot(const Candidates& nodes, Index k) const {
-  work_ += kCallWork + passes_ * (candidates_ * (width_ + 20) + square(width_));
-  return posterior_->pivot(nodes, k);
-}
+  double objective() const override {
+    double sum = 0;
+    for (std::size_t t = 0; t < terms_.size(); ++t) sum += weights_[t] * terms_[t]->objective();
+    return sum;
+  }
 
-void Gains::refresh() {
-  objective_ = value_of(posterior_->refresh(), residual_error_);
-  forget();
-  // Matrix products run several times faster per multiplication than the updates do.
-  work_ += 4 * kCallWork + (candidates_ + 4 * width_) * square(width_) / 3;
-}
+  double work() const override {
+    double sum = 0;
+    for (const auto& term : terms_) sum += term->work();
+    return sum;
+  }
 
-void Gains::apply(const Pivot& pivot, const SiteTerms& change) {
-  check_interrupt();
-  objective_ -= gain(pivot, change);
-  residual_error_ += change.residual_error;
-  work_ += 4 * square(width_);
-  forget();
-  if (posterior_->apply(pivot, change)) refresh();
+  Vector priorities() const override {
+    Vector sum;
+    for (std::size_t t = 0; t < terms_.size(); ++t) add_gains(t, terms_[t]->priorities(), sum);
+    return sum;
+  }
+
+  Removal try_removal(const ChangedNode& node) override {
+    Removal sum{0, {}};
+    for (std::size_t t = 0; t < terms_.size(); ++t) {
+      const Removal own = terms_[t]->try_removal(node);
+      sum.loss += weights_[t] * own.loss;
+      add_gains(t, own.priorities, sum.priorities);
+    }
+    return sum;
+  }
+
+  void change(const ChangedNode& node, Index step) override {
+    for (auto& term : terms_) term->change(node, step);
+  }
+
+  void refresh() override {
+    for (auto& term : terms_) term->refresh();
+  }
+
+ private:
+  void add_gains(std::size_t t, const Vector& priorities, Vector& sum) const {
+    if (t == 0) sum.setZero(priorities.size());
+    for (Index j = 0; j < sum.size(); ++j)
+      sum[j] += weights_[t] * terms_[t]->gain_of(priorities[j]);
+  }
+
+  std::vector<Cloned<Gains>> terms_;
+  std::vector<double> weights_;
+};
+
+}  // namespace
+
+std::unique_ptr<Gains> weighted_gains(std::vector<std::unique_ptr<Gains>> terms,
+                                      std::vector<double> weights) {
+  if (weights == std::vector{1.0}) return std::move(terms.front());
+  return std::make_unique<WeightedGains>(std::move(terms), std::move(weights));
 }
 
 }  // namespace vantage

@@ -1,75 +1,69 @@
 #pragma once
 
-#include <span>
+#include <memory>
 
-#include "vantage/core/design/objective/design_posterior.hpp"
-#include "vantage/core/linalg/dense.hpp"
+#include "vantage/core/design/problem/candidates.hpp"
 
 namespace vantage {
 
-/// What a change of a design would gain at each of some candidates. Each objective derives its own.
-/// Nothing here communicates.
+/// A node at which a design changes.
+struct ChangedNode {
+  const Candidates& nodes;  ///< it is the k-th of these, on whichever rank it is a candidate
+  Index k;
+  Index candidate;  ///< its index among this rank's candidates, or -1
+  Index readings;   ///< those that it has before the change, existing ones included
+};
+
+/// The objective of a design that changes one reading at a time, and the gains: how far one more
+/// reading at each of this rank's candidates would lower it. Greedy, exchange and enumeration know
+/// nothing else of an objective. Every rank applies every change, and nothing here communicates.
 class Gains {
  public:
+  /// What taking one reading away would do.
+  struct Removal {
+    double loss;        ///< the rise in the objective
+    Vector priorities;  ///< as they would then be
+  };
+
   virtual ~Gains() = default;
   virtual std::unique_ptr<Gains> clone() const = 0;
 
-  double objective() const { return objective_; }
-  /// The measure of search effort: the multiplications that a dense posterior would have taken so
-  /// far. A search thus takes the same steps with any other.
-  double work() const { return work_; }
+  virtual double objective() const = 0;
+  /// The work so far, in multiplications. Searches stop by it, so that their results repeat.
+  virtual double work() const = 0;
 
-  /// For each candidate, a number that rises with the fall in the objective from its change.
-  virtual Vector merits(std::span<const SiteTerms> changes) const = 0;
-  /// The same, as they would be after a change at a pivot.
-  virtual Vector merits_after(const Pivot& pivot, const SiteTerms& change,
-                              std::span<const SiteTerms> changes) const = 0;
-  virtual double gain_of_merit(double merit) const = 0;
+  /// For each candidate its gain, or a number that rises with the gain and is cheaper to compute.
+  virtual Vector priorities() const = 0;
+  virtual double gain_of(double priority) const { return priority; }
+  /// It leaves the design as it is.
+  virtual Removal try_removal(const ChangedNode& node) = 0;
 
-  /// At the k-th of some nodes.
-  Pivot pivot(const Candidates& nodes, Index k) const;
-  /// The fall in the objective from a change at a pivot.
-  virtual double gain(const Pivot& pivot, const SiteTerms& change) const = 0;
-  void apply(const Pivot& pivot, const SiteTerms& change);
-  /// Ends the drift of many updates.
-  void refresh();
-
- protected:
-  /// A derived constructor ends with refresh(). `rows` must outlive this.
-  Gains(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted);
-  Gains(const Gains& other);
-
-  const DesignPosterior& posterior() const { return *posterior_; }
-  void count_work(double multiplications) const { work_ += multiplications; }
-  /// The posterior has changed.
-  virtual void forget() {}
-  virtual double value_of(const DesignPosterior::Totals& totals, double residual_error) const = 0;
-
- private:
-  std::unique_ptr<DesignPosterior> posterior_;
-  double residual_error_;
-  double objective_ = 0;
-  double candidates_;
-  double width_;
-  double passes_;  ///< over the candidates, for one pivot
-  mutable double work_;
+  /// Adds one reading if `step` is 1, and removes one if it is -1.
+  virtual void change(const ChangedNode& node, Index step) = 0;
+  /// Ends the drift of many changes.
+  virtual void refresh() {}
 };
 
-/// Gains of any objective, which are copied as a value.
-class OwnedGains {
- public:
-  explicit OwnedGains(std::unique_ptr<Gains> gains) : gains_(std::move(gains)) {}
-  OwnedGains(const OwnedGains& other) : gains_(other->clone()) {}
-  OwnedGains(OwnedGains&&) = default;
-  OwnedGains& operator=(const OwnedGains&) = delete;
-  OwnedGains& operator=(OwnedGains&&) = default;
+/// The gains of a weighted sum of objectives.
+std::unique_ptr<Gains> weighted_gains(std::vector<std::unique_ptr<Gains>> terms,
+                                      std::vector<double> weights);
 
-  Gains* operator->() { return gains_.get(); }
-  const Gains* operator->() const { return gains_.get(); }
-  const Gains& operator*() const { return *gains_; }
+/// An owning pointer whose copy is a clone.
+template <class T>
+class Cloned {
+ public:
+  explicit Cloned(std::unique_ptr<T> object) : object_(std::move(object)) {}
+  Cloned(const Cloned& other) : object_(other->clone()) {}
+  Cloned(Cloned&&) noexcept = default;
+  Cloned& operator=(const Cloned&) = delete;
+  Cloned& operator=(Cloned&&) noexcept = default;
+
+  T* operator->() { return object_.get(); }
+  const T* operator->() const { return object_.get(); }
+  const T& operator*() const { return *object_; }
 
  private:
-  std::unique_ptr<Gains> gains_;
+  std::unique_ptr<T> object_;
 };
 
 /// The work that stands for one call's allocations and bookkeeping.

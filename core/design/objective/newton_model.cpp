@@ -1,9 +1,8 @@
-#include "vantage/core/design/objective/newton_model.hpp"
-
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/design/objective/objective.hpp"
+#include "vantage/core/design/objective/convex.hpp"
+#include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
@@ -13,19 +12,21 @@ namespace {
 class SmoothModel final : public NewtonModel {
  public:
   using Hessian = Matrix (*)(const RowMatrix&, const Tangent&);
-  SmoothModel(const Problem& problem, const RowMatrix& rows, Hessian hessian_of)
-      : problem_(problem), rows_(rows), hessian_of_(hessian_of) {}
+  SmoothModel(const ConvexObjective& objective, const ProblemVariable& variable,
+              const RowMatrix& rows, Hessian hessian_of)
+      : objective_(objective), variable_(variable), rows_(rows), hessian_of_(hessian_of) {}
 
   Tangent move_to(const Matrix& precision) override {
-    tangent_ = problem_.objective().tangent(problem_, precision, {});
+    tangent_ = objective_.tangent(variable_, precision, {});
     gains_ = quadratic_forms(rows_, tangent_.slope);
     return tangent_;
   }
   Matrix hessian() const override { return hessian_of_(rows_, tangent_); }
-  Vector aim(double /*complementarity*/, double /*share_of_plan*/) override { return gains_; }
+  Vector aim(double /*complementarity*/, double /*fraction_of_plan*/) override { return gains_; }
 
  private:
-  const Problem& problem_;
+  const ConvexObjective& objective_;
+  const ProblemVariable& variable_;
   const RowMatrix& rows_;
   Hessian hessian_of_;
   Tangent tangent_;
@@ -45,13 +46,13 @@ double longest_definite_step(const Cholesky& factor, const Matrix& change) {
 /// change in λ eliminated.
 class LeastEigenvalueModel final : public NewtonModel {
  public:
-  LeastEigenvalueModel(const Problem& problem, const RowMatrix& rows)
-      : problem_(problem), rows_(rows) {}
+  LeastEigenvalueModel(const ConvexObjective& objective, const ProblemVariable& variable,
+                       const RowMatrix& rows)
+      : objective_(objective), variable_(variable), rows_(rows) {}
 
   Tangent move_to(const Matrix& precision) override {
     const bool starts = dual_.size() == 0;
-    if (starts)
-      level_ = std::exp(-problem_.objective().tangent(problem_, precision, {}).objective) / 2;
+    if (starts) level_ = std::exp(-objective_.tangent(variable_, precision, {}).objective) / 2;
     Matrix slack = precision;
     slack.diagonal().array() -= level_;
     slack_ = Cholesky::of_nearly_definite(slack);
@@ -61,7 +62,7 @@ class LeastEigenvalueModel final : public NewtonModel {
     const Matrix product = symmetric_part(dual_ * inverse_);
     couplings_ = quadratic_forms(rows_, product);
     level_curvature_ = product.trace() + 1 / square(level_);
-    return problem_.objective().tangent(problem_, precision, dual_);
+    return objective_.tangent(variable_, precision, dual_);
   }
 
   Matrix hessian() const override {
@@ -73,9 +74,9 @@ class LeastEigenvalueModel final : public NewtonModel {
     return hessian;
   }
 
-  Vector aim(double complementarity, double share_of_plan) override {
+  Vector aim(double complementarity, double fraction_of_plan) override {
     goal_ = complementarity * inverse_;
-    if (share_of_plan > 0) goal_ -= share_of_plan * symmetric_part(dual_change_ * turn_);
+    if (fraction_of_plan > 0) goal_ -= fraction_of_plan * symmetric_part(dual_change_ * turn_);
     return quadratic_forms(rows_, goal_) + level_pull() / level_curvature_ * couplings_;
   }
 
@@ -91,10 +92,10 @@ class LeastEigenvalueModel final : public NewtonModel {
                      1 / std::max(1.0, -2 * level_change_ / level_)});
   }
 
-  void take(double share) override {
-    level_ += share * level_change_;
+  void take(double fraction) override {
+    level_ += fraction * level_change_;
     // Only a definite Z gives a true bound, so the steps end where rounding would spoil it.
-    Matrix next = dual_ + share * dual_change_;
+    Matrix next = dual_ + fraction * dual_change_;
     stalled_ = !Cholesky::of(next);
     if (!stalled_) dual_ = std::move(next);
   }
@@ -104,7 +105,8 @@ class LeastEigenvalueModel final : public NewtonModel {
  private:
   double level_pull() const { return 1 / level_ - goal_.trace(); }
 
-  const Problem& problem_;
+  const ConvexObjective& objective_;
+  const ProblemVariable& variable_;
   const RowMatrix& rows_;
   double level_ = 0;  ///< λ
   Matrix dual_;
@@ -122,13 +124,16 @@ class LeastEigenvalueModel final : public NewtonModel {
 
 }  // namespace
 
-std::unique_ptr<NewtonModel> smooth_model(const Problem& problem, const RowMatrix& rows,
+std::unique_ptr<NewtonModel> smooth_model(const ConvexObjective& objective,
+                                          const ProblemVariable& variable, const RowMatrix& rows,
                                           Matrix (*hessian)(const RowMatrix&, const Tangent&)) {
-  return std::make_unique<SmoothModel>(problem, rows, hessian);
+  return std::make_unique<SmoothModel>(objective, variable, rows, hessian);
 }
 
-std::unique_ptr<NewtonModel> least_eigenvalue_model(const Problem& problem, const RowMatrix& rows) {
-  return std::make_unique<LeastEigenvalueModel>(problem, rows);
+std::unique_ptr<NewtonModel> least_eigenvalue_model(const ConvexObjective& objective,
+                                                    const ProblemVariable& variable,
+                                                    const RowMatrix& rows) {
+  return std::make_unique<LeastEigenvalueModel>(objective, variable, rows);
 }
 
 }  // namespace vantage

@@ -43,7 +43,7 @@ bool has_packet_loss(const Problem& problem) {
                                               [](const Site& site) { return site.delivery < 1; }));
 }
 
-bool for_each_loss_pattern(const Design& design, Index most, std::uint64_t seed,
+bool for_each_loss_pattern(const Design& design, Index max_patterns, std::uint64_t seed,
                            const PatternVisitor& visit) {
   Design arrived = design;
   std::vector<Index> uncertain;
@@ -55,11 +55,11 @@ bool for_each_loss_pattern(const Design& design, Index most, std::uint64_t seed,
     uncertain.push_back(k);
     patterns *= static_cast<double>(design.readings[k] + 1);
   }
-  if (patterns <= static_cast<double>(most)) {
+  if (patterns <= static_cast<double>(max_patterns)) {
     visit_all(design, uncertain, arrived, visit);
     return true;
   }
-  for (Index pattern = 0; pattern < most; ++pattern) {
+  for (Index pattern = 0; pattern < max_patterns; ++pattern) {
     for (const Index k : uncertain) {
       const Site& site = design.nodes.sites[k];
       RandomStream random(seed, Purpose::loss_patterns, pattern, site.position);
@@ -67,28 +67,45 @@ bool for_each_loss_pattern(const Design& design, Index most, std::uint64_t seed,
       for (Index m = 0; m < design.readings[k]; ++m)
         arrived.readings[k] += random.uniform() < site.delivery ? 1 : 0;
     }
-    visit(arrived, 1 / static_cast<double>(most));
+    visit(arrived, 1 / static_cast<double>(max_patterns));
   }
   return false;
 }
 
-Index patterns_within(const Design& design, double work, Index least, Index most) {
-  const Index width = design.nodes.rows->cols();
-  const auto each = static_cast<double>((design.nodes.size() + 3 * width) * width * width +
-                                        design.total_readings() * 50);
-  return std::clamp(static_cast<Index>(work / each), least, most);
+Index patterns_within(const Design& design, double work, Index min_patterns, Index max_patterns) {
+  Index each = design.total_readings() * 50;
+  for (const VariableAtNodes& variable : design.nodes.variables) {
+    const Index width = variable.rows->cols();
+    each += (design.nodes.size() + 3 * width) * width * width;
+  }
+  return std::clamp(static_cast<Index>(work / static_cast<double>(std::max<Index>(each, 1))),
+                    min_patterns, max_patterns);
+}
+
+ExpectedScore pattern_score(const Problem& problem, const Design& arrived) {
+  ExpectedScore sum;
+  for (Index v = 0; v < problem.variable_count(); ++v) {
+    const auto score = score_variable(problem, arrived, v);
+    if (!score) return {kInfinity, kInfinity};
+    const ProblemVariable& variable = problem.variables[v];
+    sum.objective +=
+        variable.objective_weight * objective_of(problem.criterion).variable_value(*score);
+    sum.error += variable.error_weight * score->error;
+  }
+  if (problem.custom_objective) sum.objective = problem.custom_objective->value(problem, arrived);
+  return sum;
 }
 
 ExpectedScore expected_score(const Problem& problem, const Design& design, std::uint64_t seed) {
   constexpr double kWork = 1e9;
   ExpectedScore expected;
-  expected.exact = for_each_loss_pattern(
-      design, patterns_within(design, kWork, 64, 8192), seed,
-      [&](const Design& arrived, double chance) {
-        const auto score = score_design(problem, arrived, problem.precision);
-        expected.objective += score ? chance * problem.objective().value(*score) : kInfinity;
-        expected.error += score ? chance * score->error : kInfinity;
-      });
+  expected.exact = for_each_loss_pattern(design, patterns_within(design, kWork, 64, 8192), seed,
+                                         [&](const Design& arrived, double chance) {
+                                           const ExpectedScore score =
+                                               pattern_score(problem, arrived);
+                                           expected.objective += chance * score.objective;
+                                           expected.error += chance * score.error;
+                                         });
   return expected;
 }
 

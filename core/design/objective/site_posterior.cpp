@@ -1,5 +1,5 @@
 // The posterior in the space of the sites. Let Σ₀ and N₀ = Σ₀ A₀ Σ₀ be those of the existing
-// readings alone, and let the new sites have the rows U, the weights W and the error weights E.
+// readings alone, and let the new sites have the rows U, the weights W and the variance weights E.
 // With their own pivots G = Σ Uᵀ and H = Σ A Σ Uᵀ, Woodbury's identity gives any other as
 //
 //   Σ u = Σ₀ u - G W c  and  Σ A Σ u = N₀ u - G (W m - E c) - H W c,
@@ -8,6 +8,7 @@
 #include <algorithm>
 
 #include "vantage/core/design/objective/design_posterior.hpp"
+#include "vantage/core/design/objective/gains.hpp"
 #include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/kernels.hpp"
 #include "vantage/core/linalg/tall.hpp"
@@ -28,6 +29,8 @@ struct SymmetricForm {
   Columns times(const Columns& columns) const {
     return full.size() > 0 ? Columns(full * columns) : Columns(diagonal.asDiagonal() * columns);
   }
+  /// The multiplications for each entry of a product with it.
+  Index inner_size() const { return full.size() > 0 ? full.cols() : 1; }
   Vector of_rows(const RowMatrix& rows) const {
     return full.size() > 0 ? quadratic_forms(rows, full) : weighted_squares(rows, diagonal);
   }
@@ -35,21 +38,25 @@ struct SymmetricForm {
 
 /// What the prior and a design's existing readings give.
 struct BasePosterior {
-  BasePosterior(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted)
-      : covariance{problem.precision.cwiseInverse()}, influence{covariance.diagonal.cwiseAbs2()} {
+  BasePosterior(const Problem& problem, Index variable, const Design& design, bool weighted)
+      : covariance{problem.variables[variable].precision.cwiseInverse()},
+        influence{covariance.diagonal.cwiseAbs2()} {
+    const ProblemVariable& own = problem.variables[variable];
+    const RowMatrix& rows = problem.candidates.rows(variable);
     std::vector<Index> existing = design.readings;
     for (Index k = 0; k < count_of(existing); ++k)
       existing[k] = std::min(existing[k], design.nodes.sites[k].existing);
-    const auto [weights, error_weights] = weights_of(design.nodes, existing);
-    const Matrix& targets = problem.target_gram();
-    totals = {targets.diagonal().dot(covariance.diagonal), problem.precision.array().log().sum()};
+    const auto [weights, variance_weights] = weights_of(design.nodes, variable, existing);
+    const Matrix& targets = own.target_gram;
+    totals = {targets.diagonal().dot(covariance.diagonal), own.precision.array().log().sum()};
     if (weights.any()) {
-      Matrix precision = weighted_gram({}, *design.nodes.rows, weights);
-      precision.diagonal() += problem.precision;
+      Matrix precision = weighted_gram({}, design.nodes.rows(variable), weights);
+      precision.diagonal() += own.precision;
       const auto factor = Cholesky::of_nearly_definite(precision);
       covariance.full = factor.inverse();
       const Matrix product =
-          (targets + weighted_gram({}, *design.nodes.rows, error_weights)) * covariance.full;
+          (targets + weighted_gram({}, design.nodes.rows(variable), variance_weights)) *
+          covariance.full;
       influence.full = covariance.full * product;
       totals = {product.trace(), factor.log_determinant()};
     } else if (!targets.isIdentity(0)) {
@@ -69,18 +76,21 @@ struct BasePosterior {
 
 class SitePosterior final : public DesignPosterior {
  public:
-  SitePosterior(const Problem& problem, const RowMatrix& rows, const Design& design, bool weighted)
-      : DesignPosterior(rows, weighted),
-        base_(std::make_shared<BasePosterior>(problem, rows, design, weighted)),
-        width_(problem.width()),
-        kept_(rows.rows() <= kMaxKeptCandidates ? rows.rows() : 0),
+  SitePosterior(const Problem& problem, Index variable, const Design& design, bool weighted)
+      : DesignPosterior(problem, variable, weighted),
+        base_(std::make_shared<BasePosterior>(problem, variable, design, weighted)),
+        width_(rows_->cols()),
+        kept_(rows_->rows() <= kMaxKeptCandidates ? rows_->rows() : 0),
         site_rows_(width_, 0),
         pivots_(width_ + kept_, 0) {
+    count_passes(figures(), rows_->rows(), width_);
+    count_product(rows_->rows() + 2 * width_, base_inner_size(), width_);
     for (Index k = 0; k < design.nodes.size(); ++k) {
       const Site& site = design.nodes.sites[k];
-      const SiteTerms change = site.terms(design.readings[k]) - site.terms(site.existing);
+      const SiteTerms change =
+          design.nodes.model(variable, k).change(site.existing, design.readings[k]);
       if (change.weight > 0)
-        members_[add_member(site.position, design.nodes.rows->row(k))].terms = change;
+        members_[add_member(site.position, design.nodes.rows(variable).row(k))].terms = change;
     }
   }
 
@@ -89,6 +99,7 @@ class SitePosterior final : public DesignPosterior {
   }
 
   Matrix covariance() const override {
+    count_product(width_, size() + base_->covariance.inner_size(), width_);
     Matrix kept = Matrix::Identity(width_, width_);
     if (size() > 0) {
       kept -= site_rows_.leftCols(size()) * of_members(&SiteTerms::weight).asDiagonal() *
@@ -98,9 +109,11 @@ class SitePosterior final : public DesignPosterior {
   }
 
   Pivot pivot(const Candidates& nodes, Index k) const override {
+    work_ += kCallWork;
+    count_passes(2, pivots_.rows(), 1);
     Pivot pivot;
     pivot.position = nodes.sites[k].position;
-    pivot.row = nodes.rows->row(k);
+    pivot.row = nodes.rows(variable_).row(k);
     const Index member = find(pivot.position);
     if (member < size()) {
       pivot.image = pivots_.col(2 * member).head(width_);
@@ -115,6 +128,7 @@ class SitePosterior final : public DesignPosterior {
       pivot.influences = pivots_.col(2 * member + 1).tail(kept_);
       return pivot;
     }
+    count_passes(2, rows_->rows(), width_);
     std::tie(pivot.variances, pivot.influences) =
         row_products(*rows_, pivot.image, pivot.weighted_image);
     return pivot;
@@ -124,6 +138,7 @@ class SitePosterior final : public DesignPosterior {
     constexpr double kCancelled = 1e-9;  // of a change's weight
     const RankOneUpdate step(pivot, change);
     update_candidates(pivot, step);
+    count_passes(3, pivots_.rows() + width_, size() + 2);
     Matrix own(pivots_.rows(), 2);
     own.topRows(width_) << pivot.image, pivot.weighted_image;
     if (kept_ > 0) own.bottomRows(kept_) << pivot.variances, pivot.influences;
@@ -141,7 +156,7 @@ class SitePosterior final : public DesignPosterior {
     Index member = find(pivot.position);
     if (member == size()) member = add_member(pivot.position, pivot.row);
     const double along =
-        change.error_weight * pivot.variance / step.growth - step.shrink * pivot.influence;
+        change.variance_weight * pivot.variance / step.growth - step.shrink * pivot.influence;
     pivots_.col(2 * member) = own.col(0) / step.growth;
     pivots_.col(2 * member + 1) = (own.col(1) + along * own.col(0)) / step.growth;
     SiteTerms& terms = members_[member].terms;
@@ -158,9 +173,12 @@ class SitePosterior final : public DesignPosterior {
     influences_ = base_->influences;
     const Index count = size();
     if (count == 0) return totals;
+    work_ += 4 * kCallWork;
+    count_product(width_, base_inner_size(), count);
+    count_product(width_ + rows_->rows(), 2 * width_ + 4 * count, count);
     const Matrix sites = site_rows_.leftCols(count);
     const Vector weights = of_members(&SiteTerms::weight);
-    const Vector error_weights = of_members(&SiteTerms::error_weight);
+    const Vector variance_weights = of_members(&SiteTerms::variance_weight);
     Matrix images(width_, 2 * count);
     images << base_->covariance.times(sites), base_->influence.times(sites);
     const Matrix among = sites.transpose() * images;
@@ -170,7 +188,7 @@ class SitePosterior final : public DesignPosterior {
     const Matrix inverse = factor.inverse();
     const Matrix posterior = among.leftCols(count) * inverse * weights.cwiseInverse().asDiagonal();
     totals.error +=
-        error_weights.dot(posterior.diagonal()) - inverse.cwiseProduct(influences).sum();
+        variance_weights.dot(posterior.diagonal()) - inverse.cwiseProduct(influences).sum();
     totals.log_determinant += factor.log_determinant() + weights.array().log().sum();
 
     // The coefficients come first, and then the candidates, a tile at a time.
@@ -183,14 +201,14 @@ class SitePosterior final : public DesignPosterior {
         pivots_(part, Eigen::seqN(0, count, 2)) = covariances;
         pivots_(part, Eigen::seqN(1, count, 2)) =
             Matrix(rest * (inverse * weights.cwiseInverse().asDiagonal()) +
-                   covariances * (error_weights.asDiagonal() * posterior));
+                   covariances * (variance_weights.asDiagonal() * posterior));
       }
       if (!candidates) return;
       variances_.segment(first - width_, prior.rows()) -=
           kriging.cwiseProduct(prior.leftCols(count)).rowwise().sum();
       if (!weighted_) return;
       influences_.segment(first - width_, prior.rows()) +=
-          covariances.cwiseAbs2() * error_weights -
+          covariances.cwiseAbs2() * variance_weights -
           kriging.cwiseProduct(prior.rightCols(count) + rest).rowwise().sum();
     };
     set_pivots(images, 0, false);
@@ -207,6 +225,9 @@ class SitePosterior final : public DesignPosterior {
   };
 
   Index size() const { return count_of(members_); }
+  Index base_inner_size() const {
+    return base_->covariance.inner_size() + base_->influence.inner_size();
+  }
   Index find(Index position) const {
     return std::ranges::find(members_, position, &Member::position) - members_.begin();
   }
@@ -215,6 +236,7 @@ class SitePosterior final : public DesignPosterior {
   }
 
   void find_images(Pivot& pivot) const {
+    count_passes(1, width_, base_inner_size() + 5 * size());
     pivot.image = base_->covariance.times(pivot.row);
     pivot.weighted_image = base_->influence.times(pivot.row);
     Matrix among(size(), 2);
@@ -225,7 +247,7 @@ class SitePosterior final : public DesignPosterior {
       const SiteTerms& terms = members_[k].terms;
       kernels::chosen().add_triangular(
           width_, -terms.weight * among(k, 0),
-          terms.error_weight * among(k, 0) - terms.weight * among(k, 1),
+          terms.variance_weight * among(k, 0) - terms.weight * among(k, 1),
           {pivots_.col(2 * k).data(), pivots_.col(2 * k + 1).data()},
           {pivot.image.data(), pivot.weighted_image.data()});
     }
@@ -262,31 +284,37 @@ class SitePosterior final : public DesignPosterior {
 };
 
 /// The most that a node's readings can outweigh its prior by.
-double strongest_site(const Candidates& nodes, const Vector& variance) {
-  const Vector variances = weighted_squares(*nodes.rows, variance);
+double strongest_site(const Candidates& nodes, Index variable, const Vector& variance) {
+  const Vector variances = weighted_squares(nodes.rows(variable), variance);
   double strongest = 0;
   for (Index j = 0; j < nodes.size(); ++j) {
     const Site& site = nodes.sites[j];
-    strongest = std::max(strongest, variances[j] * site.terms(site.existing + site.cap).weight);
+    strongest = std::max(
+        strongest, variances[j] * nodes.model(variable, j).terms(site.existing + site.cap).weight);
   }
   return strongest;
 }
 
 }  // namespace
 
-std::unique_ptr<DesignPosterior> site_posterior(const Problem& problem, const RowMatrix& rows,
-                                                const Design& design, bool weighted) {
+bool suits_site_posterior(const Problem& problem, Index variable, const Design& design) {
   // This form subtracts from the prior's figures, and loses a digit for each factor of ten by which
   // a reading outweighs them.
   constexpr double kStrongest = 1e6;
-  if (problem.residual_variance() == 0 || problem.is_flat()) return nullptr;
+  const ProblemVariable& own = problem.variables[variable];
+  if (own.residual_variance == 0 || own.is_flat()) return false;
   auto sites = static_cast<double>(design.nodes.size() - problem.existing.nodes.size());
   if (!problem.limits.priced && problem.limits.budget < kAnyBudget)
     sites = std::max(sites, problem.limits.budget);
-  if (2 * sites > static_cast<double>(problem.width()) ||
-      strongest_site(problem.candidates, problem.precision.cwiseInverse()) > kStrongest)
-    return nullptr;
-  return std::make_unique<SitePosterior>(problem, rows, design, weighted);
+  const Vector variance = own.precision.cwiseInverse();
+  return 2 * sites <= static_cast<double>(own.width()) &&
+         strongest_site(problem.candidates, variable, variance) <= kStrongest &&
+         strongest_site(design.nodes, variable, variance) <= kStrongest;
+}
+
+std::unique_ptr<DesignPosterior> site_posterior(const Problem& problem, Index variable,
+                                                const Design& design, bool weighted) {
+  return std::make_unique<SitePosterior>(problem, variable, design, weighted);
 }
 
 }  // namespace vantage

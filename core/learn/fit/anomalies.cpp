@@ -10,22 +10,20 @@ namespace vantage {
 
 namespace {
 
-/// Weights with a mean of 1, which fall with the distance from the present.
-Vector forgetting_weights(Index rows, Index present, double forgetting) {
-  const Vector weights = Vector::NullaryExpr(rows, [&](Index t) {
-    const Index age = t < present ? present - 1 - t : t - present;
-    return std::exp2(-forgetting * static_cast<double>(age) / static_cast<double>(rows));
-  });
+/// Weights with a mean of 1, which fall with a row's age.
+Vector forgetting_weights(const Vector& ages, double forgetting) {
+  const Vector weights = ages.unaryExpr(
+      [&](double age) { return std::exp2(-forgetting * age / static_cast<double>(ages.size())); });
   return weights / weights.mean();
 }
 
 }  // namespace
 
-Anomalies::Anomalies(Completed completed, const std::vector<double>& times, Index present,
+Anomalies::Anomalies(Completed completed, const std::vector<double>& times, const Vector& ages,
                      const Hyperparameters& chosen)
     : history(std::move(completed)),
       seasonal(remove_seasons(times, chosen.seasons, history.anomalies)),
-      weights(forgetting_weights(count_of(times), present, chosen.weighting.forgetting)) {
+      weights(forgetting_weights(ages, chosen.weighting.forgetting)) {
   if (chosen.weighting.forgetting == 0) return;
   const Vector shift = history.anomalies.transpose() * weights / weights.sum();
   history.anomalies.rowwise() -= shift.transpose();
@@ -35,11 +33,11 @@ Anomalies::Anomalies(Completed completed, const std::vector<double>& times, Inde
 Vector Anomalies::deviations(const Communicator& comm) const {
   return safe_deviations(comm,
                          column_squares(history.anomalies, weights) + history.imputation_variance,
-                         rows(), history.least_variance);
+                         rows(), history.min_variance);
 }
 
 void weigh_robustly(Anomalies& anomalies, const Matrix& covariance, double robustness) {
-  constexpr double kCalmShare = 0.25;  // of the mean norm; calmer rows gain little more weight
+  constexpr double kCalmFraction = 0.25;  // of the mean norm; calmer rows gain little more weight
   const RowMatrix& rows = anomalies.history.anomalies;
   // A filled gap adds nothing to the norm.
   const Eigen::ArrayXd norms =
@@ -49,7 +47,7 @@ void weigh_robustly(Anomalies& anomalies, const Matrix& covariance, double robus
   const Vector squares = rows.rowwise().squaredNorm();
   Vector& weights = anomalies.weights;
   const double total = weights.dot(squares);
-  weights.array() *= (norms / positive_or(norms.mean(), 1) + kCalmShare).pow(-robustness);
+  weights.array() *= (norms / positive_or(norms.mean(), 1) + kCalmFraction).pow(-robustness);
   weights *= total / positive_or(weights.dot(squares), 1);
 }
 

@@ -1,14 +1,14 @@
 #pragma once
 
 #include "vantage/core/learn/fit/gaps.hpp"
-#include "vantage/core/learn/hyperparameters.hpp"
+#include "vantage/core/learn/fit/hyperparameters.hpp"
 
 namespace vantage {
 
 /// A history less its mean and its seasons, with a weight on each row.
 struct Anomalies {
-  /// The mean is for the time just before the row `present`. The weights only forget.
-  Anomalies(Completed completed, const std::vector<double>& times, Index present,
+  /// The mean is that of the rows of least age. The weights only forget.
+  Anomalies(Completed completed, const std::vector<double>& times, const Vector& ages,
             const Hyperparameters& chosen);
 
   Index rows() const { return weights.size(); }

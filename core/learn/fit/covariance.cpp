@@ -11,8 +11,8 @@ namespace vantage {
 
 CorrelationModel::CorrelationModel(const Anomalies& anomalies, const StationGeometry& geometry)
     : deviations_(anomalies.deviations({})),
-      least_variance_(anomalies.history.least_variance),
-      idle_(anomalies.history.idle) {
+      min_variance_(anomalies.history.min_variance),
+      constant_(anomalies.history.constant) {
   const Vector scale = deviations_.cwiseInverse() / std::sqrt(anomalies.rows());
   sample_ = scale.asDiagonal() *
             (weighted_gram({}, anomalies.history.anomalies, anomalies.weights) +
@@ -34,7 +34,7 @@ Matrix CorrelationModel::correlation(const Shrinkage& shrinkage) const {
   mixed.diagonal().array() += kStationNugget;
   // If such a station ever reads something else, that is many of its deviations, and no news of
   // others.
-  for (const Index i : idle_) {
+  for (const Index i : constant_) {
     mixed.row(i).setZero();
     mixed.col(i).setZero();
     mixed(i, i) = 1;
@@ -51,15 +51,16 @@ Matrix CorrelationModel::covariance(const Shrinkage& shrinkage) const {
 
 Prior CorrelationModel::factored(const Shrinkage& shrinkage) const {
   // Calling most of the least eigenvalue a residual changes nothing, and lets readings be exact.
-  constexpr double kResidualShare = 0.8;
+  constexpr double kResidualFraction = 0.8;
   Matrix shared = correlation(shrinkage);
   Vector own = Vector::Constant(
-      shared.rows(), kResidualShare * std::max(kStationNugget, symmetric_eigenvalues(shared)[0]));
-  own(idle_).setOnes();
+      shared.rows(),
+      kResidualFraction * std::max(kStationNugget, symmetric_eigenvalues(shared)[0]));
+  own(constant_).setOnes();
   shared.diagonal() -= own;
   const auto pairs =
       symmetric_eigenpairs(deviations_.asDiagonal() * shared * deviations_.asDiagonal());
-  const double least = kMinDirectionShare * std::max(pairs.values.maxCoeff(), least_variance_);
+  const double least = kMinDirectionFraction * std::max(pairs.values.maxCoeff(), min_variance_);
   const Index kept = std::clamp<Index>((pairs.values.array() > least).count(), 1, kMaxCoefficients);
   const Index dropped = shared.rows() - kept;
   Prior prior;

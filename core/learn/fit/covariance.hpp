@@ -7,10 +7,10 @@
 
 namespace vantage {
 
-/// Every station keeps this share of its variance to itself.
+/// Every station keeps this fraction of its variance to itself.
 constexpr double kStationNugget = 1e-4;
-/// A direction with less than this share of the largest variance is rounding error.
-constexpr double kMinDirectionShare = 1e-9;
+/// A direction with less than this fraction of the largest variance is rounding error.
+constexpr double kMinDirectionFraction = 1e-9;
 
 /// What is known of a few stations apart from their readings.
 struct StationGeometry {
@@ -33,8 +33,8 @@ class CorrelationModel {
   Matrix correlation(const Shrinkage& shrinkage) const;
 
   Vector deviations_;
-  double least_variance_;
-  std::vector<Index> idle_;
+  double min_variance_;
+  std::vector<Index> constant_;
   Matrix sample_;
   Matrix stationary_;
   KernelTarget target_;

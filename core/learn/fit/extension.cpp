@@ -47,8 +47,9 @@ HarmonicExtension::HarmonicExtension(Index nodes, const std::vector<Edge>& edges
       if (is_known[b]) coupling.emplace_back(slot[a], slot[b], edge.weight);
     }
   }
-  constexpr double kLeakShare = 1e-9;  // enough to make the system definite, too little to be seen
-  s.leak = (degrees.array() > 0).select(kLeakShare * degrees, 1);
+  constexpr double kLeakFraction =
+      1e-9;  // enough to make the system definite, too little to be seen
+  s.leak = (degrees.array() > 0).select(kLeakFraction * degrees, 1);
   for (Index u = 0; u < s.leak.size(); ++u) among_unknown.emplace_back(u, u, s.leak[u]);
   const auto assemble = [](std::size_t rows, std::size_t columns, const Triplets& triplets) {
     Sparse matrix(static_cast<Index>(rows), static_cast<Index>(columns));

@@ -38,6 +38,16 @@ class Standardised {
   Vector of_columns_;
 };
 
+/// The prior of stations that have nothing in common. It keeps one negligible direction, since a
+/// factor cannot be empty.
+Prior independent_stations(const RowMatrix& modes, const Vector& deviations, double min_variance) {
+  Prior prior;
+  prior.factor = std::make_shared<RowMatrix>(modes.leftCols(1));
+  prior.variance = Vector::Constant(1, kMinDirectionFraction * min_variance);
+  prior.residual = deviations.cwiseAbs2();
+  return prior;
+}
+
 }  // namespace
 
 Prior fit_band(const Communicator& comm, const Anomalies& anomalies, const StationBand& band) {
@@ -46,7 +56,7 @@ Prior fit_band(const Communicator& comm, const Anomalies& anomalies, const Stati
   Prior prior;
   prior.factor = band.rows;
   prior.variance = safe_deviations({}, column_squares(scores, anomalies.weights), anomalies.rows(),
-                                   history.least_variance)
+                                   history.min_variance)
                        .cwiseAbs2();
   const Vector squares =
       column_squares(history.anomalies - scores * band.rows->transpose(), anomalies.weights);
@@ -61,8 +71,10 @@ Prior fit_band(const Communicator& comm, const Anomalies& anomalies, const Stati
 /// those of the modes. Whatever they miss is left to the residuals.
 Prior fit_low_rank(const Communicator& comm, const Anomalies& anomalies, const RowMatrix& modes,
                    const std::optional<Matrix>& kernel, const Shrinkage& shrinkage, Index width) {
-  constexpr double kMinResidualShare = 0.2;  // of the mean one
+  constexpr double kMinResidualFraction = 0.2;  // of the mean one
   const Vector deviations = anomalies.deviations(comm);
+  if (!comm.any(count_of(anomalies.history.constant) < modes.rows()))
+    return independent_stations(modes, deviations, anomalies.history.min_variance);
   const Standardised z(comm, anomalies, deviations);
   const Matrix of_modes = z.times(modes);
   const Matrix series =
@@ -81,13 +93,13 @@ Prior fit_low_rank(const Communicator& comm, const Anomalies& anomalies, const R
   Prior prior;
   const Vector explained = loadings.rowwise().squaredNorm();
   prior.residual = (1 - explained.array())
-                       .max(std::max(kStationNugget,
-                                     kMinResidualShare * (1 - mean_over_ranks(comm, explained))));
-  loadings(anomalies.history.idle, Eigen::all).setZero();
-  prior.residual(anomalies.history.idle).setOnes();
+                       .max(std::max(kStationNugget, kMinResidualFraction *
+                                                         (1 - mean_over_ranks(comm, explained))));
+  loadings(anomalies.history.constant, Eigen::all).setZero();
+  prior.residual(anomalies.history.constant).setOnes();
   prior.residual.array() *= deviations.array().square();
   loadings = deviations.asDiagonal() * loadings;
-  return with_loadings(comm, std::move(prior), loadings, kMinDirectionShare, width);
+  return with_loadings(comm, std::move(prior), loadings, kMinDirectionFraction, width);
 }
 
 }  // namespace vantage

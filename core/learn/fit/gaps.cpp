@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/base/random.hpp"
+#include "vantage/core/data/history.hpp"
 #include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
@@ -13,9 +15,9 @@ namespace vantage {
 namespace {
 
 constexpr int kRounds = 8;
-/// Shares of the typical variance: for one that must not be 0, and for a constant station's.
-constexpr double kMinVarianceShare = 1e-12;
-constexpr double kConstantStationShare = 1e-6;
+/// Fractions of the typical variance: for one that must not be 0, and for a constant station's.
+constexpr double kMinVarianceFraction = 1e-12;
+constexpr double kConstantStationFraction = 1e-6;
 
 /// Where a history's readings are missing.
 struct Gaps {
@@ -55,7 +57,7 @@ void fill_densely(Completed& completed, const Gaps& gaps) {
       (weighted_gram({}, a, Vector::Ones(a.rows())) + *completed.imputation_covariance) / rows;
   // With few rows the sample would explain every gap exactly, so it is shrunk toward its diagonal.
   const Vector variances =
-      safe_deviations({}, covariance.diagonal(), 1, completed.least_variance).cwiseAbs2();
+      safe_deviations({}, covariance.diagonal(), 1, completed.min_variance).cwiseAbs2();
   constexpr double kShrinkagePerStation = 0.1;  // over the rows
   constexpr double kMinShrinkage = 1e-3;
   constexpr double kMaxShrinkage = 0.5;
@@ -64,7 +66,7 @@ void fill_densely(Completed& completed, const Gaps& gaps) {
   covariance.diagonal() = variances;
   const Matrix precision = Cholesky::of_nearly_definite(covariance).inverse();
   gaps.clear(a);
-  const RowMatrix pulls = a * precision;
+  const RowMatrix kriging_weights = a * precision;
 
   completed.imputation_covariance->setZero();
   Matrix among_gaps;
@@ -73,7 +75,7 @@ void fill_densely(Completed& completed, const Gaps& gaps) {
     if (missing.empty()) continue;
     if (t == 0 || missing != gaps.in_row[t - 1])
       among_gaps = Cholesky::of_nearly_definite(precision(missing, missing)).inverse();
-    const Vector filled = -among_gaps * Vector(pulls.row(t)(missing));
+    const Vector filled = -among_gaps * Vector(kriging_weights.row(t)(missing));
     a.row(t)(missing) = filled;
     (*completed.imputation_covariance)(missing, missing) += among_gaps;
   }
@@ -102,12 +104,13 @@ void fill_by_components(const Communicator& comm, Completed& completed, const Ga
   series = orthonormal_columns(summed_product(comm, a, weights.asDiagonal() * loadings));
 }
 
-std::vector<Index> idle_stations(const RowMatrix& values, const Vector& variances, double typical) {
-  constexpr double kSmallShare = 0.01;  // of the typical variance
-  constexpr double kRepeatedShare = 0.9;
-  std::vector<Index> idle;
+std::vector<Index> constant_stations(const RowMatrix& values, const Vector& variances,
+                                     double typical) {
+  constexpr double kSmallFraction = 0.01;  // of the typical variance
+  constexpr double kRepeatedFraction = 0.9;
+  std::vector<Index> constant;
   for (Index i = 0; i < values.cols(); ++i) {
-    if (!(variances[i] < kSmallShare * typical)) continue;
+    if (!(variances[i] < kSmallFraction * typical)) continue;
     std::vector<double> own;
     std::ranges::copy_if(values.col(i), std::back_inserter(own),
                          [](double v) { return !std::isnan(v); });
@@ -115,10 +118,10 @@ std::vector<Index> idle_stations(const RowMatrix& values, const Vector& variance
     const auto middle = own.begin() + count_of(own) / 2;
     std::ranges::nth_element(own, middle);
     if (static_cast<double>(std::ranges::count(own, *middle)) >=
-        kRepeatedShare * static_cast<double>(own.size()))
-      idle.push_back(i);
+        kRepeatedFraction * static_cast<double>(own.size()))
+      constant.push_back(i);
   }
-  return idle;
+  return constant;
 }
 
 /// Expectation-maximisation is slow to move a station that was read in one season alone. So its
@@ -166,6 +169,10 @@ Completed first_guess(const Communicator& comm, RowMatrix values, const Gaps& ga
   for (Index t = 0; t < values.rows(); ++t) mean += filled(t, zeros);
   const double overall = comm.sum(mean.sum()) / readings;
   mean = (present > 0).select(mean.transpose().array() / present, overall).transpose();
+  // A second pass makes a constant station's mean exact, so that its anomalies are 0.
+  Eigen::RowVectorXd excess = zeros;
+  for (Index t = 0; t < values.rows(); ++t) excess += filled(t, mean);
+  mean.array() += excess.array() / present.max(1).transpose();
   Vector squares = zeros.transpose();
   for (Index t = 0; t < values.rows(); ++t) squares += filled(t, mean).cwiseAbs2().transpose();
   const double typical = comm.sum(squares.sum()) / readings;
@@ -173,12 +180,15 @@ Completed first_guess(const Communicator& comm, RowMatrix values, const Gaps& ga
   Completed completed{mean.transpose(), {}, zeros.transpose(), std::nullopt};
   // Readings that never change have only their level to give a scale.
   const double level = comm.sum(mean.squaredNorm()) / static_cast<double>(comm.sum(values.cols()));
-  completed.least_variance = kMinVarianceShare * positive_or(typical, positive_or(level, 1));
+  const bool varies = typical > kMinVarianceFraction * square(kMinHistorySpread);
+  completed.min_variance =
+      kMinVarianceFraction * (varies ? typical : std::max(level, square(kMinHistorySpread)));
   completed.readings_in_row = Vector::NullaryExpr(values.rows(), [&](Index t) {
     return static_cast<double>(values.cols() - count_of(gaps.in_row[t]));
   });
   comm.sum_each(entries(completed.readings_in_row));
-  completed.idle = idle_stations(values, squares.array() / present.max(1), typical);
+  completed.constant = varies ? constant_stations(values, squares.array() / present.max(1), typical)
+                              : first_indices(values.cols());
   values.rowwise() -= mean;
   gaps.clear(values);
   completed.anomalies = std::move(values);
@@ -189,10 +199,10 @@ Completed first_guess(const Communicator& comm, RowMatrix values, const Gaps& ga
 }  // namespace
 
 Vector safe_deviations(const Communicator& comm, const Vector& squares, Index rows,
-                       double least_variance) {
+                       double min_variance) {
   const Vector variances = squares / static_cast<double>(rows);
   const double typical = mean_over_ranks(comm, variances);
-  return variances.cwiseMax(std::max(kConstantStationShare * typical, least_variance)).cwiseSqrt();
+  return variances.cwiseMax(std::max(kConstantStationFraction * typical, min_variance)).cwiseSqrt();
 }
 
 Completed complete_densely(RowMatrix values) {
@@ -215,7 +225,7 @@ Completed complete_by_components(const Communicator& comm, RowMatrix values) {
 
   const RowMatrix& a = completed.anomalies;
   const Vector scale = safe_deviations(comm, column_squares(a, Vector::Ones(a.rows())), a.rows(),
-                                       completed.least_variance)
+                                       completed.min_variance)
                            .cwiseInverse();
   const Index count =
       std::clamp<Index>(std::min(a.rows(), comm.sum(a.cols())) / 5, 1, kMaxComponents);

@@ -15,10 +15,11 @@ struct Completed {
   Vector imputation_variance;
   std::optional<Matrix> imputation_covariance;
   /// Far below any variance that the readings have, in their units, and above 0.
-  double least_variance = 0;
+  double min_variance = 0;
   Vector readings_in_row = {};
   /// The stations that nearly always read the same, as a stuck sensor or a dry rain gauge does.
-  std::vector<Index> idle = {};
+  /// If no station varies, that is all of them.
+  std::vector<Index> constant = {};
 };
 
 /// Estimates mean and covariance across the gaps by expectation-maximisation, with a full
@@ -29,9 +30,9 @@ Completed complete_densely(RowMatrix values);
 /// Collective.
 Completed complete_by_components(const Communicator& comm, RowMatrix values);
 
-/// Standard deviations from this rank's sums of squares, kept above a small share of the typical
+/// Standard deviations from this rank's sums of squares, kept above a small fraction of the typical
 /// one so that a constant station can be divided by. Collective.
 Vector safe_deviations(const Communicator& comm, const Vector& squares, Index rows,
-                       double least_variance);
+                       double min_variance);
 
 }  // namespace vantage

@@ -37,8 +37,9 @@ class ExponentialKernels {
   std::vector<Range> ranges_;
 };
 
-/// The `count` smoothest functions on a region, at some points of it: the leading eigenvectors of
-/// an exponential kernel among landmarks that cover it, extended by the Nyström method. Collective.
+/// Up to `count` of the smoothest functions on a region, at some points of it: the leading
+/// eigenvectors of an exponential kernel among landmarks that cover it, extended by the Nyström
+/// method. Collective.
 RowMatrix smooth_functions(const Communicator& comm, const RowMatrix& points,
                            const RowMatrix& landmarks, Index count);
 

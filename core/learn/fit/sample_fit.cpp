@@ -2,18 +2,53 @@
 
 #include <algorithm>
 
-#include "vantage/core/learn/reporting.hpp"
+#include "vantage/core/data/reporting.hpp"
+#include "vantage/core/linalg/dense.hpp"
 
 namespace vantage {
 
-SampleFit::SampleFit(const StationSample& sample, HeldOutRows held_out)
+Prior RowModel::prior_for(const std::vector<Index>& sites) const {
+  Prior prior = means;
+  prior.factor = std::make_shared<RowMatrix>(
+      sites.empty() ? Matrix(covariance.rows(), 0)
+                    : Matrix(Cholesky::of_nearly_definite(covariance(sites, sites))
+                                 .solve_lower(covariance(Eigen::all, sites).transpose())
+                                 .transpose()));
+  prior.variance = Vector::Ones(prior.width());
+  prior.coefficient_mean = Vector::Zero(prior.width());
+  prior.residual = Vector::Zero(prior.nodes());
+  return prior;
+}
+
+SampleFit::SampleFit(const StationSample& sample, const Split& split)
     : sample_(sample),
-      held_out_(rows_of(sample.history, held_out, true)),
-      present_(held_out.first),
-      chances_(reporting_chances(sample.history.values, held_out.first, held_out.end)) {
-  History seen = rows_of(sample.history, held_out, false);
+      held_out_(test_rows(sample.history, split)),
+      ages_(split.ages()),
+      chances_(reporting_chances(sample.history, sample.records, split.training, ages_)),
+      in_service_(Vector::Ones(chances_.size())) {
+  constexpr double kNearlyAlways = 0.8;
+  const auto trained = trained_columns(sample.history.values, split);
+  for (Index i = 0; i < in_service_.size() && !split.test.empty(); ++i) {
+    const auto rows = std::ranges::count_if(
+        held_out_.times, [&](double time) { return sample.records[i].is_in_service(time); });
+    const double fraction =
+        static_cast<double>(trained[i] * rows) / static_cast<double>(split.test.size());
+    if (fraction < kNearlyAlways) in_service_[i] = fraction;
+  }
+  History seen = rows_of(sample.history, split.training);
   times_ = std::move(seen.times);
   completed_ = complete_densely(std::move(seen.values));
+}
+
+Vector SampleFit::unseen_variances() const {
+  Vector variances = Vector::Zero(completed_.mean.size());
+  for (Index i = 0; i < variances.size(); ++i) {
+    if (completed_.anomalies.col(i).cwiseAbs2().mean() > completed_.min_variance) continue;
+    const Eigen::ArrayXd squares = (held_out_.values.col(i).array() - completed_.mean[i]).square();
+    variances[i] = squares.isNaN().select(0, squares).sum() /
+                   std::max(1.0, static_cast<double>((!squares.isNaN()).count()));
+  }
+  return variances;
 }
 
 SampleFit::Prepared& SampleFit::prepared(const Hyperparameters& chosen) {
@@ -21,7 +56,7 @@ SampleFit::Prepared& SampleFit::prepared(const Hyperparameters& chosen) {
   for (Prepared& known : prepared_) {
     if (known.serves(chosen)) return known;
   }
-  Anomalies anomalies(completed_, times_, present_, chosen);
+  Anomalies anomalies(completed_, times_, ages_, chosen);
   if (chosen.weighting.robustness > 0) {
     Vector weights = std::exchange(anomalies.weights, Vector::Ones(anomalies.rows()));
     const Matrix covariance =
@@ -39,6 +74,12 @@ SampleFit::Prepared& SampleFit::prepared(const Hyperparameters& chosen) {
     fresh.correlations.emplace(anomalies, sample_.geometry);
   }
   return prepared_.emplace_back(std::move(fresh));
+}
+
+/// A station that was out of service in the held-out rows would test nothing.
+Vector SampleFit::dropout_variances(const RowModel& model, const Hyperparameters& chosen) const {
+  return vantage::dropout_variances(model.covariance.diagonal(), chances_, chosen.dropout_weight) +
+         vantage::dropout_variances(model.covariance.diagonal(), in_service_, 1);
 }
 
 KernelTarget SampleFit::kernel_target(const Hyperparameters& chosen) {
@@ -60,9 +101,8 @@ Prior SampleFit::prior(const Hyperparameters& chosen) {
   if (fit.correlations && !(fit.factored && fit.factored->first == chosen.shrinkage))
     fit.factored = {chosen.shrinkage, fit.correlations->factored(chosen.shrinkage)};
   const Prior& factored = fit.factored.value().second;
-  return with_mean_and_dynamics({}, factored, Anomalies(completed_, times_, present_, chosen),
-                                times_, sample_.band ? sample_.band->projection : *factored.factor,
-                                chosen);
+  return with_mean_and_dynamics({}, factored, Anomalies(completed_, times_, ages_, chosen), times_,
+                                sample_.band ? sample_.band->projection : *factored.factor, chosen);
 }
 
 void SampleFit::settle_on(const Hyperparameters& chosen) {

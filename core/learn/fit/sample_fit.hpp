@@ -2,9 +2,11 @@
 
 #include <list>
 
-#include "vantage/core/learn/cross_validation.hpp"
+#include "vantage/core/data/reporting.hpp"
 #include "vantage/core/learn/fit/covariance.hpp"
 #include "vantage/core/learn/fit/factor_fits.hpp"
+#include "vantage/core/model/prior.hpp"
+#include "vantage/core/validate/splits.hpp"
 
 namespace vantage {
 
@@ -15,24 +17,35 @@ struct StationSample {
   std::vector<Index> open;  ///< those that can take a sensor
   StationGeometry geometry = {};
   std::optional<StationBand> band = {};  ///< without one the factor is free
+  std::vector<StationRecord> records = {};
 };
 
 /// The distribution of one row of readings.
 struct RowModel {
   Matrix covariance;
   Prior means;  ///< it has only the mean and the seasons
+
+  /// A prior of low rank that gives the same estimates from exact readings at some sites.
+  Prior prior_for(const std::vector<Index>& sites) const;
 };
 
 /// Fits models to the sample without some of its rows, and keeps what the fits have in common.
 class SampleFit {
  public:
   /// The sample must outlive this.
-  SampleFit(const StationSample& sample, HeldOutRows held_out);
+  SampleFit(const StationSample& sample, const Split& split);
 
   const Completed& completed() const { return completed_; }
   const History& held_out() const { return held_out_; }
   /// Of each station's reporting.
   const Vector& chances() const { return chances_; }
+  /// The noise by which a design that this fit will test should count each station's gaps.
+  Vector dropout_variances(const RowModel& model, const Hyperparameters& chosen) const;
+
+  /// For each station that is constant in the fitted rows, the mean square of its held-out
+  /// anomalies, and 0 for the others. This fit has no scale for such a station, but the fit to all
+  /// rows has, so a calibration of that one's intervals must allow for it.
+  Vector unseen_variances() const;
 
   const Vector& row_weights(const Hyperparameters& chosen) { return prepared(chosen).weights; }
   /// All 0 if there is none.
@@ -62,8 +75,9 @@ class SampleFit {
 
   const StationSample& sample_;
   History held_out_;
-  Index present_;
+  Vector ages_;
   Vector chances_;
+  Vector in_service_;  ///< each station's fraction of the held-out rows
   std::vector<double> times_;
   Completed completed_;
   std::list<Prepared> prepared_;

@@ -3,39 +3,22 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/learn/cross_validation.hpp"
+#include "vantage/core/base/indices.hpp"
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/model/low_rank.hpp"
+#include "vantage/core/validate/cross_validation.hpp"
+#include "vantage/core/validate/splits.hpp"
 
 namespace vantage {
 
 namespace {
 
-struct Split {
-  std::vector<Index> hidden;
-  std::vector<Index> seen;
-};
-
-/// Every fifth station, or fewer if that would be more than the figures need.
-Split split_of(Index fold, Index stations) {
-  constexpr Index kMaxHidden = 200;
-  const Index stride = std::max(kFolds, stations / kMaxHidden);
-  Split split;
-  for (Index s = 0; s < stations; ++s)
-    (s % stride == fold * (stride / kFolds) ? split.hidden : split.seen).push_back(s);
-  return split;
-}
-
-/// Evenly spaced rows, as many as can be rebuilt quickly from so many stations.
+/// Evenly spaced rows, as many as can be reconstructed quickly from so many stations.
 History thinned(const History& history) {
   constexpr Index kCells = 30'000;
   const Index rows = history.values.rows();
-  const Index count = std::min(rows, std::clamp<Index>(kCells / history.values.cols(), 10, 400));
-  History some{{}, RowMatrix(count, history.values.cols())};
-  for (Index k = 0; k < count; ++k) {
-    some.times.push_back(history.times[k * rows / count]);
-    some.values.row(k) = history.values.row(k * rows / count);
-  }
-  return some;
+  const Index count = std::clamp<Index>(kCells / history.values.cols(), 10, 400);
+  return rows_of(history, even_steps(rows, count));
 }
 
 /// The deviations at the hidden stations over those of their residuals alone, in a median row.
@@ -61,37 +44,42 @@ std::optional<HiddenStations> spatial_cross_validation(const Communicator& comm,
                                                        const Places& stations,
                                                        const Completed& history,
                                                        const SpatialKernels& kernels,
-                                                       const std::vector<Fold>& folds) {
+                                                       const std::vector<StationFold>& folds) {
   constexpr double kMinInflation = 0.25;  // a few stations can be hit by luck
   // With n degrees of freedom, a 95% interval is wider than the normal one by about this over n.
   constexpr double kStudentWidening = 1.25;
-  std::array<History, kFolds> truths;
+  if (folds.empty()) return std::nullopt;
+  History truth;
   double expected = 0;  // the squared error, in this rank's folds
   double widening = 0;
-  const auto test_of = [&](Index k) {
-    const auto [hidden, seen] = split_of(k, stations.size());
+  const auto trial_of = [&](Index k, Index) {
+    const StationFold& fold = folds[k % folds.size()];
+    const auto [seen, hidden] = station_split(k, stations.size());
     const SpatialModel model(stations, seen,
                              fit_spatial_kernels(stations, history, seen, &kernels));
-    const Prior known = with_residuals_in_factor(folds[k].prior);
+    const Prior known = with_residuals_in_factor(fold.prior);
     Prior prior = with_rows_of(known, hidden, model.extend(known, stations.at(hidden), 1));
     prior.dynamics = {};
     prior.kriging_scale = Vector::Ones(prior.nodes());
-    truths[k] = thinned(folds[k].held_out);
+    truth = thinned(fold.held_out);
     for (const Index s : hidden) {
-      expected += prior.residual[s] *
-                  static_cast<double>((!truths[k].values.col(s).array().isNaN()).count());
+      expected +=
+          prior.residual[s] * static_cast<double>((!truth.values.col(s).array().isNaN()).count());
     }
-    Sensors sensors{gather_prior({}, prior, seen), Vector::Zero(count_of(seen)), seen};
-    widening += usual_widening(prior, sensors, truths[k], hidden) / kFolds;
-    return FoldTest{prior, &truths[k], std::move(sensors), Vector::Zero(prior.nodes())};
+    Trial trial{truth.times, {exactly_read(prior, truth.values, seen)}};
+    trial.precision = Trial::Precision::exact;
+    trial.tests_intervals = true;
+    widening += usual_widening(prior, trial.variables.front().sensors, truth, hidden) / kFolds;
+    return trial;
   };
-  const Validation found = validate_folds(comm, test_of);
+  const Validation found = cross_validate(comm, kFolds, 1, trial_of).front();
   expected = comm.sum(expected);
   widening = comm.sum(widening);
-  const ReplayScore score = found.pooled();
-  if (score.unread_cells == 0) return std::nullopt;
-
-  const double inflation = std::max(kMinInflation, score.squares / expected);
+  const ErrorSums sums = found.pooled();
+  const double cells = sums.totals.tested;
+  if (cells == 0) return std::nullopt;
+  const double squares = sums.squares().sum();
+  const double inflation = std::max(kMinInflation, squares / expected);
   // Errors with heavy tails would allow intervals narrower than their RMSE calls for, and a few
   // stations cannot be trusted that far.
   const double student = 1 + kStudentWidening / static_cast<double>(stations.size());
@@ -101,11 +89,16 @@ std::optional<HiddenStations> spatial_cross_validation(const Communicator& comm,
   double covered = 0;
   for (Index k = 0; k < kFolds; ++k) {
     // A fold's intervals are tested on its own stations, so those must not have set their width.
-    covered += static_cast<double>(std::ranges::count_if(
-        found.misses[k], [most = scale(k)](double miss) { return miss <= most; }));
+    covered += static_cast<double>(
+        std::ranges::count_if(found.folds[k].front().standardized_residuals,
+                              [most = scale(k)](double size) { return size <= most; }));
   }
-  return HiddenStations{std::sqrt(score.squares / score.unread_cells), covered / score.unread_cells,
-                        inflation, scale(std::nullopt) / std::sqrt(inflation)};
+  // Each hidden station's part of the squared error is one sample.
+  const Eigen::ArrayXd parts = sums.squares() / positive_or(squares);
+  const double count = std::max(2.0, static_cast<double>((parts > 0).count()));
+  return HiddenStations{std::sqrt(squares / cells), covered / cells, inflation,
+                        scale(std::nullopt) / std::sqrt(inflation),
+                        std::sqrt(std::max(count * parts.square().sum() - 1, 0.5) / (count - 1))};
 }
 
 }  // namespace vantage

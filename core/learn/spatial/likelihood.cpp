@@ -52,10 +52,10 @@ Matrix covariance_in(const StationBlock& block, const SpatialKernel& kernel) {
 class KernelPosterior {
  public:
   KernelPosterior(std::vector<StationBlock> blocks, double samples, double unit,
-                  const Hyperprior& belief)
-      : blocks_(std::move(blocks)), samples_(samples), unit_(unit), belief_(belief) {
-    for (Index p = 0; p < belief.deviations.size(); ++p) {
-      if (belief.deviations[p] > 0) free_.push_back(p);
+                  const Hyperprior& hyperprior)
+      : blocks_(std::move(blocks)), samples_(samples), unit_(unit), hyperprior_(hyperprior) {
+    for (Index p = 0; p < hyperprior.deviations.size(); ++p) {
+      if (hyperprior.deviations[p] > 0) free_.push_back(p);
     }
   }
 
@@ -76,7 +76,7 @@ class KernelPosterior {
   /// tr(A_p (K⁻¹ S - I)) and tr(A_p A_q), times half the samples.
   Vector scoring_step(const Vector& parameters) const {
     constexpr double kDifference = 1e-4;
-    const Vector deviations = belief_.deviations(free_);
+    const Vector deviations = hyperprior_.deviations(free_);
     Vector gradient = -standard(parameters).cwiseQuotient(deviations);
     Matrix information = deviations.cwiseAbs2().cwiseInverse().asDiagonal();
     for (const StationBlock& block : blocks_) {
@@ -104,25 +104,25 @@ class KernelPosterior {
 
  private:
   Vector standard(const Vector& parameters) const {
-    return (parameters - belief_.centre)(free_).cwiseQuotient(belief_.deviations(free_));
+    return (parameters - hyperprior_.centre)(free_).cwiseQuotient(hyperprior_.deviations(free_));
   }
 
   std::vector<StationBlock> blocks_;
   double samples_;
   double unit_;
-  const Hyperprior& belief_;
+  const Hyperprior& hyperprior_;
   std::vector<Index> free_;
 };
 
 }  // namespace
 
 KernelFit fit_kernel(const Places& stations, const SecondMoments& moments, double samples,
-                     const SpatialKernel& start, const Hyperprior& belief) {
+                     const SpatialKernel& start, const Hyperprior& hyperprior) {
   constexpr int kMaxSteps = 25;
   constexpr int kMaxHalvings = 6;
   constexpr double kLongestStep = 1.5;  // in any logarithm
   constexpr double kSettled = 0.02;     // a rise in log density that no data could tell from none
-  const KernelPosterior posterior(blocks_of(stations, moments), samples, start.unit(), belief);
+  const KernelPosterior posterior(blocks_of(stations, moments), samples, start.unit(), hyperprior);
   Vector parameters = start.parameters();
   double density = posterior.log_density(parameters);
   for (int k = 0; k < kMaxSteps; ++k) {

@@ -3,6 +3,9 @@
 #include <cmath>
 #include <numbers>
 
+#include "vantage/core/model/distances.hpp"
+#include "vantage/core/model/kernel.hpp"
+
 namespace vantage {
 
 namespace {
@@ -36,21 +39,18 @@ Matrix SpatialKernel::between(const Places& a, const Places& b) const {
   const Matrix from = stretched(a);
   const Matrix to = stretched(b);
   const Matrix covariates = a.rows.rightCols(a.covariates());
-  const double short_rate = std::exp(-parameters_[kShortRange]);
-  const double long_rate = std::numbers::sqrt3 * std::exp(-parameters_[kLongRange]);
+  const Kernel short_kernel{Kernel::Kind::exponential, std::exp(parameters_[kShortRange])};
+  const Kernel long_kernel{Kernel::Kind::matern,
+                           std::exp(parameters_[kLongRange]) / std::numbers::sqrt3, 1.5};
   Vector variances(parameters_.size());
   for (Index p = 0; p < variances.size(); ++p) variances[p] = variance(p);
 
   Matrix covariance(a.size(), b.size());
-  Eigen::ArrayXd distance(a.size());
-  Eigen::ArrayXd matern(a.size());
   for (Index j = 0; j < b.size(); ++j) {
-    distance.setZero();
-    for (Index d = 0; d < a.dimensions; ++d) distance += (from.col(d).array() - to(j, d)).square();
-    distance = distance.sqrt();
-    matern = (1 + long_rate * distance) * (-long_rate * distance).exp();
+    Eigen::ArrayXd distances = squared_distances(from, to.row(j)).cwiseSqrt();
+    const Eigen::ArrayXd matern = long_kernel.correlations(distances);
     auto column = covariance.col(j).array();
-    column = variances[kShortVariance] * (-short_rate * distance).exp() +
+    column = variances[kShortVariance] * short_kernel.correlations(std::move(distances)) +
              variances[kLongVariance] * matern + unit_ * kConstantVariance;
     for (Index c = 0; c < a.covariates(); ++c) {
       column += b.rows(j, b.dimensions + c) * covariates.col(c).array() *
@@ -72,40 +72,40 @@ Vector SpatialKernel::variances(const Places& places) const {
 
 Hyperprior vague_hyperprior(const Places& stations) {
   const Index count = SpatialKernel::kSlopes + 2 * stations.covariates();
-  Hyperprior belief{Vector::Zero(count), Vector::Zero(count)};
-  const auto believe = [&](Index parameter, double value, double deviation) {
-    belief.centre[parameter] = std::log(value);
-    belief.deviations[parameter] = deviation;
+  Hyperprior hyperprior{Vector::Zero(count), Vector::Zero(count)};
+  const auto set_log_normal = [&](Index parameter, double value, double deviation) {
+    hyperprior.centre[parameter] = std::log(value);
+    hyperprior.deviations[parameter] = deviation;
   };
-  believe(SpatialKernel::kShortVariance, 0.3, 2);
-  believe(SpatialKernel::kLongVariance, 0.8, 2);
-  believe(SpatialKernel::kNuggetVariance, 0.1, 2);
-  believe(SpatialKernel::kShortRange, 0.4, 1);
-  believe(SpatialKernel::kLongRange, 1.5, 1);
+  set_log_normal(SpatialKernel::kShortVariance, 0.3, 2);
+  set_log_normal(SpatialKernel::kLongVariance, 0.8, 2);
+  set_log_normal(SpatialKernel::kNuggetVariance, 0.1, 2);
+  set_log_normal(SpatialKernel::kShortRange, 0.4, 1);
+  set_log_normal(SpatialKernel::kLongRange, 1.5, 1);
   if (stations.space != Space::none) {
-    believe(SpatialKernel::kStretch, 1, 0.3);
-    believe(SpatialKernel::kShear, 1, 0.3);
+    set_log_normal(SpatialKernel::kStretch, 1, 0.3);
+    set_log_normal(SpatialKernel::kShear, 1, 0.3);
   }
-  if (stations.space == Space::volume) believe(SpatialKernel::kVertical, 1, 2);
+  if (stations.space == Space::volume) set_log_normal(SpatialKernel::kVertical, 1, 2);
   for (Index c = 0; c < stations.covariates(); ++c) {
-    believe(SpatialKernel::kSlopes + 2 * c, 0.1, 2);
-    believe(SpatialKernel::kSlopes + 2 * c + 1, 0.03, 2);
+    set_log_normal(SpatialKernel::kSlopes + 2 * c, 0.1, 2);
+    set_log_normal(SpatialKernel::kSlopes + 2 * c + 1, 0.03, 2);
   }
-  return belief;
+  return hyperprior;
 }
 
 Hyperprior hyperprior_near(const Places& stations, const SpatialKernel& known) {
   constexpr double kNarrowing = 0.3;
   constexpr double kScaleDeviation = 3;
   const Hyperprior vague = vague_hyperprior(stations);
-  Hyperprior belief{known.parameters(), kNarrowing * vague.deviations};
-  belief.deviations[SpatialKernel::kScale] = kScaleDeviation;
+  Hyperprior hyperprior{known.parameters(), kNarrowing * vague.deviations};
+  hyperprior.deviations[SpatialKernel::kScale] = kScaleDeviation;
   // Altitude may say everything of a mean and little of the departures from it.
-  for (Index p = SpatialKernel::kSlopes; p < belief.centre.size(); p += 2) {
-    belief.centre[p] = 0;
-    belief.deviations[p] = kScaleDeviation;
+  for (Index p = SpatialKernel::kSlopes; p < hyperprior.centre.size(); p += 2) {
+    hyperprior.centre[p] = 0;
+    hyperprior.deviations[p] = kScaleDeviation;
   }
-  return belief;
+  return hyperprior;
 }
 
 }  // namespace vantage

@@ -50,13 +50,13 @@ class SpatialKernel {
 /// The mean of v vᵀ over some samples v of a field, at the given stations.
 using SecondMoments = std::function<Matrix(const std::vector<Index>& stations)>;
 
-/// Independent Gaussian beliefs about a kernel's parameters. A deviation of 0 fixes one.
+/// Independent Gaussian priors on a kernel's parameters. A deviation of 0 fixes one.
 struct Hyperprior {
   Vector centre;
   Vector deviations;
 };
 
-/// Weak beliefs, with a pull toward isotropy.
+/// A weak prior, with a pull toward isotropy.
 Hyperprior vague_hyperprior(const Places& stations);
 /// For a field of which there is one sample, and which is shaped much like one that is known well.
 Hyperprior hyperprior_near(const Places& stations, const SpatialKernel& known);
@@ -70,6 +70,6 @@ struct KernelFit {
 /// moments count as `samples` independent ones. Many stations are taken in a few blocks, as a
 /// composite likelihood.
 KernelFit fit_kernel(const Places& stations, const SecondMoments& moments, double samples,
-                     const SpatialKernel& start, const Hyperprior& belief);
+                     const SpatialKernel& start, const Hyperprior& hyperprior);
 
 }  // namespace vantage

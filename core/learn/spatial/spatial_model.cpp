@@ -5,6 +5,7 @@
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/model/low_rank.hpp"
+#include "vantage/core/model/nystrom.hpp"
 
 namespace vantage {
 
@@ -53,7 +54,7 @@ SpatialKernels fit_spatial_kernels(const Places& stations, const Completed& hist
   const double anomaly_unit = ((anomalies.colwise() - anomalies.rowwise().mean()).squaredNorm() +
                                anomalies.squaredNorm() / count) /
                                   (count * static_cast<double>(rows)) +
-                              history.least_variance;
+                              history.min_variance;
   const Eigen::ArrayXd means = history.mean(columns);
   const double mean_unit = ((means - means.mean()).square().sum() + anomaly_unit) / count;
 
@@ -131,7 +132,7 @@ RowMatrix SpatialModel::remainder_loadings(const Communicator& comm, const Place
   if (landmarks.size() == 0) return {places.size(), 0};
   const Matrix among = remainder_covariance(landmarks, landmarks,
                                             Matrix::Identity(landmarks.size(), landmarks.size()));
-  return remainder_covariance(places, landmarks, nystrom_projection(among, rank));
+  return remainder_covariance(places, landmarks, nystrom_projection(comm, among, rank));
 }
 
 }  // namespace vantage

@@ -2,6 +2,7 @@
 
 #include "vantage/core/learn/fit/gaps.hpp"
 #include "vantage/core/learn/spatial/kriging.hpp"
+#include "vantage/core/model/prior.hpp"
 
 namespace vantage {
 

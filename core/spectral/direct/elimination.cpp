@@ -30,7 +30,7 @@ std::vector<Local> minimum_degree_places(Index nodes, const std::vector<Edge>& e
 }  // namespace
 
 std::optional<Elimination> Elimination::plan(Index nodes, const std::vector<Edge>& edges,
-                                             double most_work) {
+                                             double max_work) {
   Elimination plan;
   plan.places_ = minimum_degree_places(nodes, edges);
   const auto ends = [&](const Edge& edge) {
@@ -41,7 +41,7 @@ std::optional<Elimination> Elimination::plan(Index nodes, const std::vector<Edge
   std::partial_sum(earlier.starts.begin(), earlier.starts.end(), earlier.starts.begin());
   for (const Edge& edge : edges)
     earlier.nodes[--earlier.starts[ends(edge).second]] = ends(edge).first;
-  if (!plan.find_fill(earlier, most_work)) return std::nullopt;
+  if (!plan.find_fill(earlier, max_work)) return std::nullopt;
   plan.weights_.assign(plan.columns_.nodes.size(), 0.0);
   for (const Edge& edge : edges) {
     const auto [first, second] = ends(edge);
@@ -52,7 +52,7 @@ std::optional<Elimination> Elimination::plan(Index nodes, const std::vector<Edge
 }
 
 /// A row's pattern is the paths from its neighbours up the elimination tree (Liu, 1990).
-bool Elimination::find_fill(const Pattern& earlier, double most_work) {
+bool Elimination::find_fill(const Pattern& earlier, double max_work) {
   const Index nodes = count_of(places_);
   std::vector<Local> parent(nodes, -1);
   std::vector<Local> seen(nodes, -1);
@@ -69,7 +69,7 @@ bool Elimination::find_fill(const Pattern& earlier, double most_work) {
       }
     }
     rows_.starts.push_back(count_of(rows_.nodes));
-    if (work > most_work) return false;
+    if (work > max_work) return false;
   }
   std::partial_sum(columns_.starts.begin(), columns_.starts.end(), columns_.starts.begin());
   columns_.nodes.resize(rows_.nodes.size());
@@ -87,8 +87,8 @@ std::vector<Local> Elimination::components() const {
   return labels;
 }
 
-/// Eliminating node k joins its neighbours i and j by w_ik w_jk / pivot_k, and hands each a share
-/// of its own excess over the sum of its weights.
+/// Eliminating node k joins its neighbours i and j by w_ik w_jk / pivot_k, and hands each a
+/// fraction of its own excess over the sum of its weights.
 template <class T>
 Elimination::Factor<T> Elimination::factorise(const Eigen::VectorX<T>& diagonal) const {
   const Index nodes = diagonal.size();
@@ -100,9 +100,9 @@ Elimination::Factor<T> Elimination::factorise(const Eigen::VectorX<T>& diagonal)
   std::vector<Index> next(columns_.starts);
   for (Index j = 0; j < nodes; ++j) {
     for (const Local k : rows_.of(j)) {
-      const T share = multipliers[next[k]++];
-      const T weight = share * factor.pivots[k];
-      excess[j] += share * excess[k];
+      const T fraction = multipliers[next[k]++];
+      const T weight = fraction * factor.pivots[k];
+      excess[j] += fraction * excess[k];
       for (Index e = next[k], end = columns_.starts[k + 1]; e < end; ++e)
         joined[later[e]] += weight * multipliers[e];
     }

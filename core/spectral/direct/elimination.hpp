@@ -18,9 +18,9 @@ class Elimination {
   using Sides = Eigen::Matrix<T, Eigen::Dynamic, 4, Eigen::RowMajor>;
 
   /// Orders the nodes by approximate minimum degree. Each edge is listed once. Empty if a
-  /// factorisation would take more multiplications than `most_work`.
+  /// factorisation would take more multiplications than `max_work`.
   static std::optional<Elimination> plan(Index nodes, const std::vector<Edge>& edges,
-                                         double most_work);
+                                         double max_work);
 
   /// Where each node comes in the order of elimination, which all other calls use.
   const std::vector<Local>& places() const { return places_; }
@@ -52,7 +52,7 @@ class Elimination {
     }
   };
 
-  bool find_fill(const Pattern& earlier, double most_work);
+  bool find_fill(const Pattern& earlier, double max_work);
 
   std::vector<Local> places_;
   Pattern rows_;     ///< the earlier nodes that each is joined to when they are eliminated

@@ -56,9 +56,9 @@ Matrix Lanczos::project_out(Matrix& block, Index first, Index count) const {
 
 Matrix Lanczos::append(Matrix block, Index used, const Vector& lengths) {
   constexpr double kCancelled =
-      1e-2;  // a vector that shrinks to this share is orthogonalised again
+      1e-2;  // a vector that shrinks to this fraction is orthogonalised again
   constexpr double kExhausted =
-      1e-13;  // and at this share of its first length it is rounding error
+      1e-13;  // and at this fraction of its first length it is rounding error
   const Vector before = block.colwise().norm();
   project_out(block, 0, used);
   Matrix factor = Matrix::Zero(block_, block_);

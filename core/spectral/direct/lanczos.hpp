@@ -24,7 +24,7 @@ class Lanczos {
   struct Ritz {
     Vector values;
     Matrix coefficients;
-    double residual;  ///< the largest, as a share of its own value
+    double residual;  ///< the largest, as a fraction of its own value
   };
   Ritz ritz(Index count) const;
   Matrix vectors(const Ritz& ritz) const;

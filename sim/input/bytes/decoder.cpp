@@ -11,8 +11,8 @@
 #include <csignal>
 #include <cstring>
 
+#include "vantage/core/store/files/files.hpp"
 #include "vantage/sim/common/machine.hpp"
-#include "vantage/sim/input/bytes/files.hpp"
 
 namespace vantage {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "vantage/sim/input/bytes/files.hpp"
+#include "vantage/core/store/files/files.hpp"
 #include "vantage/sim/input/bytes/signatures.hpp"
 
 namespace vantage {

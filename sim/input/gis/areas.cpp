@@ -151,8 +151,9 @@ Bounds Area::bounds(const InputContext& context) const {
     for (std::size_t k = 0; k < outline.size(); ++k) {
       const auto& [from, to] = std::tie(outline[k], outline[(k + 1) % outline.size()]);
       for (int piece = 0; piece < pieces; ++piece) {
-        const double share = static_cast<double>(piece) / pieces;
-        corners.push_back({std::lerp(from[0], to[0], share), std::lerp(from[1], to[1], share), 0});
+        const double fraction = static_cast<double>(piece) / pieces;
+        corners.push_back(
+            {std::lerp(from[0], to[0], fraction), std::lerp(from[1], to[1], fraction), 0});
       }
     }
   }

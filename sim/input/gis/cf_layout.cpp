@@ -49,7 +49,7 @@ bool is_axis(const Variable& v, bool east, bool geographic) {
   return standard == (east ? "longitude" : "latitude") ||
          is_among(units, east ? "degreeseast degreeeast degreee degreese"
                               : "degreesnorth degreenorth degreen degreesn") ||
-         is_among(name, east ? "lon longitude" : "lat latitude");
+         is_among(name, east ? "lon longitude xlong nav_lon" : "lat latitude xlat nav_lat");
 }
 
 const Variable* time_of(const NetcdfFile& file, const Variable& values) {
@@ -208,6 +208,15 @@ CfLayout find_cf_layout(const InputContext& context, NetcdfFile& file, bool need
     reach = dimensions_in_reach(file, layout);
   }
   find_axes(file, reach, layout);
+  if (const std::string mapping =
+          layout.values != nullptr ? layout.values->text("grid_mapping") : "";
+      !mapping.empty() && file.find(mapping) == nullptr && layout.x != nullptr &&
+      !layout.geographic && context.options.crs.empty()) {
+    context.log.warn(
+        fmt::format("{}: the grid mapping {} is not among the variables, so x and y are taken as "
+                    "planar; include it, or give --crs",
+                    file.source(), in_quotes(mapping)));
+  }
   if (layout.values == nullptr) {
     if (layout.x == nullptr)
       throw error_in(file.source(), "no variables hold lon and lat, or x and y");

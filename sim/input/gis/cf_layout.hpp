@@ -21,7 +21,7 @@ struct CfLayout {
   const NetcdfVariable* owners = nullptr;
 };
 
-/// With `needs_values`, it is an error if the variable is in doubt.
+/// With `needs_values`, it is an error if the variable is ambiguous.
 CfLayout find_cf_layout(const InputContext& context, NetcdfFile& file, bool needs_values);
 
 }  // namespace vantage

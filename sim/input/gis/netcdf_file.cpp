@@ -9,6 +9,7 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/bytes/decoder.hpp"
 #include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/input/text/values/typed_column.hpp"
 
 namespace vantage {
 
@@ -63,20 +64,22 @@ bool NetcdfVariable::has(const std::string& dimension) const {
   return std::ranges::count(dimensions, dimension) > 0;
 }
 
-NetcdfFile::NetcdfFile(const Member& member, Index room) : member_(member), room_(room) {
+NetcdfFile::NetcdfFile(const Member& member, Index room)
+    : source_(member.source),
+      stem_(Path(member.name).stem().string()),
+      member_(&member),
+      room_(room) {
   const Message reply = call_decoder(kNetcdfDecoder, {member.source, member.expanded, room},
                                      {"describe", member.bytes});
   for (const Json& entry : parse_json({member.source, "", reply.at(0)})) {
-    NetcdfVariable& variable = variables_.emplace_back();
-    variable.number = static_cast<int>(variables_.size()) - 1;
+    NetcdfVariable variable;
     variable.name = entry["name"];
     variable.type = entry["type"];
     variable.bytes = entry["bytes"];
+    std::vector<Index> shape;
     for (const Json& dimension : entry["dimensions"]) {
-      const Index length = dimension["length"];
       variable.dimensions.push_back(dimension["name"]);
-      if (length < 0 || lengths_.emplace(dimension["name"], length).first->second != length)
-        throw error_in(member.source, "this NetCDF file is damaged: a dimension has two lengths");
+      shape.push_back(dimension["length"]);
     }
     for (const auto& attribute : entry["attributes"].items()) {
       if (attribute.value().is_string())
@@ -85,7 +88,28 @@ NetcdfFile::NetcdfFile(const Member& member, Index room) : member_(member), room
         if (number.is_number()) variable.number_attributes[attribute.key()].push_back(number);
       }
     }
+    declare(std::move(variable), shape);
   }
+}
+
+const NetcdfVariable& NetcdfFile::declare(NetcdfVariable variable,
+                                          const std::vector<Index>& shape) {
+  for (std::size_t d = 0; d < shape.size(); ++d) {
+    if (shape[d] < 0 ||
+        lengths_.emplace(variable.dimensions.at(d), shape[d]).first->second != shape[d])
+      throw error_in(source_, "this NetCDF file is damaged: a dimension has two lengths");
+  }
+  variable.number = static_cast<int>(variables_.size());
+  variable.single = variable.type == "float" ||
+                    (variable.bytes <= 2 && !variable.numbers("scale_factor").empty());
+  return variables_.emplace_back(std::move(variable));
+}
+
+void NetcdfFile::add(NetcdfVariable variable, const std::vector<Index>& shape,
+                     std::vector<double> numbers, std::vector<std::string> texts) {
+  const NetcdfVariable& declared = declare(std::move(variable), shape);
+  unpack_values(declared, numbers);
+  values_[declared.number] = {std::move(numbers), std::move(texts)};
 }
 
 const NetcdfVariable* NetcdfFile::find(std::string_view name) const {
@@ -97,12 +121,13 @@ const NetcdfVariable* NetcdfFile::find(std::string_view name) const {
 }
 
 void NetcdfFile::load(const std::vector<const NetcdfVariable*>& wanted) {
+  if (member_ == nullptr) return;
   // Unwritten values take no room in the file. Any file may have the first number of them.
   constexpr double kFreeValues = 1e7;
   constexpr double kValuesPerByte = 100;
   const double limit =
       std::min(static_cast<double>(room_) / sizeof(double),
-               std::max(kFreeValues, kValuesPerByte * static_cast<double>(member_.expanded)));
+               std::max(kFreeValues, kValuesPerByte * static_cast<double>(member_->expanded)));
   std::vector<std::string> numbers;
   std::vector<Index> counts;
   double total = 0;
@@ -120,15 +145,14 @@ void NetcdfFile::load(const std::vector<const NetcdfVariable*>& wanted) {
     counts.push_back(std::llround(count));
   }
   if (numbers.empty()) return;
-  std::vector<std::string_view> request{"values", member_.bytes};
+  std::vector<std::string_view> request{"values", member_->bytes};
   request.insert(request.end(), numbers.begin(), numbers.end());
   const Message reply = call_decoder(
-      kNetcdfDecoder, {source(), member_.expanded + std::llround(total), room_}, request);
+      kNetcdfDecoder, {source(), member_->expanded + std::llround(total), room_}, request);
   for (std::size_t k = 0; k < numbers.size(); ++k) {
     const NetcdfVariable& variable = variables_[std::stoi(numbers[k])];
     Values& values = values_[variable.number];
-    values.single = variable.type == "float" ||
-                    (variable.bytes <= 2 && !variable.numbers("scale_factor").empty());
+
     if (variable.is_numeric()) {
       values.numbers.resize(counts[k]);
       reply.at(k).copy(reinterpret_cast<char*>(values.numbers.data()), counts[k] * sizeof(double));
@@ -148,18 +172,19 @@ const std::vector<double>& NetcdfFile::numbers(const NetcdfVariable& variable) c
   return values_.at(variable.number).numbers;
 }
 
-std::string NetcdfFile::cell(const NetcdfVariable& variable, Index offset) const {
-  const Values& values = values_.at(variable.number);
-  if (!variable.is_numeric()) return values.texts[offset];
-  const double value = values.numbers[offset];
-  if (std::isnan(value)) return "";
+double NetcdfFile::number(const NetcdfVariable& variable, Index offset) const {
+  double value = numbers(variable)[offset];
+  if (!variable.single || value == std::floor(value) || !(std::abs(value) < 3e38)) return value;
   std::array<char, 32> digits{};
-  char* const begin = digits.data();
-  if (value == std::floor(value) && std::abs(value) < 1e15)
-    return {begin, std::to_chars(begin, digits.end(), std::llround(value)).ptr};
-  if (values.single && std::abs(value) < 3e38)
-    return {begin, std::to_chars(begin, digits.end(), static_cast<float>(value)).ptr};
-  return {begin, std::to_chars(begin, digits.end(), value).ptr};
+  const char* end = std::to_chars(digits.begin(), digits.end(), static_cast<float>(value)).ptr;
+  std::from_chars(digits.begin(), end, value);
+  return value;
+}
+
+std::string NetcdfFile::cell(const NetcdfVariable& variable, Index offset) const {
+  if (!variable.is_numeric()) return values_.at(variable.number).texts[offset];
+  const double value = number(variable, offset);
+  return std::isnan(value) ? "" : exact_text(value);
 }
 
 }  // namespace vantage

@@ -19,11 +19,8 @@ using Cursor = std::map<std::string, Index>;
 
 class NetcdfTableMaker {
  public:
-  NetcdfTableMaker(const InputContext& context, const Member& member, bool needs_values)
-      : context_(context),
-        file_(member, context.room()),
-        layout_(find_cf_layout(context, file_, needs_values)),
-        stem_(Path(member.name).stem().string()) {
+  NetcdfTableMaker(const InputContext& context, NetcdfFile& file, bool needs_values)
+      : context_(context), file_(file), layout_(find_cf_layout(context, file_, needs_values)) {
     constexpr std::size_t kMaxAttributes = 50;
     for (const NetcdfVariable& v : file_.variables()) {
       const bool of_stations =
@@ -144,7 +141,7 @@ class NetcdfTableMaker {
     } else {
       for (const auto& d : dimensions)
         cells[0] += fmt::format("{}{}", cells[0].empty() ? "" : "_", at.at(d) + 1);
-      if (dimensions.empty()) cells[0] = stem_;
+      if (dimensions.empty()) cells[0] = file_.stem();
     }
     for (const NetcdfVariable* v : attributes_) cells.push_back(cell(*v));
     return cells;
@@ -156,20 +153,26 @@ class NetcdfTableMaker {
     if (values != nullptr) table.facts.first_time = table.columns() - count_of(times_);
     const bool grid = layout_.station_dimensions.size() > 1;
     Index masked = 0;
+    std::vector<double> series(times_.size());
+    std::vector<std::vector<double>> columns(times_.size());
     for_each_index(layout_.station_dimensions, [&](Cursor at, Index row) {
-      auto cells = station_cells(at);
-      bool any = values == nullptr;
       if (values != nullptr) {
         Index& time = at[layout_.time->dimensions[0]] = 0;
         const Index first = offset_of(*values, at);
         time = 1;
         const Index stride = offset_of(*values, at) - first;
-        for (Index t = 0; t < count_of(times_); ++t)
-          any |= !cells.emplace_back(file_.cell(*values, first + t * stride)).empty();
+        for (Index t = 0; t < count_of(series); ++t)
+          series[t] = file_.number(*values, first + t * stride);
+        if (grid && std::ranges::all_of(series, [](double v) { return std::isnan(v); })) {
+          ++masked;
+          return;
+        }
       }
-      masked += grid && !any ? 1 : 0;
-      if (any || !grid) table.add_row(cells, row + 1);
+      table.add_row(station_cells(at), row + 1);
+      for (std::size_t t = 0; t < series.size(); ++t) columns[t].push_back(series[t]);
     });
+    for (Index c = table.columns() - count_of(columns); auto& column : columns)
+      table.set_column(c++, TypedColumn::of_numbers(std::move(column)));
     if (masked > 0)
       context_.log.note(fmt::format("{}: left out {} of the grid with no values", file_.source(),
                                     counted(masked, "cell")));
@@ -213,30 +216,33 @@ class NetcdfTableMaker {
     const auto owners = ragged ? ragged_owners() : std::vector<Index>();
     auto dimensions = values.dimensions;
     std::erase_if(dimensions, [&](const std::string& d) { return layout_.fixed.contains(d); });
+    std::vector<double> numbers;
     for_each_index(dimensions, [&](Cursor at, Index row) {
       if (ragged && owners[row] < 0) return;
       if (ragged) at[layout_.station_dimensions[0]] = owners[row];
       const std::string& time = times_[offset_of(*layout_.time, at)];
       if (time.empty()) return;  // padding
       auto cells = station_cells(at);
-      cells.insert(cells.end(), {time, file_.cell(values, offset_of(values, at))});
+      cells.push_back(time);
       table.add_row(cells, row + 1);
+      numbers.push_back(file_.number(values, offset_of(values, at)));
     });
+    table.set_column(table.columns() - 1, TypedColumn::of_numbers(std::move(numbers)));
     return table;
   }
 
   const InputContext& context_;
-  NetcdfFile file_;
+  NetcdfFile& file_;
   CfLayout layout_;
-  std::string stem_;
+
   std::vector<const NetcdfVariable*> attributes_;  ///< of the stations, such as their altitudes
   std::vector<std::string> times_;
 };
 
 }  // namespace
 
-Table table_of_netcdf(const InputContext& context, const Member& member, bool needs_values) {
-  return NetcdfTableMaker(context, member, needs_values).table();
+Table table_of_netcdf(const InputContext& context, NetcdfFile& file, bool needs_values) {
+  return NetcdfTableMaker(context, file, needs_values).table();
 }
 
 }  // namespace vantage

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "vantage/sim/input/bytes/members.hpp"
 #include "vantage/sim/input/context.hpp"
+#include "vantage/sim/input/gis/netcdf_file.hpp"
 #include "vantage/sim/input/text/table.hpp"
 
 namespace vantage {
@@ -9,6 +9,6 @@ namespace vantage {
 /// One variable of a NetCDF file of stations or of a grid. The table has a row for each station or
 /// cell and a column for each time; or, if stations have times of their own, a row for each value.
 /// Without `needs_values` the stations are enough.
-Table table_of_netcdf(const InputContext& context, const Member& member, bool needs_values);
+Table table_of_netcdf(const InputContext& context, NetcdfFile& file, bool needs_values);
 
 }  // namespace vantage

@@ -6,6 +6,7 @@
 #include "vantage/sim/input/graphs/format.hpp"
 #include "vantage/sim/input/tables/columns.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
+#include "vantage/sim/input/tables/typed_sources.hpp"
 
 namespace vantage {
 
@@ -206,7 +207,7 @@ EdgeFile edges_of_table(const InputContext& context, const Table& table) {
 EdgeFile read_edge_list(GraphSource& source) {
   const InputContext& context = source.context;
   const TableRules rules = edge_table_rules(context.options);
-  if (source.is_workbook()) {
+  if (source.is_workbook() || is_typed_source(source.path())) {
     const auto fits = [&](const InputContext&, const Table& table) {
       return rules.is_header(table.header());
     };

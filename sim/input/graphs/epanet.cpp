@@ -169,7 +169,7 @@ EdgeFile read_epanet(GraphSource& source) {
       bytes = without_remarks(bytes);
     const Text text = decode_text(source.source(), std::move(bytes),
                                   {marked == "UTF-8" ? marked : context.options.encoding});
-    if (!text.guessed_encoding.empty()) context.log.warn(encoding_doubt(text));
+    if (!text.guessed_encoding.empty()) context.log.warn(encoding_warning(text));
     WaterNetwork network = parse_water_network(text);
     file = edges_of_network(context, text.source, network);
     table = table_of_network(context, text.source, network);

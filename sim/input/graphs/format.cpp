@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/tables/clean_stations.hpp"
 #include "vantage/sim/input/tables/station_key.hpp"
-#include "vantage/sim/input/tables/station_rows.hpp"
 
 namespace vantage {
 
@@ -73,7 +73,7 @@ NodeList nodes_of_graph(const GraphSource& source, std::optional<Table> table) {
       if (name >= 0) rows.names.emplace_back(nodes.cell(r, name));
     }
   });
-  return nodes_of_rows(context, std::move(rows), RowOrigin::graph, true);
+  return clean_stations(context, std::move(rows), RowOrigin::graph, true);
 }
 
 std::vector<std::string> edge_value_names(const InputOptions& options) {

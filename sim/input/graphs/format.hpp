@@ -6,7 +6,7 @@
 
 namespace vantage {
 
-/// This rank's share of the edges in a file.
+/// This rank's part of the edges in a file.
 struct EdgeFile {
   Buffer<Edge> edges;        ///< between positions in `nodes`, unless `ends` names them
   std::vector<Index> lines;  ///< of each edge

@@ -4,7 +4,7 @@
 
 namespace vantage {
 
-/// Nodes, and this rank's share of the edges between their positions.
+/// Nodes, and this rank's part of the edges between their positions.
 struct GraphFile {
   NodeList nodes;
   Buffer<Edge> edges;

@@ -232,7 +232,7 @@ EdgeFile read_graphml(GraphSource& source) {
     if (!context.comm.is_root()) return;
     const Encoding encoding = xml_encoding(bytes, context.options);
     const Text text = decode_text(source.source(), std::move(bytes), encoding);
-    if (!text.guessed_encoding.empty()) context.log.warn(encoding_doubt(text));
+    if (!text.guessed_encoding.empty()) context.log.warn(encoding_warning(text));
     GraphmlReader reader(text, context.options);
     file = std::move(reader.file);
     file.valued = !reader.value_name.empty();

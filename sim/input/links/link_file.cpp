@@ -72,10 +72,10 @@ std::vector<MeasuredLink> read_link_table(const InputContext& context, const Pat
   std::vector<Index> lines;
   context.comm.agree([&] {
     for (Index r = 0; r < table.rows(); ++r) {
-      const double share = table.number(r, delivery);
-      if (share < 0 || share > 1)
-        throw table.error(r, fmt::format("the delivery {} is outside 0..1", share));
-      links.push_back({0, 0, share, 0});
+      const double fraction = table.number(r, delivery);
+      if (fraction < 0 || fraction > 1)
+        throw table.error(r, fmt::format("the delivery {} is outside 0..1", fraction));
+      links.push_back({0, 0, fraction, 0});
       ends.push_back(table.id(r, from));
       ends.push_back(table.id(r, to));
       lines.push_back(table.line(r));

@@ -15,11 +15,11 @@ namespace vantage {
 
 namespace {
 
-/// What computing a covariance in double precision may leave of error, as a share of an entry.
+/// What computing a covariance in double precision may leave of error, as a fraction of an entry.
 constexpr double kArithmeticError = 1e-12;
 
-/// The most that writing an entry may have changed it by, as a share of it. Fewer digits than six
-/// are taken to be meant.
+/// The most that writing an entry may have changed it by, as a fraction of it. Fewer digits than
+/// six are taken to be meant.
 double written_precision(const Matrix& values) {
   constexpr Index kSampled = 500;
   constexpr int kFewestDigits = 6;
@@ -149,11 +149,11 @@ Matrix covariance_of_nodes(const InputContext& context, const SquareTable& covar
   const auto ids = list.all_ids();
   const IdMatcher nodes(ids);
   std::vector<Index> rows(ids.size(), -1);
-  std::vector<std::string> strangers;
+  std::vector<std::string> unknown_ids;
   for (Index r = 0; r < size; ++r) {
     const Index node = nodes.match(covariance.ids[r]).index;
     if (node < 0) {
-      strangers.push_back(covariance.ids[r]);
+      unknown_ids.push_back(covariance.ids[r]);
     } else if (const Index other = std::exchange(rows[node], r); other >= 0) {
       throw covariance.error(r,
                              fmt::format("{} and {} both name the node {}", covariance.name(other),
@@ -165,14 +165,15 @@ Matrix covariance_of_nodes(const InputContext& context, const SquareTable& covar
     if (rows[node] < 0) missing.push_back(ids[node]);
   }
   if (!missing.empty()) {
-    throw error_in(covariance.source,
-                   fmt::format("the covariance lacks {} of the graph: {}{}",
-                               counted(count_of(missing), "node"), listed_in_quotes(missing),
-                               strangers.empty() ? "" : "; it has " + listed_in_quotes(strangers)));
+    throw error_in(
+        covariance.source,
+        fmt::format("the covariance lacks {} of the graph: {}{}",
+                    counted(count_of(missing), "node"), listed_in_quotes(missing),
+                    unknown_ids.empty() ? "" : "; it has " + listed_in_quotes(unknown_ids)));
   }
-  if (!strangers.empty()) {
+  if (!unknown_ids.empty()) {
     context.log.warn(fmt::format("{}: left out, as the graph has no such node: {}",
-                                 covariance.source, listed_in_quotes(strangers)));
+                                 covariance.source, listed_in_quotes(unknown_ids)));
   }
   Matrix own = covariance.values(rows, rows);
   if (!own.diagonal().any())

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/input/bytes/files.hpp"
+#include "vantage/core/store/files/files.hpp"
 #include "vantage/sim/input/context.hpp"
 
 namespace vantage {

@@ -6,7 +6,7 @@
 #include <numeric>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/tables/station_rows.hpp"
+#include "vantage/sim/input/tables/clean_stations.hpp"
 #include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
@@ -203,11 +203,11 @@ NodeList stations_of_observations(const InputContext& context,
   const auto stations = reporting_stations(context, observations);
   std::optional<StationRows> rows;
   context.comm.agree([&] { rows = station_rows_of(context.alone(), observations, stations); });
-  const Layout share = Layout::even(context.comm, rows.value().table.rows());
-  std::vector<bool> mine(share.total());
-  std::fill(mine.begin() + share.begin(), mine.begin() + share.end(), true);
+  const Layout parts = Layout::even(context.comm, rows.value().table.rows());
+  std::vector<bool> mine(parts.total());
+  std::fill(mine.begin() + parts.begin(), mine.begin() + parts.end(), true);
   rows.value().keep(mine);
-  return nodes_of_rows(context, std::move(rows).value(), RowOrigin::exported, false);
+  return clean_stations(context, std::move(rows).value(), RowOrigin::exported, false);
 }
 
 void borrow_names(NodeList& list, const RawReadings& observations) {

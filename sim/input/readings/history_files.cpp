@@ -7,11 +7,12 @@
 #include "vantage/core/base/random.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/readings/doubts.hpp"
+#include "vantage/sim/input/readings/raw/value_column.hpp"
 #include "vantage/sim/input/readings/time/stamps.hpp"
-#include "vantage/sim/input/readings/value_column.hpp"
+#include "vantage/sim/input/readings/warnings.hpp"
 #include "vantage/sim/input/tables/filter.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
+#include "vantage/sim/input/tables/typed_sources.hpp"
 #include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
@@ -76,7 +77,7 @@ TableRequest readings_request(const InputOptions& options, const IdMatcher* know
 /// Several tables are of one station each if their column is headed as values are, or if two have
 /// the same header and other values at the same times.
 bool are_one_station_each(const InputContext& context, const std::vector<Table>& tables) {
-  if (tables.size() < 2) return false;
+  if (tables.size() < 2 || tables[0].facts.wide || tables[1].facts.wide) return false;
   const Table& first = tables[0];
   const Table& second = tables[1];
   const std::string wanted = context.options.variable();
@@ -136,6 +137,12 @@ class TableSorter {
       : context_(context), hints_(hints) {}
 
   void add(Table table) {
+    if (auto layout = declared_layout(context_, table)) {
+      context_.mark_unmet("variables", "; " + table.source() + " has one, with no name");
+      const Index rows = context_.comm.sum(table.rows());
+      all_.tables.push_back({std::move(table), *std::move(layout), rows});
+      return;
+    }
     if (const auto failure = filter_rows(context_, table)) return skip(table, *failure);
     std::optional<Columns> columns(std::in_place, context_, table);
     const Index before = context_.comm.sum(table.rows());
@@ -150,17 +157,18 @@ class TableSorter {
     if (!table.facts.variable.empty()) choice.name = table.facts.variable;
     if (layout.series.empty()) {
       throw table.header_error(
-          layout.strangers.empty()
+          layout.unknown_ids.empty()
               ? "the table has times and no column of readings"
               : fmt::format("no column holds readings among {}; name the columns with --column "
                             "station=NAME and --variables NAME; a reading is a number with no unit "
                             "after it",
-                            listed_in_quotes(layout.strangers, 8)));
+                            listed_in_quotes(layout.unknown_ids, 8)));
     }
     if (choice.name.empty())
       context_.mark_unmet("variables", "; " + table.source() + " has one, with no name");
     take_name(table, choice.name, columns->has_named("value"));
-    if (all_.tables.empty() && hints_.known == nullptr) doubt_coordinates(table, *columns, layout);
+    if (all_.tables.empty() && hints_.known == nullptr)
+      warn_of_unused_coordinates(table, *columns, layout);
     all_.tables.push_back({std::move(table), std::move(layout), rows});
   }
 
@@ -183,8 +191,8 @@ class TableSorter {
   }
 
  private:
-  void doubt_coordinates(const Table& table, const Columns& columns,
-                         const ReadingsLayout& layout) const {
+  void warn_of_unused_coordinates(const Table& table, const Columns& columns,
+                                  const ReadingsLayout& layout) const {
     const auto east = columns.suggested("lon");
     const auto north = columns.suggested("lat");
     if (layout.shape != Shape::tall || layout.coordinates.space != Space::none ||
@@ -252,8 +260,8 @@ std::vector<Table> tables_of_files(const InputContext& context, const std::vecto
   std::vector<Table> tables;
   Index room = context.room();
   for (const Path& path : paths) {
-    const bool in_parts =
-        format_of_file(comm, path) == Format::text && context.options.sheet.empty();
+    const bool in_parts = is_typed_source(path) || (format_of_file(comm, path) == Format::text &&
+                                                    context.options.sheet.empty());
     std::vector<Table> whole;
     comm.agree([&] {
       const Index size = size_of_file(path) / (in_parts ? comm.size() : 1);

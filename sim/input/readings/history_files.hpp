@@ -1,7 +1,7 @@
 #pragma once
 
 #include "vantage/sim/input/bytes/members.hpp"
-#include "vantage/sim/input/readings/observations.hpp"
+#include "vantage/sim/input/readings/raw/observations.hpp"
 
 namespace vantage {
 

@@ -5,9 +5,9 @@
 #include <cmath>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/readings/doubts.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/input/readings/variables.hpp"
+#include "vantage/sim/input/readings/warnings.hpp"
 
 namespace vantage {
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/data/reporting.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/time/steps.hpp"
 
@@ -45,12 +46,12 @@ ReadingsOverview overview_of(const Readings& readings) {
   ColumnRange all;
   for (const ColumnRange& range : readings.ranges) {
     overview.stations += range.readings > 0 ? 1 : 0;
-    all = {all.readings + range.readings, std::min(all.least, range.least),
-           std::max(all.most, range.most), all.sum + range.sum};
+    all = {all.readings + range.readings, std::min(all.min, range.min),
+           std::max(all.max, range.max), all.sum + range.sum};
   }
   overview.readings = all.readings;
-  overview.least = all.least;
-  overview.most = all.most;
+  overview.min = all.min;
+  overview.max = all.max;
   overview.mean = all.sum / static_cast<double>(all.readings);
   if (history.times.empty()) return overview;
   const auto [first, last] = std::ranges::minmax_element(history.times);
@@ -74,7 +75,7 @@ std::string overview_text(const Readings& readings) {
   return text + fmt::format("; {}{} from {:.6g} to {:.6g}, mean {:.6g}{}",
                             counted(overview.readings, "reading"),
                             readings.variable.empty() ? "" : " of " + in_quotes(readings.variable),
-                            overview.least, overview.most, overview.mean,
+                            overview.min, overview.max, overview.mean,
                             overview.unit.empty() ? "" : ", in " + overview.unit);
 }
 
@@ -89,7 +90,7 @@ void warn_of_thin_history(const Readings& readings, const std::vector<std::strin
     total += ranges[i].readings;
     if (ranges[i].readings < kMinReadings) {
       absent.push_back(ids[i]);
-    } else if (ranges[i].least == ranges[i].most) {
+    } else if (ranges[i].min == ranges[i].max) {
       constant.push_back(ids[i]);
     }
   }

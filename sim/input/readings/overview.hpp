@@ -14,9 +14,9 @@ struct ReadingsOverview {
   Index stations = 0;
   Index rows = 0;
   Index readings = 0;
-  double least = 0;
+  double min = 0;
   double mean = 0;
-  double most = 0;
+  double max = 0;
 };
 
 ReadingsOverview overview_of(const Readings& readings);

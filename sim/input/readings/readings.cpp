@@ -8,10 +8,10 @@
 
 #include "vantage/core/parallel/routing.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/readings/doubts.hpp"
 #include "vantage/sim/input/readings/matrix.hpp"
 #include "vantage/sim/input/readings/time/clocks.hpp"
 #include "vantage/sim/input/readings/time/steps.hpp"
+#include "vantage/sim/input/readings/warnings.hpp"
 
 namespace vantage {
 
@@ -46,9 +46,9 @@ std::vector<Index> match_stations(const InputContext& context, const RawReadings
   std::vector<std::string> altered;
   for (std::size_t s = 0; s < matches.size(); ++s) {
     const auto [node, spelling] = matches[s];
-    const bool doubtful =
+    const bool ambiguous =
         node >= 0 && spelling == Spelling::altered && claims[node] > 1 && all.tables.size() == 1;
-    nodes.push_back(doubtful ? -1 : node);
+    nodes.push_back(ambiguous ? -1 : node);
     if (nodes.back() >= 0 && spelling == Spelling::altered)
       altered.push_back(fmt::format("{} as {}", in_quotes(all.stations[s]), in_quotes(ids[node])));
   }
@@ -59,25 +59,25 @@ std::vector<Index> match_stations(const InputContext& context, const RawReadings
 
 void report_unknown_ids(const InputContext& context, const RawReadings& all,
                         const std::vector<Index>& nodes, const std::vector<std::string>& ids) {
-  std::vector<std::string> strangers;
+  std::vector<std::string> unknown_ids;
   const auto readings = all.count_by_station(context.comm);
   const bool any_node = std::ranges::any_of(nodes, [](Index node) { return node >= 0; });
   for (std::size_t s = 0; s < nodes.size(); ++s) {
-    if (nodes[s] < 0 && (readings[s] > 0 || !any_node)) strangers.push_back(all.stations[s]);
+    if (nodes[s] < 0 && (readings[s] > 0 || !any_node)) unknown_ids.push_back(all.stations[s]);
   }
   if (!any_node) {
     throw all.tables.front().table.header_error(fmt::format(
         "no id here is a node's: found {}, but nodes are like {}; for one reading a row, name the "
         "column of ids with --column station=NAME (input.columns.station)",
-        listed_in_quotes(strangers, 3), in_quotes(ids.front())));
+        listed_in_quotes(unknown_ids, 3), in_quotes(ids.front())));
   }
   std::set<std::string> met;
   for (const ReadingsTable& source : all.tables)
-    std::ranges::copy_if(source.layout.strangers, std::back_inserter(strangers),
+    std::ranges::copy_if(source.layout.unknown_ids, std::back_inserter(unknown_ids),
                          [&](auto& h) { return met.insert(h).second; });
-  if (!strangers.empty()) {
+  if (!unknown_ids.empty()) {
     context.log.warn(fmt::format("{}: left out, as no node has that id: {}", all.source(),
-                                 listed_in_quotes(strangers)));
+                                 listed_in_quotes(unknown_ids)));
   }
 }
 
@@ -151,7 +151,7 @@ std::vector<ColumnRange> column_ranges(const RowMatrix& values) {
       const double value = values(t, i);
       if (std::isnan(value)) continue;
       ColumnRange& range = ranges[i];
-      range = {range.readings + 1, std::min(range.least, value), std::max(range.most, value),
+      range = {range.readings + 1, std::min(range.min, value), std::max(range.max, value),
                range.sum + value};
     }
   }

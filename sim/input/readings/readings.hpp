@@ -2,16 +2,16 @@
 
 #include <cmath>
 
-#include "vantage/sim/input/readings/observations.hpp"
-#include "vantage/sim/input/readings/time/timeline.hpp"
+#include "vantage/core/data/timeline.hpp"
+#include "vantage/sim/input/readings/raw/observations.hpp"
 
 namespace vantage {
 
 /// What one column of readings holds.
 struct ColumnRange {
   Index readings = 0;
-  double least = HUGE_VAL;
-  double most = -HUGE_VAL;
+  double min = HUGE_VAL;
+  double max = -HUGE_VAL;
   double sum = 0;
 };
 

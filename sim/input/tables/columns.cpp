@@ -29,8 +29,8 @@ bool is_number_cell(std::string_view cell) { return kind_of_cell(cell) == CellKi
 Columns::Columns(const InputContext& context, const Table& table)
     : options_(context.options),
       sample_(sample_rows(context.comm, table)),
-      share_(static_cast<double>(sample_.rows()) /
-             static_cast<double>(std::max<Index>(1, context.comm.sum(table.rows())))),
+      fraction_(static_cast<double>(sample_.rows()) /
+                static_cast<double>(std::max<Index>(1, context.comm.sum(table.rows())))),
       headers_(table.header().begin(), table.header().end()) {}
 
 std::optional<std::vector<Index>> Columns::named(std::string_view role) const {

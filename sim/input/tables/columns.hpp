@@ -19,8 +19,8 @@ class Columns {
   Columns(const InputContext& context, const Table& table);
 
   const Table& sample() const { return sample_; }
-  /// The share of the table's rows that the sample has.
-  double sampled_share() const { return share_; }
+  /// The fraction of the table's rows that the sample has.
+  double sampled_fraction() const { return fraction_; }
   Index count() const { return sample_.columns(); }
   const Header& header(Index column) const { return headers_[column]; }
 
@@ -48,7 +48,7 @@ class Columns {
 
   InputOptions options_;
   Table sample_;
-  double share_;
+  double fraction_;
   std::vector<Header> headers_;
 };
 

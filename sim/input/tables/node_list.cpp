@@ -10,25 +10,35 @@ namespace vantage {
 NodeList::NodeList(PointSet points, std::vector<std::string> ids, IdDirectory directory,
                    std::optional<Table> table)
     : points_(std::move(points)),
-      numbered_(false),
-      ids_(std::move(ids)),
+      ids_(std::make_shared<NodeIds>(points_.layout.comm(), std::move(ids))),
       table_(std::move(table)),
       directory_(std::move(directory)) {}
 
 void NodeList::set_names(std::vector<std::string> names) {
-  named_ = layout().comm().any(!std::ranges::all_of(names, &std::string::empty));
-  names.resize(named_ ? layout().owned() : 0);
-  names_ = std::move(names);
+  names_.reset();
+  if (!layout().comm().any(!std::ranges::all_of(names, &std::string::empty))) return;
+  names.resize(layout().owned());
+  names_.emplace(layout().comm(), std::move(names));
+}
+
+void NodeList::set_attribute(const std::string& source, const std::string& name,
+                             const std::vector<double>& values) {
+  if (!table_) {
+    table_.emplace(source, std::vector<std::string>{"id"}, 0);
+    table_->facts.row_name = "node";
+    for (Index r = 0; r < layout().owned(); ++r)
+      table_->add_row(std::vector{id(r)}, layout().begin() + r + 1);
+  }
+  table_->set_numbers(name, values);
 }
 
 std::optional<std::string> NodeList::add_cells(const std::vector<Point>& centres,
                                                const std::vector<std::string>& ids) {
   const Communicator comm = layout().comm();
-  if (numbered_) {
-    for (Index r = 0; r < layout().owned(); ++r) ids_.push_back(id(r));
+  std::vector<std::string> own = ids_->own();
+  if (is_numbered()) {
     directory_ = IdDirectory(comm);
-    directory_.enter(ids_);
-    numbered_ = false;
+    directory_.enter(own);
   }
   std::vector<Index> positions(ids.size());
   std::iota(positions.begin(), positions.end(), layout().total());
@@ -38,15 +48,16 @@ std::optional<std::string> NodeList::add_cells(const std::vector<Point>& centres
   const auto taken = comm.gather_texts({first, first == ids.end() ? first : first + 1});
   if (!taken.empty()) return taken.front();
   cells_ = comm.sum(count_of(ids));
-  ids_.insert(ids_.end(), ids.begin(), ids.end());
+  own.insert(own.end(), ids.begin(), ids.end());
+  ids_ = std::make_shared<NodeIds>(comm, std::move(own));
   points_.coordinates.insert(points_.coordinates.end(), centres.begin(), centres.end());
-  points_.layout = Layout(comm, count_of(ids_));
-  if (named_) names_.resize(ids_.size());
+  points_.layout = ids_->layout();
+  if (names_) set_names(names_->own());
   return std::nullopt;
 }
 
 std::vector<Index> NodeList::positions_of(const std::vector<std::string>& ids) const {
-  if (!numbered_) return directory_.find(ids);
+  if (!is_numbered()) return directory_.find(ids);
   std::vector<Index> positions;
   for (const auto& text : ids) {
     const Index number = parse_whole(text).value_or(0);
@@ -57,59 +68,8 @@ std::vector<Index> NodeList::positions_of(const std::vector<std::string>& ids) c
   return positions;
 }
 
-std::vector<std::string> NodeList::texts_at(const std::vector<Index>& positions,
-                                            const std::function<std::string(Index)>& text) const {
-  std::vector<Index> slots;
-  std::vector<std::string> texts;
-  for (Index k = 0; k < count_of(positions); ++k) {
-    if (!layout().owns(positions[k])) continue;
-    slots.push_back(k);
-    texts.push_back(text(positions[k] - layout().begin()));
-  }
-  slots = layout().comm().gather(slots);
-  texts = layout().comm().gather_texts(texts);
-  std::vector<std::string> placed(positions.size());
-  for (std::size_t k = 0; k < slots.size(); ++k) placed[slots[k]] = std::move(texts[k]);
-  return placed;
-}
-
-std::vector<std::string> NodeList::ids_at(const std::vector<Index>& positions) const {
-  return texts_at(positions, [this](Index row) { return id(row); });
-}
-
 std::vector<std::string> NodeList::names_at(const std::vector<Index>& positions) const {
-  if (!named_) return std::vector<std::string>(positions.size());
-  return texts_at(positions, [this](Index row) { return names_[row]; });
-}
-
-std::vector<std::string> NodeList::ids_of(const std::vector<Index>& positions) const {
-  const Communicator& comm = layout().comm();
-  std::vector<std::string> ids;
-  ids.reserve(positions.size());
-  if (numbered_) {
-    for (const Index position : positions) ids.push_back(std::to_string(position + 1));
-    return ids;
-  }
-  std::vector<std::vector<Index>> asked(comm.size());
-  for (const Index position : positions) asked[layout().owner(position)].push_back(position);
-  std::vector<std::vector<std::string>> answers;
-  for (const auto& wanted : comm.exchange(std::move(asked))) {
-    auto& answer = answers.emplace_back();
-    for (const Index position : wanted) answer.push_back(id(position - layout().begin()));
-  }
-  answers = comm.exchange_texts(answers);
-  std::vector<std::size_t> next(comm.size(), 0);
-  for (const Index position : positions) {
-    const int owner = layout().owner(position);
-    ids.push_back(std::move(answers[owner][next[owner]++]));
-  }
-  return ids;
-}
-
-std::vector<std::string> NodeList::all_ids() const {
-  std::vector<std::string> ids(layout().owned());
-  for (Index r = 0; r < count_of(ids); ++r) ids[r] = id(r);
-  return layout().comm().gather_texts(ids);
+  return names_ ? names_->at(positions) : std::vector<std::string>(positions.size());
 }
 
 }  // namespace vantage

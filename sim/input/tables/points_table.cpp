@@ -144,7 +144,7 @@ StationKey PointsTable::find_unique_key(Index rows) {
         !(suggested && repeats_stay_in_place(context_, positions_, texts)))
       continue;
     if (!suggested) {
-      doubt_ = fmt::format(
+      id_warning_ = fmt::format(
           "no id header, so the ids are {}, the first with unique values; --column id=NAME names "
           "another",
           table_.column_name(c));
@@ -154,12 +154,13 @@ StationKey PointsTable::find_unique_key(Index rows) {
   if (table_.columns() > 2 && std::ranges::none_of(where_.columns, [](Index c) { return c < 2; }) &&
       columns_.mostly(0, is_label_cell) && columns_.mostly(1, is_label_cell) &&
       count_distinct({0, 1}) == rows) {
-    doubt_ = fmt::format(
+    id_warning_ = fmt::format(
         "no one column has unique values, so nodes are numbered from 1; --column {} joins two that "
         "do",
         shell_word("id=" + table_.column_key(0) + "+" + table_.column_key(1)));
   } else if (!columns_.suggested("id").empty()) {
-    doubt_ = "no column can serve as ids, so nodes are numbered from 1; --column id=A+B joins two";
+    id_warning_ =
+        "no column can serve as ids, so nodes are numbered from 1; --column id=A+B joins two";
   }
   return {};
 }
@@ -170,7 +171,8 @@ std::vector<std::string> PointsTable::read_ids() const {
   context_.comm.agree([&] {
     for (Index r = 0; r < table_.rows(); ++r) {
       ids[r] = key_.empty() ? std::to_string(before + r + 1) : key_.id(context_, table_, r);
-      if (is_letter(ids[r].front()) && is_among(header_key(ids[r]), "total totals grandtotal")) {
+      if (table_.columns() > 1 && is_letter(ids[r].front()) &&
+          is_among(header_key(ids[r]), "total totals grandtotal")) {
         throw table_.error(
             r,
             "this looks like a row of totals, not a node; remove it, or give the node another id");
@@ -195,7 +197,7 @@ void PointsTable::prefer_ids(const std::vector<std::string>& wanted) {
     return count_of(found) - std::ranges::count(found, 0);
   };
   if (matches(read_ids()) > 0) {
-    doubt_.clear();  // the history bears the choice out
+    id_warning_.clear();  // the history bears the choice out
     return;
   }
   if (columns_.has_named("id")) return;
@@ -205,12 +207,12 @@ void PointsTable::prefer_ids(const std::vector<std::string>& wanted) {
     if (count <= most) continue;
     most = count;
     key_ = {{c}};
-    doubt_.clear();
+    id_warning_.clear();
   }
 }
 
 NodeList PointsTable::nodes() && {
-  if (!doubt_.empty()) context_.log.warn(table_.source() + ": " + doubt_);
+  if (!id_warning_.empty()) context_.log.warn(table_.source() + ": " + id_warning_);
   const Index name = find_name_column(columns_, key_);
   std::string account =
       fmt::format("{}: {}; ", table_.source(), counted(context_.comm.sum(table_.rows()), "row"));
@@ -221,7 +223,7 @@ NodeList PointsTable::nodes() && {
   auto ids = read_ids();
   auto names = name >= 0 ? texts_of({name}) : std::vector<std::string>();
   const std::string source = table_.source();
-  NodeList list = nodes_of_rows(
+  NodeList list = clean_stations(
       context_,
       {std::move(table_), where_, std::move(positions_), std::move(ids), std::move(names)},
       exported_ ? RowOrigin::exported : RowOrigin::list, edges_);

@@ -1,8 +1,8 @@
 #pragma once
 
+#include "vantage/sim/input/tables/clean_stations.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
 #include "vantage/sim/input/tables/station_key.hpp"
-#include "vantage/sim/input/tables/station_rows.hpp"
 
 namespace vantage {
 
@@ -38,8 +38,8 @@ class PointsTable {
   Columns columns_;
   CoordinateColumns where_;
   Positions positions_;
-  bool exported_ = false;  ///< it has many rows for each station, as a table of readings does
-  std::string doubt_;      ///< about the choice of ids
+  bool exported_ = false;   ///< it has many rows for each station, as a table of readings does
+  std::string id_warning_;  ///< about the choice of ids
   StationKey key_;
 };
 

@@ -8,6 +8,7 @@
 #include "vantage/sim/input/gis/geojson.hpp"
 #include "vantage/sim/input/gis/layers.hpp"
 #include "vantage/sim/input/gis/netcdf_table.hpp"
+#include "vantage/sim/input/tables/typed_sources.hpp"
 
 namespace vantage {
 
@@ -46,7 +47,7 @@ Offer offer_of_features(Layer whole) {
   return {layer->name, layer->text.source, [layer](const InputContext& context, bool) {
             Table table = table_of_features(layer->text, context.options.crs);
             if (!layer->text.guessed_encoding.empty())
-              context.log.warn(encoding_doubt(layer->text));
+              context.log.warn(encoding_warning(layer->text));
             return table;
           }};
 }
@@ -61,7 +62,8 @@ std::vector<Offer> offers_of(const InputContext& context, Member member, const T
     const auto file = std::make_shared<Member>(std::move(member));
     const bool readings = rules.content == TableRules::Content::readings;
     offers.push_back({file->name, file->source, [=](const InputContext& within, bool glance) {
-                        return table_of_netcdf(within, *file, readings && !glance);
+                        NetcdfFile arrays(*file, within.room());
+                        return table_of_netcdf(within, arrays, readings && !glance);
                       }});
   } else if (holds_features(member.format) && !plain) {
     for (Layer& layer : feature_layers_of(context, std::move(member)))
@@ -155,6 +157,8 @@ Format format_of_file(const Communicator& comm, const Path& path) {
 
 Table read_table(const InputContext& context, const Path& path, const TableRequest& request) {
   const auto& comm = context.comm;
+  if (is_typed_source(path))
+    return read_typed_source(context, path, request.rules.content == TableRules::Content::readings);
   if (format_of_file(comm, path) == Format::text)
     return parse_table(context, read_text(comm, path, encoding_of(context.options)), request.rules);
   std::optional<Table> table;

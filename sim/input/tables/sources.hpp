@@ -13,8 +13,8 @@ struct TableRequest {
 };
 
 /// The one table of a file in any format: the sheet, layer or member that input.sheet names, or the
-/// only one that fits. Each rank reads its own part of plain text; the first has all of any other
-/// table. Collective.
+/// only one that fits. Each rank has its own part of plain text or of a table in memory; the first
+/// has all of any other table. Collective.
 Table read_table(const InputContext& context, const Path& path, const TableRequest& request);
 
 /// The same, but every member of an archive that fits gives a table. Does not communicate.

@@ -94,10 +94,10 @@ Index find_distinguishing_column(const Columns& columns, const std::vector<Index
                                  const std::vector<Index>& taken) {
   constexpr Index kMaxColumnsWithNumbers = 3;
   const Index rows = columns.sample().rows();
-  // With two rows for each time, a sample of a share f has repeats in about f / 2 of its rows.
+  // With two rows for each time, a sample of a fraction f has repeats in about f / 2 of its rows.
   Index most = columns.distinct(time);
-  if (time.empty() ||
-      static_cast<double>(rows - most) <= static_cast<double>(rows) * columns.sampled_share() / 5)
+  if (time.empty() || static_cast<double>(rows - most) <=
+                          static_cast<double>(rows) * columns.sampled_fraction() / 5)
     return -1;
   Index varying = 0;
   for (Index c = 0; c < columns.count() && varying <= kMaxColumnsWithNumbers; ++c)

@@ -36,8 +36,8 @@ std::vector<Sample> sample_records(std::string_view head, const Splitting& split
   return samples;
 }
 
-/// The most common value of a measure over the rows, the larger in a tie, and the share that have
-/// it.
+/// The most common value of a measure over the rows, the larger in a tie, and the fraction that
+/// have it.
 template <class Measure>
 std::pair<Index, double> most_common(const std::vector<Sample>& samples, const Measure& measure) {
   std::map<Index, double> counts;

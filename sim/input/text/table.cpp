@@ -15,7 +15,8 @@ namespace vantage {
 void Table::add_row(Fields fields, Index line) {
   check_interrupt();
   fields = fields.first(std::min(fields.size(), header_.size()));
-  rows_.push_back({count_of(text_), count_of(ends_), count_of(fields), line});
+  rows_.push_back(
+      {count_of(text_), count_of(ends_), static_cast<Local>(fields.size()), added_++, line});
   std::size_t bytes = 0;
   for (const auto field : fields) ends_.push_back(bytes += field.size());
   if (bytes > std::numeric_limits<std::uint32_t>::max())
@@ -27,6 +28,19 @@ void Table::add_row(Fields fields, Index line) {
 
 void Table::add_row(const std::vector<std::string>& fields, Index line) {
   add_row(std::vector<std::string_view>(fields.begin(), fields.end()), line);
+}
+
+void Table::set_column(Index column, TypedColumn values) {
+  typed_.resize(columns());
+  typed_[column] = std::make_shared<const TypedColumn>(std::move(values));
+}
+
+void Table::set_numbers(const std::string& name, const std::vector<double>& numbers) {
+  const Index column = std::ranges::find(header_, name) - header_.begin();
+  if (column == columns()) header_.push_back(name);
+  std::vector<double> values(added_);
+  for (Index r = 0; r < rows(); ++r) values[rows_[r].number] = numbers[r];
+  set_column(column, TypedColumn::of_numbers(std::move(values)));
 }
 
 void Table::reserve(Index bytes, Index rows) {
@@ -55,9 +69,15 @@ bool Table::has_header() const {
 }
 
 std::vector<std::string_view> Table::cells(Index row) const {
-  std::vector<std::string_view> all(rows_[row].cells);
+  std::vector<std::string_view> all(typed_.empty() ? rows_[row].cells : columns());
   for (Index c = 0; c < count_of(all); ++c) all[c] = cell(row, c);
   return all;
+}
+
+std::optional<ClockTime> Table::typed_date(Index row, Index column) const {
+  const TypedColumn* values = typed(column);
+  if (values == nullptr || !values->holds_dates()) return std::nullopt;
+  return values->date(rows_[row].number);
 }
 
 std::string Table::id(Index row, Index column) const {
@@ -149,7 +169,11 @@ Table gather_table_rows(const Communicator& comm, const Table& table,
   std::vector<std::string> cells;
   std::vector<Index> lines;
   for (const Index r : rows) {
-    for (Index c = 0; c < columns; ++c) cells.emplace_back(table.cell(r, c));
+    for (Index c = 0; c < columns; ++c) {
+      std::string& cell = cells.emplace_back(table.cell(r, c));
+      if (table.decimal_mark() == DecimalMark::comma && table.typed_number(r, c))
+        std::ranges::replace(cell, '.', ',');
+    }
     lines.push_back(table.line(r));
   }
   if (comm.size() > 1) cells = comm.gather_texts(cells);

@@ -1,12 +1,15 @@
 #pragma once
 
+#include <cmath>
 #include <map>
+#include <memory>
 #include <optional>
 
 #include "vantage/core/parallel/communicator.hpp"
-#include "vantage/sim/input/bytes/files.hpp"
+#include "vantage/core/store/files/files.hpp"
 #include "vantage/sim/input/text/records.hpp"
 #include "vantage/sim/input/text/values/numbers.hpp"
+#include "vantage/sim/input/text/values/typed_column.hpp"
 
 namespace vantage {
 
@@ -20,9 +23,12 @@ struct TableFacts {
   std::string variable;  ///< what those columns hold
   std::string unit;
   std::string row_name;  ///< what to call a row, such as "feature", if rows are not lines
+  /// The first column holds times, and every other the readings of the station in its header.
+  bool wide = false;
 };
 
-/// The rows of a table that this rank has, as text. Every source of a table gives one of these.
+/// The rows of a table that this rank has. Every source of a table gives one of these. A column is
+/// text, unless the source gives it a type.
 class Table {
  public:
   Table(std::string source, std::vector<std::string> header, Index header_line)
@@ -31,6 +37,10 @@ class Table {
   /// Cells that the row lacks are empty, and those beyond the header are dropped.
   void add_row(Fields fields, Index line);
   void add_row(const std::vector<std::string>& fields, Index line);
+  /// Replaces a column's cells. `values` has one for each row that was ever added.
+  void set_column(Index column, TypedColumn values);
+  /// Sets the column of that name, or a new one, to a number for each row.
+  void set_numbers(const std::string& name, const std::vector<double>& numbers);
   void reserve(Index bytes, Index rows);
   void keep_rows(const std::vector<bool>& keep);
   /// With this table's header, facts and decimal mark.
@@ -48,10 +58,19 @@ class Table {
   Index line(Index row) const { return rows_[row].line; }
   std::string_view cell(Index row, Index column) const {
     const Row& at = rows_[row];
+    if (const TypedColumn* values = typed(column)) return values->text(at.number);
     if (column >= at.cells) return {};
     const std::uint32_t begin = column == 0 ? 0 : ends_[at.first_cell + column - 1];
     return {text_.data() + at.first_byte + begin, ends_[at.first_cell + column] - begin};
   }
+  bool has_typed_columns() const { return !typed_.empty(); }
+  /// A cell of a column of that type, with NaN for a gap; empty for any other column.
+  std::optional<double> typed_number(Index row, Index column) const {
+    const TypedColumn* values = typed(column);
+    if (values == nullptr || values->holds_dates()) return std::nullopt;
+    return values->number(rows_[row].number);
+  }
+  std::optional<ClockTime> typed_date(Index row, Index column) const;
   bool has_comma() const { return text_.find(',') != std::string::npos; }
   /// A row's cells, without the empty ones at its end.
   std::vector<std::string_view> cells(Index row) const;
@@ -61,6 +80,8 @@ class Table {
   /// These throw InputError for a cell that is not a finite number.
   double number(Index row, Index column) const;
   std::optional<double> try_number(Index row, Index column) const {
+    if (const auto value = typed_number(row, column))
+      return std::isfinite(*value) ? value : std::nullopt;
     return try_number(row, column, cell(row, column));
   }
   /// For a part of the cell's text.
@@ -86,9 +107,14 @@ class Table {
   struct Row {
     Index first_byte;
     Index first_cell;
-    Index cells;
+    Local cells;
+    Local number;  ///< its place in the typed columns
     Index line;
   };
+
+  const TypedColumn* typed(Index column) const {
+    return typed_.empty() ? nullptr : typed_[column].get();
+  }
 
   std::string source_;
   std::vector<std::string> header_;
@@ -96,6 +122,8 @@ class Table {
   std::string text_;
   std::vector<std::uint32_t> ends_;  ///< of each cell, from its row's first byte
   std::vector<Row> rows_;
+  Local added_ = 0;                                        ///< how many rows were ever added
+  std::vector<std::shared_ptr<const TypedColumn>> typed_;  ///< for each column, or empty
   DecimalMark mark_ = DecimalMark::point;
 };
 

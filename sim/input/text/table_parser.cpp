@@ -5,7 +5,7 @@
 #include <algorithm>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/text/margins.hpp"
+#include "vantage/sim/input/text/header_footer.hpp"
 
 namespace vantage {
 
@@ -28,10 +28,10 @@ class PartParser {
              TableRules::Content content)
       : context_(context),
         dialect_(dialect),
-        margins_(text.head, dialect, content),
+        header_footer_(text.head, dialect, content),
         table_(text.source, header_of(dialect), dialect.first_line) {
     Index body = dialect.first_line + (dialect.headed ? 1 : 0);
-    if (!margins_.subheaders().empty()) body = margins_.subheaders().back().line + 1;
+    if (!header_footer_.subheaders().empty()) body = header_footer_.subheaders().back().line + 1;
     table_.reserve(count_of(text.part), count_lines(text.part) + 1);
     context.comm.agree([&] {
       for (Records records(text.part, text.first_line, dialect.splitting);
@@ -103,16 +103,17 @@ class PartParser {
       return cell == header || (rest(header).starts_with('_') && rest(cell) == rest(header));
     };
     return std::ranges::equal(fields, dialect_.first_row, alike) ||
-           std::ranges::any_of(margins_.subheaders(), [&](const Margins::Subheader& row) {
-             return std::ranges::equal(fields, row.fields);
-           });
+           std::ranges::any_of(header_footer_.subheaders(),
+                               [&](const HeaderFooter::Subheader& row) {
+                                 return std::ranges::equal(fields, row.fields);
+                               });
   }
 
   bool is_footer(Index row) const {
     const Index line = table_.line(row);
     const bool misshapen = std::ranges::binary_search(short_rows_, line) ||
                            std::ranges::count(faults_, line, &Fault::first) > 0;
-    return !margins_.is_data(table_.cells(row), misshapen ? 0 : table_.columns());
+    return !header_footer_.is_data(table_.cells(row), misshapen ? 0 : table_.columns());
   }
 
   void drop_footer() {
@@ -138,8 +139,8 @@ class PartParser {
   }
 
   void account_for_subheaders() {
-    using enum Margins::Subheader::Kind;
-    for (const auto& [kind, line, fields] : margins_.subheaders()) {
+    using enum HeaderFooter::Subheader::Kind;
+    for (const auto& [kind, line, fields] : header_footer_.subheaders()) {
       const std::string text =
           row_text(std::vector<std::string_view>(fields.begin(), fields.end()));
       if (kind == other) {
@@ -191,7 +192,7 @@ class PartParser {
 
   const InputContext& context_;
   const Dialect& dialect_;
-  Margins margins_;
+  HeaderFooter header_footer_;
   Table table_;
   std::vector<Fault> faults_;
   std::vector<Index> short_rows_;
@@ -213,7 +214,7 @@ Table parse_table(const InputContext& context, Text text, const Dialect& dialect
     parser.emplace(context, text, dialect, content);
   }
   Table table = std::move(*parser).finish();
-  if (!text.guessed_encoding.empty()) context.log.warn(encoding_doubt(text));
+  if (!text.guessed_encoding.empty()) context.log.warn(encoding_warning(text));
   return table;
 }
 

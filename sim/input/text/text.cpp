@@ -113,7 +113,7 @@ Index count_lines(std::string_view text) {
   return lines;
 }
 
-std::string encoding_doubt(const Text& text) {
+std::string encoding_warning(const Text& text) {
   return fmt::format(
       "{}: not UTF-8, so read as {}; --encoding (input.encoding) names another", text.source,
       text.guessed_encoding == "WINDOWS-1252" ? "Windows-1252" : text.guessed_encoding);

@@ -4,7 +4,7 @@
 #include <string_view>
 
 #include "vantage/core/parallel/communicator.hpp"
-#include "vantage/sim/input/bytes/files.hpp"
+#include "vantage/core/store/files/files.hpp"
 #include "vantage/sim/input/options.hpp"
 
 namespace vantage {
@@ -36,7 +36,7 @@ Text decode_text(std::string source, std::string bytes, const Encoding& encoding
 Text share_text(const Communicator& comm, Text whole);
 
 /// The warning for a text whose encoding was guessed.
-std::string encoding_doubt(const Text& text);
+std::string encoding_warning(const Text& text);
 
 Index count_lines(std::string_view text);
 

@@ -22,7 +22,7 @@ class KeptEstimates : public EstimateFile {
 
 std::unique_ptr<EstimateFile> estimate_arrays(EstimateArrays& arrays,
                                               const EstimateLayout& layout) {
-  arrays.ids = layout.model.ids;
+  arrays.ids = layout.ids;
   arrays.variables = layout.variables;
   arrays.time_header = layout.time_header;
   arrays.labels = layout.labels;

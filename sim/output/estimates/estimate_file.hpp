@@ -2,13 +2,15 @@
 
 #include <memory>
 
-#include "vantage/sim/output/stores/model_store.hpp"
+#include "vantage/core/model/model.hpp"
+#include "vantage/core/store/files/files.hpp"
 
 namespace vantage {
 
 /// What a file of estimates is to hold. The members must outlive the file.
 struct EstimateLayout {
-  const StoredModel& model;
+  const Model& model;
+  const std::vector<std::string>& ids;
   std::vector<std::string> variables;  ///< their names
   std::string time_header;
   TimeKind time_kind;

@@ -4,9 +4,11 @@
 #include <cmath>
 #include <numeric>
 
+#include "vantage/core/store/files/shared_file.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/bytes/decoder.hpp"
+#include "vantage/sim/input/gis/raster.hpp"
 #include "vantage/sim/input/text/json.hpp"
 #include "vantage/sim/output/estimates/estimate_file.hpp"
 
@@ -18,9 +20,10 @@ bool names_netcdf(const Path& path) {
   return is_among(lowered(path.extension().string()), ".nc .nc4");
 }
 
-Raster raster_of_model(const Path& path, const StoredModel& model) {
+Raster raster_of_model(const Path& path, const Model& model) {
   auto raster = model.raster;
-  if (!raster && coordinate_count(model.space) == 2) raster = raster_through(model.coordinates);
+  if (!raster && coordinate_count(model.nodes.space) == 2)
+    raster = raster_through(model.nodes.coordinates);
   if (raster) return *raster;
   throw error_in(path.string(),
                  "a map needs a grid, and the model has none; run place again with --grid STEP "
@@ -66,7 +69,8 @@ class EstimateMaps : public EstimateFile {
                                  size_text(static_cast<double>(room)), kMaxBands));
     }
     values_.assign(maps * raster_.cells(), std::nanf(""));
-    for (const Point& point : layout.model.coordinates) cells_.push_back(raster_.cell_at(point));
+    for (const Point& point : layout.model.nodes.coordinates)
+      cells_.push_back(raster_.cell_at(point));
     std::iota(order_.begin(), order_.end(), 0);
     std::ranges::stable_sort(order_, {}, [&](Index t) { return layout.times[t]; });
     for (Index k = 0; k < count_of(order_); ++k) slots_[order_[k]] = k;
@@ -93,7 +97,7 @@ class EstimateMaps : public EstimateFile {
 
  private:
   Json description() const {
-    const bool on_globe = layout_.model.space == Space::globe;
+    const bool on_globe = layout_.model.nodes.space == Space::globe;
     Json about{{"globe", on_globe},       {"dates", layout_.time_kind == TimeKind::date},
                {"step", raster_.step},    {"times", Json::array()},
                {"labels", Json::array()}, {"source", "vantage " VANTAGE_VERSION}};
@@ -109,7 +113,7 @@ class EstimateMaps : public EstimateFile {
       about["variables"].push_back(
           {{"name", names[v]},
            {"title", (layout_.deviations ? "standard deviation of " : "") + layout_.variables[v]},
-           {"unit", layout_.model.variables[v].history.unit}});
+           {"unit", layout_.model.variables[v].record.unit}});
     }
     return about;
   }

@@ -1,6 +1,6 @@
 #include "vantage/sim/output/csv_writer.hpp"
 #include "vantage/sim/output/estimates/estimate_file.hpp"
-#include "vantage/sim/output/folder/row_writer.hpp"
+#include "vantage/sim/output/estimates/row_writer.hpp"
 
 namespace vantage {
 
@@ -22,7 +22,7 @@ class EstimateTable : public EstimateFile {
       numbers(values.col(0));
     }
     for (Index i = 0; i < values.rows() && !is_wide(); ++i) {
-      csv.text(layout_.labels[row]).text(layout_.model.ids[i]);
+      csv.text(layout_.labels[row]).text(layout_.ids[i]);
       numbers(values.row(i));
     }
     writer_.add(row, csv.str());
@@ -37,7 +37,7 @@ class EstimateTable : public EstimateFile {
     CsvWriter csv;
     if (is_wide()) csv.text(layout_.time_header);
     if (!is_wide()) csv.raw("time,station");
-    for (const auto& name : is_wide() ? layout_.model.ids : layout_.variables) csv.text(name);
+    for (const auto& name : is_wide() ? layout_.ids : layout_.variables) csv.text(name);
     csv.end_row();
     return csv.str();
   }

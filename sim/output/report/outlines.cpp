@@ -80,9 +80,9 @@ Polyline clipped(const Polyline& line, int axis, double edge, double inward) {
   for (std::size_t k = 0; k < line.size(); ++k) {
     if (k > 0 && inside(line[k]) != inside(line[k - 1])) {
       const LonLat& from = line[k - 1];
-      const double share = (edge - from[axis]) / (line[k][axis] - from[axis]);
+      const double fraction = (edge - from[axis]) / (line[k][axis] - from[axis]);
       kept.push_back(
-          {std::lerp(from[0], line[k][0], share), std::lerp(from[1], line[k][1], share)});
+          {std::lerp(from[0], line[k][0], fraction), std::lerp(from[1], line[k][1], fraction)});
     }
     if (inside(line[k])) kept.push_back(line[k]);
   }
@@ -95,16 +95,16 @@ Polyline in_view(const Polyline& whole, const Bounds& view, double shift, bool c
     return std::ranges::all_of(
         whole, [&](const LonLat& point) { return inward * (point[axis] - edge) < 0; });
   };
-  if (beyond(0, view.least[0] - shift, 1) || beyond(0, view.most[0] - shift, -1) ||
-      beyond(1, view.least[1], 1) || beyond(1, view.most[1], -1))
+  if (beyond(0, view.min[0] - shift, 1) || beyond(0, view.max[0] - shift, -1) ||
+      beyond(1, view.min[1], 1) || beyond(1, view.max[1], -1))
     return {};
   Polyline line = whole;
   for (LonLat& point : line) point[0] += shift;
   for (int side = 0; side < 4 && !line.empty(); ++side) {
     if (closed) line.push_back(line.front());
     const int axis = side / 2;
-    line = side % 2 == 0 ? clipped(line, axis, view.least[axis], 1)
-                         : clipped(line, axis, view.most[axis], -1);
+    line = side % 2 == 0 ? clipped(line, axis, view.min[axis], 1)
+                         : clipped(line, axis, view.max[axis], -1);
   }
   return line;
 }
@@ -128,7 +128,7 @@ Json outlines_in(const Bounds& view) {
   constexpr double kWidestProvinces = 120;  // degrees of the view
   constexpr Index kMaxNumbers = 90'000;
   constexpr std::array kNames{"land", "countries", "provinces"};
-  const double width = view.most[0] - view.least[0];
+  const double width = view.max[0] - view.min[0];
   std::vector<std::pair<OutlineLayer, Polyline>> lines;
   for_each_outline([&](OutlineLayer layer, const Polyline& line) {
     if (layer == OutlineLayer::provinces && width > kWidestProvinces) return;
@@ -166,7 +166,7 @@ Json map_background(const std::vector<LonLat>& places) {
   const double cut = cut_among(places);
   const Bounds view = view_around(places, cut);
   return {{"cut", cut},
-          {"outlines", view.most[1] - view.least[1] < kMinDegrees ? Json() : outlines_in(view)}};
+          {"outlines", view.max[1] - view.min[1] < kMinDegrees ? Json() : outlines_in(view)}};
 }
 
 }  // namespace vantage

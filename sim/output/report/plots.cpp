@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "vantage/core/parallel/select.hpp"
+#include "vantage/core/study/case_discs.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/study/network_figures.hpp"
 
@@ -75,13 +76,14 @@ std::string brief_id(const std::string& id) {
 }
 
 Json disc_plot(const Inputs& inputs, const CoherenceDiscs& coherence, const CaseResult& result) {
-  const CaseDiscs discs = case_discs(inputs, result);
+  const CaseDiscs discs =
+      case_discs(result, node_noise(inputs.nodes(), inputs.attributes, result.noise));
   const Nodes& nodes = inputs.nodes();
   const Discs& base = result.method->bayesian ? coherence.bayesian : coherence.plain;
   std::vector<Ranked> ranked;
   ranked.reserve(nodes.owned());
   for (Index i = 0; i < nodes.owned(); ++i)
-    ranked.push_back(Ranked::of(discs.shares[i], nodes.positions[i], i));
+    ranked.push_back(Ranked::of(discs.design_weights[i], nodes.positions[i], i));
   auto chosen = select_best(nodes.comm(), std::move(ranked), kMaxDiscs);
   std::ranges::sort(chosen, {}, &Ranked::position);
   return {{"bayesian", result.method->bayesian},
@@ -112,10 +114,10 @@ Json alignment_plot(const Inputs& inputs, const AlignedDiscs& discs) {
   return disc_rows(inputs, chosen, {&before, &after});
 }
 
-Json readings_plot(const StationSeries& series) {
-  constexpr std::array kSources{"replay", "held_out", "history"};
+Json readings_plot(const StationSeries& series, const std::vector<std::string>& times) {
+  constexpr std::array kSources{"replay", "held_out"};
   Json plot{{"source", kSources[static_cast<int>(series.source)]}, {"positions", series.positions}};
-  for (const auto& time : series.times) plot["times"].push_back(brief_id(time));
+  for (const auto& time : times) plot["times"].push_back(brief_id(time));
   for (const auto& values : series.variables)
     plot["variables"].push_back(stations_in_steps(values.readings));
   return plot;

@@ -5,12 +5,12 @@
 #include <algorithm>
 
 #include "vantage/core/design/objective/objective.hpp"
-#include "vantage/sim/output/answer.hpp"
+#include "vantage/core/store/model_json.hpp"
+#include "vantage/sim/output/format/answer.hpp"
 #include "vantage/sim/output/report/outlines.hpp"
 #include "vantage/sim/output/report/page.hpp"
 #include "vantage/sim/output/report/plots.hpp"
-#include "vantage/sim/output/stores/model_json.hpp"
-#include "vantage/sim/scenario/sweep.hpp"
+#include "vantage/sim/settings/sweep.hpp"
 
 namespace vantage {
 
@@ -37,16 +37,17 @@ void thin_rounds(Json& simulated) {
 }
 
 std::string map_settings(const Scenario& scenario) {
-  return graph_settings(scenario) +
+  return stage_fingerprint(scenario, Stage::graph) +
          settings_text(scenario, {"simulation.replay", "design.forbidden"});
 }
 
-Json advice_json(const SiteAdvice& advice) {
-  Json json{{"rmse_if_lost", brief(advice.rmse_if_lost.value_or(kInfinity))}};
+Json advice_json(const CaseResult& result, Index k) {
+  const SiteAdvice& advice = result.site_advice[k];
+  Json json{{"rmse_if_lost", brief(advice.rmse_if_lost)}};
   if (advice.folds) json["folds"] = *advice.folds;
   if (const auto& other = advice.substitute)
-    json["substitute"] = {{"id", brief_id(other->id)},
-                          {"name", brief_id(other->name)},
+    json["substitute"] = {{"id", brief_id(result.substitute_labels.ids[k])},
+                          {"name", brief_id(result.substitute_labels.names[k])},
                           {"position", other->position},
                           {"rmse", brief(other->rmse)}};
   return json;
@@ -105,7 +106,7 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
   if (inputs.comm().any(!inputs.attributes.forbidden.empty())) {
     data_["forbidden"] = sampled(Vector::Map(inputs.attributes.forbidden.data(), nodes.owned()));
   }
-  for (const Method& method : all_design_methods()) {
+  for (const Method& method : design_methods()) {
     if (method.abilities.recommended) data_["recommended"].push_back(method.name);
     if (method.rounds())
       data_["rounding"][method.bayesian ? "bayesian" : "plain"].push_back(method.name);
@@ -114,7 +115,7 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
     Json shown{{"name", brief_id(variable.name)},
                {"unit", brief_id(unit_of(scenario, variable))},
                {"limits", limits_json(variable.limits)}};
-    if (const auto& replay = variable.replay) {
+    if (const auto& replay = inputs.files[data_["variables"].size()].replay) {
       const Index row = results.shown_rows[data_["variables"].size()];
       shown["truth"] = {{"time", brief_id(replay->time_labels[row])},
                         {"values", sampled(replay->history.values.row(row))}};
@@ -122,7 +123,8 @@ Report::Report(const Scenario& scenario, const Inputs& inputs, const FittedModel
     data_["variables"].push_back(std::move(shown));
   }
   data_["real_units"] = scenario.signal.has_residuals();
-  data_["grows"] = inputs.grows;
+  data_["over_area"] = results.over_area;
+  data_["grows"] = results.grows;
 }
 
 void Report::add_modes(const Inputs& inputs, const FittedModel& model,
@@ -158,12 +160,11 @@ Json Report::case_detail(const Scenario& scenario, const Inputs& inputs, const R
   const Space space = inputs.nodes().space;
   // A later variant may have other patterns than those that lay the nodes out.
   const auto place = [&](Index k) {
-    return space == Space::none && scenario.cases_before > 0
-               ? Json()
-               : location(space, design.nodes.sites[k].coordinates,
-                          design.nodes.rows->row(k).data());
+    if (space == Space::none && scenario.cases_before > 0) return Json();
+    return location(space, design.nodes.sites[k].coordinates,
+                    axes_ ? design.nodes.rows(0).row(k).data() : nullptr);
   };
-  Json detail{{"sites", Json::array()}, {"next", Json::array()}};
+  Json detail{{"sites", Json::array()}, {"next", Json::array()}, {"folds", result.folds}};
   for (Index k = 0; k < std::min(kMaxSites, design.nodes.size()); ++k) {
     const Site& site = design.nodes.sites[k];
     detail["sites"].push_back({{"id", brief_id(result.labels.ids[k])},
@@ -174,7 +175,7 @@ Json Report::case_detail(const Scenario& scenario, const Inputs& inputs, const R
                                {"existing", site.existing},
                                {"cost", brief(result.cost_at(k), 9)},
                                {"loss", brief(result.error_if_lost(k).value_or(kInfinity))}});
-    if (result.planning_rmse) detail["sites"].back().update(advice_json(result.site_advice[k]));
+    if (!result.site_advice.empty()) detail["sites"].back().update(advice_json(result, k));
   }
   for (std::size_t k = 0; k < result.advice.additions.size(); ++k) {
     const auto& addition = result.advice.additions[k];
@@ -183,7 +184,7 @@ Json Report::case_detail(const Scenario& scenario, const Inputs& inputs, const R
                               {"position", addition.position},
                               {"cost", brief(addition.cost, 9)},
                               {"gain", brief(addition.gain)}});
-    if (result.planning_rmse) detail["next"].back()["rmse"] = brief(result.rmse_after[k]);
+    if (!result.rmse_after.empty()) detail["next"].back()["rmse"] = brief(result.rmse_after[k]);
     if (space != Space::none)
       detail["next"].back()["place"] = location(space, addition.coordinates, nullptr);
   }
@@ -191,7 +192,7 @@ Json Report::case_detail(const Scenario& scenario, const Inputs& inputs, const R
     Json& maps = detail["maps"].emplace_back(Json::object());
     if (variable.expected_error) maps["deviations"] = gathered(inputs.comm(), variable.deviations);
     if (inputs.comm().any(variable.replayed.size() > 0))
-      maps["replayed"] = gathered(inputs.comm(), variable.replayed(results.shown_nodes));
+      maps["replayed"] = gathered(inputs.comm(), variable.replayed);
   }
   if (result.discs) detail["discs"] = disc_plot(inputs, results.coherence, result);
   if (result.findings.discs && scenario.discs != DiscMode::off)
@@ -222,7 +223,8 @@ void Report::add(const Scenario& scenario, const Inputs& inputs, const Results& 
     charge(inputs.comm(), detail);
     if (const auto& series = result.series) {
       // The study has kept these few, and all cases share the readings.
-      if (!data_.contains("readings")) data_["readings"] = readings_plot(*series);
+      if (!data_.contains("readings"))
+        data_["readings"] = readings_plot(*series, result.series_times);
       detail["series"] = estimates_plot(*series);
     }
     data_["cases"][std::to_string(result.number)] = std::move(detail);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/study/fitted_model.hpp"
 #include "vantage/sim/study/results.hpp"
 
 namespace vantage {

@@ -8,7 +8,7 @@
 #include "vantage/core/base/random.hpp"
 
 #include "vantage/core/parallel/routing.hpp"
-#include "vantage/sim/output/folder/shared_file.hpp"
+#include "vantage/core/store/files/shared_file.hpp"
 
 namespace vantage {
 

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "vantage/core/spectral/basis.hpp"
+#include "vantage/core/store/files/files.hpp"
 #include "vantage/sim/common/log.hpp"
-#include "vantage/sim/input/text/text.hpp"
 
 namespace vantage {
 

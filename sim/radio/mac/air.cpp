@@ -37,8 +37,9 @@ Air::Air(const Medium& medium, Index motes)
       log_chances_(static_cast<std::size_t>(kFlawlessRatio * kStepsPerRatio) + 1, 1),
       places_(motes, -1) {
   for (Index k = 0; k < kGains && levels_.fading_db > 0; ++k) {
-    const double share = (static_cast<double>(k) + 0.5) / kGains;
-    gains_.push_back(std::pow(10, quantile(boost::math::normal(0, levels_.fading_db), share) / 10));
+    const double fraction = (static_cast<double>(k) + 0.5) / kGains;
+    gains_.push_back(
+        std::pow(10, quantile(boost::math::normal(0, levels_.fading_db), fraction) / 10));
   }
 }
 

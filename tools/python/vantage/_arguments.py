@@ -1,38 +1,86 @@
-"""Keywords as the command's flags, and their tables as files in memory."""
+"""Keywords as settings, and their tables as typed values under names such as <history>."""
 
 import difflib
-import io
+import hashlib
+import inspect
 import json
 import numbers
 import os
+import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any
+from functools import cache
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from . import InputError, _native
-from ._tables import frame_of, id_text, is_bare, is_labelled, matrix_of, places_of, table_text, texts_of, timeless
+from ._columns import id_text
+from ._native import Syntax
+from ._readings import readings_source
+from ._tables import Table, as_frame, is_bare, is_labelled, matrix_of, places_of, table_of, with_index_columns
+from ._xarray import CfArrays, cf_arrays
 
-Source = Any
-"""A path, a DataFrame, a NumPy array or an xarray object."""
 Settings = Mapping[str, Any] | Iterable[str]
+Function = TypeVar("Function", bound=Callable[..., Any])
 
-_PLURALS = {"columns": "column"}
+
+class Flag(NamedTuple):
+    name: str
+    key: str
+    syntax: Syntax
+    help: str
+
+
+@cache
+def flags_of(command: str) -> dict[str, Flag]:
+    """By keyword."""
+    flags = {name[2:].replace("-", "_"): Flag(name, *entry) for name, entry in _native.flag_table(command).items()}
+    return flags | {"columns": flags["column"]}
+
+
+def takes_keywords(command: str, keywords: type) -> Callable[[Function], Function]:
+    """Shows a function's ``**flags`` to `inspect.signature` and `help`, as the TypedDict shows them to a type checker."""
+
+    def describe(function: Function) -> Function:
+        signature = inspect.signature(function)
+        own = [parameter for parameter in signature.parameters.values() if parameter.kind != parameter.VAR_KEYWORD]
+        types = {name: kind for name, kind in keywords.__annotations__.items() if name not in signature.parameters}
+        added = [inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=types[name]) for name in types]
+        function.__signature__ = signature.replace(parameters=own + added)  # type: ignore[attr-defined]
+        lines = [textwrap.fill(f"{name}: {flags_of(command)[name].help}", 120, subsequent_indent="    ") for name in types]
+        function.__doc__ = inspect.cleandoc(function.__doc__ or "") + "\n\nFlags:\n" + textwrap.indent("\n".join(lines), "    ")
+        return function
+
+    return describe
+
+
+def refuse_unknown_keywords(function: Callable[..., Any], given: Iterable[str]) -> None:
+    known = inspect.signature(function).parameters
+    for name in given:
+        if name not in known:
+            near = difflib.get_close_matches(name, known, 1, 0.7) if name != "seed" else []
+            hint = f"did you mean {near[0]}?" if near else "set={...} takes any key of a scenario"
+            raise InputError(f"{function.__name__}: {name} is not a keyword; {hint}")
 
 
 def is_path(value: object) -> bool:
     return isinstance(value, str | os.PathLike)
 
 
-def _yaml(value: object) -> str:
+def is_several(data: object) -> bool:
+    """Whether it is a list of tables, and not the rows of one array."""
+    return isinstance(data, list | tuple) and all(is_path(part) or is_labelled(part) for part in data)
+
+
+def _json(value: object) -> str:
     def plain(item: Any) -> object:
         if isinstance(item, os.PathLike):
             return os.fspath(item)
         if hasattr(item, "tolist"):
             return item.tolist()
         if isinstance(item, Iterable):
-            return list(item)
+            return dict(item) if isinstance(item, Mapping) else list(item)
         raise InputError(f"a {type(item).__name__} is not a setting")
 
     return json.dumps(value, default=plain, ensure_ascii=False)
@@ -42,106 +90,117 @@ def _each(value: Any) -> list[Any]:
     return [value] if is_path(value) or not isinstance(value, Iterable) else list(value)
 
 
+def _ids(name: str, value: Any) -> list[str]:
+    ids = _each(value)
+    if any(isinstance(item, bool | np.bool_) for item in ids):
+        raise InputError(f"{name}: expected ids, and found a mask; give the ids that it selects")
+    counts = [item for item in ids if isinstance(item, numbers.Number)]
+    if isinstance(value, Mapping) or len(set(counts)) < len(counts):
+        found = "a mapping" if isinstance(value, Mapping) else "numbers that repeat, as in a mask or weights"
+        hint = "; weights go in a column of the points, which targets then names" if name == "targets" else ""
+        raise InputError(f"{name}: expected ids, and found {found}{hint}")
+    return [id_text(item) for item in ids]
+
+
+def _source(name: str, data: Any) -> Table | CfArrays:
+    """Any table but one of readings."""
+    if name == "area":
+        raise InputError(f"area: expected the path of a file of polygons, and found a {type(data).__name__}")
+    if name == "points" and hasattr(data, "data_vars"):
+        return cf_arrays(data)
+    unlabelled = not is_labelled(data) or is_bare(data)
+    if name == "points" and unlabelled:
+        data = places_of(data, name)
+    elif name == "edges" and unlabelled:
+        matrix = matrix_of(data, name)
+        if matrix.shape[1] not in (2, 3):
+            raise InputError(f"edges: expected rows of from, to and perhaps weight, and found shape {matrix.shape}")
+        data = pd.DataFrame(matrix, columns=["from", "to", "weight"][: matrix.shape[1]])
+    elif name == "covariance" and not is_labelled(data):
+        matrix = matrix_of(data, name)
+        if matrix.shape[0] != matrix.shape[1]:
+            raise InputError(f"covariance: expected a square matrix, and found shape {matrix.shape}")
+        return Table([""] * len(matrix), matrix.copy())
+    elif name == "covariance":
+        data = as_frame(data, name).rename_axis("id")
+    if not is_labelled(data):
+        raise InputError(f"{name}: expected a path or a DataFrame, and found a {type(data).__name__}")
+    return table_of(with_index_columns(as_frame(data, name), name))
+
+
 class Arguments:
-    """A command line, and the files in memory that it names, such as <history>."""
+    """The settings of one command, and the tables in memory that they name."""
 
-    def __init__(self, command: str) -> None:
+    def __init__(self, command: str, scenario_file: str = "") -> None:
         self.command = command
-        self.files: dict[str, bytes] = {}
-        self._words = [command]
-        self._positional: list[str] = []
+        self.sources: dict[str, Table | CfArrays] = {}
+        self._scenario_file = scenario_file
+        self._words: dict[str, list[bytes]] = {}
+        self._values: dict[str, bytes] = {}
+        self._overrides: list[bytes] = []
 
-    def words(self) -> list[bytes]:
-        return [os.fsencode(word) for word in [*self._words, *(["--", *self._positional] if self._positional else [])]]
+    def request(self) -> _native.Request:
+        sources = {name: source.native(name) for name, source in self.sources.items()}
+        return _native.Request(
+            self.command, os.fsencode(self._scenario_file), self._words, self._values, self._overrides, sources
+        )
 
-    def add(self, flag: str, value: object = None) -> None:
-        self._words += [flag] if value is None else [f"{flag}={value}"] if value != "" else [flag, ""]
-
-    def add_positional(self, *words: str) -> None:
-        self._positional += words
+    def digest(self) -> bytes:
+        digest = hashlib.blake2b(repr((self._scenario_file, self._words, self._values, self._overrides)).encode())
+        for source in self.sources.values():
+            for part in source.fingerprint():
+                digest.update(part)
+        return digest.digest()
 
     def add_settings(self, settings: Settings | None) -> None:
         if isinstance(settings, Mapping):
-            settings = [f"{key}={_yaml(value)}" for key, value in settings.items()]
-        for assignment in _each(settings or []):
-            self.add("--set", assignment)
+            settings = [f"{key}={_json(value)}" for key, value in settings.items()]
+        self._overrides += map(os.fsencode, _each(settings or []))
 
-    def table(self, name: str, data: Source, readings: bool = False) -> str:
-        """The path under which the command finds it."""
+    def table(self, name: str, data: Any) -> str:
+        """The path under which the readers find it."""
         if is_path(data):
             return os.fsdecode(data)
-        if not is_labelled(data):
-            raise InputError(f"{name}: expected a path or a DataFrame, and found a {type(data).__name__}")
-        self.files[f"<{name}>"] = table_text(frame_of(data, name, readings))
+        self.sources[f"<{name}>"] = _source(name, data)
         return f"<{name}>"
 
-    def readings(self, name: str, data: Source, ids_of_columns: Callable[[int], Sequence[str]]) -> list[str]:
-        """One table or several. `ids_of_columns` names so many columns of an array."""
-        several = isinstance(data, list | tuple) and all(is_path(part) or is_labelled(part) for part in data)
-        if several and not data:
+    def readings(self, name: str, data: Any, ids_of_columns: Callable[[int], Sequence[str]]) -> list[str]:
+        """The paths of one table or several. `ids_of_columns` names so many columns of an array."""
+        if is_several(data) and not data:
             raise InputError(f"{name}: the list is empty")
-        paths = []
-        for k, part in enumerate(data if several else [data]):
-            if isinstance(part, pd.Series) and part.index.nlevels == 1 and not isinstance(part.index, pd.DatetimeIndex):
-                row = part.to_frame().T  # the stations' readings at one time
-                part = row if isinstance(row.index, pd.DatetimeIndex) else timeless(matrix_of(row, name), texts_of(part.index))
-            elif is_bare(part):
-                part = timeless(matrix_of(part, name), texts_of(part.columns))
-            elif not is_path(part) and not is_labelled(part):
-                matrix = matrix_of(part, name)
-                part = timeless(matrix, ids_of_columns(matrix.shape[1]))
-            paths.append(self.table(f"{name} {k + 1}" if several else name, part, readings=True))
-        return paths
+        parts = {f"<{name} {k + 1}>": part for k, part in enumerate(data)} if is_several(data) else {f"<{name}>": data}
+        self.sources |= {path: readings_source(part, name, ids_of_columns) for path, part in parts.items() if not is_path(part)}
+        return [os.fsdecode(part) if is_path(part) else path for path, part in parts.items()]
 
     def add_flags(self, flags: Mapping[str, Any]) -> None:
-        known = _native.flag_table(self.command)
         for name, value in flags.items():
-            flag = "--" + _PLURALS.get(name, name).replace("_", "-")
-            if flag not in known:
-                near = difflib.get_close_matches(name, [other[2:].replace("-", "_") for other in known], 1, 0.7)
-                hint = f"did you mean {near[0]}?" if near else "set={...} takes any key of a scenario"
-                raise InputError(f"{self.command}: {name} is not a keyword; {hint}")
             if value is not None:
-                self._add_flag(name, flag, *known[flag], value)
+                self._add_flag(name, flags_of(self.command)[name], value)
 
-    def _add_flag(self, name: str, flag: str, key: str, kind: str, value: Any) -> None:
-        if kind in ("texts", "entries", "files"):
-            pairs = [f"{role}={text}" for role, text in value.items()] if isinstance(value, Mapping) else _each(value)
-            for item in pairs:
-                self.add(flag, item)
-        elif is_path(value):
-            self.add(flag, os.fsdecode(value))
-        elif (kind == "nodes" or name == "targets") and not isinstance(value, pd.DataFrame):
-            self._add_ids(name, key, value)
-        elif kind == "text" and isinstance(value, Iterable):
-            self.add(flag, self._matrix_or_table(name, value))
+    def _add_flag(self, name: str, flag: Flag, value: Any) -> None:
+        if flag.syntax in (Syntax.texts, Syntax.entries, Syntax.files):
+            self._add_words(
+                flag, [f"{role}={text}" for role, text in value.items()] if isinstance(value, Mapping) else _each(value)
+            )
+        elif is_path(value) and flag.syntax != Syntax.toggle:
+            self._add_words(flag, [value])
+        elif flag.syntax == Syntax.designs and isinstance(value, Mapping):
+            designs = enumerate(value.items(), 1)
+            self._add_value(flag, {str(title): self._nodes(f"{name} {k}", nodes) for k, (title, nodes) in designs})
+        elif flag.syntax in (Syntax.nodes, Syntax.designs) or name == "targets":
+            if nodes := self._nodes(name, value):
+                self._add_value(flag, nodes)
+        elif flag.syntax == Syntax.text:
+            self._add_words(flag, [self.table(name, value) if isinstance(value, Iterable) else value])
         else:
-            self.add(flag, self.table(name, value) if kind == "nodes" else value if kind == "text" else _yaml(value))
+            self._add_value(flag, value)
 
-    def _add_ids(self, name: str, key: str, value: Any) -> None:
-        ids = _each(value)
-        if any(isinstance(item, bool | np.bool_) for item in ids):
-            raise InputError(f"{name}: expected ids, and found a mask; give the ids that it selects")
-        counts = [item for item in ids if isinstance(item, numbers.Number)]
-        if isinstance(value, Mapping) or len(set(counts)) < len(counts):
-            found = "a mapping" if isinstance(value, Mapping) else "numbers that repeat, as in a mask or weights"
-            hint = "; weights go in a column of the points, which targets then names" if name == "targets" else ""
-            raise InputError(f"{name}: expected ids, and found {found}{hint}")
-        if ids:
-            self.add_settings({key: [id_text(item) for item in ids]})
+    def _nodes(self, name: str, value: Any) -> str | list[str]:
+        return self.table(name, value) if is_path(value) or isinstance(value, pd.DataFrame) else _ids(name, value)
 
-    def _matrix_or_table(self, name: str, data: Source) -> str:
-        if name == "points" and (not is_labelled(data) or is_bare(data)):
-            data = places_of(data, name)
-        elif name == "edges" and (not is_labelled(data) or is_bare(data)):
-            matrix = matrix_of(data, name)
-            if matrix.shape[1] not in (2, 3):
-                raise InputError(f"edges: expected rows of from, to and perhaps weight, and found shape {matrix.shape}")
-            data = pd.DataFrame(matrix, columns=["from", "to", "weight"][: matrix.shape[1]])
-        elif name == "covariance" and not is_labelled(data):
-            np.save(content := io.BytesIO(), matrix_of(data, name))
-            self.files["<covariance>"] = content.getvalue()
-            return "<covariance>"
-        elif name == "covariance" and isinstance(data, pd.DataFrame):
-            data = data.rename_axis("id")
-        return self.table(name, data)
+    def _add_words(self, flag: Flag, words: list[Any]) -> None:
+        if words:
+            self._words.setdefault(flag.name, []).extend(os.fsencode(word if is_path(word) else str(word)) for word in words)
+
+    def _add_value(self, flag: Flag, value: object) -> None:
+        self._values[flag.name] = os.fsencode(_json(value))

@@ -6,21 +6,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ._tables import Array, dated, row_labels, texts_of
+from . import _native
+from ._columns import Array, date_arrays, dates_of, id_text
+from ._readings import row_labels
 
 if TYPE_CHECKING:
     from ._native import Estimates
+
+
+def _labels_of(index: "pd.Index[Any]") -> list[str]:
+    dates = dates_of(index)
+    return [id_text(time) for time in index] if dates is None else _native.date_texts(date_arrays(dates))
 
 
 def times_of(found: "Estimates", readings: object) -> "pd.Index[Any]":
     """The readings' own index if it gave their times or they had none, and otherwise the times that vantage found."""
     labels, name = found["labels"], found["time_header"] or None
     counted = labels in (row_labels(len(labels)), [str(k + 1) for k in range(len(labels))])
-    if (
-        isinstance(readings, pd.DataFrame)
-        and len(readings) == len(labels)
-        and (counted or texts_of(dated(readings.index)) == labels)
-    ):
+    if isinstance(readings, pd.DataFrame) and len(readings) == len(labels) and (counted or _labels_of(readings.index) == labels):
         return readings.index
     if labels == row_labels(len(labels)):
         return pd.RangeIndex(len(labels))
@@ -30,9 +33,9 @@ def times_of(found: "Estimates", readings: object) -> "pd.Index[Any]":
     return times.tz_localize("UTC") if re.search(r":\d\d(\.\d+)? ?(Z|[-+]\d\d(:?\d\d)?)$", labels[0]) else times
 
 
-def estimate_frame(found: "Estimates", values: Array, times: "pd.Index[Any]", columns: list[str]) -> pd.DataFrame:
+def estimate_frame(found: "Estimates", values: Array, times: "pd.Index[Any]", ids: list[str], columns: list[str]) -> pd.DataFrame:
     """With the nodes in the order of `columns`, unless it is a long table of several variables."""
-    ids, variables = found["ids"], found["variables"]
+    variables = found["variables"]
     if len(variables) == 1:
         frame = pd.DataFrame(values, times, ids)
         return frame if columns == ids else frame[columns]

@@ -16,10 +16,10 @@ from matplotlib.text import Annotation
 from matplotlib.transforms import Bbox
 
 from . import InputError, _native
-from ._tables import Array
+from ._columns import Array
 
 _LETTERS_PER_INCH = 13
-_MOST_LABELS = 30
+_MAX_LABELS = 30
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1))
 
 
@@ -90,7 +90,7 @@ def plot_sites(nodes: pd.DataFrame, sites: pd.DataFrame, title: str, ax: Axes | 
     ax.scatter(added[x], added[y], s=55, color="#d55e00", edgecolor="white", label="chosen")
     ax.margins(0.08)
     ax.apply_aspect()
-    if len(added) <= _MOST_LABELS:
+    if len(added) <= _MAX_LABELS:
         _label(ax, added, added[[x, y]].to_numpy())
     letters = round(_LETTERS_PER_INCH * ax.bbox.width / ax.figure.dpi)
     ax.set_title(textwrap.fill(title, max(30, letters)), loc="left", fontsize=10, parse_math=False)

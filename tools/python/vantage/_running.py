@@ -1,20 +1,24 @@
 """The commands place and run, and the results that they have stored."""
 
-import hashlib
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import pandas as pd
 
 from . import InputError, _native
-from ._arguments import Arguments, Settings, Source, is_path
+from ._arguments import Arguments, Settings, is_path, refuse_unknown_keywords, takes_keywords
 from ._calls import call
+from ._keywords import PlaceKeywords, Source
 from ._nodes import place_arguments
 from ._study import Study
 
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+Budget = float | str | Iterable[float] | None
 Location = str | os.PathLike[str]
 
 
@@ -25,10 +29,7 @@ def _agreed(prepare: Callable[[], Arguments], comm: Any) -> Arguments:
     except Exception as error:
         comm.allgather((str(error), None))
         raise
-    digest = hashlib.blake2b(repr(arguments.words()).encode())
-    for content in arguments.files.values():
-        digest.update(content)
-    outcomes = comm.allgather((None, digest.digest()))
+    outcomes = comm.allgather((None, arguments.digest()))
     for message, _ in outcomes:
         if message is not None:
             raise InputError(message)
@@ -43,34 +44,51 @@ def _study(prepare: Callable[[], Arguments], out: Location | None, comm: Any, qu
     shared = comm is not None and comm.Get_size() > 1
     arguments = _agreed(prepare, comm) if shared else prepare()
     handle = comm.py2f() if shared else None
-    text, files = call(lambda native: native.study(arguments.words(), arguments.files, handle), quiet=quiet, collective=shared)
-    # With its tables beside it, the stored scenario can be run again.
-    for name, content in arguments.files.items():
-        path = f"inputs/{name[1:-1].replace(' ', '-')}.{'npy' if content.startswith(bytes([0x93])) else 'csv'}"
-        files["scenario.yaml"] = files["scenario.yaml"].replace(name.encode(), path.encode())
-        files[path] = content
-    study = Study(files, text, writes=not shared or comm.Get_rank() == 0)
+    text, files, model = call(lambda native: native.study(arguments.request(), handle), quiet=quiet, collective=shared)
+    study = Study(files, text, model, arguments.sources, writes=not shared or comm.Get_rank() == 0)
     if out is not None:
         study.save(out)
     return study
 
 
 @overload
-def place(points: Source = None, history: Source = None, budget: Any = None, *, check: Literal[True], **flags: Any) -> str: ...
-@overload
-def place(points: Source = None, history: Source = None, budget: Any = None, **flags: Any) -> Study: ...
 def place(
-    points: Source = None,
-    history: Source = None,
-    budget: Any = None,
+    points: Source | None = None,
+    history: Source | Iterable[Source] | None = None,
+    budget: Budget = None,
     *,
-    replay: Source = None,
+    set: Settings | None = None,
+    out: Location | None = None,
+    check: Literal[False] = False,
+    comm: Any = None,
+    quiet: bool = True,
+    **flags: "Unpack[PlaceKeywords]",
+) -> Study: ...
+@overload
+def place(
+    points: Source | None = None,
+    history: Source | Iterable[Source] | None = None,
+    budget: Budget = None,
+    *,
+    set: Settings | None = None,
+    out: Location | None = None,
+    check: Literal[True],
+    comm: Any = None,
+    quiet: bool = True,
+    **flags: "Unpack[PlaceKeywords]",
+) -> str: ...
+@takes_keywords("place", PlaceKeywords)
+def place(
+    points: Source | None = None,
+    history: Source | Iterable[Source] | None = None,
+    budget: Budget = None,
+    *,
     set: Settings | None = None,
     out: Location | None = None,
     check: bool = False,
     comm: Any = None,
     quiet: bool = True,
-    **flags: Any,
+    **flags: "Unpack[PlaceKeywords]",
 ) -> Study | str:
     """Chooses which stations to keep, or where to add some, as `vantage place` does.
 
@@ -78,26 +96,24 @@ def place(
         points: The stations: a path, a DataFrame, or an array with x and y in each row. By default those of the history.
         history: Past readings: a path, a DataFrame or an xarray object, or a list of them; or an array of times by stations.
         budget: How many to keep. A list gives a case for each.
-        replay: Later readings to score the design on.
         set: Any keys of a scenario, such as ``{"seed": 3}``.
         out: A folder to save the study in. Without it no file is written.
         check: Only read the inputs, and return the account of what was read.
         comm: A communicator of mpi4py, all of whose ranks make this same call.
         quiet: False shows on standard error what the command does, with its progress.
-        **flags: Any other flag of the command, with _ for -: ``add=5``, ``grid=25``, ``target_rmse=9``, ``existing=[...]``.
 
     Raises:
         InputError: Where the command ends with status 2.
     """
 
     def prepare() -> Arguments:
-        return place_arguments({"points": points, "history": history, "replay": replay, "budget": budget, **flags}, set)
+        refuse_unknown_keywords(place, flags)
+        return place_arguments({"points": points, "history": history, "budget": budget, **flags}, set)
 
     if not check:
         return _study(prepare, out, comm, quiet)
     arguments = prepare()
-    arguments.add("--check")
-    return "\n".join(call(lambda native: native.read(arguments.words(), arguments.files))[1])
+    return "\n".join(call(lambda native: native.read(arguments.request()))[1])
 
 
 def run(
@@ -108,9 +124,8 @@ def run(
     def prepare() -> Arguments:
         if not is_path(scenario):
             raise InputError(f"scenario: expected a path, and found a {type(scenario).__name__}")
-        arguments = Arguments("run")
+        arguments = Arguments("run", os.fsdecode(scenario))
         arguments.add_settings(set)
-        arguments.add_positional(os.fsdecode(scenario))
         return arguments
 
     return _study(prepare, out, comm, quiet)
@@ -136,9 +151,8 @@ def load(folder: Location) -> Study:
         text = "\n".join(result.get("answer", f"case {result['case']}: {result['method']}") for result in summary["results"])
     except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError) as error:
         raise InputError(f"{path / 'summary.json'}: the file is damaged: {error!r}") from None
-    if (path / "model").is_dir():
-        call(lambda native: native.verify_model(os.fsencode(path)))
-    return Study(files, text)
+    model = call(lambda native: native.load(os.fsencode(path), {})) if (path / "model").is_dir() else None
+    return Study(files, text, model)
 
 
 def example_history() -> pd.DataFrame:

@@ -1,25 +1,30 @@
 """The results of a study, in memory."""
 
+import copy
 import csv
 import html
 import io
 import json
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 import pandas as pd
 
-from . import InputError
-from ._arguments import Arguments, Source, is_path
+from . import InputError, _native
+from ._arguments import Arguments, Settings, is_path, refuse_unknown_keywords, takes_keywords
 from ._calls import call
+from ._columns import id_key, id_text
 from ._estimates import estimate_frame, times_of
-from ._tables import id_key, id_text
+from ._keywords import Nodes, ReconstructKeywords, Source
+from ._tables import Table, table_of
+from ._xarray import CfArrays
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from typing_extensions import Unpack
 
 _TEXT_COLUMNS = ("node", "name", "parent", "substitute", "substitute_name")
 _WHOLE_COLUMNS = ("case", "order", "readings", "rank", "folds")
@@ -37,12 +42,40 @@ def _typed(column: str, cells: "pd.Series[Any]") -> "pd.Series[Any]":
 
 
 class Study:
-    """What `place`, `run` and `load` give: the files of the command's output folder. Node ids are always text."""
+    """What `place`, `run` and `load` give: the fitted model, and the files of the output folder. Node ids are always text."""
 
-    def __init__(self, files: dict[str, bytes], text: str, writes: bool = True) -> None:
+    def __init__(
+        self,
+        files: dict[str, bytes],
+        text: str,
+        model: _native.Model | None,
+        sources: Mapping[str, Table | CfArrays] | None = None,
+        writes: bool = True,
+    ) -> None:
         self._files = files
         self._text = text
+        self._loaded_model = model
+        self._sources = dict(sources or {})
         self._writes = writes
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_loaded_model": None}
+
+    @property
+    def _model(self) -> _native.Model:
+        """An unpickled study loads it from its files, once."""
+        if "model/model.json" not in self._files:
+            raise InputError("this study has no model: it had no prior, or output.model was false")
+        if self._loaded_model is None:
+            files = {f"<study>/{name}": content for name, content in self._files.items()}
+            self._loaded_model = call(lambda native: native.load(b"<study>", files))
+        return self._loaded_model
+
+    def _with_noise(self, variance: float) -> "Study":
+        """For estimates from readings with another noise."""
+        other = copy.copy(self)
+        other._loaded_model = self._model.with_noise(variance)
+        return other
 
     def __repr__(self) -> str:
         return self._text.rstrip("\n")
@@ -116,21 +149,26 @@ class Study:
 
     @cached_property
     def _ids(self) -> list[str]:
-        return list(json.loads(self._files["model/model.json"])["ids"])
+        return self._model.ids()
 
     @cached_property
     def _history_columns(self) -> list[str] | None:
         """Every node, in the order of the history's columns, if it was one wide table in memory that has them all."""
-        header = io.TextIOWrapper(io.BytesIO(self._files.get("inputs/history.csv", b"\n")), "utf-8", newline="")
+        if isinstance(history := self._sources.get("<history>"), Table):
+            header = history.header[1:] if history.wide else history.header
+        else:
+            header = next(
+                csv.reader(io.TextIOWrapper(io.BytesIO(self._files.get("inputs/history.csv", b"\n")), "utf-8", newline=""))
+            )
         known = {id_key(node): node for node in self._ids} | {node: node for node in self._ids}
-        named = [node for name in next(csv.reader(header)) if (node := known.get(name) or known.get(id_key(name)))]
+        named = [node for name in header if (node := known.get(name) or known.get(id_key(name)))]
         return named if sorted(named) == sorted(self._ids) else None
 
     @property
     def _columns(self) -> list[str]:
         return self._history_columns or self._ids
 
-    def _ids_of_columns(self, count: int, sites: Source) -> Sequence[str]:
+    def _ids_of_columns(self, count: int, sites: Any) -> Sequence[str]:
         """Of an array: those of the sites, or of all nodes."""
         if sites is None and len(self.summary["results"]) == 1 and count != len(self._columns):
             sites = self.sites
@@ -151,11 +189,37 @@ class Study:
         return named
 
     @overload
-    def reconstruct(self, readings: Source, *, return_std: Literal[True], **flags: Any) -> tuple[pd.DataFrame, pd.DataFrame]: ...
-    @overload
-    def reconstruct(self, readings: Source, **flags: Any) -> pd.DataFrame: ...
     def reconstruct(
-        self, readings: Source, *, return_std: bool = False, smooth: bool = False, sites: Source = None, **flags: Any
+        self,
+        readings: Source | Iterable[Source] | Table,
+        *,
+        return_std: Literal[False] = False,
+        smooth: bool = False,
+        sites: Nodes | None = None,
+        set: Settings | None = None,
+        **flags: "Unpack[ReconstructKeywords]",
+    ) -> pd.DataFrame: ...
+    @overload
+    def reconstruct(
+        self,
+        readings: Source | Iterable[Source] | Table,
+        *,
+        return_std: Literal[True],
+        smooth: bool = False,
+        sites: Nodes | None = None,
+        set: Settings | None = None,
+        **flags: "Unpack[ReconstructKeywords]",
+    ) -> tuple[pd.DataFrame, pd.DataFrame]: ...
+    @takes_keywords("reconstruct", ReconstructKeywords)
+    def reconstruct(
+        self,
+        readings: Source | Iterable[Source] | Table,
+        *,
+        return_std: bool = False,
+        smooth: bool = False,
+        sites: Nodes | None = None,
+        set: Settings | None = None,
+        **flags: "Unpack[ReconstructKeywords]",
     ) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
         """Estimates every node from the readings of any, as `vantage reconstruct` does.
 
@@ -165,33 +229,41 @@ class Study:
             return_std: Give the estimates and their standard deviations.
             smooth: Use later rows as well as earlier ones.
             sites: Use the readings of these alone: `study.sites`, a list of ids, or a file of them.
-            **flags: The command's flags for reading, with _ for -.
+            set: Any keys of a scenario's `input`.
 
         Returns:
             A row for each time and a column for each node; for several variables, a long table with a column for each.
         """
-        if "model/model.json" not in self._files:
-            raise InputError("this study has no model: it had no prior, or output.model was false")
-        arguments = Arguments("reconstruct")
-        arguments.add_settings(flags.pop("set", None))
+        refuse_unknown_keywords(self.reconstruct, flags)
+        model, arguments = self._model, Arguments("reconstruct")
+        arguments.add_settings(set)
         arguments.add_flags(flags)
-        paths = arguments.readings("readings", readings, lambda count: self._ids_of_columns(count, sites))
-        arguments.add_positional("<study>", *paths)
-        arguments.add("--out", "<estimates>")
-        if return_std:
-            arguments.add("--sd", "<deviations>")
-        if smooth:
-            arguments.add("--smooth")
-        if sites is not None:
-            listed = is_path(sites) or isinstance(sites, pd.DataFrame)
-            arguments.add("--sites", arguments.table("sites", sites if listed else pd.DataFrame({"id": list(sites)})))
-        files = {**arguments.files, **{f"<study>/{name}": content for name, content in self._files.items()}}
-        found = call(lambda native: native.reconstruct(arguments.words(), files))
-        times = times_of(found, readings)
-        estimates = estimate_frame(found, found["estimates"], times, self._columns)
-        return (estimates, estimate_frame(found, found["deviations"], times, self._columns)) if return_std else estimates
+        paths = [*map(os.fsencode, arguments.readings("readings", readings, lambda count: self._ids_of_columns(count, sites)))]
+        listed = (
+            sites if sites is None or is_path(sites) or isinstance(sites, pd.DataFrame) else pd.DataFrame({"id": list(sites)})
+        )
+        only = None if listed is None else os.fsencode(arguments.table("sites", listed))
+        found = call(lambda native: native.reconstruct(model, arguments.request(), paths, only, bool(smooth), bool(return_std)))
+        layout = (times_of(found, readings), self._ids, self._columns)
+        estimates = estimate_frame(found, found["estimates"], *layout)
+        return (estimates, estimate_frame(found, found["deviations"], *layout)) if return_std else estimates
+
+    def _input_files(self) -> dict[str, bytes]:
+        """The tables that were given in memory, and the scenario with their paths."""
+        files, scenario = {}, self._files["scenario.yaml"]
+        for name, source in self._sources.items():
+            path = f"inputs/{name[1:-1].replace(' ', '-')}{source.suffix}"
+            scenario = scenario.replace(name.encode(), path.encode())
+            files[path] = source.file()
+        # In a file, only a list of the stations makes a header such as lat or total an id.
+        histories = [source for name, source in self._sources.items() if name.startswith("<history")]
+        wide = histories and all(isinstance(source, Table) and source.wide for source in histories)
+        if wide and (listed := _native.with_default_points(scenario, "inputs/points.csv")) != scenario:
+            scenario, files["inputs/points.csv"] = listed, table_of(pd.DataFrame({"id": self.table("nodes")["node"]})).file()
+        return files | {"scenario.yaml": scenario}
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Writes the command's output folder, with any tables that were given in memory. Under MPI only rank 0 writes."""
         if self._writes:
-            call(lambda native: native.save(os.fsencode(folder), self._files))
+            files = self._files | self._input_files() if self._sources else self._files
+            call(lambda native: native.save(os.fsencode(folder), files))

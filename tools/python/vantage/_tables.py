@@ -1,24 +1,70 @@
-"""Arrays, DataFrames and xarray objects as the text of a table, which vantage then reads as it reads a file."""
+"""Arrays and DataFrames as tables of typed columns."""
 
+import csv
 import numbers
-import re
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any, TypeGuard
 
 import numpy as np
-import numpy.typing as npt
 import pandas as pd
 
-from . import InputError
-from ._calls import call
-from ._xarray import is_xarray, long_frame
+from . import InputError, _native
+from ._columns import Array, date_arrays, dates_of, is_whole, numbers_of, texts_of
+from ._xarray import is_xarray
 
-Array = npt.NDArray[np.float64]
-_LARGEST_EXACT = 2**53
+_TIME_HEADERS = ("time", "date", "timestamp", "datetime")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A copy of the user's values. `texts` and `dates` have some columns by their places, and `numbers` the others."""
+
+    header: list[str]
+    numbers: Array
+    texts: dict[int, list[str]] = field(default_factory=dict)
+    dates: dict[int, pd.DatetimeIndex] = field(default_factory=dict)
+    wide: bool = False
+    """The first column holds times, and every other the readings of the station in its header."""
+
+    suffix = ".csv"
+
+    def native(self, name: str) -> _native.Source:
+        dates = {c: date_arrays(column) for c, column in self.dates.items()}
+        return _native.table_source(name, self.header, self.numbers, self.texts, dates, self.wide)
+
+    def fingerprint(self) -> list[bytes]:
+        dates = [array.tobytes() for column in self.dates.values() for array in date_arrays(column)]
+        return [repr((self.header, self.texts)).encode(), self.numbers.tobytes(), *dates]
+
+    def file(self) -> bytes:
+        """For `Study.save`."""
+        columns: dict[int, Any] = {**self.texts, **self.dates}
+        places = [c for c in range(len(self.header)) if c not in columns]
+        for c, values in zip(places, self.numbers.T, strict=True):
+            columns[c] = pd.array(values, dtype="Int64") if is_whole(values) else values
+        header = list(self.header)
+        if self.wide and (not header[0] or header[0] in header[1:]):
+            header[0] = next((name for name in _TIME_HEADERS if name not in header), "")
+        frame = pd.DataFrame(dict(sorted(columns.items())))
+        return frame.to_csv(index=False, header=header if any(header) else False, quoting=csv.QUOTE_NONNUMERIC).encode()
+
+
+def table_of(frame: pd.DataFrame) -> Table:
+    """Of its columns, without its index."""
+    values, texts, dates = [], {}, {}
+    for c, (_, column) in enumerate(frame.items()):
+        if (found := numbers_of(column)) is not None:
+            values.append(found)
+        elif (times := dates_of(column)) is not None:
+            dates[c] = times.copy(deep=True)
+        else:
+            texts[c] = texts_of(column)
+    return Table(texts_of(frame.columns), np.column_stack(values) if values else np.empty((len(frame), 0)), texts, dates)
 
 
 def is_labelled(data: object) -> bool:
-    return isinstance(data, pd.DataFrame | pd.Series) or is_xarray(data)
+    return isinstance(data, pd.DataFrame | pd.Series | Table) or is_xarray(data)
 
 
 def refuse_other_frames(data: object, name: str) -> None:
@@ -43,15 +89,6 @@ def matrix_of(data: Any, name: str) -> Array:
     return np.asarray(matrix)
 
 
-def row_labels(count: int) -> list[str]:
-    return [f"row {k}" for k in range(count)]
-
-
-def timeless(matrix: Array, ids: Sequence[str]) -> pd.DataFrame:
-    """Readings whose rows are in order of time. Numbers would let a season be learned whose phase later rows do not tell."""
-    return pd.DataFrame(matrix, pd.Index(row_labels(len(matrix)), name="time"), list(ids))
-
-
 def places_of(coordinates: Any, name: str, ids: Sequence[str] | None = None) -> pd.DataFrame:
     matrix = matrix_of(coordinates, name)
     if matrix.shape[1] not in (2, 3):
@@ -60,32 +97,29 @@ def places_of(coordinates: Any, name: str, ids: Sequence[str] | None = None) -> 
     return frame.set_axis(pd.Index(ids or range(len(frame)), name="id"))
 
 
-def dated(index: "pd.Index[Any]") -> "pd.Index[Any]":
-    """Periods as their starts."""
-    return index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-
-
-def frame_of(data: Any, name: str, readings: bool) -> pd.DataFrame:
-    """An index goes in as columns, unless it only numbers the rows."""
+def as_frame(data: Any, name: str) -> pd.DataFrame:
     if is_xarray(data):
-        if readings:
-            return long_frame(data, name)
         data = data.to_pandas() if getattr(data, "ndim", 1) == 2 else data.to_dataframe()
     frame: pd.DataFrame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
     if frame.columns.nlevels > 1:
         raise InputError(f"{name}: the columns have {frame.columns.nlevels} levels; stack() them into a long table")
-    frame = frame.set_axis(index := dated(frame.index))
+    return frame
+
+
+def with_index_columns(frame: pd.DataFrame, name: str, unnamed: str = "id") -> pd.DataFrame:
+    """The index as the first columns, unless it only numbers the rows. `unnamed` heads one that has no name and no dates."""
+    index = frame.index
     if index.nlevels > len(set(index.names)) and any(index.names):
         raise InputError(f"{name}: levels of the index have the same name; give each its own, such as year and month")
+    if has_row_numbers(frame):
+        return frame
     if index.nlevels == 1 and index.name is None:
-        if pd.api.types.is_integer_dtype(index):
-            return frame.reset_index(drop=True)
-        frame = frame.rename_axis("time" if isinstance(index, pd.DatetimeIndex) else "" if readings else "id")
+        frame = frame.rename_axis(unnamed if dates_of(index) is None else "time")
     repeated = [level for level in frame.index.names if level in frame.columns and level != ""]
     return pd.concat([frame.index.to_frame(index=False).drop(columns=repeated), frame.reset_index(drop=True)], axis="columns")
 
 
-def has_row_numbers(data: object) -> TypeGuard[pd.DataFrame]:
+def has_row_numbers(data: object) -> bool:
     return isinstance(data, pd.DataFrame) and data.index.name is None and pd.api.types.is_integer_dtype(data.index)
 
 
@@ -95,34 +129,8 @@ def is_counting(labels: "pd.Index[Any]") -> bool:
 
 def is_bare(data: object) -> TypeGuard[pd.DataFrame]:
     """Whether a DataFrame has only the numbers that pandas gives an array's rows and columns."""
-    return has_row_numbers(data) and all(isinstance(label, numbers.Integral) for label in data.columns)
-
-
-def texts_of(column: Any) -> list[str]:
-    """Of a Series or an Index; empty where a value is missing."""
-    if isinstance(column, pd.MultiIndex):
-        return ["_".join(map(str, levels)) for levels in column]
-    texts = column.astype(str).tolist()
-    return ["" if gap else text for text, gap in zip(texts, pd.isna(column).tolist(), strict=True)]
-
-
-def id_text(item: object) -> str:
-    """pandas makes floats of whole numbers once a column has a gap."""
-    return str(int(item)) if isinstance(item, float | np.floating) and float(item).is_integer() else str(item)
-
-
-def id_key(text: str) -> str:
-    """The same for an id and for the number that pandas reads it as."""
-    return re.sub(r"^0*(\d+)(\.0)?$", r"\1", text)
-
-
-def table_text(frame: pd.DataFrame) -> bytes:
-    def is_number(c: int, kind: Any) -> bool:
-        if pd.api.types.is_integer_dtype(kind):
-            return not (frame.iloc[:, c].abs() > _LARGEST_EXACT).any()
-        return bool(pd.api.types.is_float_dtype(kind))
-
-    numeric = np.array([is_number(c, kind) for c, kind in enumerate(frame.dtypes)], dtype=bool)
-    texts = {c: texts_of(frame.iloc[:, c]) for c in range(len(numeric)) if not numeric[c]}
-    values = frame.iloc[:, numeric].to_numpy(dtype=np.float64, na_value=np.nan)
-    return call(lambda native: native.table(texts_of(frame.columns), texts, values))
+    return (
+        isinstance(data, pd.DataFrame)
+        and has_row_numbers(data)
+        and all(isinstance(label, numbers.Integral) for label in data.columns)
+    )

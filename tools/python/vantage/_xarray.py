@@ -1,23 +1,55 @@
-"""An xarray object as a long table, by the CF conventions that vantage applies to NetCDF files."""
+"""An xarray object as the variables of a NetCDF file, to which the readers then apply the CF conventions."""
 
-import re
 import sys
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
-from . import InputError
+from . import _native
+from ._columns import date_arrays, dates_of
 
-# Each column's CF attribute with its values, and the names that suggest it.
-_ROLES = {
-    "station": ("cf_role", r"timeseries_id", r"((station|site|sensor|location|stn)_?)?(id|code|number)|station|site|sensor"),
-    "name": ("standard_name", r"platform_name", r"((station|site|location)_?)?name"),
-    "lon": ("units", r"degrees?_?(east|e)", r"(x|nav_)?(lon|long|longitude)"),
-    "lat": ("units", r"degrees?_?(north|n)", r"(x|nav_)?(lat|latitude)"),
-    "x": ("standard_name", r"projection_x_coordinate", r"x|easting"),
-    "y": ("standard_name", r"projection_y_coordinate", r"y|northing"),
-}
+_TIME_UNITS = "seconds since 1970-01-01"
+# What an unwritten value holds in a file that declares no fill value. xarray leaves these in.
+_DEFAULT_FILLS = {"f4": 9.969209968386869e36, "f8": 9.969209968386869e36, "i2": -32767, "i4": -2147483647, "u2": 65535}
+
+
+class CfVariable(NamedTuple):
+    name: str
+    dimensions: list[str]
+    values: npt.NDArray[Any]
+    """Numbers, or Unicode text."""
+    attributes: dict[str, Any]
+    """Each is text, or an array of numbers."""
+
+
+@dataclass(frozen=True, eq=False)
+class CfArrays:
+    """A copy of the user's values."""
+
+    variables: list[CfVariable]
+
+    suffix = ".nc"
+
+    def native(self, name: str) -> _native.Source:
+        return _native.cf_source(name, self.variables)
+
+    def fingerprint(self) -> list[bytes]:
+        about = repr([(name, dimensions, attributes) for name, dimensions, _, attributes in self.variables])
+        return [about.encode(), *(variable.values.tobytes() for variable in self.variables)]
+
+    def file(self) -> bytes:
+        """For `Study.save`. SciPy, which scikit-learn brings, writes it."""
+        import xarray
+
+        dataset = xarray.Dataset()
+        for name, dimensions, values, attributes in self.variables:
+            stored = values.astype(np.float64) if values.dtype.kind in "iu" and values.itemsize > 2 else values
+            fill = {"_FillValue": attributes["_FillValue"].astype(stored.dtype)[0]} if "_FillValue" in attributes else {}
+            dataset[name] = (dimensions, stored.astype(np.int32) if stored.dtype.kind == "u" else stored, attributes | fill)
+        return bytes(dataset.to_netcdf(engine="scipy"))
 
 
 def is_xarray(data: object) -> bool:
@@ -32,67 +64,61 @@ def time_dimension(data: Any) -> str | None:
     return None
 
 
-def _place_columns(data: Any, space: set[str], name: str) -> dict[str, Any]:
-    """The variables that tell the places apart: ids and names for stations, and a pair of coordinates."""
-    fixed = {str(key): variable for key, variable in data.variables.items() if variable.dims and set(variable.dims) <= space}
-    found = {}
-    for role, (attribute, values, names) in _ROLES.items():
-        keys = [key for key in fixed if re.fullmatch(values, str(fixed[key].attrs.get(attribute)).lower())]
-        keys += [key for key in fixed if re.fullmatch(names, key.lower())]
-        if keys:
-            found[role] = fixed[keys[0]]
-    pair = next((pair for pair in (("lon", "lat"), ("x", "y")) if set(pair) <= set(found)), ())
-    columns = {role: found[role] for role in pair}
-    if len(space) > 1:
-        if {dimension for variable in columns.values() for dimension in variable.dims} != space:
-            raise InputError(f"{name}: the dimensions {sorted(space)} are no grid of lon and lat or x and y; select one")
-        return columns
-    (dimension,) = space
-    if dimension in fixed and fixed[dimension].to_index().nlevels == 1 and dimension not in pair:
-        found.setdefault("station", fixed[dimension])
-    if "name" in found or not pair:
-        found.setdefault("station", found.get("name", data[dimension].variable))
-    return {role: found[role] for role in ("station", "name") if role in found} | columns
+def _attributes(variable: Any) -> dict[str, Any]:
+    """As they apply to the values in memory, which xarray has usually unpacked and masked already."""
+    links = {key: variable.encoding[key] for key in ("bounds", "climatology", "grid_mapping") if key in variable.encoding}
+    given = links | variable.attrs
+    if {"scale_factor", "add_offset", "_Unsigned"} & set(variable.encoding):
+        given = {key: value for key, value in given.items() if not str(key).startswith("valid_")}  # they are in packed units
+    if (fill := _DEFAULT_FILLS.get(f"{variable.dtype.kind}{getattr(variable.dtype, 'itemsize', 0)}")) is not None:
+        given.setdefault("_FillValue", fill)
+    return {
+        str(key): value if isinstance(value, str) else np.array(value, dtype=np.float64).ravel()
+        for key, value in given.items()
+        if isinstance(value, str) or (isinstance(value, int | float | np.number | np.ndarray | list | tuple) and _is_real(value))
+    }
 
 
-def _as_written(variable: Any) -> Any:
-    """Bytes as text, and single precision with its own digits, which name a grid's cells."""
-    values = variable.values
-    if values.dtype == np.float32:
-        values = values.astype(str).astype(np.float64)
-    elif values.dtype.kind in "SO":
-        values = np.array([item.decode(errors="replace") if isinstance(item, bytes) else item for item in values.tolist()])
-    return variable.dims, values
+def _is_real(value: Any) -> bool:
+    return all(isinstance(item, int | float | np.integer | np.floating) for item in np.array(value, dtype=object).flat)
 
 
-def _header(key: object, variable: Any) -> str:
-    unit = str(variable.attrs.get("units", "1"))
-    return str(key) if unit in ("", "1") else f"{key} ({unit})"
+def _cf_variable(name: str, variable: Any) -> CfVariable | None:
+    """Dates become numbers in their calendar. None for values that NetCDF cannot hold."""
+    values, attributes = np.array(variable.values), _attributes(variable)
+    first = values.flat[0] if values.size else None
+    if values.dtype.kind in "MO" and (dates := dates_of(pd.Index(values.ravel()))) is not None:
+        values = date_arrays(dates)[0].reshape(values.shape)
+        attributes |= {"units": _TIME_UNITS, "calendar": "proleptic_gregorian"}
+    elif calendar := getattr(first, "calendar", None):
+        values = np.array(sys.modules["cftime"].date2num(values, _TIME_UNITS, calendar), dtype=np.float64)
+        attributes |= {"units": _TIME_UNITS, "calendar": calendar}
+    elif values.dtype.kind in "SUO" and not isinstance(first, tuple):
+        texts = [
+            item.decode(errors="replace") if isinstance(item, bytes) else "" if pd.isna(item) else item for item in values.flat
+        ]
+        values = np.char.strip(np.array(texts, dtype=str)).reshape(values.shape)
+    elif values.dtype.kind in "bm":
+        values = values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values.astype(np.float64)
+    elif values.dtype.kind not in "fiu":
+        return None
+    return CfVariable(name, list(map(str, variable.dims)), values.astype(values.dtype.newbyteorder("="), copy=False), attributes)
 
 
-def long_frame(data: Any, name: str) -> pd.DataFrame:
-    """A row for each time and each place that holds a value."""
+def cf_arrays(data: Any) -> CfArrays:
     if not hasattr(data, "data_vars"):
         data = data.to_dataset(name=data.name or "value")
     time = time_dimension(data)
-    if time is None:
-        raise InputError(f"{name}: none of the dimensions {list(data.dims)} holds dates or is named time")
-    bounds = data[time].attrs.get("bounds", f"{time}_bnds")
-    fields = {
-        key: variable.variable
-        for key, variable in data.data_vars.items()
-        if time in variable.dims and variable.ndim > 1 and variable.dtype.kind in "fiub" and key != bounds
-    }
-    space = {dimension for variable in fields.values() for dimension in variable.dims} - {time}
-    single = [dimension for dimension in space if data.sizes[dimension] == 1 and len(space) > 1]
-    space -= set(single)
-    if len(space) not in (1, 2):
-        raise InputError(f"{name}: expected a dimension of stations or two of a grid beside {time}, and found {list(data.dims)}")
-    places = {role: _as_written(variable) for role, variable in _place_columns(data, space, name).items()}
-    values = {_header(key, field): field.isel(dict.fromkeys(single, 0), missing_dims="ignore") for key, field in fields.items()}
-    sizes = {dimension: data.sizes[dimension] for dimension in (time, *sorted(space))}
-    columns = {role: sys.modules["xarray"].Variable(*column) for role, column in places.items()} | values
-    frame = pd.DataFrame({header: column.set_dims(sizes).values.ravel() for header, column in columns.items()})
-    frame.insert(0, "time", data[time].to_index().repeat(len(frame) // max(1, sizes[time])))
-    holds = frame[list(values)].notna().any(axis="columns").to_numpy().reshape(sizes[time], -1).any(axis=0)
-    return frame.loc[np.tile(holds, sizes[time])].reset_index(drop=True)
+    for dimension in data.dims:
+        # Rows with no times are counted. So are stations of which nothing is known: from 0, as an array's columns are.
+        described = any(variable.dims == (dimension,) for variable in data.variables.values())
+        if not described and (dimension == time or (time is not None and len(data.dims) == 2)):
+            data = data.assign_coords({dimension: np.arange(data.sizes[dimension])})
+    auxiliary = " ".join(str(name) for name in data.coords if name not in data.dims)
+    variables = []
+    for name, variable in data.variables.items():
+        if found := _cf_variable(str(name), variable):
+            if name in data.data_vars and auxiliary:
+                found.attributes["coordinates"] = auxiliary
+            variables.append(found)
+    return CfArrays(variables)

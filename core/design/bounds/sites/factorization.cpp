@@ -4,8 +4,8 @@
 //
 //   log det M_SS ≤ Σ (t θ - log θ - 1) + Σ_{i in S} f_iᵀ Θ f_i.
 //
-// The best Θ for shares x follows from the trace and the leading eigenpairs of Fᵀ diag(x) F. Any
-// orthonormal vectors in their place give a true bound.
+// The best Θ for design weights x follows from the trace and the leading eigenpairs of Fᵀ diag(x)
+// F. Any orthonormal vectors in their place give a true bound.
 #include <algorithm>
 #include <cmath>
 
@@ -23,9 +23,9 @@ constexpr Index kGuardVectors = 8;
 
 class Factorization final : public GainMajorant {
  public:
-  Factorization(SiteInformation information, Index most)
+  Factorization(SiteInformation information, Index max_count)
       : objective_(information.objective),
-        most_(std::clamp<Index>(most, 1, information.factor.rows())) {
+        max_count_(std::clamp<Index>(max_count, 1, information.factor.rows())) {
     if (information.factor.rows() <= kMaxDenseSites) {
       const auto [values, vectors] = symmetric_eigenpairs(information.matrix());
       floor_ = std::max(1.0, values[0]);
@@ -34,7 +34,7 @@ class Factorization final : public GainMajorant {
     } else {
       factor_ = std::move(information.factor);
       // A prior's first directions are mostly its largest.
-      images_ = factor_.leftCols(std::min(factor_.cols(), most_ + kGuardVectors));
+      images_ = factor_.leftCols(std::min(factor_.cols(), max_count_ + kGuardVectors));
     }
     lengths_ = factor_.rowwise().squaredNorm();
   }
@@ -53,11 +53,11 @@ class Factorization final : public GainMajorant {
     // that are left.
     double rest = lengths_.dot(x);
     Index own = 0;
-    const auto mean = [&] { return std::max(0.0, rest) / static_cast<double>(most_ - own); };
-    while (own < std::min(most_ - 1, values.size()) && values.reverse()[own] > mean())
+    const auto mean = [&] { return std::max(0.0, rest) / static_cast<double>(max_count_ - own); };
+    while (own < std::min(max_count_ - 1, values.size()) && values.reverse()[own] > mean())
       rest -= values.reverse()[own++];
     const double usual = 1 / (floor_ + mean());
-    Eigen::ArrayXd least = Eigen::ArrayXd::Constant(most_, usual);
+    Eigen::ArrayXd least = Eigen::ArrayXd::Constant(max_count_, usual);
     least.head(own) = (floor_ + values.tail(own).array()).inverse().min(usual);
     Vector slopes = usual * lengths_;
     if (own > 0)
@@ -69,25 +69,26 @@ class Factorization final : public GainMajorant {
 
  private:
   double objective_;
-  Index most_;
+  Index max_count_;
   double floor_ = 1;  ///< t
   Matrix factor_;
   Vector lengths_;  ///< of its rows, squared
   Matrix images_;   ///< it times some orthonormal vectors
 };
 
-double factorization_work(const Problem& field, double open) {
-  constexpr double kForEachSite = 2000;  // to move its share
+double factorization_work(const Problem& problem, Index variable, double open) {
+  constexpr double kForEachSite = 2000;  // to move its design weight
   if (open <= kMaxDenseSites) return 0.8 * dense_step_work(open);
-  const auto width = static_cast<double>(field.width());
-  const double sites = open_costs(field).readings_for(field.limits.budget);
+  const auto width = static_cast<double>(problem.variables[variable].width());
+  const double sites = open_costs(problem).readings_for(problem.limits.budget);
   const double vectors = std::min(width, sites + kGuardVectors);
   return dense_step_work(vectors) + open * (kForEachSite + vectors * (width + vectors));
 }
 
-std::unique_ptr<GainMajorant> factorization_of(const Problem& field, const OpenSites& sites) {
-  auto information = site_information(field, sites.indices);
-  return information ? std::make_unique<Factorization>(*std::move(information), sites.most)
+std::unique_ptr<GainMajorant> factorization_of(const Problem& problem, Index variable,
+                                               const OpenSites& sites) {
+  auto information = site_information(problem, variable, sites.indices);
+  return information ? std::make_unique<Factorization>(*std::move(information), sites.max_count)
                      : nullptr;
 }
 

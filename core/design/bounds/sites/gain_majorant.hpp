@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "vantage/core/design/problem.hpp"
+#include "vantage/core/design/problem/problem.hpp"
 
 namespace vantage {
 
@@ -14,7 +14,7 @@ struct GainPlane {
   Vector ascent;      ///< the slopes as they are to be once the parameters have improved
 };
 
-/// A concave function of some sites' indicators that is nowhere below their gain in one field's
+/// A concave function of some sites' indicators that is nowhere below their gain in one variable's
 /// objective. It may have parameters, of which any values give a true bound.
 class GainMajorant {
  public:
@@ -34,7 +34,7 @@ struct OpenSites {
   std::vector<Index> indices;  ///< among the candidates
   Vector prices;               ///< their costs over the usual one
   Index usual = 0;             ///< about how many of them a design has
-  Index most = 0;
+  Index max_count = 0;
 };
 
 /// One way to bound a gain by the sites' own covariance. A new one is a file, and an entry in
@@ -42,11 +42,12 @@ struct OpenSites {
 struct SiteRelaxation {
   std::string_view name;
   Criterion criterion;
-  /// For a field that is whole on this rank. Null if it is too ill-conditioned.
-  std::unique_ptr<GainMajorant> (*majorant)(const Problem& field, const OpenSites& sites);
+  /// For a problem that is whole on this rank. Null if it is too ill-conditioned.
+  std::unique_ptr<GainMajorant> (*majorant)(const Problem& problem, Index variable,
+                                            const OpenSites& sites);
   /// About the multiplications of a tangent, for a problem with so many open candidates.
   /// Collective.
-  double (*step_work)(const Problem& field, double open);
+  double (*step_work)(const Problem& problem, Index variable, double open);
   /// A smooth one is climbed until it settles, and from a known start if there is one. One with
   /// kinks is annealed, and starts afresh.
   bool smooth;
@@ -61,7 +62,7 @@ extern const SiteRelaxation kLinx;
 /// About the multiplications of a tangent that takes a dense eigenproblem of that size.
 constexpr double dense_step_work(double size) { return 1e5 + square(size) * (100 + 2 * size); }
 
-/// Steps at a temperature, as a share of the first ones. They must fall with the smoothing of a
+/// Steps at a temperature, as a fraction of the first ones. They must fall with the smoothing of a
 /// kink, or else overshoot.
 double pace_at(double temperature);
 

@@ -33,32 +33,32 @@ class Linx final : public GainMajorant {
   GainPlane tangent(const Vector& x, double /*temperature*/) override {
     constexpr double kCurvature = 0.35;
     const Index size = x.size();
-    Vector shares(2 * size);
-    shares << x, 1 - x.array();
+    Vector design_weights(2 * size);
+    design_weights << x, 1 - x.array();
     const Matrix weighted =
-        (shares.array() * scales_.array().exp()).sqrt().matrix().asDiagonal() * rows_;
+        (design_weights.array() * scales_.array().exp()).sqrt().matrix().asDiagonal() * rows_;
     const auto factor = Cholesky::of_gram(weighted);
     if (!factor) return {kInfinity, x, x, x};
     const Matrix whitened = factor->solve_lower(weighted.transpose());
     const Matrix projector = whitened.transpose() * whitened;
-    const Vector halves = (projector.diagonal().cwiseQuotient(shares) - scales_) / 2;
+    const Vector halves = (projector.diagonal().cwiseQuotient(design_weights) - scales_) / 2;
     const Vector slopes = halves.head(size) - halves.tail(size);
-    const double value = (factor->log_determinant() - shares.dot(scales_)) / 2;
-    move_scales(shares, projector);
+    const double value = (factor->log_determinant() - design_weights.dot(scales_)) / 2;
+    move_scales(design_weights, projector);
     return {value - slopes.dot(x), slopes, Vector::Constant(size, kCurvature),
             (scales_.tail(size) - scales_.head(size)) / 2};
   }
 
  private:
-  /// A damped Newton step toward the scales at which each row's leverage is its share.
-  void move_scales(const Vector& shares, const Matrix& projector) {
+  /// A damped Newton step toward the scales at which each row's leverage is its design weight.
+  void move_scales(const Vector& design_weights, const Matrix& projector) {
     constexpr double kDamping = 0.05;  // of the variance of an indicator
     constexpr double kDampingOfMisfit = 0.5;
     constexpr double kLargestStep = 2;
-    const Vector misfit = shares - projector.diagonal();
+    const Vector misfit = design_weights - projector.diagonal();
     Matrix hessian = -projector.cwiseAbs2();
     hessian.diagonal().array() += projector.diagonal().array() +
-                                  kDamping * shares.array() * (1 - shares.array()) +
+                                  kDamping * design_weights.array() * (1 - design_weights.array()) +
                                   kDampingOfMisfit * misfit.array().abs();
     scales_ += Vector(Cholesky::of_nearly_definite(hessian).solve(misfit))
                    .cwiseMax(-kLargestStep)
@@ -70,8 +70,9 @@ class Linx final : public GainMajorant {
   Vector scales_;  ///< a above b
 };
 
-std::unique_ptr<GainMajorant> linx_of(const Problem& field, const OpenSites& sites) {
-  const auto information = site_information(field, sites.indices);
+std::unique_ptr<GainMajorant> linx_of(const Problem& problem, Index variable,
+                                      const OpenSites& sites) {
+  const auto information = site_information(problem, variable, sites.indices);
   return information ? std::make_unique<Linx>(*information, sites.usual) : nullptr;
 }
 
@@ -81,7 +82,7 @@ const SiteRelaxation kLinx{
     .name = "linx",
     .criterion = Criterion::D,
     .majorant = linx_of,
-    .step_work = [](const Problem&, double open) { return dense_step_work(open); },
+    .step_work = [](const Problem&, Index, double open) { return dense_step_work(open); },
     .smooth = true,
     .useful_below = 1};
 

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/design/bounds/sites/site_shares.hpp"
 #include "vantage/core/design/bounds/sites/site_space.hpp"
-#include "vantage/core/design/layers.hpp"
+#include "vantage/core/design/bounds/sites/site_weights.hpp"
 #include "vantage/core/parallel/tasks.hpp"
 
 namespace vantage {
@@ -15,9 +14,11 @@ namespace {
 constexpr std::array kSiteRelaxations{&kVirtualNoise, &kFactorization, &kLinx};
 
 double step_work(const Problem& problem, const SiteRelaxation& relaxation) {
-  return static_cast<double>(1 + problem.layers.size()) *
-         relaxation.step_work(
-             problem, problem.comm.sum(static_cast<double>(informative_sites(problem).size())));
+  const double open = problem.comm.sum(static_cast<double>(informative_sites(problem).size()));
+  double work = 0;
+  for (Index v = 0; v < problem.variable_count(); ++v)
+    work += relaxation.step_work(problem, v, open);
+  return work;
 }
 
 /// 0 if too few to be of use.
@@ -31,23 +32,23 @@ Index steps_at(const Problem& problem, const SiteRelaxation& relaxation, double 
   return steps < kMinSteps ? 0 : std::llround(steps);
 }
 
-/// The weighted sum of the layers' majorants. Each is kept by one of some ranks.
+/// The weighted sum of the variables' majorants. Each is kept by one of some ranks.
 class JointMajorant final : public GainMajorant {
  public:
   /// Collective, as is tangent().
   JointMajorant(const Communicator& comm, const Problem& problem, const SiteRelaxation& relaxation,
                 const OpenSites& sites)
-      : comm_(comm), layers_(layers_of(problem)), fields_(layers_.size()) {
+      : comm_(comm), variables_(problem.variables), majorants_(variables_.size()) {
     using Figures = TaskResult<std::array<double, 2>, char>;
-    const auto made = share_tasks(comm_, count_of(layers_), [&](Index v) {
-      const auto& field = fields_[v] = relaxation.majorant(*layers_[v], sites);
-      return field ? Figures{{field->objective(), field->marginal_gain()}} : Figures();
+    const auto made = share_tasks(comm_, count_of(variables_), [&](Index v) {
+      const auto& own = majorants_[v] = relaxation.majorant(problem, v, sites);
+      return own ? Figures{{own->objective(), own->marginal_gain()}} : Figures();
     });
     for (std::size_t v = 0; v < made.size(); ++v) {
       const auto [objective, marginal_gain] = made[v].value;
       exists_ = exists_ && marginal_gain > 0;
-      objective_ += layers_[v]->weight * objective;
-      marginal_gain_ += layers_[v]->weight * marginal_gain;
+      objective_ += variables_[v].objective_weight * objective;
+      marginal_gain_ += variables_[v].objective_weight * marginal_gain;
     }
   }
 
@@ -56,8 +57,8 @@ class JointMajorant final : public GainMajorant {
   double marginal_gain() const override { return marginal_gain_; }
 
   GainPlane tangent(const Vector& x, double temperature) override {
-    const auto planes = share_tasks(comm_, count_of(layers_), [&](Index v) {
-      const GainPlane plane = fields_[v]->tangent(x, temperature);
+    const auto planes = share_tasks(comm_, count_of(variables_), [&](Index v) {
+      const GainPlane plane = majorants_[v]->tangent(x, temperature);
       TaskResult<double, double> sent{plane.constant};
       for (const Vector* values : {&plane.slopes, &plane.curvatures, &plane.ascent})
         sent.items.insert(sent.items.end(), values->begin(), values->end());
@@ -66,16 +67,16 @@ class JointMajorant final : public GainMajorant {
     double constant = 0;
     Matrix sums = Matrix::Zero(x.size(), 3);
     for (std::size_t v = 0; v < planes.size(); ++v) {
-      constant += layers_[v]->weight * planes[v].value;
-      sums += layers_[v]->weight * Matrix::Map(planes[v].items.data(), x.size(), 3);
+      constant += variables_[v].objective_weight * planes[v].value;
+      sums += variables_[v].objective_weight * Matrix::Map(planes[v].items.data(), x.size(), 3);
     }
     return {constant, sums.col(0), sums.col(1), sums.col(2)};
   }
 
  private:
   Communicator comm_;
-  std::vector<const Problem*> layers_;
-  std::vector<std::unique_ptr<GainMajorant>> fields_;
+  const std::vector<ProblemVariable>& variables_;
+  std::vector<std::unique_ptr<GainMajorant>> majorants_;
   bool exists_ = true;
   double objective_ = 0;
   double marginal_gain_ = 0;
@@ -85,9 +86,9 @@ class JointMajorant final : public GainMajorant {
 /// a bound that is `missing` that much of what would be enough.
 bool has_settled(double left, double missing, double scale, bool from_start) {
   // A first bound is compared with others and may be the last, and a later one is only split.
-  const double share = from_start ? 0.1 : 0.01;
+  const double fraction = from_start ? 0.1 : 0.01;
   constexpr double kMinLeft = 1e-4;  // of the scale
-  return left < std::max(kMinLeft * scale, std::isfinite(missing) ? share * missing : 0);
+  return left < std::max(kMinLeft * scale, std::isfinite(missing) ? fraction * missing : 0);
 }
 
 }  // namespace
@@ -99,10 +100,13 @@ bool has_site_relaxations(Criterion criterion) {
 }
 
 std::vector<const SiteRelaxation*> site_relaxations(const Problem& problem, double effort) {
-  // The readings that the budget buys, even at the dearest site.
-  const double readings = problem.limits.budget / open_costs(problem).dearest;
-  if (!(readings < static_cast<double>(problem.width())) ||
-      std::ranges::any_of(layers_of(problem), &Problem::is_flat))
+  // The readings that the budget buys, even at the most expensive site.
+  const double readings = problem.limits.budget / open_costs(problem).max_cost;
+  const auto is_wide = [readings](const ProblemVariable& variable) {
+    return readings < static_cast<double>(variable.width());
+  };
+  if (problem.custom_objective || std::ranges::none_of(problem.variables, is_wide) ||
+      std::ranges::any_of(problem.variables, &ProblemVariable::is_flat))
     return {};
   std::vector relaxations(kSiteRelaxations.begin(), kSiteRelaxations.end());
   std::erase_if(relaxations, [&](const SiteRelaxation* relaxation) {
@@ -122,29 +126,30 @@ SiteBound site_bound(const Problem& problem, const SiteRelaxation& relaxation,
   constexpr double kLastTemperature = 0.07;
   auto indices = informative_sites(problem);
   if (indices.empty()) return {};
-  SiteShares shares(problem, std::move(indices), relaxation.smooth ? options.start : Vector());
-  JointMajorant majorant(options.comm, problem, relaxation, shares.sites());
+  SiteWeights design_weights(problem, std::move(indices),
+                             relaxation.smooth ? options.start : Vector());
+  JointMajorant majorant(options.comm, problem, relaxation, design_weights.sites());
   const double each = step_work(problem, relaxation);
   const Index steps = majorant.exists() ? steps_at(problem, relaxation, options.effort) : 0;
   SiteBound best{.work = 2 * each};
   for (Index step = 0; step < steps && best.bound < options.enough; ++step) {
     const double temperature =
         std::pow(kLastTemperature, static_cast<double>(step) / static_cast<double>(steps));
-    const GainPlane plane = majorant.tangent(shares.x(), temperature);
+    const GainPlane plane = majorant.tangent(design_weights.x(), temperature);
     best.work += each;
     if (!plane.slopes.allFinite() || !std::isfinite(plane.constant)) break;
-    const double most = shares.maximum(plane);
+    const double most = design_weights.maximum(plane);
     if (const double bound = majorant.objective() - most; bound > best.bound) {
-      best = {bound, best.work, shares.at_candidates(shares.x()),
-              shares.at_candidates(shares.reduced_gains(plane))};
+      best = {bound, best.work, design_weights.at_candidates(design_weights.x()),
+              design_weights.at_candidates(design_weights.reduced_gains(plane))};
     }
     if (relaxation.smooth &&
-        has_settled(std::abs(most - plane.constant - plane.slopes.dot(shares.x())),
+        has_settled(std::abs(most - plane.constant - plane.slopes.dot(design_weights.x())),
                     options.enough - best.bound, majorant.marginal_gain(),
                     options.start.size() > 0))
       break;
-    shares.climb(plane, majorant.marginal_gain(),
-                 relaxation.smooth ? std::nullopt : std::optional(pace_at(temperature)));
+    design_weights.climb(plane, majorant.marginal_gain(),
+                         relaxation.smooth ? std::nullopt : std::optional(pace_at(temperature)));
   }
   return best;
 }
@@ -155,7 +160,8 @@ double best_site_bound(const Problem& problem, double effort, double proven) {
   if (relaxations.empty()) return -kInfinity;
   const Problem whole = narrowed(problem, informative_sites(problem));
   double best = -kInfinity;
-  if (!problem.layers.empty()) {
+  // The ranks divide the variables, or else the relaxations.
+  if (problem.variable_count() > 1) {
     for (const SiteRelaxation* relaxation : relaxations)
       best = std::max(
           best, site_bound(whole, *relaxation, {.effort = effort, .comm = problem.comm}).bound);

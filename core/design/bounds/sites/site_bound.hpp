@@ -20,22 +20,22 @@ double site_bound_work(const Problem& problem, const SiteRelaxation& relaxation,
 struct SiteBoundOptions {
   double effort = 1;
   double enough = kInfinity;  ///< it stops at this bound, or once that is clearly out of reach
-  Vector start = {};          ///< the shares of a similar problem
-  Communicator comm = {};     ///< ranks that have the same problem, and share its layers
+  Vector start = {};          ///< the design weights of a similar problem
+  Communicator comm = {};     ///< ranks that have the same problem, and divide its variables
 };
 
 struct SiteBound {
   double bound = -kInfinity;
   double work = 0;
   // These have an entry for each candidate, or none if there is no bound.
-  Vector shares = {};  ///< how much the relaxed design has of it, from 0 to 1
+  Vector design_weights = {};  ///< how much the relaxed design has of it, from 0 to 1
   /// The bound rises by this for designs with no new reading there, if it is above 0, and by minus
   /// this for those with one, if it is below.
   Vector reduced_gains = {};
 };
 
 /// Seeks the saddle point of a majorant, each step of which is a proof. The problem is whole on
-/// this rank, and may have layers. Collective over the options' ranks.
+/// this rank. Collective over the options' ranks.
 SiteBound site_bound(const Problem& problem, const SiteRelaxation& relaxation,
                      const SiteBoundOptions& options = {});
 

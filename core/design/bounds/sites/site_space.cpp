@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "vantage/core/base/indices.hpp"
-#include "vantage/core/design/layers.hpp"
 #include "vantage/core/design/objective/design_posterior.hpp"
 #include "vantage/core/linalg/dense.hpp"
+#include "vantage/core/model/posterior.hpp"
 
 namespace vantage {
 
@@ -23,24 +23,30 @@ std::optional<Matrix> safe_inverse(const Matrix& matrix) {
   return inverse;
 }
 
-/// The space before any reading, in which each of the sites has a mean of its `cap` readings. A
-/// node may come twice.
-SiteSpace prior_space(const Problem& field, const std::vector<Site>& sites, const RowMatrix& rows) {
-  const Vector variance = field.precision.cwiseInverse();
-  const Matrix images = rows * variance.asDiagonal();
-  SiteSpace space{images * rows.transpose(), images * field.target_gram() * images.transpose(),
-                  field.target_gram().diagonal().dot(variance) + field.residual_error()};
+/// A site with the mean of some readings.
+struct ReadSite {
+  Index position;
+  Index readings;
+  SiteModel model;
+};
+
+/// The space before any reading. A node may come twice.
+SiteSpace prior_space(const ProblemVariable& variable, const std::vector<ReadSite>& sites,
+                      const RowMatrix& rows) {
+  const Matrix images = rows * variable.precision.cwiseInverse().asDiagonal();
+  SiteSpace space{images * rows.transpose(), images * variable.target_gram * images.transpose(),
+                  variable.prior_error()};
   for (Index j = 0; j < count_of(sites); ++j) {
-    const Site& b = sites[j];
+    const SiteModel& b = sites[j].model;
     for (Index i = 0; i < count_of(sites); ++i) {
-      const Site& a = sites[i];
+      const SiteModel& a = sites[i].model;
       space.influence(i, j) +=
           (a.target * a.residual + b.target * b.residual) * space.covariance(i, j);
-      if (a.position != b.position) continue;
+      if (sites[i].position != sites[j].position) continue;
       space.influence(i, j) += a.target * square(a.residual);
       space.covariance(i, j) += a.residual + a.common_noise;
     }
-    space.covariance(j, j) += b.noise / static_cast<double>(b.cap);
+    space.covariance(j, j) += b.noise / static_cast<double>(sites[j].readings);
   }
   return space;
 }
@@ -50,27 +56,30 @@ SiteSpace prior_space(const Problem& field, const std::vector<Site>& sites, cons
 std::vector<Index> informative_sites(const Problem& problem) {
   std::vector<Index> indices = first_indices(problem.candidates.size());
   std::erase_if(indices, [&](Index i) {
-    const auto is_known = [i](const Problem* layer) {
-      return layer->candidates.sites[i].existing > 0 && layer->candidates.sites[i].noise == 0;
-    };
-    return problem.candidates.sites[i].cap == 0 ||
-           std::ranges::all_of(layers_of(problem), is_known);
+    const Site& site = problem.candidates.sites[i];
+    return site.cap == 0 || (site.existing > 0 && site.noise == 0);
   });
   return indices;
 }
 
-std::optional<SiteSpace> site_space(const Problem& field, const std::vector<Index>& indices) {
+std::optional<SiteSpace> site_space(const Problem& problem, Index variable,
+                                    const std::vector<Index>& indices) {
+  const Candidates& existing = problem.existing.nodes;
   const Index open = count_of(indices);
-  const Index known = field.existing.nodes.size();
-  std::vector<Site> sites = picked(field.candidates.sites, indices);
-  for (Site site : field.existing.nodes.sites) {
-    site.cap = site.existing;
-    sites.push_back(site);
+  const Index known = existing.size();
+  std::vector<ReadSite> sites;
+  for (const Index i : indices) {
+    const Site& site = problem.candidates.sites[i];
+    sites.push_back({site.position, site.cap, problem.candidates.model(variable, i)});
   }
-  RowMatrix rows(open + known, field.width());
-  rows.topRows(open) = (*field.candidates.rows)(indices, Eigen::all);
-  if (known > 0) rows.bottomRows(known) = *field.existing.nodes.rows;
-  SiteSpace joint = prior_space(field, sites, rows);
+  for (Index k = 0; k < known; ++k) {
+    const Site& site = existing.sites[k];
+    sites.push_back({site.position, site.existing, existing.model(variable, k)});
+  }
+  RowMatrix rows(open + known, problem.variables[variable].width());
+  rows.topRows(open) = problem.candidates.rows(variable)(indices, Eigen::all);
+  rows.bottomRows(known) = existing.rows(variable);
+  SiteSpace joint = prior_space(problem.variables[variable], sites, rows);
   if (known == 0) return joint;
 
   // The new readings less their kriging from the existing ones are independent of those.
@@ -85,21 +94,24 @@ std::optional<SiteSpace> site_space(const Problem& field, const std::vector<Inde
       joint.error - inverse->cwiseProduct(joint.influence.bottomRightCorner(known, known)).sum()};
 }
 
-std::optional<SiteInformation> site_information(const Problem& field,
+std::optional<SiteInformation> site_information(const Problem& problem, Index variable,
                                                 const std::vector<Index>& indices) {
   constexpr double kRounding = 1e-15;
-  Matrix columns = (*field.candidates.rows)(indices, Eigen::all).transpose();
+  const Vector& precision = problem.variables[variable].precision;
+  Matrix columns = problem.candidates.rows(variable)(indices, Eigen::all).transpose();
   for (Index k = 0; k < columns.cols(); ++k) {
-    const Site& site = field.candidates.sites[indices[k]];
-    const SiteTerms added = site.terms(site.existing + site.cap) - site.terms(site.existing);
+    const Site& site = problem.candidates.sites[indices[k]];
+    const SiteTerms added = problem.candidates.model(variable, indices[k])
+                                .change(site.existing, site.existing + site.cap);
     columns.col(k) *= std::sqrt(std::max(0.0, added.weight));
   }
-  double before = -field.precision.array().log().sum();
-  if (const Design& known = field.existing; known.nodes.size() == 0) {
-    columns = field.precision.cwiseSqrt().cwiseInverse().asDiagonal() * columns;
+  double before = -precision.array().log().sum();
+  if (const Design& known = problem.existing; known.nodes.size() == 0) {
+    columns = precision.cwiseSqrt().cwiseInverse().asDiagonal() * columns;
   } else {
-    const auto posterior = factor_posterior(field.precision, *known.nodes.rows,
-                                            weights_of(known.nodes, known.readings).weights);
+    const auto posterior =
+        factor_posterior(precision, known.nodes.rows(variable),
+                         weights_of(known.nodes, variable, known.readings).weights);
     if (!posterior) return std::nullopt;
     columns = posterior->solve_lower(std::move(columns));
     before = -posterior->log_determinant();
@@ -117,7 +129,7 @@ Matrix SiteInformation::matrix() const {
 std::optional<Vector> largest_nugget(const Matrix& covariance) {
   constexpr int kSteps = 9;
   constexpr double kMinBarrier = 0.01;
-  constexpr double kInside = 0.8;  // a step goes at most this share of the way to the boundary
+  constexpr double kInside = 0.8;  // a step goes at most this fraction of the way to the boundary
   const auto precision = safe_inverse(covariance);
   if (!precision) return std::nullopt;
   const auto less = [&](const Vector& nugget) {

@@ -1,4 +1,4 @@
-// Upper bounds on a field's gain tr(K H), where H is C_SS⁻¹ padded with zeros. Every such H has
+// Upper bounds on a variable's gain tr(K H), where H is C_SS⁻¹ padded with zeros. Every such H has
 //
 //   0 ⪯ H ⪯ (C - D + D / x)⁻¹,   (C H)_ii = x_i,   (H C H)_ii ≤ x_i H_ii.
 //
@@ -30,12 +30,12 @@ Eigenpairs pencil_eigenpairs(const Matrix& matrix, const Matrix& metric, double 
 
 Vector limited(const Vector& values, double most) { return values.cwiseMax(-most).cwiseMin(most); }
 
-/// The best H is V diag(shares) Vᵀ, with a share of 1 for each positive value. Those near 0 count
-/// in part.
+/// The best H is V diag(fractions) Vᵀ, with a fraction of 1 for each positive value. Those near 0
+/// count in part.
 struct Directions {
   Vector values;
   Matrix vectors;
-  Vector shares;
+  Vector fractions;
 };
 
 class VirtualNoise final : public GainMajorant {
@@ -72,13 +72,13 @@ VirtualNoise::VirtualNoise(SiteSpace space, Vector nugget, Vector prices, Index 
       perspective_prices_(Vector::Zero(nugget_.size())),
       anchors_(Matrix::Zero(nugget_.size(), nugget_.size())),
       anchor_images_(anchors_) {
-  constexpr double kMinShare = 0.01;       // of the mean gain of the directions before it
+  constexpr double kMinFraction = 0.01;    // of the mean gain of the directions before it
   constexpr double kFirstRankPrice = 0.6;  // of the marginal gain
   constexpr double kRounding = 1e-14;
   const Vector gains =
       pencil_eigenpairs(space_.influence, space_.covariance, -kInfinity).values.reverse();
   const Index last = std::clamp<Index>(sites, 0, gains.size() - 1);
-  marginal_gain_ = std::max(gains[last], kMinShare * gains.head(last + 1).mean());
+  marginal_gain_ = std::max(gains[last], kMinFraction * gains.head(last + 1).mean());
   rank_prices_ = kFirstRankPrice * marginal_gain_ * prices_;
   rounding_ =
       kRounding * static_cast<double>(last + 1) * space_.influence.trace() / nugget_.minCoeff();
@@ -86,7 +86,7 @@ VirtualNoise::VirtualNoise(SiteSpace space, Vector nugget, Vector prices, Index 
 
 Directions VirtualNoise::directions_at(const Vector& x, double softness) const {
   constexpr double kNegligible =
-      -7;  // a value, over the softness, whose share is under a thousandth
+      -7;  // a value, over the softness, whose fraction is under a thousandth
   const Matrix half = anchor_images_ * perspective_prices_.asDiagonal() +
                       space_.covariance * (rank_prices_ / 2).asDiagonal();
   Matrix priced = space_.influence - half - half.transpose();
@@ -94,8 +94,8 @@ Directions VirtualNoise::directions_at(const Vector& x, double softness) const {
   Matrix noisy = space_.covariance;
   noisy.diagonal().array() += nugget_.array() * (x.array().inverse() - 1);
   auto [values, vectors] = pencil_eigenpairs(priced, noisy, kNegligible * softness);
-  Vector shares = (1 + (-values.array() / softness).exp()).inverse();
-  return {std::move(values), std::move(vectors), std::move(shares)};
+  Vector fractions = (1 + (-values.array() / softness).exp()).inverse();
+  return {std::move(values), std::move(vectors), std::move(fractions)};
 }
 
 /// With M the priced matrix's positive part, the priced gain is at most tr(M (C - D + D / x)⁻¹),
@@ -123,7 +123,7 @@ void VirtualNoise::move_prices(const Directions& found, const Vector& x, double 
   constexpr double kFirstPerspectivePrice = 0.5;  // of the marginal gain, times the nugget
   constexpr double kPerspectiveStep = 0.3;
   const Matrix images = space_.covariance * found.vectors;
-  const Matrix weighted = found.shares.asDiagonal() * found.vectors.transpose();
+  const Matrix weighted = found.fractions.asDiagonal() * found.vectors.transpose();
   const Matrix h = found.vectors * weighted;
   const Matrix ch = images * weighted;
 
@@ -131,7 +131,7 @@ void VirtualNoise::move_prices(const Directions& found, const Vector& x, double 
   const Vector excess = ch.diagonal() - x;
   const Eigen::ArrayXd lengths = images.cwiseProduct(found.vectors).colwise().sum();
   const double response =
-      (found.shares.array() * (1 - found.shares.array()) * lengths.square()).sum() / softness;
+      (found.fractions.array() * (1 - found.fractions.array()) * lengths.square()).sum() / softness;
   const double most = kLargestCommonStep * marginal_gain_;
   const double common = prices_.dot(excess);
   rank_prices_ += common / (1.5 * response + std::abs(common) / most + kMinPositive) * prices_;
@@ -151,8 +151,9 @@ void VirtualNoise::move_prices(const Directions& found, const Vector& x, double 
   perspective_prices_.array() *= (follows * limited(violations, 1)).array().exp();
 }
 
-std::unique_ptr<GainMajorant> virtual_noise_of(const Problem& field, const OpenSites& sites) {
-  auto space = site_space(field, sites.indices);
+std::unique_ptr<GainMajorant> virtual_noise_of(const Problem& problem, Index variable,
+                                               const OpenSites& sites) {
+  auto space = site_space(problem, variable, sites.indices);
   auto nugget = space ? largest_nugget(space->covariance) : std::nullopt;
   if (!space || !nugget) return nullptr;
   return std::make_unique<VirtualNoise>(*std::move(space), *std::move(nugget), sites.prices,
@@ -166,8 +167,8 @@ const SiteRelaxation kVirtualNoise{
     .criterion = Criterion::A,
     .majorant = virtual_noise_of,
     .step_work =
-        [](const Problem& field, double open) {
-          return dense_step_work(open + static_cast<double>(field.existing.nodes.size()));
+        [](const Problem& problem, Index /*variable*/, double open) {
+          return dense_step_work(open + static_cast<double>(problem.existing.nodes.size()));
         },
     .smooth = false,
     .useful_below = 0.95};

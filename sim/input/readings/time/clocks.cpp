@@ -29,11 +29,6 @@ std::string where_is(const RawReadings& all, const Stamp& stamp) {
   return all.tables[stamp.table].table.place(stamp.line);
 }
 
-std::string offset_text(double seconds) {
-  const Index minutes = std::llround(std::abs(seconds) / 60);
-  return fmt::format("{}{:02}:{:02}", seconds < 0 ? '-' : '+', minutes / 60, minutes % 60);
-}
-
 double commonest_offset(const std::vector<Stamp>& stamps) {
   std::map<double, Index> counts;
   for (const Stamp& stamp : stamps) {

@@ -87,6 +87,10 @@ class StampInterpreter {
       : context_(context), all_(observations), stamps_(observations.stamps), expected_(expected) {}
 
   void interpret() {
+    if (std::ranges::all_of(stamps_, &Stamp::typed)) {
+      all_.time_kind = TimeKind::date;
+      return;
+    }
     const std::string& named = context_.options.date_order;
     const bool binding = !named.empty() && !context_.options.inherited.contains("date_order");
     std::vector<DateReading> whole;

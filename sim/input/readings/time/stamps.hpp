@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/input/readings/observations.hpp"
+#include "vantage/sim/input/readings/raw/observations.hpp"
 
 namespace vantage {
 

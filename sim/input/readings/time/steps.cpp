@@ -14,7 +14,7 @@ namespace {
 
 constexpr double kWeekSeconds = 7 * kSecondsPerDay;
 constexpr double kFirstMonday = 4 * kSecondsPerDay;
-/// Times that differ by less than this share of a step are the same.
+/// Times that differ by less than this fraction of a step are the same.
 constexpr double kSameTime = 1e-6;
 constexpr std::array<double, 27> kRoundSeconds{
     1,   2,   3,   5,    10,   15,   20,   30,    60,    120,   180,   240,   300,  360,
@@ -35,8 +35,8 @@ double median_gap(std::span<const double> times) {
   return gaps.empty() ? 0 : median_of(std::move(gaps));
 }
 
-bool is_within(double value, double target, double share) {
-  return std::abs(value - target) <= share * target;
+bool is_within(double value, double target, double fraction) {
+  return std::abs(value - target) <= fraction * target;
 }
 
 Step round_step(double seconds) {
@@ -142,8 +142,8 @@ class Schedules {
   }
 
   struct Effect {
-    double collided = 0;  ///< the share of readings that meet another of their station's
-    double gain = 1;      ///< in the share of the matrix that is filled
+    double collided = 0;  ///< the fraction of readings that meet another of their station's
+    double gain = 1;      ///< in the fraction of the matrix that is filled
     bool unites = false;  ///< some bin has more stations than any one of its times
   };
   Effect effect_of(const StepGrid& grid) const {
@@ -190,7 +190,7 @@ class Schedules {
   }
 
  private:
-  /// Where in a step the readings fall, in shares of it.
+  /// Where in a step the readings fall, in fractions of it.
   struct Phases {
     double gap = 0;  ///< the longest stretch that has next to none
     double gap_middle = 0;

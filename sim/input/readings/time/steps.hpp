@@ -1,7 +1,7 @@
 #pragma once
 
-#include "vantage/sim/input/readings/observations.hpp"
-#include "vantage/sim/input/readings/time/timeline.hpp"
+#include "vantage/core/data/timeline.hpp"
+#include "vantage/sim/input/readings/raw/observations.hpp"
 
 namespace vantage {
 

@@ -284,6 +284,11 @@ WrittenTime written_time(double seconds) {
   return time;
 }
 
+std::string offset_text(double seconds) {
+  const Index minutes = std::llround(std::abs(seconds) / 60);
+  return fmt::format("{}{:02}:{:02}", seconds < 0 ? '-' : '+', minutes / 60, minutes % 60);
+}
+
 std::string iso_text(double seconds, bool clock) {
   const WrittenTime time = written_time(std::round(seconds * 1000) / 1000);
   std::string text = fmt::format("{:04}-{:02}-{:02}", time.year, time.month, time.day);

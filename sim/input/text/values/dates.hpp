@@ -42,5 +42,7 @@ int month_of_name(std::string_view word);
 WrittenTime written_time(double seconds);
 /// As in ISO 8601: 2014-01-22, and with `clock` T16:00 and any seconds after it.
 std::string iso_text(double seconds, bool clock);
+/// Seconds east of UTC, as in +05:30.
+std::string offset_text(double seconds);
 
 }  // namespace vantage

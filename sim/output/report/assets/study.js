@@ -1,6 +1,6 @@
 // A run's data, and what several sections derive from it.
 
-import { exists } from "./draw/format.js";
+import { exists, short } from "./draw/format.js";
 import { pageData } from "./draw/page.js";
 
 export const data = /** @type {Report} */ (pageData());
@@ -12,7 +12,7 @@ export const hasSeveral = data.variables.length > 1;
 /** Without coordinates it takes a prior's patterns, or all the edges, to lay the nodes out. */
 export const hasLayout = data.has_prior || data.space !== "none" || exists(data.edges);
 
-/** @param {Variable} variable */
+/** @param {VariableInputs} variable */
 export const unitOf = (variable) => variable.unit || (data.real_units ? "readings' units" : "signal units");
 export const unit = hasSeveral ? "standard deviations" : unitOf(data.variables[0]);
 export const squaredUnit = `${unit}², summed over nodes`;
@@ -55,9 +55,35 @@ export const nodeTitle = ({ id, name }) => (name ? `${id}: ${name}` : id);
 /** @param {number} index */
 export const titleAt = (index) => nodeTitle({ id: data.ids[index], name: data.names?.[index] });
 
+const kBases = {
+  cross_validated: "on unseen data, cross-validated",
+  hidden_stations: "judged by hiding stations",
+  prior: "under the prior",
+  assumed: "for an assumed smooth field, with no unit",
+};
+
+/**
+ * Where the error to plan with holds, and what it rests on.
+ * @param {Result} result
+ */
+export const planningBasis = (result) =>
+  [
+    exists(result.target_rmse) && "at the targets",
+    data.over_area && "at places with no sensor",
+    kBases[result.planning_basis],
+    result.network && "with the network's losses",
+  ]
+    .filter(Boolean)
+    .join(", ");
+
+/** @param {Errors} errors */
+export function planningInterval({ planning_interval: ends }) {
+  return ends && ends[0] < ends[1] ? `${short(ends[0])} to ${short(ends[1])}` : null;
+}
+
 /** @type {Column<Errors>[]} */
 export const realErrorColumns = [
-  { heading: "unseen RMSE", cell: (errors) => (data.grows ? null : errors.cross_validated?.rmse) },
-  { heading: "with no station", cell: (errors) => errors.no_history_rmse },
+  { heading: "RMSE to plan with", cell: (errors) => errors.planning_rmse },
+  { heading: "90% interval", cell: planningInterval },
   { heading: "replay RMSE", cell: (errors) => errors.replay?.rmse },
 ];

@@ -47,7 +47,7 @@ interface Mark {
   label?: string;
 }
 
-interface Rebuilt {
+interface Measured {
   rmse: Maybe;
   rmse_unread: Maybe;
   coverage95: Maybe;
@@ -58,8 +58,11 @@ interface Errors {
   expected_rmse_before?: Maybe;
   no_history_rmse?: Maybe;
   target_rmse?: Maybe;
-  cross_validated?: Rebuilt | null;
-  replay?: Rebuilt;
+  planning_rmse: Maybe;
+  planning_interval: [number, number] | null;
+  planning_basis: "cross_validated" | "hidden_stations" | "prior" | "assumed";
+  cross_validated?: Measured;
+  replay?: Measured;
 }
 
 interface Network {
@@ -98,7 +101,7 @@ interface Result extends Errors {
   efficiency: Maybe;
   objective: Maybe;
   logdet: Maybe;
-  planning_rmse?: number;
+  planning_rmse_before?: Maybe;
   entropy?: Maybe;
   entropy_bound?: Maybe;
   cutoff?: Maybe;
@@ -154,6 +157,7 @@ interface StationValues {
 
 /** What the page has of a case beside its result. */
 interface Detail {
+  folds: number;
   sites: Site[];
   next: NextSite[];
   maps: { deviations?: number[]; replayed?: number[] }[];
@@ -164,7 +168,7 @@ interface Detail {
   series?: { estimates: StationValues; deviations: StationValues }[];
 }
 
-interface Variable {
+interface VariableInputs {
   name: string;
   unit: string;
   limits: { min: Maybe; max: Maybe };
@@ -187,6 +191,7 @@ interface Report {
   has_prior: boolean;
   real_units: boolean;
   grows: boolean;
+  over_area: boolean;
   objective: string;
   case_count: number;
   positions: number[];
@@ -198,12 +203,12 @@ interface Report {
   background?: { cut: number; outlines: Outlines | null };
   recommended: string[];
   rounding: { plain: string[]; bayesian: string[] };
-  variables: Variable[];
+  variables: VariableInputs[];
   modes: { name: string; values: number[] }[];
   trees?: { parents: number[]; deliveries: number[]; sinks: boolean[] }[];
   cases: Record<number, Detail>;
   readings?: {
-    source: "replay" | "held_out" | "history";
+    source: "replay" | "held_out" ;
     positions: number[];
     times: string[];
     variables: StationValues[];

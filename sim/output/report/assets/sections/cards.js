@@ -2,7 +2,7 @@
 
 import { exists, percent, short } from "../draw/format.js";
 import { table } from "../draw/page.js";
-import { data, realErrorColumns, unit } from "../study.js";
+import { data, planningBasis, planningInterval, realErrorColumns, unit } from "../study.js";
 
 /** @typedef {{ shown: unknown, figure: string, meaning: string }} Card */
 
@@ -18,20 +18,19 @@ const card = (value, meaning) => ({ shown: exists(value), figure: short(value), 
  * @returns {Card[]}
  */
 function errorCards(result) {
-  const before = exists(result.expected_rmse_before)
-    ? ` over all nodes; ${short(result.expected_rmse_before)} without the new sites`
-    : "";
+  const before = exists(result.planning_rmse_before) ? `; ${short(result.planning_rmse_before)} without the new sites` : "";
+  const interval = planningInterval(result) ? `; 90% interval ${planningInterval(result)}` : "";
+  const isPriorsOwn = short(result.planning_rmse) === short(result.expected_rmse) && !interval;
   const held = data.has_prior ? `; 95% intervals held ${percent(result.replay?.coverage95)}` : "";
   return [
-    card(result.no_history_rmse, `RMSE to expect where there is no station, by hiding stations (${unit})`),
-    card(data.grows ? null : result.cross_validated?.rmse, `RMSE to expect on unseen data, cross-validated (${unit})`),
-    card(data.grows ? null : result.cross_validated?.rmse_unread, "the same, at the stations that are not read"),
     {
       shown: true,
-      figure: result.determined ? short(result.expected_rmse) : "undetermined",
-      meaning: `RMSE ${data.has_prior ? "under the prior" : "of the smoothness estimate"} (${unit})${before}`,
+      figure: exists(result.planning_rmse) ? short(result.planning_rmse) : "undetermined",
+      meaning: `RMSE to plan with (${unit}), ${planningBasis(result)}${interval}${before}`,
     },
-    card(result.target_rmse, "RMSE at the targets"),
+    card(data.grows ? null : result.cross_validated?.rmse_unread, "RMSE on unseen data at the stations that are not read"),
+    card(data.over_area ? null : result.no_history_rmse, "RMSE where there is no station, by hiding stations"),
+    card(isPriorsOwn ? null : result.expected_rmse, "RMSE that the prior itself expects: over all nodes, in one round without losses"),
     card(data.real_units ? null : result.expected_nmse, "NMSE: error over the signal's energy"),
     card(result.replay?.rmse, `RMSE on the replay${held}`),
   ];
@@ -93,9 +92,8 @@ export function drawCards(parent, result) {
     [
       { heading: "variable", cell: (v) => v.name, isText: true },
       { heading: "unit", cell: (v) => v.unit || null, isText: true },
-      { heading: "RMSE before", cell: (v) => v.expected_rmse_before },
-      { heading: "RMSE under the prior", cell: (v) => v.expected_rmse },
       ...realErrorColumns,
+      { heading: "the prior's own RMSE", cell: (v) => v.expected_rmse },
     ],
     variables,
   );

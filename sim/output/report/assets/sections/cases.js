@@ -9,7 +9,7 @@ import {
   hasDetail,
   methods,
   peersOf,
-  realErrorColumns,
+  planningBasis, realErrorColumns,
   results,
   squaredUnit,
   summary,
@@ -66,20 +66,18 @@ function drawAgainstBudget(parent, chosen) {
   const cases = variantOf(chosen).filter((r) => r.noise_variance === chosen.noise_variance);
   const { next } = detailOf(chosen);
   if (cases.length > peersOf(chosen).length) {
-    const unseen = exists(chosen.cross_validated);
+    
     const lines = linesByMethod(
       cases,
       (r) => r.budget,
-      (r) => (unseen ? r.cross_validated?.[data.grows ? "rmse_unread" : "rmse"] : r.expected_rmse),
+      (r) => r.planning_rmse,
     );
     const replays = linesByMethod(
       cases,
       (r) => r.budget,
       (r) => r.replay?.rmse,
     );
-    const caption = unseen
-      ? `Solid lines are cross-validated${data.grows ? ", at the nodes that are not read" : ""}.`
-      : "Expected under the prior.";
+    const caption = `The error to plan with, ${planningBasis(chosen)}.`;
     lineChart(parent, {
       ...names,
       caption,
@@ -114,7 +112,7 @@ const columns = [
     cell: ({ simulated }) => simulated && `${short(simulated.error)} ± ${short(simulated.error_stderr)}`,
   },
   { heading: "NMSE", cell: (r) => r.expected_nmse },
-  { heading: "RMSE", cell: (r) => r.expected_rmse },
+  { heading: "the prior's own RMSE", cell: (r) => r.expected_rmse },
   ...realErrorColumns,
   { heading: "log det", cell: (r) => r.logdet },
   { heading: data.objective, cell: (r) => (r.criterion === "E" ? r.objective : null) },

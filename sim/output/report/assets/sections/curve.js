@@ -4,7 +4,7 @@ import { isNarrow } from "../draw/figure.js";
 import { exists, sentences, short } from "../draw/format.js";
 import { lineChart } from "../draw/lines.js";
 import { newSites } from "../maps/marks.js";
-import { data, detailOf, hasSeveral, unitOf } from "../study.js";
+import { data, detailOf, hasSeveral, planningBasis, unitOf } from "../study.js";
 
 /**
  * About how many sites first reach an error; null if none of the counts does.
@@ -20,14 +20,6 @@ function sitesToReach(counts, errors, goal) {
 }
 
 /**
- * The case's own error, as the curve measures it.
- * @param {Errors} errors
- * @param {ErrorCurve} curve
- */
-const ownError = (errors, curve) =>
-  curve.unseen ? errors.cross_validated?.rmse : (errors.target_rmse ?? errors.expected_rmse);
-
-/**
  * @param {Parent} parent
  * @param {Result} result
  * @param {number} v the variable
@@ -37,7 +29,7 @@ export function drawCurve(parent, result, v) {
   if (!curve || curve.sites.length === 0) return;
   const { sites } = curve;
   const { no_sensors: none, chosen, random, spread } = curve.variables[v];
-  const own = ownError(result.variables?.[v] ?? result, curve);
+  const own = (result.variables?.[v] ?? result).planning_rmse;
   const added = newSites(detailOf(result)).length;
   const most = sites[sites.length - 1];
   const grown = added < detailOf(result).sites.length;
@@ -45,11 +37,10 @@ export function drawCurve(parent, result, v) {
   // Beside many existing sites, the error with none would flatten all the rest.
   const showsNone = exists(none) && !grown;
   const atRandom = exists(own) && added > 0 && sitesToReach(sites, random, own);
-  const basis = curve.unseen ? "on unseen data" : exists(result.target_rmse) ? "at the targets" : "under the prior";
   lineChart(parent, {
     title: `How many are enough${hasSeveral ? `: ${data.variables[v].name}` : ""}`,
     caption: sentences([
-      `The error ${basis}${result.network ? "; the lines take every reading to arrive" : ""}.`,
+      `The error ${planningBasis(result)}.`,
       atRandom !== false &&
         `To do as well as this design takes ${exists(atRandom) ? `about ${atRandom}` : `over ${most}`} at random${data.priced ? ", whatever they cost" : ""}.`,
       exists(none) && !showsNone && `With no sensors at all it is ${short(none)}.`,

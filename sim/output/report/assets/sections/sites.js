@@ -47,11 +47,12 @@ function against(rmse, own) {
 
 /**
  * @param {number} rmse
+ * @param {number} folds
  * @returns {Column<Site>[]}
  */
-const adviceColumns = (rmse) => [
+const adviceColumns = (rmse, folds) => [
   { heading: "RMSE if lost", cell: (site) => against(site.rmse_if_lost, rmse) ?? "undetermined" },
-  { heading: "folds that chose it", cell: (site) => (exists(site.folds) ? `${site.folds} of 5` : null) },
+  { heading: "folds that chose it", cell: (site) => (exists(site.folds) ? `${site.folds} of ${folds}` : null) },
   {
     heading: "best substitute",
     cell: ({ substitute }) => substitute && (substitute.name || substitute.id),
@@ -63,10 +64,10 @@ const adviceColumns = (rmse) => [
 /** @param {Result} result */
 function meaningOfErrors(result) {
   const weighted = exists(result.target_rmse);
-  if (!exists(result.planning_rmse))
+  if (!data.placement || !exists(result.planning_rmse))
     return data.has_prior ? `Errors here are in ${squaredUnit}${weighted ? ", weighted by the targets" : ""}.` : "";
   return sentences([
-    `With the whole design the RMSE${weighted ? " at the targets" : ""} is ${short(result.planning_rmse)} (${unit}); the changes are those that the prior expects if every reading arrives.`,
+    `With the whole design the RMSE${weighted ? " at the targets" : ""} is ${short(result.planning_rmse)} (${unit}). Each other figure is the error to plan with for that set of sites.`,
     detailOf(result).sites.some((site) => exists(site.folds)) &&
       "Each fold chose anew, without a fifth of the history. A site that few chose, and whose substitute does as well, is one of several equally good.",
   ]);
@@ -79,7 +80,7 @@ function meaningOfErrors(result) {
  */
 export function drawSiteTables(parent, result, pick) {
   const detail = detailOf(result);
-  const rmse = result.planning_rmse;
+  const rmse = data.placement ? result.planning_rmse : null;
   parent
     .append("h3")
     .text(
@@ -92,7 +93,7 @@ export function drawSiteTables(parent, result, pick) {
     ...nodeColumns,
     { heading: "readings", cell: (site) => (result.readings > result.sites ? site.readings : null) },
     ...(exists(rmse)
-      ? adviceColumns(rmse)
+      ? adviceColumns(rmse, detail.folds)
       : [{ heading: "error added if lost", cell: (/** @type {Site} */ site) => site.loss }]),
   ];
   const lines = table(parent, columns, newFirst(detail));

@@ -11,7 +11,6 @@ import { data, hasSeveral, indexOfPosition, titleAt, unitOf } from "../study.js"
 const kSources = {
   replay: "The last rows of the replay.",
   held_out: "The last rows of the history, under a prior that was learned without them.",
-  history: "The last rows of the history, which the prior has seen.",
 };
 
 /**

@@ -49,10 +49,8 @@ function linesAlong(key, chosen) {
  * @returns {{ title: string, yName: string, of: (result: Result) => Maybe }[]}
  */
 const measuresFor = (chosen) => [
-  chosen.simulated && chosen.network
-    ? { title: "Simulated error", yName: `error (${squaredUnit})`, of: (r) => r.simulated?.error }
-    : { title: "Expected RMSE", yName: `RMSE (${unit})`, of: (r) => r.expected_rmse },
-  { title: "Unseen RMSE", yName: `RMSE (${unit})`, of: (r) => r.cross_validated?.rmse },
+  { title: "Error to plan with", yName: `RMSE (${unit})`, of: (r) => r.planning_rmse },
+  { title: "Simulated error", yName: `error (${squaredUnit})`, of: (r) => (chosen.network ? r.simulated?.error : null) },
   { title: "Delivery", yName: "share of readings delivered", of: (r) => r.network?.delivered_share },
   { title: "Lifetime", yName: "rounds", of: (r) => r.network?.lifetime_rounds },
   { title: "Latency", yName: "mean latency (s)", of: (r) => r.network?.latency_seconds.mean },

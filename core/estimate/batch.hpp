@@ -1,0 +1,17 @@
+#pragma once
+
+#include <vector>
+
+#include "vantage/core/estimate/reconstruct_rows.hpp"
+
+namespace vantage {
+
+/// The estimates of every row, for each variable, by matrix products. It is far quicker than
+/// reconstruct(), and gives the same estimates if rows are independent or have no gaps. Otherwise
+/// the filter's covariance allows for each sensor's fraction of gaps instead of following them row
+/// by row, which costs a little accuracy. No prior may be flat.
+std::vector<RowMatrix> estimate_in_batch(const std::vector<VariableReadings>& variables,
+                                         const std::vector<double>& times,
+                                         const CrossCorrelation* correlation);
+
+}  // namespace vantage

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "vantage/core/estimate/fusion.hpp"
+
+// Whole tables of readings, of one variable or of several with the same rows.
+
+namespace vantage {
+
+/// One variable: the nodes to estimate, the sensors, and a column of readings for each sensor.
+struct VariableReadings {
+  const Prior& nodes;
+  const Sensors& sensors;
+  const RowMatrix& readings;
+};
+
+struct ReconstructOptions {
+  const CrossCorrelation* cross = nullptr;
+  bool smooths = false;  ///< later rows count too, and the rows are then seen from last to first
+  bool with_deviations = true;
+  double steady_state_tolerance = kSteadyStateTolerance;
+};
+
+/// Sees the estimates of a row; no variables if it is undetermined.
+using RowUse = std::function<void(Index row, std::span<Reconstructor> variables)>;
+
+/// Estimates the given rows, which are in order of time. Smoothing is that of Rauch, Tung and
+/// Striebel, and its memory grows as the square root of the rows.
+void reconstruct(const std::vector<VariableReadings>& variables, const std::vector<double>& times,
+                 const std::vector<Index>& rows, const ReconstructOptions& options,
+                 const RowUse& use);
+
+}  // namespace vantage

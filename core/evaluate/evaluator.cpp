@@ -1,0 +1,377 @@
+#include "vantage/core/evaluate/evaluator.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "vantage/core/base/error.hpp"
+#include "vantage/core/base/indices.hpp"
+#include "vantage/core/base/numbers.hpp"
+#include "vantage/core/evaluate/calibration.hpp"
+#include "vantage/core/graph/subset.hpp"
+#include "vantage/core/parallel/tasks.hpp"
+
+namespace vantage {
+namespace {
+
+constexpr Index kMaxRounds = 1000;
+
+/// The sums of error variances over the nodes. The first two have the targets' weights.
+enum Group : Index { kWeightedStations, kWeightedPlaces, kStations, kPlaces, kGroups };
+
+/// An even sample of the stations, and one of those among them whose error counts.
+std::vector<Index> stations_to_score(const Nodes& nodes, const RowMatrix& weights, Index most) {
+  std::set<Index> scored;
+  for (const Group group : {kWeightedStations, kStations}) {
+    auto own = first_indices(nodes.owned());
+    std::erase_if(own, [&](Index i) { return weights(i, group) == 0; });
+    std::ranges::copy(spread_sample(nodes, own, most), std::inserter(scored, scored.end()));
+  }
+  return {scored.begin(), scored.end()};
+}
+
+}  // namespace
+
+/// Some sets, with all that their evaluation needs on every rank.
+class Evaluator::Batch {
+ public:
+  /// Collective.
+  Batch(const Evaluator& evaluator, const std::vector<SiteSet>& sets, const Vector& noise)
+      : evaluator_(evaluator),
+        training_(evaluator.model_.training.get()),
+        positions_(union_of(sets)),
+        noise_(gather_rows(evaluator.data_.nodes(), noise, positions_)) {
+    constexpr Index kMaxExactSites = 600;
+    constexpr Index kNextSites = 10;
+    const Nodes& nodes = evaluator.data_.nodes();
+    const auto own = own_indices(nodes, positions_);
+    const Index largest = std::ranges::max(sets, {}, &SiteSet::size).size();
+    for (Index v = 0; v < count_of(evaluator.variables_); ++v) {
+      const RowMatrix& weights = evaluator.variables_[v].node_weights;
+      weights_.push_back(gather_rows(nodes, weights, positions_));
+      if (!evaluator.model_.kernel ||
+          count_of(positions_) > std::max(kMaxExactSites, largest + kNextSites)) {
+        priors_.push_back(gather_prior(nodes.comm(), evaluator.model_.variables[v].prior, own));
+        continue;
+      }
+      const Prior exact = prior_exact_at(evaluator.model_, v, positions_);
+      kriged_.emplace(nodes.comm(), exact, weights, evaluator.options_.least_squares);
+      priors_.push_back(gather_prior(nodes.comm(), exact, own));
+    }
+    if (evaluator.held_out_) columns_ = evaluator.held_out_->gather(positions_);
+  }
+
+  /// For each variable.
+  std::vector<PlanningError> evaluate(const SiteSet& sites, const RowMatrix& arrivals,
+                                      bool with_coverage) const {
+    const auto& held_out = evaluator_.held_out_;
+    const Vector noise = noise_(indices_in(positions_, sites.positions));
+    std::optional<HeldOutRows::Result> found;
+    if (held_out) found = held_out->validate(sites, columns_, noise, arrivals, false);
+    std::vector<PlanningError> errors(priors_.size());
+    for (Index v = 0; v < count_of(errors); ++v) errors[v] = error_of(v, sites, arrivals, found);
+    if (!held_out || !with_coverage || evaluator_.options_.grows) return errors;
+    const Validation tested = held_out->validate(sites, columns_, noise, arrivals, true).validation;
+    for (Index v = 0; v < count_of(errors); ++v) {
+      const auto totals = tested.pooled(v).totals;
+      if (totals.tested > 0)
+        errors[v].cross_validated.value().coverage95 = totals.covered / totals.tested;
+    }
+    return errors;
+  }
+
+ private:
+  /// What the prior expects of some of a set's sites.
+  struct Expected : ExpectedVariances {
+    Vector unread_sums;    ///< over the nodes with no sensor
+    Vector unread_totals;  ///< of those nodes' weights
+  };
+
+  /// The sites that were not `replayed` have their gaps as a noise, since no held-out row shows
+  /// them.
+  std::optional<Expected> expected(Index v, const SiteSet& sites, const std::vector<Index>& chosen,
+                                   const std::vector<Index>& replayed,
+                                   const RowMatrix& arrivals) const {
+    const VariableSums& variable = evaluator_.variables_[v];
+    const auto positions = picked(sites.positions, chosen);
+    const auto at = indices_in(positions_, positions);
+    PlannedSensors sensors{
+        gather_prior({}, priors_[v], at),
+        noise_(at),
+        {},
+        arrivals(Eigen::seqN(0, std::min(arrivals.rows(), evaluator_.rounds_for(sites.size()))),
+                 chosen),
+        weights_[v](at, Eigen::all)};
+    Vector chances = Vector::Ones(count_of(at));
+    for (Index s = 0; s < chances.size() && evaluator_.held_out_; ++s) {
+      const VariableReporting& reporting = training_->reporting.variables[v];
+      if (reporting.has_history(positions[s]) && !std::ranges::binary_search(replayed, chosen[s]) &&
+          !reporting.find(positions[s])->stopped)
+        chances[s] = reporting.find(positions[s])->chance;
+    }
+    sensors.common_noise =
+        (chances.array() < 1)
+            .select(dropout_variances(prior_variances(sensors.prior), chances, kGapWeight), 0);
+    auto found = (kriged_ ? *kriged_ : variable.expected)
+                     .of(sensors, evaluator_.held_out_ ? &variable.scored : nullptr);
+    if (!found) return std::nullopt;
+    if (evaluator_.held_out_) {
+      for (Index s = 0; const Index i : indices_in(evaluator_.held_out_->scored(v), positions)) {
+        if (i >= 0) found->at_nodes[i] = found->at_sensors[s];
+        ++s;
+      }
+    }
+    const Vector unread =
+        (found->sums - sensors.weights.transpose() * found->at_sensors).cwiseMax(0);
+    return Expected{*std::move(found), unread,
+                    variable.totals - sensors.weights.colwise().sum().transpose()};
+  }
+
+  /// Puts what cross-validation found in the place of what the prior expects. A scored station has
+  /// its own error, times the fraction of it that the sites which were not replayed leave. The
+  /// rest, as far as the stations' readings would remove it, has the scored stations' ratio.
+  Vector calibrated_sums(Index v, const Expected& all, const Expected& replayed,
+                         const Calibration& calibration) const {
+    const VariableSums& variable = evaluator_.variables_[v];
+    const auto is_scored = !calibration.errors.isNaN();
+    const Eigen::ArrayXd left =
+        (replayed.at_nodes.array() > 0).select(all.at_nodes.array() / replayed.at_nodes.array(), 1);
+    const RowMatrix& weights = variable.scored_weights;
+    const Vector rest = all.sums - weights.transpose() * is_scored.select(all.at_nodes, 0).matrix();
+    Vector sums = weights.transpose() * is_scored.select(calibration.errors * left, 0).matrix() +
+                  calibration.ratio *
+                      (rest.array() > kRoundingOfSums * all.sums.array()).select(rest, 0).matrix();
+    for (const Group group : {kWeightedPlaces, kPlaces}) {
+      const double removable =
+          std::max(0.0, 1 - variable.all_read[group] / positive_or(replayed.sums[group]));
+      sums[group] = all.sums[group] * (1 + (calibration.ratio - 1) * removable);
+    }
+    return sums;
+  }
+
+  PlanningError error_of(Index v, const SiteSet& sites, const RowMatrix& arrivals,
+                         const std::optional<HeldOutRows::Result>& found) const {
+    const VariableSums& variable = evaluator_.variables_[v];
+    auto sensors = first_indices(sites.size());
+    std::erase_if(sensors, [&](Index s) {
+      return training_ != nullptr && training_->reporting.lacks(v, sites.positions[s]);
+    });
+    const auto& replayed = found ? found->replayed[v] : sensors;
+    // Where held-out rows have met the losses at every node, the prior need not.
+    const RowMatrix rounds = found && variable.totals[kPlaces] == 0 ? all_arrive(sites) : arrivals;
+    const auto all = expected(v, sites, sensors, replayed, rounds);
+    PlanningError error{kInfinity, kInfinity, kInfinity, evaluator_.basis_of(v)};
+    if (training_ != nullptr)
+      error.cross_validated = {count_of(evaluator_.data_.variables[v].history.times)};
+    if (!all) return error;
+    Vector sums = all->sums;
+    Calibration calibration;
+    double extrapolated = 0;  // the logarithm of the change that only the prior vouches for
+    if (const auto part =
+            !found || replayed == sensors ? all : expected(v, sites, replayed, replayed, rounds);
+        found && part) {
+      auto read = indices_in(evaluator_.held_out_->scored(v), picked(sites.positions, replayed));
+      std::erase(read, -1);
+      calibration =
+          calibrate(found->validation, v, found->rows[v], read, part->at_nodes,
+                    variable.scored_weights.col(kWeightedStations), training_->variables[v].drift);
+      if (!calibration.determined) return error;
+      sums = calibrated_sums(v, *all, *part, calibration);
+      extrapolated =
+          std::log(positive_or(part->sums.head(2).sum()) / positive_or(all->sums.head(2).sum()));
+    }
+    const Vector unread = (sums - (all->sums - all->unread_sums)).cwiseMax(0);
+    const auto root_mean = [](double sum, double total) {
+      return total > 0 ? std::optional(std::sqrt(sum / total)) : std::nullopt;
+    };
+    const auto over_area = root_mean(unread.head(2).sum(), all->unread_totals.head(2).sum());
+    error.rmse = evaluator_.over_area_ && over_area
+                     ? *over_area
+                     : root_mean(sums.head(2).sum(), variable.totals.head(2).sum()).value_or(0);
+    error.low = error.high = error.rmse;
+    if (training_ == nullptr) return error;
+
+    const HiddenStations hidden =
+        training_->variables[v].hidden_stations.value_or(HiddenStations());
+    const double kriged = std::min(
+        1.0,
+        std::min(sums[kWeightedPlaces], found ? variable.all_read[kWeightedPlaces] : kInfinity) /
+            positive_or(sums.head(2).sum()));
+    const double others = std::hypot(kriged * kHiddenQuantile * hidden.relative_error,
+                                     std::min(kExtrapolationError * extrapolated, 1.0));
+    error.low *= std::exp(-std::hypot((1 - kriged) * calibration.below, others) / 2);
+    error.high *= std::exp(std::hypot((1 - kriged) * calibration.above, others) / 2);
+    error.no_history_rmse = root_mean(unread[kPlaces], all->unread_totals[kPlaces]);
+    const Index groups = evaluator_.options_.grows ? 2 : 1;
+    MeasuredError& measured = error.cross_validated.value();
+    measured.rmse = root_mean(sums.segment(kStations, groups).sum(),
+                              variable.totals.segment(kStations, groups).sum());
+    measured.rmse_unread = root_mean(unread.segment(kStations, groups).sum(),
+                                     all->unread_totals.segment(kStations, groups).sum());
+    if (evaluator_.options_.grows && measured.rmse_unread &&
+        training_->variables[v].hidden_stations)
+      measured.coverage95 = hidden.coverage95;
+    return error;
+  }
+
+  /// How much of a site's prior variance it has to tell, beside the other sites.
+  static constexpr double kGapWeight = 0.3;
+  static constexpr double kRoundingOfSums = 1e-9;
+  /// The normal quantile at 95%, times √2: other places differ from the stations as these do among
+  /// themselves.
+  static constexpr double kHiddenQuantile = 2.33;
+  static constexpr double kExtrapolationError = 0.3;
+
+  const Evaluator& evaluator_;
+  const Training* training_;
+  std::vector<Index> positions_;
+  Vector noise_;
+  std::vector<Prior> priors_;
+  std::vector<RowMatrix> weights_;
+  std::optional<ExpectedError> kriged_;
+  std::vector<HeldOutRows::Columns> columns_;
+};
+
+std::vector<double> error_weights(const Dataset& data, const Model& model) {
+  if (model.variables.size() < 2) return {1};
+  double total = 0;
+  for (const Variable& variable : data.variables) total += variable.weight;
+  std::vector<double> weights;
+  for (const VariableModel& variable : model.variables) {
+    const double variance =
+        variable.prior.variance.sum() + data.comm().sum(variable.prior.residual.sum());
+    weights.push_back(data.variables[weights.size()].weight / total *
+                      static_cast<double>(data.nodes().total()) / variance);
+  }
+  return weights;
+}
+
+Prior prior_exact_at(const Model& model, Index variable, const std::vector<Index>& positions) {
+  const Prior& prior = model.variables[variable].prior;
+  if (!model.kernel) return prior;
+  const Nodes& nodes = model.nodes;
+  return with_settings_of(prior, kriging_prior(nodes.comm(), *model.kernel, nodes.space,
+                                               nodes.coordinates, gather_points(nodes, positions)));
+}
+
+Evaluator::Evaluator(const Dataset& data, const Model& model, EvaluationOptions options)
+    : data_(data),
+      model_(model),
+      options_(std::move(options)),
+      weights_(error_weights(data, model)),
+      over_area_(!data.comm().any(!options_.targets.empty()) &&
+                 (options_.grows || data.grid_cells > 0)) {
+  for (Index v = 0; v < count_of(model.variables); ++v) {
+    RowMatrix weights = node_weights(v);
+    Vector totals = weights.colwise().sum();
+    data.comm().sum_each(entries(totals));
+    ExpectedError expected(data.comm(), model.variables[v].prior, weights, options_.least_squares);
+    variables_.push_back({std::move(weights), std::move(totals), std::move(expected)});
+  }
+  if (!model.training) return;
+  // In a network that grows, only stations that have stopped are left to test on.
+  bool tests = !options_.grows;
+  for (Index v = 0; v < count_of(variables_); ++v) {
+    for (Index i = 0; i < data.nodes().owned(); ++i) {
+      tests |= variables_[v].node_weights(i, kWeightedStations) > 0 &&
+               model.training->reporting.variables[v].is_closed(data.nodes().positions[i]);
+    }
+  }
+  if (data.comm().any(tests)) prepare_cross_validation();
+}
+
+RowMatrix Evaluator::node_weights(Index variable) const {
+  const Nodes& nodes = data_.nodes();
+  RowMatrix weights = RowMatrix::Zero(nodes.owned(), kGroups);
+  for (Index i = 0; i < nodes.owned(); ++i) {
+    const Index position = nodes.positions[i];
+    const bool is_station =
+        model_.training && model_.training->reporting.variables[variable].has_history(position);
+    const bool counts = data_.grid_cells == 0 || position >= nodes.total() - data_.grid_cells;
+    weights(i, is_station ? kStations : kPlaces) = 1;
+    weights(i, is_station ? kWeightedStations : kWeightedPlaces) =
+        options_.targets.empty() ? static_cast<double>(counts) : options_.targets[i];
+  }
+  return weights;
+}
+
+void Evaluator::prepare_cross_validation() {
+  constexpr Index kMaxReadStations = 2000;
+  const Nodes& nodes = data_.nodes();
+  std::vector<std::vector<Index>> all;
+  for (Index v = 0; v < count_of(variables_); ++v) {
+    VariableSums& variable = variables_[v];
+    const Prior& prior = model_.variables[v].prior;
+    const auto& scored = all.emplace_back(
+        stations_to_score(nodes, variable.node_weights, options_.max_scored_stations));
+    variable.scored = gather_prior(nodes.comm(), prior, own_indices(nodes, scored));
+    variable.scored_weights = gather_rows(nodes, variable.node_weights, scored);
+    variable.all_read.setZero(kGroups);
+    if (variable.totals[kPlaces] == 0) continue;
+    const auto read = stations_to_score(nodes, variable.node_weights, kMaxReadStations);
+    const Vector zeros = Vector::Zero(count_of(read));
+    const auto found = variable.expected.of(
+        {gather_prior(nodes.comm(), prior, own_indices(nodes, read)), zeros, zeros,
+         RowMatrix::Ones(1, zeros.size()), gather_rows(nodes, variable.node_weights, read)});
+    if (found) variable.all_read = found->sums;
+  }
+  held_out_.emplace(data_, *model_.training, std::move(all), options_.max_scored_cells,
+                    options_.least_squares, options_.seed);
+}
+
+bool Evaluator::is_in_closed_form() const {
+  return !model_.training && !model_.kernel && !over_area_ &&
+         !model_.variables.front().prior.dynamics.remembers();
+}
+
+ErrorBasis Evaluator::basis_of(Index variable) const {
+  if (!model_.training) return options_.assumed ? ErrorBasis::assumed : ErrorBasis::prior;
+  const Vector& totals = variables_[variable].totals;
+  const bool kriges =
+      totals[kWeightedPlaces] > 0 && (over_area_ || !held_out_ || totals[kWeightedStations] == 0);
+  return kriges ? ErrorBasis::hidden_stations : ErrorBasis::cross_validated;
+}
+
+Index Evaluator::rounds_for(Index sites) const {
+  constexpr double kWork = 2e8;
+  constexpr Index kMinRounds = 16;
+  const auto rank =
+      static_cast<double>(std::clamp<Index>(sites, 1, model_.variables.front().prior.width()));
+  return std::clamp(
+      static_cast<Index>(kWork / square(rank) / (3 * rank + static_cast<double>(sites))),
+      kMinRounds, kMaxRounds);
+}
+
+std::vector<Evaluation> Evaluator::evaluate(const std::vector<SiteSet>& sets, const Vector& noise,
+                                            bool with_coverage) const {
+  if (sets.empty()) return {};
+  const Batch batch(*this, sets, noise);
+  std::vector<RowMatrix> arrivals;
+  arrivals.reserve(sets.size());
+  for (const SiteSet& sites : sets) {
+    arrivals.push_back(
+        loses() && sites.size() > 0
+            ? options_.delivery->sample(sites, held_out_ ? kMaxRounds : rounds_for(sites.size()))
+            : all_arrive(sites));
+  }
+  std::vector<Evaluation> evaluations;
+  for (auto& result : share_tasks(data_.comm(), count_of(sets), [&](Index k) {
+         return TaskResult<char, PlanningError>{
+             0, batch.evaluate(sets[k], arrivals[k], with_coverage)};
+       }))
+    evaluations.push_back(combined(std::move(result.items), weights_));
+  return evaluations;
+}
+
+double Evaluator::work(Index sites) const {
+  constexpr double kLossyWork = 4e8;  // of simulating the rounds, and of their posteriors
+  double work = (held_out_ ? held_out_->work(sites) : 0) + (loses() ? kLossyWork : 0);
+  for (const VariableModel& variable : model_.variables) {
+    const auto width = static_cast<double>(variable.prior.width());
+    const double rank = std::min(width, static_cast<double>(sites));
+    work += width * rank * (2 * width + 6 * static_cast<double>(sites));
+  }
+  return work;
+}
+
+}  // namespace vantage

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "vantage/core/model/prior.hpp"
+
+namespace vantage {
+
+/// The sensors of one variable, as a prior sees them. Each vector has an entry for each.
+struct PlannedSensors {
+  Prior prior;          ///< their rows
+  Vector noise;         ///< the variance of one reading
+  Vector common_noise;  ///< a variance that repeats do not lower
+  RowMatrix arrivals;   ///< a row for each of some rounds: how many readings arrive
+  RowMatrix weights;    ///< a row for each sensor: its node's weight in each sum
+};
+
+struct ExpectedVariances {
+  Vector sums;  ///< over all nodes, for each column of weights
+  Vector at_sensors;
+  Vector at_nodes;  ///< as if none of them had a sensor
+};
+
+/// The error variances that sensors leave under a prior, averaged over the rounds. If the prior has
+/// one persistence, they are those of the Kalman filter's steady state; other dynamics are left
+/// out. The work grows with the square of the prior's width only for each sensor.
+class ExpectedError {
+ public:
+  /// `weights` has a row for each of this rank's nodes, and a column for each sum. Collective.
+  ExpectedError(const Communicator& comm, const Prior& prior, const RowMatrix& weights,
+                bool least_squares);
+
+  /// `nodes` are any rows of the prior, or null. None if some round leaves the field undetermined.
+  /// It does not communicate.
+  std::optional<ExpectedVariances> of(const PlannedSensors& sensors,
+                                      const Prior* nodes = nullptr) const;
+
+ private:
+  bool flat_;
+  double persistence_ = 0;
+  Vector variances_;           ///< of the coefficients
+  std::vector<Matrix> grams_;  ///< Σ weight u uᵀ for each distinct sum; empty if it is 0
+  std::vector<Index> gram_of_;
+  Vector residual_sums_;
+};
+
+}  // namespace vantage

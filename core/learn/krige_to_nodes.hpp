@@ -1,0 +1,15 @@
+#pragma once
+
+#include "vantage/core/learn/options.hpp"
+#include "vantage/core/learn/training.hpp"
+
+namespace vantage {
+
+/// From a prior at this rank's stations to one at all its nodes. `stations` are all ranks'
+/// positions, ascending, and `history` has a column for each of this rank's nodes. The training
+/// gains the test of the spatial model. Collective.
+Prior krige_to_nodes(const Dataset& data, const std::vector<Index>& stations,
+                     const History& history, Prior prior, const LearnOptions& options,
+                     VariableTraining& training);
+
+}  // namespace vantage

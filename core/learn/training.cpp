@@ -1,0 +1,14 @@
+#include "vantage/core/learn/training.hpp"
+
+namespace vantage {
+
+Prior VariableTraining::fold_prior(const Communicator& comm, Index fold,
+                                   std::vector<Index> nodes) const {
+  for (Index& node : nodes) node = node < 0 ? node : station_rows[node];
+  Prior prior = gather_prior(comm, folds[fold].prior, nodes);
+  // Every station has a residual, so a row without one is of another node.
+  prior.residual = (prior.residual.array() > 0).select(prior.residual, prior.variance.minCoeff());
+  return prior;
+}
+
+}  // namespace vantage

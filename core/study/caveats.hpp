@@ -1,0 +1,12 @@
+#pragma once
+
+#include "vantage/core/model/model.hpp"
+#include "vantage/core/study/problem_builder.hpp"
+#include "vantage/core/study/results.hpp"
+
+namespace vantage {
+
+/// Adds warnings of what a reader of the results might otherwise miss. Collective.
+void warn_of_caveats(const ProblemBuilder& builder, const Model& model, Study& study);
+
+}  // namespace vantage

@@ -1,0 +1,3 @@
+input: {}
+signal:
+  variables: ["heat", "damp"]
