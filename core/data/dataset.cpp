@@ -76,7 +76,6 @@ void check_variable(const std::string& argument, const VariableTable& variable, 
 }
 
 void check_variables(const std::vector<VariableTable>& variables, Index stations) {
-  require_input(!variables.empty(), "variables is empty");
   std::set<std::string_view> seen;
   for (const VariableTable& variable : variables) {
     const std::string argument = fmt::format("variables[{}]", seen.size());
@@ -106,8 +105,8 @@ std::vector<Index> rows_with_readings(const RowMatrix& values) {
 }
 
 Graph graph_by_correlation(const PointSet& points, const std::vector<VariableTable>& variables) {
-  require_input(!variables.front().times.empty(),
-                "stations needs coordinates or edges, since the variables have no history");
+  require_input(!variables.empty() && !variables.front().times.empty(),
+                "stations needs coordinates or edges, since there is no history");
   const Layout& layout = points.layout;
   std::vector<RowMatrix> parts(variables.size());
   std::vector<const RowMatrix*> series(variables.size());

@@ -74,9 +74,9 @@ struct VariableTable {
 /// Divides whole tables among the ranks, all of which give the same arguments. The graph has the
 /// given edges. Without any it joins each station to its 8 nearest, or, without coordinates, to the
 /// 8 whose readings correlate most with its own. Rows that hold no reading are dropped. A station
-/// with no readings is a candidate site. Throws InputError, naming the argument that is wrong.
-/// Collective.
+/// with no readings is a candidate site, and a stated prior needs no variables. Throws InputError,
+/// naming the argument that is wrong. Collective.
 Dataset make_dataset(const Communicator& comm, const StationTable& stations,
-                     const std::vector<VariableTable>& variables);
+                     const std::vector<VariableTable>& variables = {});
 
 }  // namespace vantage

@@ -68,8 +68,7 @@ void reconstruct(const std::vector<VariableReadings>& variables, const std::vect
   if (options.smooths && std::ranges::any_of(variables, remembers))
     return smooth_rows(std::move(states), variables, times, rows, options.with_deviations,
                        fuse_and_use);
-  for (Index k = 0; k < count_of(rows); ++k) {
-    const Index row = rows[options.smooths ? count_of(rows) - 1 - k : k];
+  for (const Index row : rows) {
     if (step_all(states, variables, times[row], row)) {
       fuse_and_use(row, states);
     } else {

@@ -15,7 +15,7 @@ struct VariableReadings {
 
 struct ReconstructOptions {
   const CrossCorrelation* cross = nullptr;
-  bool smooths = false;  ///< later rows count too, and the rows are then seen from last to first
+  bool smooths = false;  ///< later rows count too; with dynamics the last row then comes first
   bool with_deviations = true;
   double steady_state_tolerance = kSteadyStateTolerance;
 };

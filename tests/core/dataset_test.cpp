@@ -92,7 +92,6 @@ TEST_CASE("make_dataset names the argument that is wrong") {
   refuses("stations.edges[0]", [](auto& stations, auto&) { stations.edges = {{-1, 2, 1}}; });
   refuses("stations.edges[0]", [](auto& stations, auto&) { stations.edges = {{0, 1, -1}}; });
   refuses("stations.covariates", [](auto& stations, auto&) { stations.covariates.setZero(11, 1); });
-  refuses("variables", [](auto&, auto& variables) { variables.clear(); });
   refuses("variables has", [](auto&, auto& variables) { variables.push_back(variables[0]); });
   refuses("variables[0].values", [](auto&, auto& variables) { variables[0].times.pop_back(); });
   refuses("variables[0].values",

@@ -56,8 +56,9 @@ def test_given_designs_are_ids_a_file_or_a_dictionary(field):
     Path("old.csv").write_text("id\n001\n005\n")
 
     def designs(given):
-        sites = vantage.place(*field, 2, effort=0, given=given).sites
-        return [list(nodes) for _, nodes in sites[sites["method"] != "best"].groupby("case")["node"]]
+        study = vantage.place(*field, 2, effort=0, given=given)
+        cases = [result["case"] for result in study.summary["results"] if result["method"] != "best"]
+        return [list(study.sites["node"][study.sites["case"] == case]) for case in cases]
 
     assert designs(["001", "005"]) == designs("old.csv") == designs("001,005") == [["001", "005"]]
     named = {"old": Path("old.csv"), "east": ["002", "003"], "west": pd.DataFrame({"node": ["007", "008"]})}

@@ -80,7 +80,7 @@ def test_xarray_brings_its_coordinates_and_units(field):
     array = xr.DataArray(history.rename_axis(columns="station"), name="ozone", attrs={"units": "ppb"}).assign_coords(places)
     study = vantage.place(history=array, **QUICK)
     assert_same(study, command)
-    assert " ppb, against" in study.summary["results"][0]["answer"]
+    assert " ppb (90% interval" in study.summary["results"][0]["answer"]
     both = vantage.place(history=xr.Dataset({"ozone": array, "dust": array**2}), variables=["ozone", "dust"], **QUICK)
     assert list(both.reconstruct(xr.Dataset({"ozone": array, "dust": array**2}))) == ["time", "station", "ozone", "dust"]
 
@@ -264,7 +264,7 @@ def test_xarray_follows_the_cf_conventions(field):
     array = xr.DataArray(history.to_numpy(), {"wmo": ids, **places, **times}, ["time", "n"], attrs={"units": "kg/(m2 s)"})
     study = vantage.place(history=array, **QUICK)
     assert_same(study, by_command(points, history))
-    assert " kg/(m2 s), " in study.summary["results"][0]["answer"]
+    assert " kg/(m2 s) (90% interval" in study.summary["results"][0]["answer"]
     some = array.isel(n=[8, 1]).where(array["expver"] == 0)
     assert study.reconstruct(some).shape == (80, 12)
     np.testing.assert_allclose(study.reconstruct(some)["008"][:70].where(history["008"].notna()), history["008"][:70])

@@ -1,6 +1,7 @@
 """SensorPlacer, against scikit-learn's conventions and PySensors."""
 
 import pickle
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -130,7 +131,7 @@ def test_dates_may_be_text_and_columns_a_stacked_grid(field):
 )
 def test_any_index_of_dates_gives_the_times(field, spell):
     history = field[1] + 9 * np.sin(np.arange(80)[:, None] * 2 * np.pi / 7 + np.arange(12))
-    model = vantage.SensorPlacer(2, effort=0, options={"set": {"signal.period": 7}})
+    model = vantage.SensorPlacer(2, effort=0)
     frames = (history, history.set_axis(spell(history.index)))
     scores = [clone(model).fit(X[:60]).score(X[60:]) for X in frames]
     assert scores[0] == scores[1] > -4
@@ -196,10 +197,11 @@ def test_predict_takes_the_arguments_of_pysensors(field):
 
 def test_a_generator_is_a_random_state(field):
     for generator in (np.random.RandomState, np.random.default_rng):
-        seeds = [
-            vantage.SensorPlacer(2, effort=0, random_state=generator(k)).fit(field[1]).study_.summary["seed"] for k in (0, 0, 1)
-        ]
-        assert seeds[0] == seeds[1] != seeds[2]
+        scenarios = []
+        for k in (0, 0, 1):
+            vantage.SensorPlacer(2, effort=0, random_state=generator(k)).fit(field[1]).study_.save("kept")
+            scenarios.append(Path("kept/scenario.yaml").read_text())
+        assert scenarios[0] == scenarios[1] != scenarios[2]
 
 
 def test_the_rest_of_sspor_names_its_replacement(field):

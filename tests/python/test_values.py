@@ -16,7 +16,7 @@ HEADERS = ["time", "lat", "lon", "2020", "station", "value", "total", "year", "x
 
 
 def figures(study):
-    return study.summary["results"][0]["expected_rmse"], study.summary["read"]["rows"]
+    return study.summary["results"][0]["expected_rmse"], study.summary["read"]["variables"][0]["rows"]
 
 
 @pytest.mark.parametrize("index", ["dates", "text", "row numbers", "column"])
@@ -28,7 +28,7 @@ def test_every_column_of_a_wide_frame_is_a_station(field, index):
     odd = history.set_axis(HEADERS, axis="columns")
     study = vantage.place(history=odd.reset_index() if index == "column" else odd, **QUICK)
     assert sorted(study.table("nodes")["node"]) == sorted(HEADERS) and study.summary["warnings"] == []
-    assert study.summary["read"]["mean"] == pytest.approx(history.to_numpy().mean())
+    assert study.summary["read"]["variables"][0]["mean"] == pytest.approx(history.to_numpy().mean())
     np.testing.assert_allclose(study.reconstruct(odd)[HEADERS], odd, atol=1e-6)
     study.save("kept")
     again = vantage.run("kept/scenario.yaml")
@@ -55,7 +55,7 @@ def test_numbers_are_not_read_in_any_notation(field):
     assert not any("thousands" in warning for warning in plain.summary["warnings"])
     long = thousands.reset_index().melt("date", var_name="id").merge(points)
     comma = vantage.place(history=long, decimal="comma", **QUICK)
-    assert comma.summary["read"]["mean"] == pytest.approx(np.nanmean(thousands))
+    assert comma.summary["read"]["variables"][0]["mean"] == pytest.approx(np.nanmean(thousands))
     np.testing.assert_array_equal(comma.table("nodes")["lon"], points["lon"])
 
 
@@ -65,7 +65,7 @@ def test_times_keep_their_zone_and_their_microseconds(field):
         wide = field[1].set_axis(times).rename_axis(columns="station")
         for history in (wide, wide.stack().rename("value")):
             study = vantage.place(history=history, step="none", **QUICK)
-            assert study.summary["read"]["rows"] == 80 and study.reconstruct(wide).index.equals(times)
+            assert study.summary["read"]["variables"][0]["rows"] == 80 and study.reconstruct(wide).index.equals(times)
     assert vantage.place(history=field[1].set_axis(hours), **QUICK).summary["read"]["first"] == "2021-10-28T22:00Z"
 
 
@@ -122,7 +122,7 @@ def packed(values):
 
 
 DATASETS = {
-    "projected": (projected, "UTM zone 32N"),
+    "projected": (projected, "EPSG:32632"),
     "valid range": (lambda values: at_stations(np.where(values > 25, 99, values), valid_range=[-40.0, 60.0]), "12 stations"),
     "packed": (packed, "12 stations"),
     "360 days": (lambda values: at_stations(values, xr.date_range("2021-02-11", periods=80, calendar="360_day")), "360 days"),
@@ -134,12 +134,12 @@ DATASETS = {
 def test_a_dataset_is_read_as_its_file_is(field, kind):
     make, sign = DATASETS[kind]
     make(field[1].to_numpy()).to_netcdf("data.nc")
-    account = vantage.place(history="data.nc", check=True).replace(str(Path("data.nc").absolute()), "<history>")
+    account = vantage.place(history="data.nc", check=True).replace("data.nc", "<history>")
     assert sign in account
     for options in ({}, {"decode_cf": False}, {"decode_coords": "all"}):
         assert vantage.place(history=xr.load_dataset("data.nc", **options), check=True) == account
     study = vantage.place(history=xr.load_dataset("data.nc"), out="kept", **QUICK)
-    assert study.summary["read"]["max"] < 60
+    assert study.summary["read"]["variables"][0]["max"] < 60
     assert figures(vantage.run("kept/scenario.yaml")) == pytest.approx(figures(study))
 
 

@@ -13,8 +13,8 @@ namespace {
 Vector steady_variances(const Matrix& covariance, const Matrix& lasting, double persistence,
                         const SiteSet& sites, double noise) {
   const auto& at = sites.positions;
-  Matrix known = Matrix::Zero(covariance.rows(),
-                              covariance.cols());  // of the lasting part, from earlier rounds
+  // What earlier rounds tell of the lasting part.
+  Matrix known = Matrix::Zero(covariance.rows(), covariance.cols());
   Matrix posterior;
   for (int round = 0; round < 3000; ++round) {
     const Matrix predicted = covariance - known;
@@ -24,7 +24,8 @@ Vector steady_variances(const Matrix& covariance, const Matrix& lasting, double 
     const Matrix precision = among.inverse();
     posterior = predicted - predicted(Eigen::all, at) * precision * predicted(at, Eigen::all);
     const Matrix cross = (lasting - known)(Eigen::all, at);
-    known = square(persistence) * (known + cross * precision * cross.transpose());
+    const Matrix now = known + cross * precision * cross.transpose();
+    known = square(persistence) * (now + now.transpose()) / 2;  // any asymmetry would grow
   }
   return posterior.diagonal();
 }
@@ -33,7 +34,7 @@ Vector steady_variances(const Matrix& covariance, const Matrix& lasting, double 
 
 TEST_CASE("under a stated prior the planning error is Riccati's, with targets, noise and repeats") {
   const MadeUpNetwork network(14, 3, 0, 2);
-  const Dataset data = make_dataset(world(), network.stations, {});
+  const Dataset data = make_dataset(world(), network.stations);
   const double persistence = GENERATE(0.0, 0.9, 0.99);
   const SiteSet sites = GENERATE(SiteSet{{2, 5, 11}, {1, 4, 2}},
                                  SiteSet{first_indices(14), std::vector<Index>(14, 1)});

@@ -4,6 +4,7 @@ import grp
 import os
 import shutil
 import subprocess
+import sys
 import time
 import zlib
 from pathlib import Path
@@ -81,9 +82,12 @@ def test_reconstruct_streams_its_rows_in_the_order_in_which_they_came():
     write_rows("many.csv", [("id", "x", "y"), *((f"s{i}", i % 20, i // 20) for i in range(400))])
     write_rows("later.csv", [("time", "s0"), *((t, t % 7) for t in range(20000))])
     Placed("--points many.csv --effort 0")
-    with subprocess.Popen(["vantage", "reconstruct", "out", "later.csv", "--out", "e.csv", "--sd", "s.csv"]) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0 and usage.ru_maxrss * 1024 < Path("e.csv").stat().st_size
+    # A child starts with its parent's peak memory, so a small process stands between pytest and the command.
+    measure = ("import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+               "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)")
+    command = "vantage reconstruct out later.csv --out e.csv --sd s.csv".split()
+    printed = subprocess.check_output([sys.executable, "-c", measure, *command])
+    assert int(printed.split()[-1]) * 1024 < Path("e.csv").stat().st_size
 
 
 @ALL_RANKS

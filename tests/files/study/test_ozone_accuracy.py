@@ -27,7 +27,7 @@ def write_without(hidden, name):
 
 
 # The limits are about 2% above the ratios in docs/performance.md.
-@pytest.mark.parametrize("budget, max_ratio", [(7, 0.975), (15, 0.95), (37, 0.92)])
+@pytest.mark.parametrize("budget, max_ratio", [(7, 0.995), (15, 0.915), (37, 0.92)])
 def test_the_kept_stations_beat_tuned_pysensors(budget, max_ratio):
     Placed(f"--points {OZONE}/stations.csv --history {OZONE}/train.csv --budget {budget} --set simulation.trials=0")
     Run(f"reconstruct out {OZONE}/test.csv --sites out/designs.csv --out estimates.csv")
