@@ -116,11 +116,6 @@ Communicator Communicator::copy_of(int fortran_handle) {
       std::make_shared<Group>(Group{{MPI_Comm_f2c(fortran_handle), mpi::comm_duplicate}}));
 }
 
-Communicator Communicator::split_at(int count) const {
-  if (size_ == 1) return *this;
-  return Communicator(std::make_shared<Group>(Group{group_->ranks.split(rank_ < count ? 0 : 1)}));
-}
-
 void Communicator::sum_each(std::span<double> values) const {
   check_interrupt();
   if (size_ > 1) reduce_in_place(group_->ranks, values, std::plus<double>());  // NOLINT: see below

@@ -56,9 +56,6 @@ class Communicator {
   int size() const { return size_; }
   bool is_root() const { return rank_ == 0; }
 
-  /// The first `count` ranks as one group, and the others as another.
-  Communicator split_at(int count) const;
-
   void sum_each(std::span<double> values) const;
   void sum_each(std::span<Index> values) const;
   void max_each(std::span<double> values) const;

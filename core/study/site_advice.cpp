@@ -15,6 +15,7 @@ void advise_on_sites(const ProblemBuilder& builder, const Evaluator& evaluator,
   const SiteSet sites = SiteSet::of(result.design);
   const Vector noise = builder.noise(result.noise);
   std::vector<SiteSet> grown;
+  grown.reserve(result.advice.additions.size());
   for (const auto& addition : result.advice.additions)
     grown.push_back((grown.empty() ? sites : grown.back()).with(addition.position));
   for (const Evaluation& found : evaluator.evaluate(grown, noise))

@@ -168,7 +168,8 @@ double hidden_by_choices(double fraction, double mean_correlation) {
 double weighted_quantile(std::vector<std::pair<double, double>> values, double level) {
   std::ranges::sort(values);
   for (const auto& [value, probability] : values) {
-    if ((level -= probability) <= 0) return value;
+    level -= probability;
+    if (level <= 0) return value;
   }
   return values.back().first;
 }

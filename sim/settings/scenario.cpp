@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <boost/range/adaptor/reversed.hpp>
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/settings/sweep.hpp"
@@ -70,10 +71,10 @@ class KeyReader {
 
   /// A stored scenario then shows only the settings that had an effect.
   void remove_unused_defaults() const {
-    for (auto key = defaulted_.rbegin(); key != defaulted_.rend(); ++key) {
-      const bool is_empty = flow_text(*scenario_.find((*key)->name)) == "{}";
-      if (is_empty || first_holding((*key)->unused_reasons, scenario_) != nullptr)
-        put_setting(scenario_.document, (*key)->name, {});
+    for (const auto* key : boost::adaptors::reverse(defaulted_)) {
+      const bool is_empty = flow_text(*scenario_.find(key->name)) == "{}";
+      if (is_empty || first_holding(key->unused_reasons, scenario_) != nullptr)
+        put_setting(scenario_.document, key->name, {});
     }
   }
 

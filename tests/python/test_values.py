@@ -2,7 +2,6 @@
 
 import datetime
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pandas as pd

@@ -239,9 +239,9 @@ class Study:
         arguments.add_settings(set)
         arguments.add_flags(flags)
         paths = [*map(os.fsencode, arguments.readings("readings", readings, lambda count: self._ids_of_columns(count, sites)))]
-        listed = (
-            sites if sites is None or is_path(sites) or isinstance(sites, pd.DataFrame) else pd.DataFrame({"id": list(sites)})
-        )
+        listed: Any = sites
+        if not (sites is None or is_path(sites) or isinstance(sites, pd.DataFrame)):
+            listed = pd.DataFrame({"id": list(listed)})
         only = None if listed is None else os.fsencode(arguments.table("sites", listed))
         found = call(lambda native: native.reconstruct(model, arguments.request(), paths, only, bool(smooth), bool(return_std)))
         layout = (times_of(found, readings), self._ids, self._columns)

@@ -208,7 +208,7 @@ interface Report {
   trees?: { parents: number[]; deliveries: number[]; sinks: boolean[] }[];
   cases: Record<number, Detail>;
   readings?: {
-    source: "replay" | "held_out" ;
+    source: "replay" | "held_out";
     positions: number[];
     times: string[];
     variables: StationValues[];

@@ -18,7 +18,9 @@ const card = (value, meaning) => ({ shown: exists(value), figure: short(value), 
  * @returns {Card[]}
  */
 function errorCards(result) {
-  const before = exists(result.planning_rmse_before) ? `; ${short(result.planning_rmse_before)} without the new sites` : "";
+  const before = exists(result.planning_rmse_before)
+    ? `; ${short(result.planning_rmse_before)} without the new sites`
+    : "";
   const interval = planningInterval(result) ? `; 90% interval ${planningInterval(result)}` : "";
   const isPriorsOwn = short(result.planning_rmse) === short(result.expected_rmse) && !interval;
   const held = data.has_prior ? `; 95% intervals held ${percent(result.replay?.coverage95)}` : "";
@@ -28,9 +30,15 @@ function errorCards(result) {
       figure: exists(result.planning_rmse) ? short(result.planning_rmse) : "undetermined",
       meaning: `RMSE to plan with (${unit}), ${planningBasis(result)}${interval}${before}`,
     },
-    card(data.grows ? null : result.cross_validated?.rmse_unread, "RMSE on unseen data at the stations that are not read"),
+    card(
+      data.grows ? null : result.cross_validated?.rmse_unread,
+      "RMSE on unseen data at the stations that are not read",
+    ),
     card(data.over_area ? null : result.no_history_rmse, "RMSE where there is no station, by hiding stations"),
-    card(isPriorsOwn ? null : result.expected_rmse, "RMSE that the prior itself expects: over all nodes, in one round without losses"),
+    card(
+      isPriorsOwn ? null : result.expected_rmse,
+      "RMSE that the prior itself expects: over all nodes, in one round without losses",
+    ),
     card(data.real_units ? null : result.expected_nmse, "NMSE: error over the signal's energy"),
     card(result.replay?.rmse, `RMSE on the replay${held}`),
   ];

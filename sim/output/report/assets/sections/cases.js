@@ -9,7 +9,8 @@ import {
   hasDetail,
   methods,
   peersOf,
-  planningBasis, realErrorColumns,
+  planningBasis,
+  realErrorColumns,
   results,
   squaredUnit,
   summary,
@@ -66,7 +67,6 @@ function drawAgainstBudget(parent, chosen) {
   const cases = variantOf(chosen).filter((r) => r.noise_variance === chosen.noise_variance);
   const { next } = detailOf(chosen);
   if (cases.length > peersOf(chosen).length) {
-    
     const lines = linesByMethod(
       cases,
       (r) => r.budget,

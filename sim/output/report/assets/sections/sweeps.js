@@ -50,7 +50,11 @@ function linesAlong(key, chosen) {
  */
 const measuresFor = (chosen) => [
   { title: "Error to plan with", yName: `RMSE (${unit})`, of: (r) => r.planning_rmse },
-  { title: "Simulated error", yName: `error (${squaredUnit})`, of: (r) => (chosen.network ? r.simulated?.error : null) },
+  {
+    title: "Simulated error",
+    yName: `error (${squaredUnit})`,
+    of: (r) => (chosen.network ? r.simulated?.error : null),
+  },
   { title: "Delivery", yName: "share of readings delivered", of: (r) => r.network?.delivered_share },
   { title: "Lifetime", yName: "rounds", of: (r) => r.network?.lifetime_rounds },
   { title: "Latency", yName: "mean latency (s)", of: (r) => r.network?.latency_seconds.mean },
