@@ -65,6 +65,18 @@ def test_given_designs_are_ids_a_file_or_a_dictionary(field):
     assert designs(named) == [["001", "005"], ["002", "003"], ["007", "008"]]
 
 
+def test_noise_may_be_given_by_id_beside_costs(field):
+    points, history = field
+    noise = pd.Series(np.arange(12.0), points["id"])
+    wanted = vantage.place(points.assign(n=noise.to_numpy(), c=2), history, 6, noise="n", cost="c", effort=0)
+    for given in (noise[::-1], dict(noise)):
+        found = vantage.place(points, history, 6, noise=given, cost=np.full(12, 2), effort=0)
+        assert found.sites.equals(wanted.sites)
+        assert found.summary["results"][0]["planning_rmse"] == wanted.summary["results"][0]["planning_rmse"]
+    with pytest.raises(vantage.InputError, match="cost: expected numbers of 0 or more"):
+        vantage.place(points, history, 6, cost=-noise)
+
+
 def test_costs_may_be_an_array_or_by_id(field):
     points, history = field
     costs = np.arange(12.0, 0, -1)
@@ -85,7 +97,7 @@ def test_costs_may_be_an_array_or_by_id(field):
     for keywords, message in (
         ({"cost": costs[1:]}, "11 numbers, and there are 12 nodes"),
         ({"cost": by_id[1:]}, "no row is of the node '000'"),
-        ({"cost": -costs}, "negative"),
+        ({"cost": -costs}, "0 or more"),
         ({"cost": np.ones((12, 2))}, "one number for each node"),
         ({"points": None, "history": long, "cost": costs}, "a Series by id"),
     ):

@@ -195,6 +195,12 @@ def test_predict_takes_the_arguments_of_pysensors(field):
     assert model.score(X[0]) == model.score(X[:1])
 
 
+@pytest.mark.filterwarnings("ignore:a budget of")
+def test_a_budget_that_buys_no_sensor_is_refused(field):
+    with pytest.raises(vantage.InputError, match="buys no sensor"):
+        vantage.SensorPlacer(0.5, costs=np.ones(12), effort=0).fit(field[1])
+
+
 def test_a_generator_is_a_random_state(field):
     for generator in (np.random.RandomState, np.random.default_rng):
         scenarios = []

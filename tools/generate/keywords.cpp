@@ -66,6 +66,7 @@ std::string keyword_type(const keys::Key& key) {
   if (key.name == "input.where") return "str | Iterable[str] | Mapping[str, Any]";
   if (key.name == "design.targets") return "Nodes";
   if (key.name == "design.cost") return "str | ArrayLike | Mapping[Any, float]";
+  if (key.name == "noise.variance") return python_type(key.type) + " | Mapping[Any, float]";
   return python_type(key.type);
 }
 

@@ -34,7 +34,7 @@ class PlaceKeywords(TypedDict, total=False):
     """The least estimate; 0 by default if many readings are 0 and none is below."""
     value_max: float | None
     """The greatest estimate."""
-    noise: float | Iterable[float] | Literal["auto"] | str | None
+    noise: float | Iterable[float] | Literal["auto"] | str | Mapping[Any, float] | None
     """The noise variance of one reading, or a column of the points that has it. A list gives a case for each."""
     cost: str | ArrayLike | Mapping[Any, float] | None
     """The column of the points that has the cost of a reading."""

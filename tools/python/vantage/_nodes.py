@@ -81,27 +81,41 @@ def _ids_of_columns(count: int, history: Any, flags: Mapping[str, Any], argument
     return ids
 
 
-def _cost_table(cost: Any, flags: Mapping[str, Any], arguments: Arguments) -> pd.DataFrame:
-    """Labelled costs are by id. Others are in the order of the points, or else of the history's columns."""
+def _by_node(name: str, given: Any, flags: Mapping[str, Any], arguments: Arguments) -> "pd.Series[float]":
+    """Labelled numbers are by id. Others are in the order of the points, or else of the history's columns."""
     if flags.get("attributes") is not None:
-        raise InputError("cost: with attributes, put the costs in a column of those, and give its name")
-    if hasattr(cost, "to_series") and not isinstance(cost, pd.Index):
-        cost = cost.to_series()
-    if np.ndim(list(cost.values()) if isinstance(cost, Mapping) else cost) != 1:
-        raise InputError("cost: expected the name of a column, or one number for each node")
-    costs = pd.Series(cost)
-    if (values := numbers_of(costs)) is None:
-        raise InputError("cost: expected numbers")
+        raise InputError(f"{name}: with attributes, put these numbers in a column of those, and give its name")
+    if hasattr(given, "to_series") and not isinstance(given, pd.Index):
+        given = given.to_series()
+    if np.ndim(list(given.values()) if isinstance(given, Mapping) else given) != 1:
+        raise InputError(f"{name}: expected the name of a column, or one number for each node")
+    series = pd.Series(given)
+    if (values := numbers_of(series)) is None or np.any(values < 0):
+        raise InputError(f"{name}: expected numbers of 0 or more")
     points = flags["points"]
-    of_points = isinstance(points, pd.DataFrame) and costs.index.equals(points.index)
-    if isinstance(cost, Mapping) or not (of_points or is_counting(costs.index)):
-        return pd.DataFrame({"id": [id_text(node) for node in costs.index], "cost": values})
+    of_points = isinstance(points, pd.DataFrame) and series.index.equals(points.index)
+    if isinstance(given, Mapping) or not (of_points or is_counting(series.index)):
+        return pd.Series(values, [id_text(node) for node in series.index])
     ids = _listed_ids(flags) or _wide_ids(arguments)
     if not ids:
-        raise InputError("cost: nothing gives the order of an array here; give a dictionary or a Series by id")
+        raise InputError(f"{name}: nothing gives the order of an array here; give a dictionary or a Series by id")
     if len(ids) != len(values):
-        raise InputError(f"cost: the array has {len(values)} numbers, and there are {len(ids)} nodes; it needs one for each")
-    return pd.DataFrame({"id": ids, "cost": values})
+        raise InputError(f"{name}: the array has {len(values)} numbers, and there are {len(ids)} nodes; it needs one for each")
+    return pd.Series(values, ids)
+
+
+def _take_numbers_by_node(flags: dict[str, Any]) -> dict[str, Any]:
+    """A list of noise variances gives a case for each, so only a dictionary or a Series of them is by node."""
+    is_by_node = {
+        "cost": not (flags.get("cost") is None or is_path(flags["cost"])),
+        "noise": isinstance(flags.get("noise"), Mapping | pd.Series),
+    }
+    return {name: flags.pop(name) for name, holds in is_by_node.items() if holds}
+
+
+def _attribute_table(columns: Mapping[str, "pd.Series[float]"]) -> pd.DataFrame:
+    first, *others = (pd.DataFrame({"id": series.index, name: series.to_numpy()}) for name, series in columns.items())
+    return first.merge(others[0], how="outer", on="id") if others else first
 
 
 def _refuse_levels_as_stations(history: Any, arguments: Arguments) -> None:
@@ -114,7 +128,7 @@ def _refuse_levels_as_stations(history: Any, arguments: Arguments) -> None:
 
 def place_arguments(flags: dict[str, Any], settings: Settings | None) -> Arguments:
     tables = {name: flags.pop(name, None) for name in ("history", "replay")}
-    cost = None if is_path(flags.get("cost")) else flags.pop("cost", None)
+    by_node = _take_numbers_by_node(flags)
     history = tables["history"]
     flags["points"] = _points_for(history, flags)
     arguments = Arguments("place")
@@ -123,8 +137,9 @@ def place_arguments(flags: dict[str, Any], settings: Settings | None) -> Argumen
         if data is not None:
             paths = arguments.readings(name, data, lambda count: _ids_of_columns(count, history, flags, arguments))
             arguments.add_flags({name: paths})
-    if cost is not None:
-        arguments.add_flags({"attributes": _cost_table(cost, flags, arguments), "cost": "cost"})
+    if by_node:
+        columns = {name: _by_node(name, given, flags, arguments) for name, given in by_node.items()}
+        arguments.add_flags({"attributes": _attribute_table(columns), **{name: name for name in columns}})
     arguments.add_settings(settings)
     _refuse_levels_as_stations(history, arguments)
     return arguments

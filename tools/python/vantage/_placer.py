@@ -187,6 +187,8 @@ class SensorPlacer(NamesReplacements, BaseEstimator):  # type: ignore[misc]
         study: Study = place(budget=n_sensors, **keywords)
         if odd := sorted(set(ids) ^ set(study.table("nodes")["node"])):
             raise InputError(f"X: its columns and the study's nodes differ in {odd[0]!r}; leave that out, or use vantage.place")
+        if study.sites.empty:
+            raise InputError(f"n_sensors: {n_sensors} buys no sensor")
         self.study_, self._keywords, self._ids = study, keywords, ids
         self.selected_sensors_: Indices = np.flatnonzero(pd.Index(ids).isin(study.sites["node"]))
         self._order: Indices | None = None
