@@ -40,7 +40,8 @@ void require_positive(const Argument& argument, double value) {
 
 void require_between(const Argument& argument, Index value, Index min, Index max) {
   if (value < min || value > max)
-    refuse_argument(argument, value, fmt::format("from {} to {}", min, max));
+    refuse_argument(argument, value,
+                    min == max ? fmt::format("{}", min) : fmt::format("from {} to {}", min, max));
 }
 
 void require_at_least(const Argument& argument, Index value, Index min) {

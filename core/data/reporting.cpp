@@ -23,14 +23,14 @@ struct Silences {
 };
 
 void settle_service(StationRecord& record, const Silences& silences,
-                    const std::vector<double>& times) {
+                    const std::vector<double>& times, bool outages_are_usual) {
   constexpr Index kOutagesPerHistory = 20;  // a shorter silence hardly changes a score
   const Index rows = count_of(times);
   const auto is_beyond = [](Index silence, Index usual) {
     return static_cast<double>(silence) > kUnusualSilence * static_cast<double>(usual);
   };
   Index usual = silences.longest;
-  if (usual >= std::max(kMinSilentRows, rows / kOutagesPerHistory) &&
+  if (!outages_are_usual && usual >= std::max(kMinSilentRows, rows / kOutagesPerHistory) &&
       is_beyond(usual, silences.second_longest)) {
     record.before_outage = times[silences.longest_end - usual - 1];
     record.after_outage = times[silences.longest_end];
@@ -57,11 +57,30 @@ bool has_stopped(const StationRecord& record, const Silences& silences,
          silence > kUnusualSilence * silences.longest_time;
 }
 
+/// Whether so many stations have had an outage, each at another time, that more will come.
+/// Collective.
+bool are_outages_usual(const Communicator& comm, const std::vector<StationRecord>& records) {
+  constexpr Index kMinOutages = 3;
+  constexpr Index kStationsPerOutage = 4;
+  std::vector<double> starts;
+  Index stations = 0;
+  for (const StationRecord& record : records) {
+    stations += record.readings >= kMinReadings ? 1 : 0;
+    if (record.after_outage > record.before_outage) starts.push_back(record.before_outage);
+  }
+  starts = comm.gather(starts);
+  return count_of(std::set(starts.begin(), starts.end())) >=
+         std::max(kMinOutages, comm.sum(stations) / kStationsPerOutage);
+}
+
 /// Collective.
 VariableReporting judge_variable(const Nodes& nodes, const Variable& variable, bool keeps_stopped) {
   const Index rows = count_of(variable.history.times);
   if (rows == 0) return {};
-  auto records = station_records(variable.history, variable.record.timeline.kind);
+  const TimeKind time_kind = variable.record.timeline.kind;
+  auto records = station_records(variable.history, time_kind);
+  if (are_outages_usual(nodes.comm(), records))
+    records = station_records(variable.history, time_kind, true);
   const Vector chances =
       reporting_chances(variable.history, records, first_indices(rows),
                         Vector::LinSpaced(rows, static_cast<double>(rows - 1), 0));
@@ -81,7 +100,8 @@ VariableReporting judge_variable(const Nodes& nodes, const Variable& variable, b
 
 }  // namespace
 
-std::vector<StationRecord> station_records(const History& history, TimeKind time_kind) {
+std::vector<StationRecord> station_records(const History& history, TimeKind time_kind,
+                                           bool outages_are_usual) {
   const auto& [times, values] = history;
   std::vector<StationRecord> records(values.cols());
   std::vector<Silences> all(values.cols());
@@ -104,7 +124,7 @@ std::vector<StationRecord> station_records(const History& history, TimeKind time
   for (Index i = 0; i < values.cols(); ++i) {
     records[i].position = i;
     if (records[i].readings == 0) continue;
-    settle_service(records[i], all[i], times);
+    settle_service(records[i], all[i], times, outages_are_usual);
     records[i].stopped = has_stopped(records[i], all[i], times, time_kind);
   }
   return records;
@@ -132,6 +152,32 @@ Vector reporting_chances(const History& history, const std::vector<StationRecord
   return (total > 0).select(present / total, 0);
 }
 
+std::vector<Index> fullest_rows(const History& history, const std::vector<StationRecord>& records) {
+  constexpr Index kMinRows = 20;
+  constexpr Index kMinOfEach = 10;
+  const Index rows = count_of(history.times);
+  std::vector<Index> absent(rows);
+  std::ranges::transform(history.times, absent.begin(), [&](double time) {
+    return std::ranges::count_if(
+        records, [time](const auto& record) { return !record.is_in_service(time); });
+  });
+  auto order = first_indices(rows);
+  std::ranges::stable_sort(order, {}, [&](Index t) { return absent[t]; });
+  const Index max_absent =
+      std::max(count_of(records) / 10,
+               absent[order[std::clamp(rows / 10, std::min(kMinRows, rows), rows) - 1]]);
+  Eigen::ArrayXi readings = Eigen::ArrayXi::Zero(count_of(records));
+  std::vector<Index> fullest;
+  for (const Index t : order) {
+    const auto present = !history.values.row(t).transpose().array().isNaN();
+    if (absent[t] > max_absent && !(present && readings < kMinOfEach).any()) continue;
+    readings += present.cast<int>();
+    fullest.push_back(t);
+  }
+  std::ranges::sort(fullest);
+  return fullest;
+}
+
 Vector dropout_variances(const Vector& variances, const Vector& chances, double weight) {
   constexpr double kMinChance = 1e-3;  // a station at this chance is already worth nothing
   return weight * (chances.array().max(kMinChance).inverse() - 1) * variances.array();
@@ -140,6 +186,12 @@ Vector dropout_variances(const Vector& variances, const Vector& chances, double 
 const StationRecord* VariableReporting::find(Index position) const {
   const auto found = std::ranges::lower_bound(records, position, {}, &StationRecord::position);
   return found != records.end() && found->position == position ? &*found : nullptr;
+}
+
+std::vector<StationRecord> VariableReporting::at(const std::vector<Index>& positions) const {
+  std::vector<StationRecord> found(positions.size());
+  std::ranges::transform(positions, found.begin(), [&](Index position) { return *find(position); });
+  return found;
 }
 
 double Reporting::chance(Index position) const {

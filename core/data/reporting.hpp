@@ -33,13 +33,18 @@ struct StationRecord {
   }
 };
 
-/// For each column, with that as its position.
-std::vector<StationRecord> station_records(const History& history, TimeKind time_kind);
+/// For each column, with that as its position. Where outages are usual, each is an ordinary gap.
+std::vector<StationRecord> station_records(const History& history, TimeKind time_kind,
+                                           bool outages_are_usual = false);
 
 /// Each column's chance of holding a reading: its fraction of readings in some rows, since it
 /// opened and outside its outage. A row's weight halves as its age grows by a tenth of the history.
 Vector reporting_chances(const History& history, const std::vector<StationRecord>& records,
                          const std::vector<Index>& rows, const Vector& ages);
+
+/// The rows in which the network was most complete, ascending: those with nearly all stations in
+/// service, but at least a tenth of the rows, and some of every station's.
+std::vector<Index> fullest_rows(const History& history, const std::vector<StationRecord>& records);
 
 /// A station that reports with chance p tells about p times what it otherwise would. To a linear
 /// estimator its gaps are a noise of (1 / p - 1) times the variance that it has to tell (Nahi,
@@ -61,6 +66,8 @@ struct VariableReporting : StationStatus {
 
   /// Null if the node has none.
   const StationRecord* find(Index position) const;
+  /// The records of some stations.
+  std::vector<StationRecord> at(const std::vector<Index>& positions) const;
 };
 
 /// Every rank holds all of it. Its own status is that of any variable: a station has stopped once

@@ -148,6 +148,8 @@ Index ModelReconstruction::run(const RowCallback& use) const {
 
 ModelEstimates reconstruct_model(const Model& model, std::vector<SensorReadings> readings,
                                  const EstimateOptions& options) {
+  if (!model.is_whole())
+    return reconstruct_model(gather_model(model), std::move(readings), options);
   const ModelReconstruction reconstruction(model, std::move(readings), options);
   ModelEstimates all{reconstruction.times(), {}, {}};
   all.estimates.resize(model.variables.size());

@@ -77,7 +77,8 @@ struct ModelEstimates {
   std::vector<RowMatrix> deviations;  ///< none unless they were asked for
 };
 
-/// All rows of a ModelReconstruction at once.
+/// All rows of a ModelReconstruction at once. A model that is not whole is gathered first, and the
+/// call is then collective.
 ModelEstimates reconstruct_model(const Model& model, std::vector<SensorReadings> readings,
                                  const EstimateOptions& options = {});
 

@@ -33,22 +33,69 @@ double half_width_among_folds(const Validation& validation, Index variable, cons
   return kStudent95[folds - 2] * std::sqrt(squares * spread * (1 + spread));
 }
 
-/// The fraction of the squared error that is slow, among stations with successive rows.
-double slow_fraction(const ErrorSums& pooled, std::vector<Index> stations,
-                     const DriftCorrection& drift) {
-  std::erase_if(stations, [&](Index i) { return pooled.pairs()[i] == 0; });
-  const double squares = (pooled.squares() / pooled.cells()).eval()(stations).sum();
-  const double changes = (pooled.changes() / pooled.pairs()).eval()(stations).sum();
-  return drift.slow_part(squares, changes) / positive_or(squares);
+/// The folds cannot show how far a station with a record much shorter than the others will differ
+/// from it. Its mean square, from n independent rows, has the relative variance 2 / n.
+double half_width_of_short_records(const ErrorSums& pooled, double rows,
+                                   const std::vector<Index>& stations,
+                                   const Eigen::ArrayXd& weights, const DriftCorrection& drift) {
+  constexpr double kNormal95 = 1.645;
+  const Eigen::ArrayXd cells = pooled.cells()(stations);
+  const Eigen::ArrayXd parts = weights * pooled.squares()(stations) / cells;
+  const Eigen::ArrayXd independent = (cells * drift.independent_rows / drift.training_rows).max(1);
+  return kNormal95 *
+         std::sqrt((cells < rows / 2).select(2 * parts.square() / independent, 0).sum()) /
+         positive_or(parts.sum());
+}
+
+/// Mean squares of the errors and of their changes, summed over stations with successive rows.
+struct SuccessiveErrors {
+  SuccessiveErrors(const ErrorSums& pooled, std::vector<Index> stations) {
+    std::erase_if(stations, [&](Index i) { return pooled.pairs()[i] == 0; });
+    squares = (pooled.squares() / pooled.cells()).eval()(stations).sum();
+    changes = (pooled.changes() / pooled.pairs()).eval()(stations).sum();
+  }
+
+  double correlation() const {
+    return squares > 0 ? std::max(0.0, 1 - changes / (2 * squares)) : 0;
+  }
+
+  double squares;
+  double changes;
+};
+
+/// The fraction of a site's error in its gaps that its last reading leaves. With errors whose
+/// correlation from row to row is ρ, that is 1 - ρ^2k after k rows; each gap ends with the chance
+/// h.
+double left_by_last_reading(const ErrorSums& pooled, Index site, double rows, double correlation) {
+  const double cells = pooled.cells()[site];
+  const double h = std::min(1.0, (cells - pooled.pairs()[site]) / positive_or(rows - cells));
+  return 1 - h * square(correlation) / positive_or(1 - (1 - h) * square(correlation));
+}
+
+/// The history cannot show the error at a site in its own gaps. The prior does, on the scale of the
+/// errors at the `unread` stations, which those gaps have raised too.
+void add_errors_in_gaps(const ErrorSums& pooled, double rows, const Expectation& expected,
+                        const std::vector<Index>& unread, double correlation,
+                        Eigen::ArrayXd& errors) {
+  const std::vector<Index>& read = expected.read;
+  const Eigen::ArrayXd present = pooled.cells()(read) / rows;
+  const Vector gaps = Vector::NullaryExpr(count_of(read), [&](Index s) {
+    return (1 - present[s]) * left_by_last_reading(pooled, read[s], rows, correlation);
+  });
+  const Vector with_gaps = expected.errors + expected.rises * gaps;
+  const double scale = errors(unread).sum() / positive_or(with_gaps(unread).sum());
+  errors(read) =
+      Eigen::ArrayXd(present * errors(read) + scale * gaps.array() * expected.errors(read).array());
 }
 
 }  // namespace
 
 Calibration calibrate(const Validation& validation, Index variable, double rows,
-                      const std::vector<Index>& read, const Vector& expected, const Vector& weights,
+                      const Expectation& expected, const Vector& weights,
                       const DriftCorrection& drift) {
   constexpr double kMinCells = 5;
   constexpr double kSpreadOfCorrection = 0.6;
+  const std::vector<Index>& read = expected.read;
   const ErrorSums pooled = validation.pooled(variable);
   Calibration found{(pooled.cells() >= std::clamp(rows / 2, 1.0, kMinCells))
                         .select(pooled.squares() / pooled.cells(), std::nan(""))};
@@ -61,19 +108,22 @@ Calibration calibrate(const Validation& validation, Index variable, double rows,
     if (count_of(read) < found.errors.size()) found.below = found.above = kUntestedHalfWidth;
     return found;
   }
-  const double slow = drift.matters() ? slow_fraction(pooled, unread, drift) : 0;
+  const SuccessiveErrors successive(pooled, unread);
+  const double slow = drift.matters() ? drift.slow_part(successive.squares, successive.changes) /
+                                            positive_or(successive.squares)
+                                      : 0;
   const double growth = 1 + drift.multiple * slow;
   for (const Index i : unread) found.errors[i] *= growth * drift.optimism;
-  found.ratio = found.errors(unread).sum() / positive_or(expected(unread).sum());
-  // The history cannot show the error at a site in its own gaps. It is taken to be a usual one.
-  const double usual = found.errors(unread).mean();
-  for (const Index i : read)
-    found.errors[i] = std::lerp(usual, found.errors[i], pooled.cells()[i] / rows);
+  found.ratio = found.errors(unread).sum() / positive_or(expected.errors(unread).sum());
+  add_errors_in_gaps(pooled, rows, expected, unread,
+                     expected.remembers ? successive.correlation() : 0, found.errors);
   const Eigen::ArrayXd own = weights(unread);
-  const double among_folds = half_width_among_folds(validation, variable, pooled, unread,
-                                                    own.any() ? own : Eigen::ArrayXd(own + 1));
+  const Eigen::ArrayXd counted = own.any() ? own : Eigen::ArrayXd(own + 1);
+  const double among_folds = half_width_among_folds(validation, variable, pooled, unread, counted);
   // How much a history flatters also differs from one to the next.
-  const double by_chance = kSpreadOfCorrection * std::sqrt(std::log(growth * drift.optimism));
+  const double by_chance =
+      std::hypot(kSpreadOfCorrection * std::sqrt(std::log(growth * drift.optimism)),
+                 half_width_of_short_records(pooled, rows, unread, counted, drift));
   found.below = std::hypot(among_folds, by_chance, std::log(growth / (1 + drift.low * slow)));
   found.above = std::hypot(among_folds, by_chance, std::log((1 + drift.high * slow) / growth));
   return found;

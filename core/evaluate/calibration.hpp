@@ -20,10 +20,17 @@ struct Calibration {
   bool determined = true;
 };
 
-/// `read` are the stations whose readings were used, in that many `rows`. `expected` and `weights`
-/// have an entry for each scored station.
+/// What the prior expects of the scored stations' errors, when some of them are read.
+struct Expectation {
+  std::vector<Index> read;
+  Vector errors;   ///< at a station that is read, in its gaps
+  Matrix rises;    ///< of the errors in the gaps of each station that is read
+  bool remembers;  ///< the estimates use earlier rows, though these figures do not
+};
+
+/// The validation has scored that many `rows`. `weights` has an entry for each scored station.
 Calibration calibrate(const Validation& validation, Index variable, double rows,
-                      const std::vector<Index>& read, const Vector& expected, const Vector& weights,
+                      const Expectation& expected, const Vector& weights,
                       const DriftCorrection& drift);
 
 }  // namespace vantage

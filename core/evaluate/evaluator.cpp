@@ -83,8 +83,23 @@ class Evaluator::Batch {
  private:
   /// What the prior expects of some of a set's sites.
   struct Expected : ExpectedVariances {
-    Vector unread_sums;    ///< over the nodes with no sensor
-    Vector unread_totals;  ///< of those nodes' weights
+    RowMatrix weights;          ///< of the sensors' nodes
+    std::vector<Index> scored;  ///< each sensor's index among the scored stations, or -1
+
+    /// `at_nodes`, with some values for the sensors.
+    Vector at_scored(const Vector& of_sensors) const {
+      Vector all = at_nodes;
+      for (Index s = 0; s < count_of(scored); ++s) {
+        if (scored[s] >= 0) all[scored[s]] = of_sensors[s];
+      }
+      return all;
+    }
+  };
+
+  /// Error variances, summed with the weights of each Group.
+  struct Sums {
+    Vector all;
+    Vector at_sites;
   };
 
   /// The sites that were not `replayed` have their gaps as a noise, since no held-out row shows
@@ -115,36 +130,38 @@ class Evaluator::Batch {
     auto found = (kriged_ ? *kriged_ : variable.expected)
                      .of(sensors, evaluator_.held_out_ ? &variable.scored : nullptr);
     if (!found) return std::nullopt;
-    if (evaluator_.held_out_) {
-      for (Index s = 0; const Index i : indices_in(evaluator_.held_out_->scored(v), positions)) {
-        if (i >= 0) found->at_nodes[i] = found->at_sensors[s];
-        ++s;
-      }
-    }
-    const Vector unread =
-        (found->sums - sensors.weights.transpose() * found->at_sensors).cwiseMax(0);
-    return Expected{*std::move(found), unread,
-                    variable.totals - sensors.weights.colwise().sum().transpose()};
+    return Expected{*std::move(found), std::move(sensors.weights),
+                    evaluator_.held_out_ ? indices_in(evaluator_.held_out_->scored(v), positions)
+                                         : std::vector<Index>()};
   }
 
   /// Puts what cross-validation found in the place of what the prior expects. A scored station has
   /// its own error, times the fraction of it that the sites which were not replayed leave. The
   /// rest, as far as the stations' readings would remove it, has the scored stations' ratio.
-  Vector calibrated_sums(Index v, const Expected& all, const Expected& replayed,
-                         const Calibration& calibration) const {
+  Sums calibrated_sums(Index v, const Expected& all, const Expected& replayed,
+                       const Calibration& calibration) const {
     const VariableSums& variable = evaluator_.variables_[v];
     const auto is_scored = !calibration.errors.isNaN();
-    const Eigen::ArrayXd left =
-        (replayed.at_nodes.array() > 0).select(all.at_nodes.array() / replayed.at_nodes.array(), 1);
+    const Eigen::ArrayXd after = all.at_scored(all.at_sensors);
+    const Eigen::ArrayXd before = replayed.at_scored(replayed.at_sensors);
+    const Vector own =
+        is_scored.select(calibration.errors * (before > 0).select(after / before, 1), 0);
     const RowMatrix& weights = variable.scored_weights;
-    const Vector rest = all.sums - weights.transpose() * is_scored.select(all.at_nodes, 0).matrix();
-    Vector sums = weights.transpose() * is_scored.select(calibration.errors * left, 0).matrix() +
+    const Vector rest = all.sums - weights.transpose() * is_scored.select(after, 0).matrix();
+    const Vector at_sites = Vector::NullaryExpr(all.at_sensors.size(), [&](Index s) {
+      const Index i = all.scored[s];
+      return i >= 0 && is_scored[i] ? own[i] : calibration.ratio * all.at_sensors[s];
+    });
+    Sums sums{weights.transpose() * own +
                   calibration.ratio *
-                      (rest.array() > kRoundingOfSums * all.sums.array()).select(rest, 0).matrix();
+                      (rest.array() > kRoundingOfSums * all.sums.array()).select(rest, 0).matrix(),
+              all.weights.transpose() * at_sites};
     for (const Group group : {kWeightedPlaces, kPlaces}) {
       const double removable =
           std::max(0.0, 1 - variable.all_read[group] / positive_or(replayed.sums[group]));
-      sums[group] = all.sums[group] * (1 + (calibration.ratio - 1) * removable);
+      const double factor = 1 + (calibration.ratio - 1) * removable;
+      sums.all[group] = factor * all.sums[group];
+      sums.at_sites[group] = factor * all.weights.col(group).dot(all.at_sensors);
     }
     return sums;
   }
@@ -164,27 +181,36 @@ class Evaluator::Batch {
     if (training_ != nullptr)
       error.cross_validated = {count_of(evaluator_.data_.variables[v].history.times)};
     if (!all) return error;
-    Vector sums = all->sums;
+    Sums totals{all->sums, all->weights.transpose() * all->at_sensors};
     Calibration calibration;
     double extrapolated = 0;  // the logarithm of the change that only the prior vouches for
     if (const auto part =
             !found || replayed == sensors ? all : expected(v, sites, replayed, replayed, rounds);
         found && part) {
-      auto read = indices_in(evaluator_.held_out_->scored(v), picked(sites.positions, replayed));
-      std::erase(read, -1);
+      auto scored = first_indices(count_of(part->scored));
+      std::erase_if(scored, [&](Index s) { return part->scored[s] < 0; });
       calibration =
-          calibrate(found->validation, v, found->rows[v], read, part->at_nodes,
+          calibrate(found->validation, v, found->rows[v],
+                    {picked(part->scored, scored), part->at_scored(part->in_gaps),
+                     part->rises(Eigen::all, scored),
+                     variable.scored.dynamics.remembers() && variable.expected.persistence() == 0},
                     variable.scored_weights.col(kWeightedStations), training_->variables[v].drift);
       if (!calibration.determined) return error;
-      sums = calibrated_sums(v, *all, *part, calibration);
+      totals = calibrated_sums(v, *all, *part, calibration);
       extrapolated =
           std::log(positive_or(part->sums.head(2).sum()) / positive_or(all->sums.head(2).sum()));
     }
-    const Vector unread = (sums - (all->sums - all->unread_sums)).cwiseMax(0);
+    const Vector& sums = totals.all;
+    const Vector unread = (sums - totals.at_sites).cwiseMax(0);
+    const Vector unread_totals = variable.totals - all->weights.colwise().sum().transpose();
     const auto root_mean = [](double sum, double total) {
       return total > 0 ? std::optional(std::sqrt(sum / total)) : std::nullopt;
     };
-    const auto over_area = root_mean(unread.head(2).sum(), all->unread_totals.head(2).sum());
+    auto over_area = root_mean(unread.head(2).sum(), unread_totals.head(2).sum());
+    // A sensor in every cell leaves the area between them. Each cell without its own stands for it.
+    if (!over_area && evaluator_.data_.grid_cells > 0)
+      over_area = root_mean((all->weights.leftCols(2).transpose() * all->in_gaps).sum(),
+                            variable.totals.head(2).sum());
     error.rmse = evaluator_.over_area_ && over_area
                      ? *over_area
                      : root_mean(sums.head(2).sum(), variable.totals.head(2).sum()).value_or(0);
@@ -201,13 +227,13 @@ class Evaluator::Batch {
                                      std::min(kExtrapolationError * extrapolated, 1.0));
     error.low *= std::exp(-std::hypot((1 - kriged) * calibration.below, others) / 2);
     error.high *= std::exp(std::hypot((1 - kriged) * calibration.above, others) / 2);
-    error.no_history_rmse = root_mean(unread[kPlaces], all->unread_totals[kPlaces]);
+    error.no_history_rmse = root_mean(unread[kPlaces], unread_totals[kPlaces]);
     const Index groups = evaluator_.options_.grows ? 2 : 1;
     MeasuredError& measured = error.cross_validated.value();
     measured.rmse = root_mean(sums.segment(kStations, groups).sum(),
                               variable.totals.segment(kStations, groups).sum());
     measured.rmse_unread = root_mean(unread.segment(kStations, groups).sum(),
-                                     all->unread_totals.segment(kStations, groups).sum());
+                                     unread_totals.segment(kStations, groups).sum());
     if (evaluator_.options_.grows && measured.rmse_unread &&
         training_->variables[v].hidden_stations)
       measured.coverage95 = hidden.coverage95;

@@ -48,16 +48,19 @@ Matrix steady_covariance(const Matrix& information, double persistence) {
 struct MeanPosterior {
   Matrix covariance;
   Vector at_sensors;
+  Vector in_gaps;  ///< without the residuals
 };
 
 /// The sensors read `rows` times coefficients whose prior is I, or flat.
 std::optional<MeanPosterior> mean_posterior(const PlannedSensors& sensors, const RowMatrix& rows,
                                             bool flat, double persistence) {
+  constexpr double kMinRemainder = 1e-12;
   const Index width = rows.cols();
   const Index rounds = sensors.arrivals.rows();
   RowMatrix weights(rounds, rows.rows());
   RowMatrix kept = weights;  // of the variance that the coefficients leave at a sensor's node
-  MeanPosterior mean{Matrix::Zero(width, width), Vector::Zero(rows.rows())};
+  MeanPosterior mean{Matrix::Zero(width, width), Vector::Zero(rows.rows()),
+                     Vector::Zero(rows.rows())};
   for (Index s = 0; s < rows.rows(); ++s) {
     const SiteModel site{sensors.noise[s], sensors.common_noise[s], sensors.prior.residual[s], 1,
                          1};
@@ -85,11 +88,16 @@ std::optional<MeanPosterior> mean_posterior(const PlannedSensors& sensors, const
                        .inverse();
     }
     mean.covariance += covariance;
-    mean.at_sensors +=
-        kept.row(t).transpose().cwiseProduct(quadratic_forms(rows, covariance).cwiseMax(0));
+    const Vector left = quadratic_forms(rows, covariance).cwiseMax(0);
+    mean.at_sensors += kept.row(t).transpose().cwiseProduct(left);
+    // Taking back a reading of weight w raises the variance q at its node to q / (1 - w q).
+    mean.in_gaps +=
+        (left.array() / (1 - weights.row(t).transpose().array() * left.array()).max(kMinRemainder))
+            .matrix();
   }
   mean.covariance /= static_cast<double>(rounds);
   mean.at_sensors /= static_cast<double>(rounds);
+  mean.in_gaps /= static_cast<double>(rounds);
   return mean;
 }
 
@@ -151,9 +159,18 @@ std::optional<ExpectedVariances> ExpectedError::of(const PlannedSensors& sensors
   const Vector unread = residual_sums_ + before(gram_of_) + change(gram_of_);
   const Vector sums =
       unread + sensors.weights.transpose() * (mean.at_sensors - unread_variances(sensors.prior));
-  return ExpectedVariances{
+  ExpectedVariances found{
       (sums.array() > kRounding * (unread + before(gram_of_)).array()).select(sums, 0),
-      std::move(mean.at_sensors), nodes == nullptr ? Vector() : unread_variances(*nodes)};
+      std::move(mean.at_sensors), mean.in_gaps + sensors.prior.residual};
+  if (nodes == nullptr) return found;
+  found.at_nodes = unread_variances(*nodes);
+  // The rise at a node is that at the sensor, times the square of the node's regression on it.
+  const Matrix rows = factor * basis;
+  const Matrix cross = mean.covariance * rows.transpose();
+  const Eigen::ArrayXd own = rows.cwiseProduct(cross.transpose()).rowwise().sum();
+  const Vector scales = (own > 0).select((mean.in_gaps.array() - own).max(0) / own / own, 0);
+  found.rises = (*nodes->factor * (basis * cross)).cwiseAbs2() * scales.asDiagonal();
+  return found;
 }
 
 }  // namespace vantage

@@ -19,7 +19,9 @@ struct PlannedSensors {
 struct ExpectedVariances {
   Vector sums;  ///< over all nodes, for each column of weights
   Vector at_sensors;
-  Vector at_nodes;  ///< as if none of them had a sensor
+  Vector in_gaps;        ///< at each sensor, in a round that lacks its own reading alone
+  Vector at_nodes = {};  ///< as if none of them had a sensor
+  Matrix rises = {};     ///< at those nodes in such a round, with a column for each sensor
 };
 
 /// The error variances that sensors leave under a prior, averaged over the rounds. If the prior has
@@ -35,6 +37,8 @@ class ExpectedError {
   /// It does not communicate.
   std::optional<ExpectedVariances> of(const PlannedSensors& sensors,
                                       const Prior* nodes = nullptr) const;
+
+  double persistence() const { return persistence_; }
 
  private:
   bool flat_;

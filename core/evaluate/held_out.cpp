@@ -205,7 +205,7 @@ HeldOutRows::Result HeldOutRows::validate(const SiteSet& sites, const std::vecto
     Trial trial{folds_[fold].times, {}, &training_.fold_correlations[fold]};
     for (Index v = 0; v < variables; ++v) {
       trial.variables.push_back(variable_in(fold, v));
-      trial.sums_changes |= training_.variables[v].drift.matters();
+      trial.sums_changes |= training_.variables[v].drift.matters() || any_dynamics(training_);
     }
     if (tests_intervals) trial.precision = Trial::Precision::rough;
     trial.tests_intervals = tests_intervals;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <set>
 
+#include "vantage/core/base/arguments.hpp"
+
 namespace vantage {
 
 SiteSet SiteSet::of(const Design& design) {
@@ -16,6 +18,7 @@ bool SiteSet::contains(Index position) const {
 }
 
 SiteSet SiteSet::with(Index position) const {
+  require_length("readings", count_of(readings), size(), "position");
   SiteSet set = *this;
   const auto k = std::ranges::lower_bound(positions, position) - positions.begin();
   set.positions.insert(set.positions.begin() + k, position);
@@ -24,6 +27,8 @@ SiteSet SiteSet::with(Index position) const {
 }
 
 SiteSet SiteSet::without(Index k) const {
+  require_length("readings", count_of(readings), size(), "position");
+  require_between({"k"}, k, 0, size() - 1);
   SiteSet set = *this;
   set.positions.erase(set.positions.begin() + k);
   set.readings.erase(set.readings.begin() + k);

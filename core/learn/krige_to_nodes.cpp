@@ -61,19 +61,26 @@ std::vector<Index> source_stations(const Communicator& comm, const Places& place
 struct Sources {
   std::vector<Index> positions;
   std::vector<Index> rows;  ///< among this rank's stations, or -1
+  std::vector<StationRecord> records;
   History history;
-  Completed completed;
+  /// The spatial model is fitted and tested on these rows, as its future has no station missing.
+  std::vector<Index> fullest;
+  Completed completed;  ///< of those rows
 };
 
 Sources gather_sources(const Nodes& nodes, const NodeKinds& kinds, std::vector<Index> positions,
-                       const History& own) {
+                       const History& own, const VariableReporting& reporting) {
   constexpr Index kMaxDense = 400;
   auto rows = own_indices(nodes, positions);
   History history{own.times, gather_columns(nodes.comm(), own.values, rows)};
   for (Index& row : rows) row = row < 0 ? row : kinds.station_of[row];
-  Completed completed = count_of(rows) <= kMaxDense ? complete_densely(history.values)
-                                                    : complete_by_components({}, history.values);
-  return {std::move(positions), std::move(rows), std::move(history), std::move(completed)};
+  auto records = reporting.at(positions);
+  auto fullest = fullest_rows(history, records);
+  RowMatrix values = history.values(fullest, Eigen::all);
+  Completed completed = count_of(rows) <= kMaxDense ? complete_densely(std::move(values))
+                                                    : complete_by_components({}, std::move(values));
+  return {std::move(positions), std::move(rows),    std::move(records),
+          std::move(history),   std::move(fullest), std::move(completed)};
 }
 
 struct FittedSpace {
@@ -165,12 +172,13 @@ class PriorExtender {
 
 }  // namespace
 
-Prior krige_to_nodes(const Dataset& data, const std::vector<Index>& stations,
+Prior krige_to_nodes(const Dataset& data, const VariableReporting& reporting,
                      const History& history, Prior prior, const LearnOptions& options,
                      VariableTraining& training) {
   const Graph& graph = data.graph;
   const Nodes& nodes = graph.nodes;
   const auto& comm = nodes.comm();
+  const std::vector<Index>& stations = reporting.stations;
   const NodeKinds kinds(nodes, stations);
   const auto embedding_of = [&](const std::vector<Index>& known) {
     return nodes.space == Space::none
@@ -181,19 +189,22 @@ Prior krige_to_nodes(const Dataset& data, const std::vector<Index>& stations,
   const Sources sources = gather_sources(
       nodes, kinds,
       source_stations(comm, embedding.nodes.at(kinds.others), embedding.stations, stations),
-      history);
+      history, reporting);
   if (sources.positions != stations) embedding = embedding_of(sources.positions);
   const FittedSpace space = fit_space(data, std::move(embedding), sources);
   options.report(0.2);
   if (stations.size() > 1) {
     std::vector<StationFold> folds;
     for (const Fold& fold : training.folds) {
-      if (!fold.split.test.empty())
+      Split split{fold.split.training, {}};
+      std::ranges::set_intersection(fold.split.test, sources.fullest,
+                                    std::back_inserter(split.test));
+      if (!split.test.empty())
         folds.push_back(
-            {gather_prior(comm, fold.prior, sources.rows), test_rows(sources.history, fold.split)});
+            {gather_prior(comm, fold.prior, sources.rows), test_rows(sources.history, split)});
     }
-    training.hidden_stations = spatial_cross_validation(comm, space.embedding.stations,
-                                                        sources.completed, space.kernels, folds);
+    training.hidden_stations = spatial_cross_validation(
+        comm, space.embedding.stations, sources.completed, sources.records, space.kernels, folds);
   }
   options.report(0.6);
   const HiddenStations hidden = training.hidden_stations.value_or(HiddenStations());

@@ -5,10 +5,9 @@
 
 namespace vantage {
 
-/// From a prior at this rank's stations to one at all its nodes. `stations` are all ranks'
-/// positions, ascending, and `history` has a column for each of this rank's nodes. The training
-/// gains the test of the spatial model. Collective.
-Prior krige_to_nodes(const Dataset& data, const std::vector<Index>& stations,
+/// From a prior at this rank's stations to one at all its nodes. `history` has a column for
+/// each of this rank's nodes. The training gains the test of the spatial model. Collective.
+Prior krige_to_nodes(const Dataset& data, const VariableReporting& reporting,
                      const History& history, Prior prior, const LearnOptions& options,
                      VariableTraining& training);
 

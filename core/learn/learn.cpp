@@ -81,10 +81,11 @@ std::vector<PersistenceModel> persistence_beside_seasons(SampleFits& fits,
   return found.back().items;
 }
 
-/// Fills in a variable's training, and returns its prior at this rank's stations. Collective.
+/// Fills in the last variable's training, and returns its prior at this rank's stations.
+/// Collective.
 Prior learn_at_stations(const Nodes& nodes, const Stations& stations, const Variable& variable,
-                        const History& history, const TimeBlocks& blocks,
-                        const LearnOptions& options, VariableTraining& training) {
+                        const History& history, const LearnOptions& options, Training& all) {
+  VariableTraining& training = all.variables.back();
   // A station costs the sample about as much as this many cost the final fits.
   constexpr double kSampleCost = 20;
   const double sample_work =
@@ -92,7 +93,7 @@ Prior learn_at_stations(const Nodes& nodes, const Stations& stations, const Vari
   const double chosen_at =
       sample_work / (sample_work + static_cast<double>(stations.positions.size()));
   const auto persistence = fit_persistence(stations.sample.history.values);
-  const auto splits = time_splits(blocks, history.times, gap_for(persistence));
+  const auto splits = time_splits(all.blocks, history.times, gap_for(persistence));
   SampleFits fits(nodes.comm(), stations.sample, splits);
   const auto [chosen, scales] =
       select_hyperparameters(fits, variable, options.for_part(0, chosen_at));
@@ -104,7 +105,8 @@ Prior learn_at_stations(const Nodes& nodes, const Stations& stations, const Vari
       stations.are_all_in_sample()
           ? priors_of_sample(fits, own_in_subset(nodes, stations.positions), chosen)
           : priors_of_all(fits, stations, history, chosen, options.for_part(chosen_at, 1));
-  const auto records = station_records(history, variable.record.timeline.kind);
+  const auto records =
+      all.reporting.variables[all.variables.size() - 1].at(picked(nodes.positions, stations.own));
   for (Index number = 0; number <= fits.folds(); ++number) {
     const Split& split = fits.split(number);
     Prior prior = prior_in_use(std::move(priors[number]), variable, options);
@@ -127,18 +129,17 @@ Prior learn_at_stations(const Nodes& nodes, const Stations& stations, const Vari
 Prior learn_variable(const Dataset& data, const LearnOptions& options, Training& all) {
   constexpr double kFractionAtStations = 0.3;
   const Variable& variable = data.variables[all.variables.size()];
-  const Stations stations =
-      find_stations(data, variable, all.reporting.variables[all.variables.size()], options);
+  const VariableReporting& reporting = all.reporting.variables[all.variables.size()];
+  const Stations stations = find_stations(data, variable, reporting, options);
   VariableTraining& training = all.variables.emplace_back();
   const History& history = variable.history;
   if (count_of(stations.positions) == data.nodes().total())
-    return learn_at_stations(data.nodes(), stations, variable, history, all.blocks, options,
-                             training);
-  const Prior known = learn_at_stations(
-      data.nodes(), stations, variable, {history.times, history.values(Eigen::all, stations.own)},
-      all.blocks, options.for_part(0, kFractionAtStations), training);
-  return krige_to_nodes(data, stations.positions, history, known,
-                        options.for_part(kFractionAtStations, 1), training);
+    return learn_at_stations(data.nodes(), stations, variable, history, options, all);
+  const Prior known = learn_at_stations(data.nodes(), stations, variable,
+                                        {history.times, history.values(Eigen::all, stations.own)},
+                                        options.for_part(0, kFractionAtStations), all);
+  return krige_to_nodes(data, reporting, history, known, options.for_part(kFractionAtStations, 1),
+                        training);
 }
 
 void check_history(const Dataset& data, const Reporting& reporting) {
@@ -159,7 +160,7 @@ Model fit(const Dataset& data, const LearnOptions& options) {
   if (options.dense_stations < 2) throw InputError("fit: dense_stations must be at least 2");
   Reporting reporting = judge_reporting(data, options.keeps_stopped);
   check_history(data, reporting);
-  Training training{std::move(reporting), choose_time_blocks(data)};
+  Training training{fingerprint_of(data), std::move(reporting), choose_time_blocks(data)};
   Model model{data.nodes(), data.ids, data.raster};
   const auto count = static_cast<double>(data.variables.size());
   for (double done = 0; const Variable& variable : data.variables) {
@@ -184,6 +185,11 @@ Model stated_model(const Dataset& data, Prior prior, double noise) {
   Model model{data.nodes(), data.ids, data.raster};
   model.variables.push_back({variable.name, std::move(prior),
                              Vector::Constant(data.nodes().owned(), noise), variable.record});
+  data.comm().agree([&] {
+    const Prior& stated = model.variables.front().prior;
+    if (!stated.factor || stated.nodes() != data.nodes().owned())
+      throw InputError("stated_model: prior.factor needs a row for each of the dataset's nodes");
+  });
   return model;
 }
 

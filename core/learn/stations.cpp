@@ -80,13 +80,13 @@ Index fold_width(Index max_sites) {
   return std::clamp(kDirectionsPerSite * max_sites, kMinWidth, kMaxCoefficients);
 }
 
-Stations find_stations(const Dataset& data, const Variable& variable, const StationStatus& status,
-                       const LearnOptions& options) {
+Stations find_stations(const Dataset& data, const Variable& variable,
+                       const VariableReporting& reporting, const LearnOptions& options) {
   const Graph& graph = data.graph;
   const History& history = variable.history;
   const Nodes& nodes = graph.nodes;
   const auto& comm = nodes.comm();
-  Stations stations{status.stations, {}, {}};
+  Stations stations{reporting.stations, {}, {}};
   check_history_scale(comm, history.values);
   const auto indices = subset_indices(nodes, stations.positions);
   stations.own = first_indices(nodes.owned());
@@ -95,8 +95,8 @@ Stations find_stations(const Dataset& data, const Variable& variable, const Stat
   const auto sampled = spread_sample(nodes, stations.own, sample_size(options));
   StationSample& sample = stations.sample = {
       {history.times, gather_columns(comm, history.values, own_indices(nodes, sampled))},
-      open_stations(sampled, status)};
-  sample.records = station_records(sample.history, variable.record.timeline.kind);
+      open_stations(sampled, reporting)};
+  sample.records = reporting.at(sampled);
   if (options.band != nullptr) {
     const RowMatrix rows = gather_rows(nodes, *options.band->rows, first_indices(nodes.total()));
     const auto edges = gather_edges(graph);

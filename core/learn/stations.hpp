@@ -20,8 +20,8 @@ struct Stations {
 };
 
 /// Collective.
-Stations find_stations(const Dataset& data, const Variable& variable, const StationStatus& status,
-                       const LearnOptions& options);
+Stations find_stations(const Dataset& data, const Variable& variable,
+                       const VariableReporting& reporting, const LearnOptions& options);
 
 /// How many stations the sample takes of a larger network.
 Index sample_size(const LearnOptions& options);

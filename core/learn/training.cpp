@@ -11,4 +11,14 @@ Prior VariableTraining::fold_prior(const Communicator& comm, Index fold,
   return prior;
 }
 
+std::vector<double> fingerprint_of(const Dataset& data) {
+  std::vector<double> sums;
+  for (const Variable& variable : data.variables) {
+    const auto values = variable.history.values.array();
+    sums.push_back(static_cast<double>(values.rows()));
+    sums.push_back(values.isNaN().select(0, values).sum());
+  }
+  return sums;
+}
+
 }  // namespace vantage

@@ -35,8 +35,12 @@ struct VariableTraining {
   Prior fold_prior(const Communicator& comm, Index fold, std::vector<Index> nodes) const;
 };
 
+/// Sums that tell this rank's part of one history from that of another.
+std::vector<double> fingerprint_of(const Dataset& data);
+
 /// What fit() keeps beside the model, so that designs can be cross-validated.
 struct Training {
+  std::vector<double> fingerprint;  ///< of the dataset
   Reporting reporting;
   TimeBlocks blocks;
   std::vector<VariableTraining> variables = {};

@@ -32,16 +32,10 @@ Vector design_weights_of(const Problem& problem, const Proposal& proposal) {
   return readings / std::max(static_cast<double>(design.total_readings()), 1.0);
 }
 
-/// Whether some later readings are of a node that is no site, or there is no such node.
 bool tests_anything(const Nodes& nodes, const std::vector<Variable>& later, const Design& design) {
-  bool tests = design.nodes.size() == nodes.total();
-  for (Index i = 0; i < nodes.owned() && !tests; ++i) {
-    tests = design.nodes.find(nodes.positions[i]) < 0 &&
-            std::ranges::any_of(later, [i](const Variable& variable) {
-              return !variable.history.values.col(i).array().isNaN().all();
-            });
-  }
-  return nodes.comm().any(tests);
+  return std::ranges::any_of(later, [&](const Variable& variable) {
+    return std::ranges::count(testing_rows(nodes, variable.history, design), 1) > 0;
+  });
 }
 
 }  // namespace
@@ -257,14 +251,14 @@ void CaseRunner::require_tested_replay() {
       untested.push_back(&result);
   }
   if (untested.size() == study_.cases.size()) {
-    throw OptionError("simulation.replay",
-                      "has readings only at the design's own sites, so it tests nothing; it needs "
-                      "those of other stations too");
+    throw OptionError(
+        "simulation.replay",
+        "tests nothing: it needs readings both at the design's sites and at other stations");
   }
   for (Case* result : untested) {
     study_.warnings.push_back(
-        fmt::format("simulation.replay has readings only at the sites of case {}, which therefore "
-                    "has no replay RMSE",
+        fmt::format("simulation.replay lacks readings at the sites of case {} or at other "
+                    "stations, so that case has no replay RMSE",
                     result->number));
     for (ErrorFigures& variable : result->variables) variable.replay.reset();
     result->replay.reset();

@@ -29,7 +29,7 @@ class OptionError : public InputError {
 /// What is known of each of this rank's nodes as a site; see own_values(). An empty vector means
 /// the default everywhere.
 struct SiteAttributes {
-  std::vector<double> noise = {};      ///< the variance of one reading
+  std::vector<double> noise = {};      ///< the variance of one reading; 0
   std::vector<double> costs = {};      ///< of one reading; 1
   std::vector<double> targets = {};    ///< the weight of the node's error; 1
   std::vector<double> existing = {};   ///< 1 for a site that is there already
@@ -57,8 +57,8 @@ using NoiseLevel = std::optional<double>;
 
 /// At each of this rank's nodes.
 inline Vector node_noise(const Nodes& nodes, const SiteAttributes& sites, NoiseLevel level) {
-  return level ? Vector::Constant(nodes.owned(), *level)
-               : Vector(Vector::Map(sites.noise.data(), nodes.owned()));
+  if (level || sites.noise.empty()) return Vector::Constant(nodes.owned(), level.value_or(0));
+  return Vector::Map(sites.noise.data(), nodes.owned());
 }
 
 /// The design problem. A case is one method at one budget and one noise level.
@@ -68,7 +68,7 @@ struct DesignOptions {
   std::vector<double> budgets = {};
   /// The planning error to reach, for each variable; infinite for one that has none.
   std::vector<double> target_rmse = {};
-  std::vector<NoiseLevel> noise = {0.0};
+  std::vector<NoiseLevel> noise = {std::nullopt};
   /// The method `given` stands for each of the given designs. They are scored even if it is absent.
   std::vector<const Method*> methods = {find_method("best")};
   std::vector<GivenDesign> given = {};

@@ -1,6 +1,7 @@
 #include "vantage/core/study/problem_builder.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <set>
 
 #include "vantage/core/base/arguments.hpp"
@@ -50,9 +51,23 @@ void ProblemBuilder::check_options() const {
   check("sites.regions", sites.regions, true);
   for (const GivenDesign& given : options_.given) check("given.readings", given.readings, false);
   for (const NoiseLevel& level : options_.noise) {
-    if (level) require_non_negative({"noise"}, *level);
-    if (!level) require_length("sites.noise", count_of(sites.noise), data_.nodes().owned(), "node");
+    require_non_negative({"noise"}, level.value_or(0));
+    if (level && !sites.noise.empty())
+      throw InputError("noise and sites.noise cannot both be given");
   }
+  for (const double budget : options_.budgets) {
+    require_non_negative({"budgets"}, budget);
+    require_that(options_.priced || budget == std::floor(budget), {"budgets"}, budget,
+                 "a whole number of readings unless priced is set");
+  }
+  if (!options_.priced && std::ranges::count(sites.costs, 1) < count_of(sites.costs))
+    throw InputError("sites.costs are given, so priced must be set");
+  for (const double region : sites.regions)
+    require_that(region < static_cast<double>(sites.region_count), {"sites.regions"}, region,
+                 "below sites.region_count");
+  require_at_least({"repeats"}, options_.repeats, 1);
+  require_non_negative({"spacing"}, options_.spacing);
+  require_non_negative({"search.effort"}, options_.search.effort);
   if (options_.seeks_target())
     require_length("target_rmse", count_of(options_.target_rmse),
                    std::max<Index>(1, count_of(data_.variables)), "variable");

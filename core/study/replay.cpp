@@ -13,6 +13,22 @@ Index fullest_row(const Communicator& comm, const History& history) {
   return gaps.size() - 1 - (std::min_element(gaps.begin(), gaps.end()) - gaps.begin());
 }
 
+std::vector<char> testing_rows(const Nodes& nodes, const History& later, const Design& design) {
+  Vector others = Vector::Zero(later.values.rows());
+  bool reads_site = design.nodes.size() == 0;
+  for (Index i = 0; i < nodes.owned(); ++i) {
+    const auto present = !later.values.col(i).array().isNaN();
+    const bool is_site = design.nodes.find(nodes.positions[i]) >= 0;
+    reads_site |= is_site && present.any();
+    if (!is_site || design.nodes.size() == nodes.total()) others += present.cast<double>().matrix();
+  }
+  nodes.comm().sum_each(entries(others));
+  std::vector<char> flags(others.size());
+  if (nodes.comm().any(reads_site))
+    std::ranges::transform(others, flags.begin(), [](double count) { return count > 0; });
+  return flags;
+}
+
 MeasuredError measured_error(const Communicator& comm, const ErrorSums& sums, Index rows) {
   const ErrorSums::Totals& own = sums.totals;
   std::array all{sums.cells().sum(), sums.squares().sum(), own.read_cells,
@@ -92,6 +108,8 @@ void Replay::score(const std::vector<VariablePrior>& priors, Case& result) const
   for (std::size_t v = 0; v < adapted.size(); ++v) {
     trial.variables[v].nodes = adapted[v];
     trial.variables[v].truth = &truths_[v].values;
+    trial.variables[v].scored_rows =
+        testing_rows(builder_.data().nodes(), truths_[v], result.design);
   }
   trial.correlation = &model_.correlation;
   trial.tests_intervals = true;
@@ -103,8 +121,8 @@ void Replay::score(const std::vector<VariablePrior>& priors, Case& result) const
   };
   const auto sums = vantage::score(trial);
   for (std::size_t v = 0; v < sums.size(); ++v)
-    result.variables[v].replay =
-        measured_error(builder_.data().comm(), sums[v], count_of(rows_.rows_of[v]));
+    result.variables[v].replay = measured_error(
+        builder_.data().comm(), sums[v], std::ranges::count(trial.variables[v].scored_rows, 1));
 }
 
 }  // namespace vantage

@@ -9,6 +9,10 @@
 
 namespace vantage {
 
+/// Flags the rows that test a design: those with a reading at a node that is no site, if there is
+/// such a node. None does if no site has a reading at all. Collective.
+std::vector<char> testing_rows(const Nodes& nodes, const History& later, const Design& design);
+
 /// The row with most readings, and the latest of those. Collective.
 Index fullest_row(const Communicator& comm, const History& history);
 

@@ -20,14 +20,18 @@ class Checked {
   static Reporting checked_reporting(const Dataset& data, const Model& model) {
     if (model.variables.empty()) return judge_reporting(data, true);
     check_model(model);
-    if (data.comm().any(model.nodes.positions != data.nodes().positions ||
-                        model.variables.size() != std::max<std::size_t>(1, data.variables.size())))
-      throw InputError("model: it is not of this dataset's nodes and variables");
-    if (model.training) return model.training->reporting;
-    if (data.has_history())
+    if (data.has_history() && !model.training)
       throw InputError(
           "model: a design for a history is tested on the folds that fit() keeps, and a stored "
           "model has none");
+    if (data.comm().any(model.nodes.positions != data.nodes().positions ||
+                        model.variables.size() != std::max<std::size_t>(1, data.variables.size())))
+      throw InputError("model: it is not of this dataset's nodes and variables");
+    if (model.training) {
+      if (data.comm().any(model.training->fingerprint != fingerprint_of(data)))
+        throw InputError("model: it was fitted to another history than this dataset's");
+      return model.training->reporting;
+    }
     return judge_reporting(data, true);
   }
 
@@ -70,8 +74,9 @@ Evaluation evaluate(const Dataset& data, const Model& model, const SiteSet& site
   require_one_case(model, options);
   require_length("sites.readings", count_of(sites.readings), sites.size(), "position");
   for (Index s = 0; s < sites.size(); ++s) {
-    require_between({"sites.positions", s}, sites.positions[s],
-                    s > 0 ? sites.positions[s - 1] + 1 : 0, data.nodes().total() - 1);
+    require_between({"sites.positions", s}, sites.positions[s], 0, data.nodes().total() - 1);
+    if (s > 0 && sites.positions[s] <= sites.positions[s - 1])
+      throw InputError("sites.positions must ascend, with no position twice");
     require_at_least({"sites.readings", s}, sites.readings[s], 1);
   }
   const Checked checked(data, model, options);

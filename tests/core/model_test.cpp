@@ -150,7 +150,13 @@ TEST_CASE("reconstruct_model names the argument that is wrong") {
   refuses("readings[0].values", {{{0, 1}, {0, 1}, row}});
   refuses("readings[0].values", {{{0, 1}, {0}, HUGE_VAL * row}});
   refuses("readings[0].times", {{{0, 1}, {std::nan("")}, row}});
-  CHECK_THROWS_WITH(reconstruct_model(small_model(world()), {{}}), Catch::Contains("gather_model"));
+}
+
+TEST_CASE("a model in parts gives the estimates of the whole one") {
+  const Model parts = small_model(world());
+  const SensorReadings readings{{0, 1}, {0}, RowMatrix::Ones(1, 2)};
+  CHECK(reconstruct_model(parts, {readings}).estimates[0] ==
+        reconstruct_model(gather_model(parts), {readings}).estimates[0]);
 }
 
 }  // namespace vantage

@@ -34,6 +34,11 @@ def outage(history: Array, random: Random) -> None:
     history[round(start * len(history)):round((start + 0.35) * len(history)), some_stations(history, 0.5, random)] = np.nan
 
 
+def open_very_late(history: Array, random: Random) -> None:
+    for station in some_stations(history, 1 / 3, random):
+        history[:-int(random.integers(8, 25)), station] = np.nan
+
+
 @dataclass(frozen=True)
 class Situation:
     # The field.
@@ -42,6 +47,7 @@ class Situation:
     nugget: Range = (0.01, 0.15)
     season_amplitude: Range = (0, 0)
     tail_freedom: float = math.inf
+    log_deviation_spread: Range = (0, 0.35)  # among the stations
     # What vantage is told of it. A kernel or a covariance is the true one, with the true persistence.
     prior: Literal["history", "kernel", "covariance"] = "history"
     stations: tuple[int, int] = (15, 60)
@@ -72,7 +78,7 @@ class Situation:
         uneven = 0 if self.prior == "kernel" else 1
         return Field(kind, length, random.uniform(*self.nugget), random.uniform(*self.persistence), deviation,
                      mean=deviation * random.uniform(5, 10), mean_spread=uneven * random.uniform(0, 1),
-                     log_deviation_spread=uneven * random.uniform(0, 0.35),
+                     log_deviation_spread=uneven * random.uniform(*self.log_deviation_spread),
                      season_amplitude=random.uniform(*self.season_amplitude), tail_freedom=self.tail_freedom,
                      surfaces=tuple(Surface.draw(random.uniform(25, 60), random) for _ in range(3)))
 
@@ -97,11 +103,14 @@ SITUATIONS = {
     "persistence-stated": Situation(prior="covariance", persistence=PERSISTENT, nugget=(0, 0), noise=NOISY),
     "persistence-noise": Situation(persistence=PERSISTENT, noise=NOISY),
     "gaps": Situation(max_gap_rate=0.4),
+    "gaps-uneven-variance": Situation(max_gap_rate=0.5, log_deviation_spread=(0.5, 0.8)),
+    "opened-very-late": Situation(blanking=open_very_late, persistence=MILDLY_PERSISTENT),
     "outage": Situation(blanking=outage),
     "variables": Situation(variables=2, stations=(15, 35)),
     "variables-gaps": Situation(variables=3, stations=(15, 30), max_gap_rate=0.3),
     "growth-grid": Situation(grows=True, grid=True),
     "growth-listed": Situation(grows=True, candidates=1, stations=(15, 40)),
+    "growth-opened-late": Situation(grows=True, candidates=1, stations=(15, 40), blanking=open_together),
     "no-history": Situation(candidates=0.4, stations=(15, 45)),
     "kernel": Situation(prior="kernel", noise=(0, 0.3)),
     "kernel-grid": Situation(prior="kernel", grows=True, grid=True),

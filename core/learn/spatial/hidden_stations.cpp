@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/linalg/tall.hpp"
 #include "vantage/core/model/low_rank.hpp"
 #include "vantage/core/validate/cross_validation.hpp"
 #include "vantage/core/validate/splits.hpp"
@@ -38,11 +40,41 @@ double usual_widening(const Prior& prior, const Sensors& sensors, const History&
   return ratios[count / 2];
 }
 
+/// The squared error that the prior expects at the hidden stations' readings because others had not
+/// opened, had closed or were in an outage. The future does not repeat that, as it does usual gaps.
+double expected_of_absences(const Prior& prior, const Sensors& sensors, const History& truth,
+                            const std::vector<Index>& hidden,
+                            const std::vector<StationRecord>& records) {
+  Reconstructor reconstructor(prior, sensors);
+  const RowMatrix rows = (*prior.factor)(hidden, Eigen::all);
+  std::map<std::vector<bool>, Eigen::ArrayXd> known;
+  const auto variances_with = [&](const std::vector<bool>& absent) -> const Eigen::ArrayXd& {
+    const auto [found, is_new] = known.try_emplace(absent);
+    if (!is_new) return found->second;
+    reconstructor.step(0, Vector::NullaryExpr(count_of(absent), [&](Index s) {
+                         return absent[s] ? std::nan("") : 0;
+                       }));
+    return found->second = quadratic_forms(rows, reconstructor.covariance());
+  };
+  const std::vector<bool> none(sensors.indices.size());
+  double sum = 0;
+  for (Index t = 0; t < truth.values.rows(); ++t) {
+    std::vector<bool> absent;
+    for (const Index s : sensors.indices)
+      absent.push_back(!records[s].is_in_service(truth.times[t]));
+    if (absent == none) continue;
+    const Eigen::ArrayXd values = truth.values.row(t)(hidden);
+    sum += values.isNaN().select(0, variances_with(absent) - variances_with(none)).sum();
+  }
+  return sum;
+}
+
 }  // namespace
 
 std::optional<HiddenStations> spatial_cross_validation(const Communicator& comm,
                                                        const Places& stations,
                                                        const Completed& history,
+                                                       const std::vector<StationRecord>& records,
                                                        const SpatialKernels& kernels,
                                                        const std::vector<StationFold>& folds) {
   constexpr double kMinInflation = 0.25;  // a few stations can be hit by luck
@@ -51,6 +83,7 @@ std::optional<HiddenStations> spatial_cross_validation(const Communicator& comm,
   if (folds.empty()) return std::nullopt;
   History truth;
   double expected = 0;  // the squared error, in this rank's folds
+  double of_absences = 0;
   double widening = 0;
   const auto trial_of = [&](Index k, Index) {
     const StationFold& fold = folds[k % folds.size()];
@@ -69,7 +102,9 @@ std::optional<HiddenStations> spatial_cross_validation(const Communicator& comm,
     Trial trial{truth.times, {exactly_read(prior, truth.values, seen)}};
     trial.precision = Trial::Precision::exact;
     trial.tests_intervals = true;
-    widening += usual_widening(prior, trial.variables.front().sensors, truth, hidden) / kFolds;
+    const Sensors& sensors = trial.variables.front().sensors;
+    of_absences += expected_of_absences(prior, sensors, truth, hidden, records);
+    widening += usual_widening(prior, sensors, truth, hidden) / kFolds;
     return trial;
   };
   const Validation found = cross_validate(comm, kFolds, 1, trial_of).front();
@@ -78,7 +113,7 @@ std::optional<HiddenStations> spatial_cross_validation(const Communicator& comm,
   const ErrorSums sums = found.pooled();
   const double cells = sums.totals.tested;
   if (cells == 0) return std::nullopt;
-  const double squares = sums.squares().sum();
+  const double squares = sums.squares().sum() * expected / (expected + comm.sum(of_absences));
   const double inflation = std::max(kMinInflation, squares / expected);
   // Errors with heavy tails would allow intervals narrower than their RMSE calls for, and a few
   // stations cannot be trusted that far.
@@ -94,7 +129,7 @@ std::optional<HiddenStations> spatial_cross_validation(const Communicator& comm,
                               [most = scale(k)](double size) { return size <= most; }));
   }
   // Each hidden station's part of the squared error is one sample.
-  const Eigen::ArrayXd parts = sums.squares() / positive_or(squares);
+  const Eigen::ArrayXd parts = sums.squares() / positive_or(sums.squares().sum());
   const double count = std::max(2.0, static_cast<double>((parts > 0).count()));
   return HiddenStations{std::sqrt(squares / cells), covered / cells, inflation,
                         scale(std::nullopt) / std::sqrt(inflation),

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/data/history.hpp"
+#include "vantage/core/data/reporting.hpp"
 #include "vantage/core/learn/spatial/spatial_model.hpp"
 #include "vantage/core/parallel/communicator.hpp"
 
@@ -10,7 +10,7 @@ namespace vantage {
 
 /// How well stations were estimated from all the others, as if they were places with no history.
 struct HiddenStations {
-  double rmse = 0;
+  double rmse = 0;  ///< with all the others in service
   double coverage95 = 0;
   /// The factor on the kriging variance that makes it the squared error that was found.
   double inflation = 1;
@@ -32,6 +32,7 @@ struct StationFold {
 std::optional<HiddenStations> spatial_cross_validation(const Communicator& comm,
                                                        const Places& stations,
                                                        const Completed& history,
+                                                       const std::vector<StationRecord>& records,
                                                        const SpatialKernels& kernels,
                                                        const std::vector<StationFold>& folds);
 

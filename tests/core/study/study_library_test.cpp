@@ -78,6 +78,16 @@ TEST_CASE("a long history's planning error is that of kriging with the true cova
         Approx(result.evaluation.rmse).epsilon(1e-9));
 }
 
+TEST_CASE("each node's own noise counts unasked, and is refused beside one for all") {
+  const Dataset data = MadeUpNetwork(9, 30, 0, 5).dataset(world());
+  const Model model = fit(data);
+  const SiteSet sites{{1, 4}, {1, 1}};
+  const SiteAttributes noisy{.noise = own_values(data, std::vector(9, 5.0))};
+  CHECK(evaluate(data, model, sites, {.sites = noisy}).rmse ==
+        evaluate(data, model, sites, {.noise = {5.0}}).rmse);
+  CHECK_THROWS_AS(evaluate(data, model, sites, {.noise = {1.0}, .sites = noisy}), InputError);
+}
+
 TEST_CASE("a study refuses arguments that do not fit its dataset") {
   const MadeUpNetwork network(9, 30, 0, 5);
   const Dataset data = network.dataset(world());
@@ -94,6 +104,15 @@ TEST_CASE("a study refuses arguments that do not fit its dataset") {
   CHECK_THROWS_AS(
       choose_design(data, fit(MadeUpNetwork(8, 30, 0, 5).dataset(world())), {.budgets = {2}}),
       InputError);
+  CHECK_THROWS_WITH(evaluate(MadeUpNetwork(9, 30, 0, 6).dataset(world()), model, {{1}, {1}}),
+                    Catch::StartsWith("model: it"));
+  MadeUpNetwork doubled = network;
+  doubled.history.values *= 2;
+  CHECK_THROWS_WITH(evaluate(doubled.dataset(world()), model, {{1}, {1}}),
+                    Catch::Contains("another history"));
+  CHECK_THROWS_WITH(choose_design(data, model, {.budgets = {2.5}}), Catch::StartsWith("budgets"));
+  CHECK_THROWS_AS(stated_model(data, Prior()), InputError);
+  CHECK_THROWS_AS((SiteSet{{1}, {1}}.without(1)), InputError);
   CHECK_THROWS_AS(own_values(data, {1, 2}), InputError);
   Model stored = model;
   stored.training.reset();

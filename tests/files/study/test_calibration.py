@@ -15,6 +15,7 @@ def calibrate(situation, seeds):
 @pytest.mark.parametrize("situation, seeds", [
     ("complete", 2), ("noise", 3), ("opened-late", 4), ("second-year", 3), ("repeats", 2), ("persistence-stated", 2),
     ("variables-gaps", 2), ("kernel-grid", 2), ("noise-gaps-targets", 3), ("losses-noise-persistence", 3),
+    ("gaps-uneven-variance", 4),
 ])
 def test_the_promised_error_is_delivered(situation, seeds):
     found = calibrate(situation, seeds)
@@ -22,7 +23,7 @@ def test_the_promised_error_is_delivered(situation, seeds):
     assert 0 <= found.width < 0.5
 
 
-@pytest.mark.parametrize("situation", ["growth-grid", "growth-listed", "no-history"])
+@pytest.mark.parametrize("situation", ["growth-grid", "growth-listed", "growth-opened-late", "no-history"])
 def test_the_promised_error_is_delivered_at_places_with_no_history(situation):
     # The means at those places are a single draw, so a few seeds say less than they do elsewhere.
     assert 0.85 <= calibrate(situation, 5).ratio <= 1.15

@@ -85,6 +85,47 @@ def test_a_replay_with_readings_at_the_sites_alone_is_refused(ranks, design):
     assert "replay" in error or "kept.csv" in error
 
 
+def test_a_replay_needs_a_site_and_leaves_out_rows_with_nothing_else():
+    field = Stations(rows=60)
+    flags = f"{field.write()} {QUICK} --given s00,s01 --set design.methods=[given] --replay later.csv"
+    field.write(columns=[2, 3], path="later.csv")
+    assert "tests nothing" in refusal(flags)
+    later = field.values.copy()
+    later[10:, 2:] = np.nan
+    errors = []
+    for rows in (later[:10], later):
+        field.write(rows, path="later.csv")
+        errors.append(first_result(Placed(flags))["replay"])
+    assert errors[1] == errors[0] and errors[0]["rows"] == 10
+
+
+@ALL_RANKS
+@pytest.mark.parametrize("in_one_outage", [False, True])
+def test_a_site_has_its_own_variance_as_its_error_in_gaps_and_in_outages_that_all_have(ranks, in_one_outage):
+    field = Stations(count=12, rows=1500)
+    deviations = np.array([10] + [1] * 11)
+    values = 50 + deviations * field.draw.standard_normal(field.values.shape)
+    for column, start in zip(values.T, field.draw.permutation(1000)):
+        column[50 + start + np.arange(300) if in_one_outage else field.draw.permutation(1500)[:300]] = np.nan
+    result = first_result(Placed(f"{field.write(values)} {QUICK} --given s00 --set design.methods=[given]", ranks))
+    assert result["planning_rmse"] == pytest.approx(np.sqrt((0.2 * 100 + 11) / 12), rel=0.1)
+    assert result["cross_validated"]["rmse_unread"] == pytest.approx(1, rel=0.05)
+
+
+def test_a_sensor_in_every_cell_does_not_make_the_error_over_the_area_vanish():
+    flags = f"{Stations().write()} {QUICK} --grid 0.3"
+    Placed(f"{flags} --add 1")
+    cells = len(rows_of("out/nodes.csv")) - 16
+    most, every = (first_result(Placed(f"{flags} --add {count}"))["planning_rmse"] for count in (cells - 1, cells))
+    assert every == pytest.approx(most, rel=0.35)
+    assert "cannot be reached" in refusal(f"{flags} --add auto --target-rmse {most / 10}")
+
+
+def test_a_given_design_is_scored_beside_the_one_that_meets_a_target():
+    given, best = Placed(f"{Stations().write()} {QUICK} --given s01,s02 --target-rmse 0.4").summary["results"]
+    assert (given["method"], given["budget"]) == ("given", 2) and best["planning_rmse"] <= 0.4 < given["planning_rmse"]
+
+
 def test_a_next_site_that_seldom_reports_is_promised_only_what_its_readings_give():
     # All stations see one signal of variance 1. The kept one has a poor view of it, and the gauge a clear one in a fifth of
     # the rows. The other six add a variance of 0.25 each.
