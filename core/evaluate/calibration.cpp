@@ -83,7 +83,8 @@ void add_errors_in_gaps(const ErrorSums& pooled, double rows, const Expectation&
     return (1 - present[s]) * left_by_last_reading(pooled, read[s], rows, correlation);
   });
   const Vector with_gaps = expected.errors + expected.rises * gaps;
-  const double scale = errors(unread).sum() / positive_or(with_gaps(unread).sum());
+  const double scale =
+      unread.empty() ? 1 : errors(unread).sum() / positive_or(with_gaps(unread).sum());
   errors(read) =
       Eigen::ArrayXd(present * errors(read) + scale * gaps.array() * expected.errors(read).array());
 }
@@ -105,7 +106,11 @@ Calibration calibrate(const Validation& validation, Index variable, double rows,
   auto unread = first_indices(found.errors.size());
   std::erase_if(unread, [&](Index i) { return std::isnan(unread_errors[i]); });
   if (unread.empty()) {
-    if (count_of(read) < found.errors.size()) found.below = found.above = kUntestedHalfWidth;
+    const bool all_are_read = count_of(read) == found.errors.size() && !found.errors.isNaN().any();
+    add_errors_in_gaps(pooled, rows, expected, unread, 0, found.errors);
+    found.below = found.above =
+        all_are_read ? half_width_among_folds(validation, variable, pooled, read, weights(read))
+                     : kUntestedHalfWidth;
     return found;
   }
   const SuccessiveErrors successive(pooled, unread);
