@@ -53,7 +53,9 @@ void require_valid(const WeightedPrior& variable, Index sites) {
   if (!prior.factor) throw InputError("prior.factor is null");
   require_length("sites", sites, prior.nodes(), "row of the prior on this rank");
   require_at_least({"the width of prior.factor"}, prior.width(), 1);
-  if (!prior.factor->allFinite()) throw InputError("prior.factor has an entry that is not finite");
+  // A sum is several times as quick as allFinite().
+  if (!std::isfinite(prior.factor->sum()))
+    throw InputError("prior.factor has an entry that is not finite");
   require_length("prior.variance", prior.variance.size(), prior.width(), "column of prior.factor");
   require_each("prior.variance", prior.variance, [](const Argument& entry, double variance) {
     require_that(variance > 0, entry, variance, "above 0");
