@@ -15,7 +15,7 @@ void reuse_freed_memory() {
   for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
     if (rlimit limit{}; getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY) return;
   }
-  mallopt(M_MMAP_MAX, 0);
+  if (mallopt(M_MMAP_MAX, 0) != 1) return;  // another allocator is in use, such as a sanitizer's
   mallopt(M_TRIM_THRESHOLD, -1);
   // The heap grows once, by address space alone, and keeps the advice when the block is freed.
   constexpr std::size_t kHugePage = std::size_t{2} << 20;
