@@ -1,10 +1,12 @@
 # Each decoder is a program of its own, so that vantage does not load its library unless a file needs
 # it. One whose library is missing is left out, and vantage then names the package.
+if(VANTAGE_SANITIZE)
+  add_compile_definitions(VANTAGE_SANITIZED)
+  # This check opens a pipe, which a confined decoder may not do.
+  add_compile_options(-fno-sanitize=vptr)
+endif()
 add_library(vantage_serve STATIC serve.cpp ${PROJECT_SOURCE_DIR}/sim/input/bytes/message.cpp)
 target_include_directories(vantage_serve PUBLIC ${VANTAGE_INCLUDE})
-if(VANTAGE_SANITIZE)
-  target_compile_definitions(vantage_serve PRIVATE VANTAGE_SANITIZED)
-endif()
 add_custom_target(vantage-decoders)
 
 function(vantage_decoder name header library package)
