@@ -70,7 +70,7 @@ def test_a_failed_reconstruct_leaves_the_earlier_table_and_nothing_else():
     assert "cannot write e.csv" in run.err and contents() == before
 
 
-def test_reconstruct_streams_its_rows_in_the_order_in_which_they_came():
+def test_reconstruct_writes_its_rows_in_the_order_in_which_they_came():
     stations = Stations(memory=0.9)
     Placed(stations.write())
     order = stations.draw.permutation(100)
@@ -79,6 +79,9 @@ def test_reconstruct_streams_its_rows_in_the_order_in_which_they_came():
         Run(f"reconstruct out later.csv --out {name}.csv")
     assert numbers_of("mixed.csv") == pytest.approx(numbers_of("sorted.csv")[order])
 
+
+@pytest.mark.skipif("TEST_SANITIZED" in os.environ, reason="the address sanitizer holds on to freed memory")
+def test_reconstruct_needs_less_memory_than_it_writes():
     write_rows("many.csv", [("id", "x", "y"), *((f"s{i}", i % 20, i // 20) for i in range(400))])
     write_rows("later.csv", [("time", "s0"), *((t, t % 7) for t in range(20000))])
     Placed("--points many.csv --effort 0")
