@@ -60,6 +60,7 @@ double expected_of_absences(const Prior& prior, const Sensors& sensors, const Hi
   double sum = 0;
   for (Index t = 0; t < truth.values.rows(); ++t) {
     std::vector<bool> absent;
+    absent.reserve(none.size());
     for (const Index s : sensors.indices)
       absent.push_back(!records[s].is_in_service(truth.times[t]));
     if (absent == none) continue;
