@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from running import ALL_RANKS, Placed, Run, refusal, rows_of, write_rows
+from running import ALL_RANKS, USUAL_RANKS, Placed, Run, refusal, rows_of, write_rows
 
 LINE = "--points points.csv --kernel '{range: 3}'"
 
@@ -33,7 +33,7 @@ def test_a_given_design_may_be_a_file_with_or_without_a_name():
     for flag in ("--given a=b.txt", "--given mine=a=b.txt", "--given mine=n7,n8"):
         given, best = designs_of(f"{flag} --budget 3")
         assert given == {"n7", "n8"} and len(best) == 3
-    Run("run out/scenario.yaml --out again")
+    Run("run out/scenario.yaml --out again", USUAL_RANKS)
     assert rows_of("again/designs.csv") == rows_of("out/designs.csv")
 
 
