@@ -53,6 +53,18 @@ class Exhaustive {
 
 double exhaustive_optimum(const WholeProblem& whole) { return Exhaustive(whole).best(); }
 
+double exhaustive_joint_optimum(const std::vector<WholeProblem>& variables,
+                                const std::array<double, 2>& weights) {
+  double optimum = kInfinity;
+  std::vector<Index> readings(variables[0].sites.size(), 0);
+  std::fill_n(readings.begin(), static_cast<Index>(variables[0].limits.budget), 1);
+  do {
+    optimum = std::min(optimum, weights[0] * variables[0].objective(readings) +
+                                    weights[1] * variables[1].objective(readings));
+  } while (std::prev_permutation(readings.begin(), readings.end()));
+  return optimum;
+}
+
 WholeProblem constrained_problem(std::uint64_t seed, Index nodes, Index budget) {
   RandomStream random(seed, Purpose::search);
   const auto chance = [&](double p) { return random.uniform() < p; };

@@ -142,13 +142,7 @@ TEST_CASE(
                 .noise = 0,
                 .target = site.target};
     }
-    double optimum = kInfinity;
-    std::vector<Index> readings(kNodes, 0);
-    std::fill_n(readings.begin(), 3, 1);
-    do {
-      optimum = std::min(
-          optimum, 0.3 * variables[0].objective(readings) + 2 * variables[1].objective(readings));
-    } while (std::prev_permutation(readings.begin(), readings.end()));
+    const double optimum = exhaustive_joint_optimum(variables, {0.3, 2});
     const auto bound_on = [&](const Communicator& comm) {
       const Problem problem = posed_together(comm, variables, {0.3, 2}, {1, 1});
       return DesignContext(problem, {}).bound(true);

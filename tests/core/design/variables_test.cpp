@@ -3,7 +3,7 @@
 #include "vantage/core/design/advice.hpp"
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/design/score.hpp"
-#include "vantage/tests/support/support.hpp"
+#include "vantage/tests/support/exhaustive.hpp"
 
 namespace vantage {
 
@@ -37,13 +37,7 @@ TEST_CASE("best finds and proves the optimum of two variables under their object
   for (std::uint64_t seed = 0; seed < 9; ++seed) {
     CAPTURE(seed);
     const auto variables = two_variables(seed, static_cast<Criterion>(seed % 3));
-    double optimum = kInfinity;
-    std::vector<Index> readings(kSharedSites, 0);
-    std::fill_n(readings.begin(), 3, 1);
-    do {
-      optimum = std::min(
-          optimum, 0.3 * variables[0].objective(readings) + 2 * variables[1].objective(readings));
-    } while (std::prev_permutation(readings.begin(), readings.end()));
+    const double optimum = exhaustive_joint_optimum(variables, {0.3, 2});
     const Problem problem = posed_together(world(), variables, {0.3, 2}, {5, 0.01});
     DesignContext context(problem, {});
     const Design design = propose(*find_method("best"), context).design.value();
