@@ -55,8 +55,8 @@ class DesignContext {
 /// What a method can do. Callers ask these, and never the method's name.
 struct Abilities {
   bool honours_constraints = false;  ///< costs, spacing, regions and loads
-  bool meets_target = false;         ///< a search over its budget can reach a target error
-  bool aware_of_loss = false;        ///< it designs for the sites' deliveries, if they are given
+  bool meets_target = false;   ///< a search over its budget can reach a target, or it has no budget
+  bool aware_of_loss = false;  ///< it designs for the sites' deliveries, if they are given
   bool uses_effort = false;
   bool takes_given = false;  ///< it returns the user's design, which may spend less than the budget
   bool recommended = false;  ///< its design is the one to show first

@@ -58,14 +58,14 @@ class Evaluator {
  private:
   /// What is known of one variable before any set is.
   struct VariableSums {
-    RowMatrix node_weights;  ///< at this rank's nodes, for each of the sums that Group names
+    RowMatrix node_weights;  ///< at this rank's nodes, for each of the sums that ErrorGroup names
     Vector totals;           ///< of those weights
     ExpectedError expected;
     Prior scored = {};  ///< the model's prior at the scored stations
     RowMatrix scored_weights = {};
     Vector all_read = {};  ///< the sums when every station is read exactly
   };
-  class Batch;
+  class SetBatch;
 
   RowMatrix node_weights(Index variable) const;
   void prepare_cross_validation();

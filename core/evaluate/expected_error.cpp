@@ -48,22 +48,23 @@ Matrix steady_covariance(const Matrix& information, double persistence) {
 struct MeanPosterior {
   Matrix covariance;
   Vector at_sensors;
-  Vector in_gaps;  ///< without the residuals
+  Vector shared;   ///< the variance that the coefficients leave at each sensor's node
+  Vector in_gaps;  ///< the same without the sensor's own reading
 };
 
 /// The sensors read `rows` times coefficients whose prior is I, or flat.
 std::optional<MeanPosterior> mean_posterior(const PlannedSensors& sensors, const RowMatrix& rows,
-                                            bool flat, double persistence) {
+                                            const Vector& residual, bool flat, double persistence) {
   constexpr double kMinRemainder = 1e-12;
   const Index width = rows.cols();
   const Index rounds = sensors.arrivals.rows();
   RowMatrix weights(rounds, rows.rows());
   RowMatrix kept = weights;  // of the variance that the coefficients leave at a sensor's node
-  MeanPosterior mean{Matrix::Zero(width, width), Vector::Zero(rows.rows()),
-                     Vector::Zero(rows.rows())};
+  const Vector zeros = Vector::Zero(rows.rows());
+  MeanPosterior mean{Matrix::Zero(width, width), zeros, zeros, zeros};
+  if (width == 0) return mean;
   for (Index s = 0; s < rows.rows(); ++s) {
-    const SiteModel site{sensors.noise[s], sensors.common_noise[s], sensors.prior.residual[s], 1,
-                         1};
+    const SiteModel site{sensors.noise[s], sensors.common_noise[s], residual[s], 1, 1};
     for (Index t = 0; t < rounds; ++t) {
       const SiteTerms terms = site.terms_of_arrived(sensors.arrivals(t, s));
       weights(t, s) = terms.weight;
@@ -89,6 +90,7 @@ std::optional<MeanPosterior> mean_posterior(const PlannedSensors& sensors, const
     }
     mean.covariance += covariance;
     const Vector left = quadratic_forms(rows, covariance).cwiseMax(0);
+    mean.shared += left;
     mean.at_sensors += kept.row(t).transpose().cwiseProduct(left);
     // Taking back a reading of weight w raises the variance q at its node to q / (1 - w q).
     mean.in_gaps +=
@@ -97,6 +99,7 @@ std::optional<MeanPosterior> mean_posterior(const PlannedSensors& sensors, const
   }
   mean.covariance /= static_cast<double>(rounds);
   mean.at_sensors /= static_cast<double>(rounds);
+  mean.shared /= static_cast<double>(rounds);
   mean.in_gaps /= static_cast<double>(rounds);
   return mean;
 }
@@ -121,55 +124,63 @@ ExpectedError::ExpectedError(const Communicator& comm, const Prior& prior, const
   }
 }
 
-/// With fewer sensors than coefficients, the posterior differs from the prior only in the span B of
-/// the sensors' rows: it is Σ - B Bᵀ + B P Bᵀ, where P is the posterior of standard coefficients.
-std::optional<ExpectedVariances> ExpectedError::of(const PlannedSensors& sensors,
-                                                   const Prior* nodes) const {
-  constexpr double kRounding = 1e-13;  // of the terms of a sum
-  const RowMatrix& factor = *sensors.prior.factor;
-  const bool spans = factor.rows() >= factor.cols();
-  if (flat_ && !spans) return std::nullopt;
-  const Vector deviations = variances_.cwiseSqrt();
-  Matrix basis(factor.cols(), 0);
-  MeanPosterior mean;
-  if (factor.rows() > 0) {
-    basis = deviations.asDiagonal() *
-            (spans ? Matrix::Identity(factor.cols(), factor.cols())
-                   : orthonormal_columns(deviations.asDiagonal() * factor.transpose()));
-    auto found = mean_posterior(sensors, factor * basis, flat_, persistence_);
-    if (!found) return std::nullopt;
-    mean = *std::move(found);
-  }
-  const Matrix form =
-      mean.covariance - (spans ? 0.0 : 1.0) * Matrix::Identity(basis.cols(), basis.cols());
-  const Vector outside = spans ? Vector::Zero(variances_.size()) : variances_;
-  const auto unread_variances = [&](const Prior& some) -> Vector {
-    const Matrix rows = *some.factor * basis;
-    const Vector shared =
-        weighted_squares(*some.factor, outside) + (rows * form).cwiseProduct(rows).rowwise().sum();
-    return shared.cwiseMax(0) + some.residual;
+/// With fewer sites than coefficients, a posterior differs from the prior only in the span B of the
+/// sites' rows: it is Σ - B Bᵀ + B P Bᵀ, where P is the posterior of standard coefficients.
+ExpectedError::Span::Span(const ExpectedError& whole, const Prior& sites, const Prior* nodes)
+    : whole_(whole), is_whole_(sites.nodes() >= sites.width()) {
+  const Vector deviations = whole.variances_.cwiseSqrt();
+  const Matrix basis =
+      deviations.asDiagonal() *
+      (is_whole_ ? Matrix::Identity(sites.width(), sites.width())
+                 : orthonormal_columns(deviations.asDiagonal() * sites.factor->transpose()));
+  const auto project = [&](const Prior& some) {
+    Projected projected{*some.factor * basis, Vector::Zero(some.nodes()), some.residual};
+    if (!is_whole_) {
+      projected.outside =
+          weighted_squares(*some.factor, whole.variances_) - projected.rows.rowwise().squaredNorm();
+    }
+    return projected;
   };
-  Vector before = Vector::Zero(count_of(grams_));
-  Vector change = before;
+  sites_ = project(sites);
+  if (nodes != nullptr) nodes_ = project(*nodes);
+  outside_sums_.setZero(count_of(whole.grams_));
+  for (const Matrix& gram : whole.grams_) {
+    const Index g = count_of(grams_);
+    grams_.push_back(gram.size() == 0 ? gram : Matrix(basis.transpose() * (gram * basis)));
+    if (!is_whole_ && gram.size() > 0)
+      outside_sums_[g] = gram.diagonal().dot(whole.variances_) - grams_[g].trace();
+  }
+}
+
+std::optional<ExpectedVariances> ExpectedError::Span::of(const PlannedSensors& sensors) const {
+  constexpr double kRounding = 1e-13;  // of the terms of a sum
+  if (whole_.flat_ && count_of(sensors.sites) < whole_.variances_.size()) return std::nullopt;
+  const RowMatrix rows = sites_.rows(sensors.sites, Eigen::all);
+  const Vector residual = sites_.residual(sensors.sites);
+  auto mean = mean_posterior(sensors, rows, residual, whole_.flat_, whole_.persistence_);
+  if (!mean) return std::nullopt;
+  Vector shared = outside_sums_;
+  Vector sizes = outside_sums_;
   for (Index g = 0; g < count_of(grams_); ++g) {
     if (grams_[g].size() == 0) continue;
-    before[g] = grams_[g].diagonal().dot(outside);
-    change[g] = (basis.transpose() * (grams_[g] * basis)).cwiseProduct(form).sum();
+    shared[g] += grams_[g].cwiseProduct(mean->covariance).sum();
+    if (!is_whole_) sizes[g] += grams_[g].trace();
   }
-  const Vector unread = residual_sums_ + before(gram_of_) + change(gram_of_);
+  const Vector unread = whole_.residual_sums_ + shared(whole_.gram_of_);
   const Vector sums =
-      unread + sensors.weights.transpose() * (mean.at_sensors - unread_variances(sensors.prior));
+      unread + sensors.weights.transpose() * (mean->at_sensors - mean->shared - residual);
   ExpectedVariances found{
-      (sums.array() > kRounding * (unread + before(gram_of_)).array()).select(sums, 0),
-      std::move(mean.at_sensors), mean.in_gaps + sensors.prior.residual};
-  if (nodes == nullptr) return found;
-  found.at_nodes = unread_variances(*nodes);
+      (sums.array() > kRounding * (unread + sizes(whole_.gram_of_)).array()).select(sums, 0),
+      std::move(mean->at_sensors), mean->in_gaps + residual};
+  if (!nodes_) return found;
+  const Matrix carried = nodes_->rows * mean->covariance;
+  found.at_nodes =
+      (nodes_->outside + carried.cwiseProduct(nodes_->rows).rowwise().sum()).cwiseMax(0) +
+      nodes_->residual;
   // The rise at a node is that at the sensor, times the square of the node's regression on it.
-  const Matrix rows = factor * basis;
-  const Matrix cross = mean.covariance * rows.transpose();
-  const Eigen::ArrayXd own = rows.cwiseProduct(cross.transpose()).rowwise().sum();
-  const Vector scales = (own > 0).select((mean.in_gaps.array() - own).max(0) / own / own, 0);
-  found.rises = (*nodes->factor * (basis * cross)).cwiseAbs2() * scales.asDiagonal();
+  const Eigen::ArrayXd own = mean->shared;
+  const Vector scales = (own > 0).select((mean->in_gaps.array() - own).max(0) / own / own, 0);
+  found.rises = (carried * rows.transpose()).cwiseAbs2() * scales.asDiagonal();
   return found;
 }
 

@@ -327,6 +327,21 @@ void add_triangular(Index count, double a, double b, std::array<const double*, 2
   for (; at < count; ++at) add(hn::CappedTag<double, 1>(), at);
 }
 
+void add_differences(Index count, const double* a, const double* b, double* counts,
+                     double* squares) {
+  const auto add = [=](auto d, Index at) HWY_ATTR {
+    const auto difference = hn::Sub(hn::LoadU(d, a + at), hn::LoadU(d, b + at));
+    const auto absent = hn::IsNaN(difference);
+    const auto known = hn::IfThenZeroElse(absent, difference);
+    hn::StoreU(hn::Add(hn::LoadU(d, counts + at), hn::IfThenZeroElse(absent, hn::Set(d, 1))), d,
+               counts + at);
+    hn::StoreU(hn::MulAdd(known, known, hn::LoadU(d, squares + at)), d, squares + at);
+  };
+  Index at = 0;
+  for (; at + kLanes<double> <= count; at += kLanes<double>) add(Tag<double>(), at);
+  for (; at < count; ++at) add(hn::CappedTag<double, 1>(), at);
+}
+
 double spin(Index rounds) {
   constexpr int kChains = 12;
   const Tag<double> d;
@@ -355,6 +370,7 @@ const Table* table() {
                             dot_rows_with<2>,
                             dot_rows_with<4>,
                             add_triangular,
+                            add_differences,
                             spin};
   return &kTable;
 }

@@ -65,6 +65,9 @@ struct Table {
   /// y₀ += a x₀ and y₁ += b x₀ + a x₁, over `count` values.
   void (*add_triangular)(Index count, double a, double b, std::array<const double*, 2> x,
                          std::array<double*, 2> y);
+  /// Where a_i - b_i is not NaN, adds 1 to counts_i and its square to squares_i.
+  void (*add_differences)(Index count, const double* a, const double* b, double* counts,
+                          double* squares);
   /// Runs independent multiply-adds in registers and returns how many operations that was. Its
   /// speed is the peak that the other kernels are measured against.
   double (*spin)(Index rounds);

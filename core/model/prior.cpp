@@ -30,7 +30,8 @@ void Dynamics::carry(const Vector& state, Vector& next) const {
 
 RowMatrix Prior::means_at(const std::vector<double>& times) const {
   const Vector constant = mean + row_products(*factor, coefficient_mean);
-  RowMatrix means = constant.transpose().replicate(count_of(times), 1);
+  RowMatrix means(count_of(times), nodes());
+  for (auto row : means.rowwise()) row = constant.transpose();
   if (seasonal.cols() == 0) return means;
   RowMatrix cycles(count_of(times), seasonal.cols());
   for (Index t = 0; t < cycles.rows(); ++t)

@@ -3,7 +3,7 @@
 #include <map>
 
 #include "vantage/core/design/discs.hpp"
-#include "vantage/core/study/results.hpp"
+#include "vantage/core/study/cases/results.hpp"
 
 namespace vantage {
 

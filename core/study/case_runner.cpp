@@ -6,12 +6,12 @@
 
 #include "vantage/core/design/score.hpp"
 #include "vantage/core/graph/subset.hpp"
-#include "vantage/core/study/caveats.hpp"
-#include "vantage/core/study/error_curve.hpp"
-#include "vantage/core/study/prior_errors.hpp"
-#include "vantage/core/study/site_advice.hpp"
-#include "vantage/core/study/smoothness_errors.hpp"
-#include "vantage/core/study/station_series.hpp"
+#include "vantage/core/study/advice/caveats.hpp"
+#include "vantage/core/study/advice/error_curve.hpp"
+#include "vantage/core/study/advice/site_advice.hpp"
+#include "vantage/core/study/advice/station_series.hpp"
+#include "vantage/core/study/scoring/prior_errors.hpp"
+#include "vantage/core/study/scoring/smoothness_errors.hpp"
 
 namespace vantage {
 namespace {

@@ -4,9 +4,9 @@
 #include <optional>
 
 #include "vantage/core/study/case_discs.hpp"
-#include "vantage/core/study/observer.hpp"
-#include "vantage/core/study/replay.hpp"
-#include "vantage/core/study/solver.hpp"
+#include "vantage/core/study/cases/observer.hpp"
+#include "vantage/core/study/cases/solver.hpp"
+#include "vantage/core/study/scoring/replay.hpp"
 
 namespace vantage {
 

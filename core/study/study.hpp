@@ -1,7 +1,7 @@
 #pragma once
 
 #include "vantage/core/learn/learn.hpp"
-#include "vantage/core/study/observer.hpp"
+#include "vantage/core/study/cases/observer.hpp"
 
 // Dataset → Model → Design → Evaluation. All calls are collective, and throw InputError on all
 // ranks if an argument is wrong. A model is one that fit() or stated_model() made of the dataset.

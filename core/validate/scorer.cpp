@@ -5,6 +5,7 @@
 
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/estimate/batch.hpp"
+#include "vantage/core/linalg/kernels.hpp"
 
 namespace vantage {
 namespace {
@@ -53,20 +54,19 @@ Scorer::Scorer(const RowMatrix& truth, const std::vector<Index>& sensors, const 
       readings_(readings),
       sums_changes_(sums_changes),
       sums_(truth.cols()),
-      errors_(Eigen::ArrayXd::Constant(truth.cols(), std::nan(""))) {}
+      errors_(Eigen::ArrayXd::Constant(truth.cols(), std::nan(""))),
+      earlier_errors_(errors_) {}
 
 void Scorer::add(Index row, std::span<const double> estimates) {
   const bool pairs = std::exchange(row_, row) == row - 1 && sums_changes_;
-  for (Index i = 0; i < errors_.size(); ++i) {
-    const double error = truth_(row, i) - estimates[i];
-    const double change = error - std::exchange(errors_[i], error);
-    if (std::isnan(error)) continue;
-    sums_.by_node(i, 0) += 1;
-    sums_.by_node(i, 1) += square(error);
-    if (!pairs || std::isnan(change)) continue;
-    sums_.by_node(i, 2) += 1;
-    sums_.by_node(i, 3) += square(change);
-  }
+  const auto add_to = [&](Index column, const double* a, const double* b) {
+    kernels::chosen().add_differences(errors_.size(), a, b, sums_.by_node.col(column).data(),
+                                      sums_.by_node.col(column + 1).data());
+  };
+  errors_.swap(earlier_errors_);
+  errors_ = truth_.row(row).transpose() - Vector::Map(estimates.data(), truth_.cols());
+  add_to(0, truth_.row(row).data(), estimates.data());
+  if (pairs) add_to(2, errors_.data(), earlier_errors_.data());
   for (Index s = 0; s < count_of(sensors_); ++s) {
     if (sensors_[s] < 0 || std::isnan(readings_(row, s) + errors_[sensors_[s]])) continue;
     sums_.totals.read_cells += 1;

@@ -60,6 +60,7 @@ class Scorer {
   ErrorSums sums_;
   Index row_ = -1;
   Eigen::ArrayXd errors_;  ///< in that row
+  Eigen::ArrayXd earlier_errors_;
 };
 
 /// One variable of a Trial.

@@ -130,11 +130,7 @@ void check_combinations(const Scenario& scenario) {
       throw scenario.error(key.name, *message);
     if (key.ability == nullptr || !is_changed(key, scenario)) continue;
     for (const Method* method : scenario.design.methods) {
-      // A given design is only scored, so a target is for the methods beside it.
-      const bool is_beside = method->abilities.takes_given &&
-                             key.ability == &Abilities::meets_target &&
-                             scenario.design.methods.size() > 1;
-      if (method->abilities.*key.ability || is_beside) continue;
+      if (method->abilities.*key.ability) continue;
       throw scenario.error(key.name, fmt::format("cannot be honoured by the method {}; use {}",
                                                  method->name, methods_with(key.ability)));
     }

@@ -5,7 +5,7 @@
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/graph/generate.hpp"
 #include "vantage/core/model/variogram.hpp"
-#include "vantage/core/study/options.hpp"
+#include "vantage/core/study/cases/options.hpp"
 #include "vantage/sim/input/options.hpp"
 #include "vantage/sim/radio/settings.hpp"
 #include "vantage/sim/settings/document.hpp"

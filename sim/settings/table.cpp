@@ -414,6 +414,9 @@ class TableBuilder {
         .with_flag("--target-rmse", "E", Syntax::yaml)
         .excludes("design.budget")
         .needs(&Abilities::meets_target)
+        .refused_if(
+            WHEN(s.design.methods.size() == 1 && s.design.any_method(&Abilities::takes_given)),
+            "is a goal for a method that chooses sites, and given only scores them")
         .refused_if(WHEN(s.simulation.least_squares),
                     "is a goal for the MMSE estimate; for least squares set signal.variance to "
                     "flat instead");

@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "vantage/core/study/limit_errors.hpp"
+#include "vantage/core/study/cases/limit_errors.hpp"
 #include "vantage/core/study/study.hpp"
 #include "vantage/sim/study/options.hpp"
 #include "vantage/sim/study/radio_delivery.hpp"

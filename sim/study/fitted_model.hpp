@@ -1,7 +1,7 @@
 #pragma once
 
 #include "vantage/core/model/model.hpp"
-#include "vantage/core/study/options.hpp"
+#include "vantage/core/study/cases/options.hpp"
 #include "vantage/sim/setup/inputs.hpp"
 
 namespace vantage {

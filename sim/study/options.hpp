@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/study/options.hpp"
+#include "vantage/core/study/cases/options.hpp"
 #include "vantage/sim/setup/inputs.hpp"
 
 // A scenario's settings, as the library's options.

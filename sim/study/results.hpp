@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "vantage/core/design/objective/packet_loss.hpp"
-#include "vantage/core/study/results.hpp"
+#include "vantage/core/study/cases/results.hpp"
 #include "vantage/sim/acquisition/trials.hpp"
 
 namespace vantage {

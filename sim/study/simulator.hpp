@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "vantage/core/study/observer.hpp"
+#include "vantage/core/study/cases/observer.hpp"
 #include "vantage/sim/study/forecast.hpp"
 #include "vantage/sim/study/results.hpp"
 #include "vantage/sim/study/stages.hpp"

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "vantage/core/study/results.hpp"
-#include "vantage/core/study/solver.hpp"
+#include "vantage/core/study/cases/results.hpp"
+#include "vantage/core/study/cases/solver.hpp"
 
 namespace vantage {
 

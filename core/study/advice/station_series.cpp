@@ -1,10 +1,10 @@
-#include "vantage/core/study/station_series.hpp"
+#include "vantage/core/study/advice/station_series.hpp"
 
 #include <algorithm>
 
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/graph/subset.hpp"
-#include "vantage/core/study/solver.hpp"
+#include "vantage/core/study/cases/solver.hpp"
 
 namespace vantage {
 namespace {

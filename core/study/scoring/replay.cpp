@@ -1,4 +1,4 @@
-#include "vantage/core/study/replay.hpp"
+#include "vantage/core/study/scoring/replay.hpp"
 
 #include <algorithm>
 

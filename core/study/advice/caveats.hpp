@@ -1,8 +1,8 @@
 #pragma once
 
 #include "vantage/core/model/model.hpp"
-#include "vantage/core/study/problem_builder.hpp"
-#include "vantage/core/study/results.hpp"
+#include "vantage/core/study/cases/problem_builder.hpp"
+#include "vantage/core/study/cases/results.hpp"
 
 namespace vantage {
 

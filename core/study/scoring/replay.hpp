@@ -3,8 +3,8 @@
 #include <vector>
 
 #include "vantage/core/model/model.hpp"
-#include "vantage/core/study/problem_builder.hpp"
-#include "vantage/core/study/results.hpp"
+#include "vantage/core/study/cases/problem_builder.hpp"
+#include "vantage/core/study/cases/results.hpp"
 #include "vantage/core/validate/scorer.hpp"
 
 namespace vantage {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "vantage/core/evaluate/evaluator.hpp"
-#include "vantage/core/study/limit_errors.hpp"
+#include "vantage/core/study/cases/limit_errors.hpp"
 
 namespace vantage {
 

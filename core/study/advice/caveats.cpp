@@ -1,4 +1,4 @@
-#include "vantage/core/study/caveats.hpp"
+#include "vantage/core/study/advice/caveats.hpp"
 
 #include <fmt/format.h>
 

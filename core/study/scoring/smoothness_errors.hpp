@@ -1,7 +1,7 @@
 #pragma once
 
-#include "vantage/core/study/problem_builder.hpp"
-#include "vantage/core/study/results.hpp"
+#include "vantage/core/study/cases/problem_builder.hpp"
+#include "vantage/core/study/cases/results.hpp"
 
 namespace vantage {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "vantage/core/data/reporting.hpp"
-#include "vantage/core/study/options.hpp"
+#include "vantage/core/study/cases/options.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/core/study/problem_builder.hpp"
+#include "vantage/core/study/cases/problem_builder.hpp"
 
 #include <algorithm>
 #include <cmath>

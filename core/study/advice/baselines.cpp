@@ -1,4 +1,4 @@
-#include "vantage/core/study/baselines.hpp"
+#include "vantage/core/study/advice/baselines.hpp"
 
 #include "vantage/core/design/objective/regularized.hpp"
 #include "vantage/core/design/search/incremental_design.hpp"

@@ -1,4 +1,4 @@
-#include "vantage/core/study/solver.hpp"
+#include "vantage/core/study/cases/solver.hpp"
 
 #include <fmt/format.h>
 

@@ -1,9 +1,9 @@
-#include "vantage/core/study/smoothness_errors.hpp"
+#include "vantage/core/study/scoring/smoothness_errors.hpp"
 
 #include <fmt/format.h>
 
 #include "vantage/core/estimate/smoothness.hpp"
-#include "vantage/core/study/replay.hpp"
+#include "vantage/core/study/scoring/replay.hpp"
 
 namespace vantage {
 namespace {

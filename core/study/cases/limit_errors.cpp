@@ -1,4 +1,4 @@
-#include "vantage/core/study/limit_errors.hpp"
+#include "vantage/core/study/cases/limit_errors.hpp"
 
 #include <fmt/format.h>
 

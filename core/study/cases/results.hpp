@@ -11,7 +11,7 @@
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/core/evaluate/evaluation.hpp"
 #include "vantage/core/parallel/tally.hpp"
-#include "vantage/core/study/options.hpp"
+#include "vantage/core/study/cases/options.hpp"
 
 namespace vantage {
 

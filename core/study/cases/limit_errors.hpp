@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "vantage/core/study/problem_builder.hpp"
+#include "vantage/core/study/cases/problem_builder.hpp"
 
 // What is wrong when a design breaks the limits, or none meets them. All calls are collective.
 

@@ -1,11 +1,11 @@
-#include "vantage/core/study/error_curve.hpp"
+#include "vantage/core/study/advice/error_curve.hpp"
 
 #include <algorithm>
 #include <set>
 
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/graph/subset.hpp"
-#include "vantage/core/study/baselines.hpp"
+#include "vantage/core/study/advice/baselines.hpp"
 
 namespace vantage {
 namespace {

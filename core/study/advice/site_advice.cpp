@@ -1,4 +1,4 @@
-#include "vantage/core/study/site_advice.hpp"
+#include "vantage/core/study/advice/site_advice.hpp"
 
 #include <algorithm>
 

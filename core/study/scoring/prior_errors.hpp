@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "vantage/core/study/problem_builder.hpp"
-#include "vantage/core/study/results.hpp"
+#include "vantage/core/study/cases/problem_builder.hpp"
+#include "vantage/core/study/cases/results.hpp"
 
 // The errors that the prior itself expects of a design. All calls are collective.
 

@@ -3,8 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "vantage/core/study/results.hpp"
-#include "vantage/core/study/solver.hpp"
+#include "vantage/core/study/cases/results.hpp"
+#include "vantage/core/study/cases/solver.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/core/study/prior_errors.hpp"
+#include "vantage/core/study/scoring/prior_errors.hpp"
 
 #include "vantage/core/design/objective/variable_score.hpp"
 #include "vantage/core/design/search/rounding.hpp"

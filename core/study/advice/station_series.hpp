@@ -1,7 +1,7 @@
 #pragma once
 
 #include "vantage/core/model/model.hpp"
-#include "vantage/core/study/replay.hpp"
+#include "vantage/core/study/scoring/replay.hpp"
 
 namespace vantage {
 

@@ -2,8 +2,8 @@
 
 #include <string>
 
-#include "vantage/core/study/problem_builder.hpp"
-#include "vantage/core/study/results.hpp"
+#include "vantage/core/study/cases/problem_builder.hpp"
+#include "vantage/core/study/cases/results.hpp"
 
 namespace vantage {
 
