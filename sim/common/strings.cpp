@@ -39,6 +39,17 @@ std::optional<Number> parse_all(std::string_view text) {
   return value;
 }
 
+/// Composed, with further options of utf8proc. Text that is not UTF-8 stays as it is.
+std::string normalized(std::string_view text, int options) {
+  utf8proc_uint8_t* result = nullptr;
+  const auto length =
+      utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()), count_of(text), &result,
+                   static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE | options));
+  const std::unique_ptr<void, void (*)(void*)> owner(result, std::free);
+  return length < 0 ? std::string(text)
+                    : std::string(reinterpret_cast<const char*>(result), length);
+}
+
 }  // namespace
 
 std::string_view trimmed(std::string_view text) {
@@ -66,14 +77,13 @@ std::string lowered(std::string_view text) {
 }
 
 std::string folded(std::string_view text) {
-  if (is_ascii(text)) return lowered(text);
-  utf8proc_uint8_t* result = nullptr;
-  const auto length = utf8proc_map(
-      reinterpret_cast<const utf8proc_uint8_t*>(text.data()), count_of(text), &result,
-      static_cast<utf8proc_option_t>(UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT |
-                                     UTF8PROC_CASEFOLD | UTF8PROC_IGNORE));
-  const std::unique_ptr<void, void (*)(void*)> owner(result, std::free);
-  return length < 0 ? lowered(text) : std::string(reinterpret_cast<const char*>(result), length);
+  return is_ascii(text)
+             ? lowered(text)
+             : lowered(normalized(text, UTF8PROC_COMPAT | UTF8PROC_CASEFOLD | UTF8PROC_IGNORE));
+}
+
+std::string composed(std::string_view text) {
+  return is_ascii(text) ? std::string(text) : normalized(text, 0);
 }
 
 bool is_ascii(std::string_view bytes) {

@@ -15,6 +15,9 @@ std::string_view trimmed(std::string_view text);
 std::string lowered(std::string_view text);
 /// In Unicode's NFKC form with the case folded, so that all spellings of a word are one.
 std::string folded(std::string_view text);
+/// In Unicode's NFC form, so that an accent is spelled in one way.
+std::string composed(std::string_view text);
+
 bool is_ascii(std::string_view bytes);
 /// How many cells of a terminal the text takes.
 Index display_width(std::string_view text);

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include "vantage/core/store/files/files.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
@@ -35,6 +36,20 @@ void InputContext::mark_unmet(const std::string& setting, const std::string& hin
   usage_->hints[setting] = hint;
 }
 
+void InputContext::record(const std::string& key, std::vector<std::string> values) const {
+  std::erase(values, "");
+  std::erase_if(usage_->values.try_emplace(key, values).first->second,
+                [&](const std::string& value) { return std::ranges::count(values, value) == 0; });
+}
+
+std::map<std::string, std::string> InputContext::recorded() const {
+  std::map<std::string, std::string> settings;
+  for (const auto& [key, values] : usage_->values) {
+    if (!values.empty()) settings[key] = values.front();
+  }
+  return settings;
+}
+
 void InputContext::require_settings_applied() const {
   const auto unused = [&](const std::string& key, const std::string& setting, bool given) {
     return given && !options.inherited.contains(key) &&
@@ -62,6 +77,9 @@ void InputContext::require_settings_applied() const {
   warn_if_unused("step", options.step.has_value(), "there are no readings");
   warn_if_unused("time_zone", !options.time_zone.empty(),
                  "every time has an offset, or is no date");
+  warn_if_unused("time_format", !options.time_format.empty(), "there are no readings");
+  warn_if_unused("station_from", !options.station_from.empty() && !options.has_readings,
+                 "there are no readings");
   warn_if_unused("edge_values", !options.edge_values.empty(), "there is no file of edges");
   warn_if_unused("closed_links", !options.closed_links.empty(), "there is no EPANET file");
 }

@@ -30,6 +30,12 @@ class InputContext {
   /// effect. Collective.
   void require_settings_applied() const;
 
+  /// Notes the values of a key of `input` under which a file is read as it just was, the plainest
+  /// first. None says that the key must not be set.
+  void record(const std::string& key, std::vector<std::string> values) const;
+  /// The keys that have a value which suits all the files that the first rank has read.
+  std::map<std::string, std::string> recorded() const;
+
   Communicator comm;
   InputOptions options;
   Log& log;
@@ -38,6 +44,7 @@ class InputContext {
   struct Usage {
     std::set<std::string> applied;
     std::map<std::string, std::string> hints;
+    std::map<std::string, std::vector<std::string>> values;
   };
   InputContext(const InputContext& other, Log& messages);
 

@@ -16,6 +16,11 @@ InputOptions inherit_options(InputOptions given, const InputOptions& earlier) {
   inherit("sheet", &InputOptions::sheet);
   inherit("time_zone", &InputOptions::time_zone);
   inherit("variables", &InputOptions::variables);
+  inherit("text", &InputOptions::text);
+  inherit("time_format", &InputOptions::time_format);
+  inherit("station_from", &InputOptions::station_from);
+  inherit("screen", &InputOptions::screen);
+  if (!given.circular) given.circular = earlier.circular;
   if (!given.step && earlier.step) {
     given.step = earlier.step;
     given.inherited.insert("step");

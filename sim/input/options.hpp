@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "vantage/core/base/types.hpp"
 #include "vantage/core/data/timeline.hpp"
 
 namespace vantage {
@@ -17,6 +18,15 @@ struct RowCondition {
   bool equal = true;
 
   std::string text() const { return column + (equal ? "=" : "!=") + value; }
+};
+
+/// Where a table lies in its text.
+struct TextLayout {
+  std::optional<Index> header_line;  ///< 0 if there is no header
+  std::optional<Index> skip_lines;
+  std::vector<Index> widths;  ///< of fixed columns; the rest of a line is one more
+
+  bool empty() const { return !header_line && !skip_lines && widths.empty(); }
 };
 
 /// How to read files where a guess is wrong or impossible. An empty value means: detect it.
@@ -38,11 +48,26 @@ struct InputOptions {
   std::string id_case;                 ///< exact or ignore
   std::string closed_links;            ///< keep or drop
   std::vector<std::string> variables;  ///< signal.variables
+  TextLayout text;  ///< of the readings; or of the points, unless the scenario `has_readings`
+  bool has_readings = false;
+  std::string time_format;   ///< as for strptime, or none for labels
+  std::string station_from;  ///< file or folder
+  std::string screen;        ///< auto or off
+  std::optional<bool> circular;
 
   /// The keys, such as decimal and columns.time, whose values come from the run that made a model.
   /// They were meant for other files, so they give way where a file plainly differs.
   std::set<std::string> inherited;
 
+  bool screens() const { return screen != "off"; }
+  /// Whether the user has given the role that column, or `none`.
+  bool names(const std::string& role) const {
+    return columns.contains(role) && !inherited.contains("columns." + role);
+  }
+  /// Whether the user has said that no column has the role.
+  bool declines(const std::string& role) const {
+    return columns.contains(role) && columns.at(role) == "none";
+  }
   /// The one that is being read; empty if none is named.
   std::string variable() const { return variables.empty() ? "" : variables.front(); }
 };

@@ -4,6 +4,7 @@
 #include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/output/design_files.hpp"
 #include "vantage/sim/output/node_tables.hpp"
+#include "vantage/sim/output/screened_file.hpp"
 #include "vantage/sim/output/summary.hpp"
 
 namespace vantage {
@@ -19,6 +20,20 @@ std::string history_settings(const Scenario& scenario, const Inputs& inputs) {
   const InputOptions options = history ? options_after(scenario.input, *history) : scenario.input;
   if (!options.date_order.empty())
     put_setting(settings, "input.date_order", Setting::scalar(options.date_order, true, "input"));
+  if (options.circular == true)
+    put_setting(settings, "input.circular", Setting::scalar("true", false, "input"));
+  // A few later rows could not show the codes, or which of their columns has the stations.
+  Setting codes = Setting::list({}, "input");
+  for (const auto& code : options.missing)
+    codes.items.push_back(Setting::scalar(code, true, "input"));
+  for (const double code :
+       history&& inputs.files.size() == 1 ? history->codes : std::vector<double>())
+    codes.items.push_back(Setting::scalar(exact_text(code), true, "input"));
+  if (!codes.items.empty()) put_setting(settings, "input.missing", codes);
+  if (const auto key = inputs.layout.find("columns.station");
+      key != inputs.layout.end() && !options.columns.contains("station") && key->second != "none" &&
+      !key->second.starts_with('#'))
+    put_setting(settings, "input.columns.station", Setting::scalar(key->second, true, "input"));
   Setting names = parse_document("[]", "input", false);
   for (const auto& name : options.variables)
     names.items.push_back(Setting::scalar(name, true, "input"));
@@ -47,7 +62,7 @@ std::vector<Path> files_to_keep(const Communicator& comm, const Scenario& scenar
 std::vector<std::string> result_names() {
   return {"summary.json",  "designs.csv", "designs.geojson", "next_sites.csv", "nodes.csv",
           "discs.csv",     "routes.csv",  "report.html",     "scenario.yaml",  "model",
-          "alignment.csv", "motes.csv",   "site_advice.csv"};
+          "alignment.csv", "motes.csv",   "site_advice.csv", "screened.csv"};
 }
 
 std::unique_ptr<OutputFolder> claim_results_folder(const Communicator& comm, const Path& path,
@@ -78,6 +93,7 @@ void ResultsFolder::add(const Scenario& variant, const Inputs& inputs, const Fit
   if (!report_) {
     add_model(variant, inputs, model);
     write_nodes(*folder_, inputs, results.coherence);
+    write_screened(*folder_, inputs);
     if (inputs.network) write_routes(*folder_, inputs, *inputs.network);
     summary_ = summarise_model(variant, inputs, model, results, made.basis_from_file);
     read_ = summarise_reading(inputs);

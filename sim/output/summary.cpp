@@ -8,6 +8,7 @@
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
+#include "vantage/sim/input/readings/screening.hpp"
 #include "vantage/sim/output/format/answer.hpp"
 
 namespace vantage {
@@ -262,7 +263,8 @@ Json summarise_reading(const Inputs& inputs) {
                                  {"readings", overview.readings},
                                  {"min", overview.min},
                                  {"mean", overview.mean},
-                                 {"max", overview.max}});
+                                 {"max", overview.max},
+                                 {"screened", count_screened(inputs.comm(), *variable.history)}});
   }
   return read;
 }

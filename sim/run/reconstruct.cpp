@@ -7,6 +7,7 @@
 #include <numeric>
 
 #include "vantage/core/base/indices.hpp"
+#include "vantage/core/data/directions.hpp"
 #include "vantage/core/estimate/reconstruct_model.hpp"
 #include "vantage/core/store/files/manifest.hpp"
 #include "vantage/core/store/model_store.hpp"
@@ -130,16 +131,17 @@ void warn_of_limits(const Readings& readings, const ValueRange& limits, Log& log
 }
 
 /// Readings that are all far from a learned prior are likely to be in other units.
-void warn_of_other_level(const Readings& readings, const Prior& prior, Log& log) {
+void require_like_level(const Readings& readings, const Prior& prior) {
   constexpr double kFarDeviations = 10;
   const Vector variances = prior_variances(prior) + prior.seasonal.rowwise().squaredNorm() / 2;
   const double usual = prior.mean.mean();
   const double spread = std::sqrt(variances.mean() + (prior.mean.array() - usual).square().mean());
   const double mean = overview_of(readings).mean;
   if (!(std::abs(mean - usual) > kFarDeviations * spread)) return;
-  log.warn(fmt::format(
-      "{}: the readings' mean is {:.4g}, and the history's was {:.4g}; are they in the same units?",
-      readings.source, mean, usual));
+  throw error_in(readings.source,
+                 fmt::format("the readings' mean is {:.4g}, and the history's was {:.4g}; convert "
+                             "them to its units, or if they are in those, give --screen off",
+                             mean, usual));
 }
 
 /// Takes the values out of what was read. `places` are as from variables_to_read.
@@ -192,12 +194,14 @@ Index count_stations(const std::vector<Readings>& read) {
 }
 
 void write_estimates(const ReconstructRequest& request, const ModelReconstruction& reconstruction,
-                     EstimateLayout layout, Index room, Log& log) {
+                     EstimateLayout layout, const InputContext& context) {
+  Log& log = context.log;
+  const bool circular = context.options.circular.value_or(false);
   std::vector<std::unique_ptr<EstimateFile>> files;
   const auto open = [&](const Path& path) {
     layout.deviations = !files.empty();
     files.push_back(request.arrays != nullptr ? estimate_arrays(*request.arrays, layout)
-                    : names_map(path)         ? estimate_maps(path, layout, room)
+                    : names_map(path)         ? estimate_maps(path, layout, context.room())
                                               : estimate_table(path, layout));
   };
   open(request.estimates);
@@ -206,7 +210,8 @@ void write_estimates(const ReconstructRequest& request, const ModelReconstructio
   const Index undetermined =
       reconstruction.run([&](Index row, const Matrix& estimates, const Matrix& deviations) {
         log.progress().advance(++done / static_cast<double>(layout.times.size()));
-        files.front()->add(row, estimates);
+        if (circular) files.front()->add(row, estimates.unaryExpr(&wrapped_direction));
+        if (!circular) files.front()->add(row, estimates);
         if (request.deviations) files.back()->add(row, deviations);
       });
   for (const auto& file : files) file->finish();
@@ -228,12 +233,13 @@ std::string reconstruct_table(const Model& model, const ReconstructRequest& requ
   const auto ids = model.ids->all();
   InputOptions options = options_for(model, request);
   const auto places = variables_to_read(model, options);
+  options.has_readings = true;
   const InputContext context({}, std::move(options), log);
   std::vector<ReadingsRecord> histories(places.size());
   std::ranges::transform(places, histories.begin(),
                          [&](Index v) { return model.variables[v].record; });
-  auto read =
-      read_later_readings(context, request.readings, ids, ReadingsUse::estimation, histories);
+  auto read = read_later_readings(context, request.readings, ids, ReadingsUse::estimation,
+                                  histories, model.variables.front().prior.mean.mean());
   const auto repeats =
       request.sites ? keep_sites(context, *request.sites, ids, read) : std::vector<Index>();
   context.require_settings_applied();
@@ -241,7 +247,8 @@ std::string reconstruct_table(const Model& model, const ReconstructRequest& requ
   for (std::size_t k = 0; k < read.size(); ++k) {
     const Prior& prior = model.variables[places[k]].prior;
     warn_of_limits(read[k], prior.limits, log);
-    if (!model.kernel && prior.residual.any()) warn_of_other_level(read[k], prior, log);
+    if (!model.kernel && prior.residual.any() && context.options.screens())
+      require_like_level(read[k], prior);
   }
   if (model.kernel) warn_of_wrong_mean(read.front(), *model.kernel, log);
   if (request.check) return "";
@@ -260,7 +267,7 @@ std::string reconstruct_table(const Model& model, const ReconstructRequest& requ
       request, reconstruction,
       {model, ids, output_names(model, first), first.time_header, first.record.timeline.kind,
        reconstruction.times(), labels, reconstruction.runs_in_order(), false},
-      context.room(), log);
+      context);
   return fmt::format("Estimated {} nodes in {} rows from the readings of {}; wrote {}\n",
                      ids.size(), labels.size(), count_stations(read),
                      printable(request.estimates.string() +

@@ -30,6 +30,22 @@ std::string sizes_text(const Inputs& inputs) {
   return text;
 }
 
+/// The scenario's `input`, with what was found where it is silent.
+std::string layout_block(const Scenario& scenario, const Inputs& inputs) {
+  Setting block = Setting::map({}, "input");
+  if (const Setting* given = scenario.document.find("input")) put_setting(block, "input", *given);
+  for (const auto& [key, text] : inputs.layout) {
+    if (scenario.find("input." + key) != nullptr ||
+        (key == "where" && scenario.input.variables.size() > 1))
+      continue;
+    const bool is_text = key.starts_with("columns.") || key == "where";
+    put_setting(
+        block, "input." + key,
+        is_text ? Setting::scalar(text, true, "input") : parse_assignment("input=" + text).value);
+  }
+  return block.items.empty() ? "" : document_text(block);
+}
+
 struct FoundBasis {
   std::optional<Basis> basis = {};
   bool reused = false;
@@ -195,7 +211,7 @@ std::string describe_inputs(const Communicator& comm, const Scenario& scenario, 
   Stages stages(comm, log);
   const Inputs& inputs = stages.read(*variants_to_run(scenario).front(), true, 1);
   log.print_notes(true);
-  return sizes_text(inputs);
+  return sizes_text(inputs) + layout_block(scenario, inputs);
 }
 
 }  // namespace vantage

@@ -580,6 +580,7 @@ class TableBuilder {
   void add_input() {
     add("input", section(), kNone, graph, nullptr,
         "How to [read files](inputs.md) where vantage's guess is wrong or impossible");
+    constexpr Index kMaxLines = 10'000'000;
     add("input.columns", map_of(text(), 0, kNoLimit, column_roles()), kNone, graph, read_columns,
         "The column of a role such as `id`, `lon`, `lat`, `time` or `station`: a header, a "
         "position such as `#3`, several joined as in `A+B`, or `none`")
@@ -611,6 +612,27 @@ class TableBuilder {
         .with_flag("--decimal", "point|comma", Syntax::text, kBoth);
     add("input.delimiter", word({"comma", "semicolon", "tab", "bar", "space"}), kNone, graph,
         INTO(input.delimiter), "What separates the cells");
+    add("input.header_line", whole(0, kMaxLines), kNone, graph, INTO(input.text.header_line),
+        "The header's line in the readings, or else in the points; 0 if there is none")
+        .with_flag("--header-line", "N", Syntax::yaml, kBoth);
+    add("input.skip_lines", whole(0, kMaxLines), kNone, graph, INTO(input.text.skip_lines),
+        "How many lines to drop above a table with no header")
+        .with_flag("--skip-lines", "N", Syntax::yaml, kBoth);
+    add("input.widths", one_or_more(whole(1, kMaxLines)), kNone, graph, INTO(input.text.widths),
+        "The widths of fixed columns. The rest of a line is one more column")
+        .with_flag("--widths", "11,4,2", Syntax::yaml, kBoth);
+    add("input.time_format", text(), kNone, graph, INTO(input.time_format),
+        "The form of the times, as for `strptime`; `none` takes them as labels")
+        .with_flag("--time-format", "FORMAT", Syntax::text, kBoth);
+    add("input.station_from", word({"file", "folder"}), kNone, graph, INTO(input.station_from),
+        "Where a file for each station has its id")
+        .with_flag("--station-from", "file|folder", Syntax::text, kBoth);
+    add("input.screen", word({"auto", "off"}), implied("auto"), graph, INTO(input.screen),
+        "Whether to [set aside faulty readings](screening.md)")
+        .with_flag("--screen", "auto|off", Syntax::text, kBoth);
+    add("input.circular", boolean() | automatic(), implied("auto"), graph, INTO(input.circular),
+        "The readings are [directions in degrees](screening.md#directions)")
+        .with_flag("--circular", "", Syntax::toggle, kBoth);
     add("input.encoding", text(), kNone, graph, INTO(input.encoding),
         "The files' encoding, if it is not Unicode")
         .with_flag("--encoding", "NAME", Syntax::text, kBoth);

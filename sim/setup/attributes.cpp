@@ -7,7 +7,6 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/areas.hpp"
 #include "vantage/sim/input/graphs/id_file.hpp"
-#include "vantage/sim/input/tables/position_warnings.hpp"
 #include "vantage/sim/setup/grid_setup.hpp"
 
 namespace vantage {
@@ -184,20 +183,6 @@ std::vector<Index> marked_positions(const NodeList& list, const Table& table, In
   return list.layout().comm().gather(positions);
 }
 
-/// A spacing that is meant in km and spans all the nodes is better refused for that than as a
-/// conflict.
-void require_spacing_in_units(const Scenario& scenario, const PointSet& points) {
-  const InputOptions& options = scenario.input;
-  if (!options.crs.empty() || options.columns.contains("x") || !looks_like_degrees(points)) return;
-  const Extent box = extent_of(points.layout.comm(), points.coordinates);
-  if (scenario.design.spacing <= std::hypot(box.along(0), box.along(1))) return;
-  throw scenario.error(
-      "design.spacing",
-      fmt::format("is in the units of x and y, which look like degrees, and {} is more than "
-                  "the nodes span; with --crs EPSG:4326 it is in km",
-                  scenario.design.spacing));
-}
-
 }  // namespace
 
 std::vector<Index> chosen_positions(std::string_view key, const NodeChoice& choice,
@@ -229,10 +214,7 @@ NodeAttributes read_attributes(const Scenario& scenario, const NodeList& list,
   const auto& comm = list.layout().comm();
   NodeAttributes attributes;
   if (scenario.signal.kernel) reader.require_coordinates("signal.kernel");
-  if (design.spacing > 0) {
-    reader.require_coordinates("design.spacing");
-    require_spacing_in_units(scenario, list.points());
-  }
+  if (design.spacing > 0) reader.require_coordinates("design.spacing");
   attributes.existing = reader.counts("design.existing", design.existing);
   attributes.forbidden = reader.counts("design.forbidden", design.forbidden);
   for (const GivenSpec& given : design.given) {

@@ -10,6 +10,7 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/graphs/graph_file.hpp"
 #include "vantage/sim/input/matrices/covariance_file.hpp"
+#include "vantage/sim/input/readings/checks.hpp"
 #include "vantage/sim/input/readings/export_stations.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/input/readings/variables.hpp"
@@ -41,11 +42,12 @@ class GraphSetup {
     }
     std::optional<NodeList> list = listed_points();
     std::optional<GraphFile> file;
+    bool distances = false;
     if (spec_.edges) {
       require_room_for_file("graph.edges", *spec_.edges);
       file =
           read_graph_file(context_, *spec_.edges, spec_.format, std::exchange(list, std::nullopt));
-      warn_of_distances(context_, *spec_.edges, *file);
+      distances = holds_distances(context_, *spec_.edges, *file);
       list = std::move(file->nodes);
     }
     if (covariance_) {
@@ -58,7 +60,7 @@ class GraphSetup {
     if (spec_.attributes) add_attribute_table(context_, *spec_.attributes, inputs_.list);
     if (spec_.grid) inputs_.raster = add_grid(context_, scenario_, inputs_.list);
     if (file) {
-      join_by_edges(std::move(file->edges));
+      join_by_edges(std::move(file->edges), distances);
     } else if (inputs_.list.points().space == Space::none) {
       join_by_correlation();
     } else {
@@ -126,6 +128,9 @@ class GraphSetup {
   }
 
   void arrange_history() {
+    // Nodes that the user lists, or that have places, are stations.
+    const bool lists_nodes =
+        spec_.points || spec_.edges || inputs_.list.points().space != Space::none;
     const auto ids = inputs_.list.all_ids();
     if (observations_.empty()) read_history(IdMatcher(ids));
     for (const RawReadings& variable : observations_) borrow_names(inputs_.list, variable);
@@ -136,7 +141,8 @@ class GraphSetup {
           arrange_readings(context_, std::move(variable), ids, ReadingsUse::history));
       context_.log.note(overview_text(history));
       if (several) history.source += " (" + history.variable + ")";
-      warn_of_thin_history(history, ids, context_.log, several || scenario_.design.adds);
+      check_history(context_, history, ids, several || scenario_.design.adds);
+      if (!lists_nodes) require_one_quantity(context_, history, ids);
     }
     match_times(histories);
     for (std::size_t v = 0; v < histories.size(); ++v)
@@ -152,9 +158,8 @@ class GraphSetup {
     return all;
   }
 
-  void join_by_edges(Buffer<Edge> edges) {
+  void join_by_edges(Buffer<Edge> edges, bool distances) {
     const PointSet& points = inputs_.list.points();
-    const bool distances = context_.options.edge_values == "distance";
     require_room_for_graph(points.layout.total(), comm_.sum(static_cast<double>(edges.size())) / 2);
     inputs_.graph = distances ? graph_from_distances(points, std::move(edges),
                                                      Connection().neighbors, spec_.kernel_width)

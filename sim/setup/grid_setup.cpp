@@ -113,8 +113,9 @@ class GridBuilder {
         step[1], on_globe ? fmt::format(" degrees ({:.3g} km high)", kKmPerDegree * step[1]) : "",
         spec_.area ? spec_.area->string() : "the stations' hull"));
     if (!near_any(listed, cells.centres)) {
-      context_.log.warn(
-          "graph.grid.area lies far from all the listed nodes; are both in the same coordinates?");
+      throw scenario_.error("graph.grid.area",
+                            "lies far from all the listed nodes; give both in the same "
+                            "coordinates, or name their reference system with --crs");
     }
     if (!on_globe) return;
     const auto width = [](double latitude) { return std::cos(kRadiansPerDegree * latitude); };

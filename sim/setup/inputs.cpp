@@ -10,6 +10,7 @@
 #include "vantage/core/validate/splits.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
+#include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/settings/sweep.hpp"
 #include "vantage/sim/setup/graph_setup.hpp"
 
@@ -72,13 +73,15 @@ void read_replay(const InputContext& context, const Scenario& scenario, Inputs& 
   const auto ids = inputs.list.all_ids();
   InputContext later = context;
   std::vector<ReadingsRecord> histories;
+  double mean = 180;
   for (const VariableFiles& variable : inputs.files) {
     if (!variable.history) continue;
+    if (variable.history->circular) mean = overview_of(*variable.history).mean;
     later.options = options_after(later.options, *variable.history);
     histories.push_back(variable.history->record);
   }
-  auto read =
-      read_later_readings(later, scenario.simulation.replay, ids, ReadingsUse::replay, histories);
+  auto read = read_later_readings(later, scenario.simulation.replay, ids, ReadingsUse::replay,
+                                  histories, mean);
   if (const auto& kernel = scenario.signal.kernel)
     warn_of_wrong_mean(read.front(), *kernel, later.log);
   for (std::size_t v = 0; v < read.size(); ++v)
@@ -143,7 +146,9 @@ Inputs& InputLoader::load(const Scenario& scenario, bool last) {
     inputs = Inputs();
     settings_ = stage_fingerprint(scenario, Stage::graph);
     inputs.files.resize(std::max<std::size_t>(1, scenario.signal.variables.size()));
-    read_graph_and_history(context_.emplace(comm, scenario.input, log), scenario, inputs);
+    InputOptions options = scenario.input;
+    options.has_readings = !scenario.signal.history.empty() || !scenario.simulation.replay.empty();
+    read_graph_and_history(context_.emplace(comm, std::move(options), log), scenario, inputs);
     inputs.to_listed = Routing(inputs.list.layout(), inputs.nodes().positions);
     complete_dataset(scenario, inputs);
   }
@@ -163,6 +168,7 @@ Inputs& InputLoader::load(const Scenario& scenario, bool last) {
   if (!scenario.simulation.replay.empty()) read_replay(context, scenario, inputs);
   if (last) inputs.list.free_lookups();
   context.require_settings_applied();
+  inputs.layout = context.recorded();
   for (const auto& warning : unused_keys(scenario)) log.warn(warning);
   inputs.reporting = judge_reporting(inputs, scenario.design.keeps_stopped);
   if (inputs.has_history()) check_reporting(scenario, inputs, log);

@@ -30,6 +30,8 @@ struct VariableFiles {
 /// variable, which has a name only if there are several.
 struct Inputs : Dataset {
   std::vector<VariableFiles> files;  ///< for each variable
+  std::map<std::string, std::string>
+      layout;  ///< keys of `input` that state how the files were read
   NodeList list;
   Routing to_listed;  ///< from the partition's nodes to their places in the list
   NodeAttributes attributes;

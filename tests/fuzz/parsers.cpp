@@ -12,6 +12,7 @@
 #include "vantage/sim/input/graphs/id_file.hpp"
 #include "vantage/sim/input/links/link_file.hpp"
 #include "vantage/sim/input/matrices/covariance_file.hpp"
+#include "vantage/sim/input/readings/checks.hpp"
 #include "vantage/sim/input/readings/export_stations.hpp"
 #include "vantage/sim/input/readings/history_files.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
@@ -52,7 +53,7 @@ void parse_file(char choice, const std::string& bytes, const InputContext& conte
   if (choice == 'v') read_covariance(context, file.path());
   if (choice == 'n') read_npy(file.path(), 2, -1);
   if (const Index k = choice - '0'; k >= 0 && k < count_of(graph_formats())) {
-    warn_of_distances(
+    holds_distances(
         context, file.path(),
         read_graph_file(context, file.path(), std::string(graph_formats()[k].name), std::nullopt));
   }
@@ -69,7 +70,8 @@ void parse_history(const std::string& bytes, const InputContext& context,
   const Readings readings =
       arrange_readings(context, std::move(raw.front()), ids, ReadingsUse::history);
   overview_text(readings);
-  warn_of_thin_history(readings, ids, context.log);
+  check_history(context, readings, ids);
+  require_one_quantity(context, readings, ids);
 }
 
 /// The first line is the `input` section, and the rest an export.
@@ -88,7 +90,7 @@ void parse_cf_times(const std::string& bytes) {
     texts.emplace_back(lines.line());
     if (const auto value = parse_number(lines.line())) values.push_back(*value);
   }
-  if (texts.size() > 1) cf_time_labels(values, texts[0], texts[1]);
+  if (texts.size() > 1) cf_dates(values, texts[0], texts[1]);
 }
 
 void parse(char choice, const std::string& bytes) {

@@ -47,13 +47,22 @@ def test_a_keyword_can_give_a_column_of_a_wide_frame_another_role(field):
     assert "40 times" in vantage.place(field[0], history, where={"run": 1}, check=True)
 
 
+def test_faulty_readings_in_a_frame_are_set_aside(field):
+    points, history = field
+    faulty = history.copy()
+    faulty.iloc[10, 3] = -999
+    with pytest.warns(vantage.StudyWarning, match="set aside 1 reading"):
+        study = vantage.place(points, faulty, **QUICK)
+    assert study.screened[["station", "value", "reason"]].to_numpy().tolist() == [[history.columns[3], -999, "code"]]
+
+
 def test_numbers_are_not_read_in_any_notation(field):
     points, history = field
     thousands = (history / 20).round(3).mask(history > 22, 980.0)  # in a file, 1.055 beside 980 may group thousands
     plain = vantage.place(points, thousands, **QUICK)
     assert not any("thousands" in warning for warning in plain.summary["warnings"])
     long = thousands.reset_index().melt("date", var_name="id").merge(points)
-    comma = vantage.place(history=long, decimal="comma", **QUICK)
+    comma = vantage.place(history=long, decimal="comma", screen="off", **QUICK)
     assert comma.summary["read"]["variables"][0]["mean"] == pytest.approx(np.nanmean(thousands))
     np.testing.assert_array_equal(comma.table("nodes")["lon"], points["lon"])
 
@@ -124,7 +133,8 @@ DATASETS = {
     "projected": (projected, "EPSG:32632"),
     "valid range": (lambda values: at_stations(np.where(values > 25, 99, values), valid_range=[-40.0, 60.0]), "12 stations"),
     "packed": (packed, "12 stations"),
-    "360 days": (lambda values: at_stations(values, xr.date_range("2021-02-11", periods=80, calendar="360_day")), "360 days"),
+    "packed past its range": (lambda values: packed(np.where(values > 25, 120, values)), "12 stations"),
+    "360 days": (lambda values: at_stations(values, xr.date_range("2021-02-11", periods=80, calendar="360_day")), "360_day"),
     "no leap": (lambda values: at_stations(values, xr.date_range("2024-02-11", periods=80, calendar="noleap")), "to 2024-05-01"),
 }
 
@@ -142,9 +152,11 @@ def test_a_dataset_is_read_as_its_file_is(field, kind):
     assert figures(vantage.run("kept/scenario.yaml")) == pytest.approx(figures(study))
 
 
-def test_a_grid_taken_from_its_mapping_is_planar_with_a_warning(field):
-    with pytest.warns(vantage.StudyWarning, match="the grid mapping 'crs' is not among the variables"):
-        vantage.place(history=projected(field[1].to_numpy())["temp"], check=True)
+def test_a_grid_taken_from_its_mapping_needs_a_reference_system(field):
+    grid = projected(field[1].to_numpy())["temp"]
+    with pytest.raises(vantage.InputError, match="the grid mapping 'crs' is not among the variables"):
+        vantage.place(history=grid, check=True)
+    assert "EPSG:32632" in vantage.place(history=grid, crs="EPSG:32632", check=True)
 
 
 def test_stations_of_xarray_with_no_ids_are_counted_as_an_arrays_columns(field):

@@ -15,6 +15,7 @@ from placement import accuracy, grid, kriging, variables
 from reading import exports, growth, start
 from runner import (PROBE, ROOT, VANTAGE, eigenvalue_peer, generated, has_data, output_of, quickest_run, run_peer, run_vantage,
                     show, workload)
+from screening import screening
 from studies import sizes, studies
 
 
@@ -133,7 +134,7 @@ def main() -> None:
     suites = {suite.__name__: suite for suite in (speed, scaling, rowsums, graphs, tangles, kernels, studies, sizes, accuracy,
                                                   calibration, kriging, variables, grid, designs, proofs, entropy, methods,
                                                   alignment, relaxation, network, contention, aware, motes, exports, growth,
-                                                  start)}
+                                                  start, screening)}
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="*", default=["speed", "rowsums"], metavar="SUITE",
                         help="\n".join(f"{name}: {suite.__doc__}" for name, suite in suites.items())

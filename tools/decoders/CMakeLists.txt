@@ -27,4 +27,5 @@ endfunction()
 
 vantage_decoder(archive archive.h archive libarchive-dev ZLIB::ZLIB)
 vantage_decoder(gdal ogrsf_frmts.h gdal libgdal-dev nlohmann_json::nlohmann_json)
+vantage_decoder(workbook pugixml.hpp pugixml libpugixml-dev fmt::fmt)
 vantage_decoder(netcdf netcdf_mem.h netcdf libnetcdf-dev nlohmann_json::nlohmann_json)

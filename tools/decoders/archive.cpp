@@ -4,10 +4,12 @@
 #define ZLIB_CONST
 #include <archive.h>
 #include <archive_entry.h>
+#include <iconv.h>
 #include <zlib.h>
 
 #include <algorithm>
 #include <clocale>
+#include <cstdlib>
 #include <map>
 #include <memory>
 
@@ -47,8 +49,34 @@ class Unpacked {
 };
 
 Refusal damage(const std::string& packing, const char* cause) {
+  if (cause != nullptr && std::string_view(cause).starts_with("Unsupported ZIP compression")) {
+    return Refusal{std::string("this zip file is packed by a method that is not read, such as "
+                               "Deflate64; unpack it first: ") +
+                   cause};
+  }
   return Refusal{"this " + packing + " file is damaged or cut short" +
                  (cause != nullptr ? std::string(": ") + cause : "")};
+}
+
+/// The converter from code page 437, which must be opened before the decoder is confined.
+iconv_t from_cp437() {
+  static iconv_t converter = iconv_open("UTF-8", "CP437");
+  return converter;
+}
+
+/// A zip file's names are in code page 437 unless they are flagged as UTF-8 (APPNOTE, appendix D).
+/// Many archivers write UTF-8 without the flag.
+std::string name_in_utf8(std::string name) {
+  if (std::mbstowcs(nullptr, name.c_str(), 0) != static_cast<std::size_t>(-1)) return name;
+  if (reinterpret_cast<std::intptr_t>(from_cp437()) == -1)
+    throw Refusal("iconv cannot convert the names in this archive; unpack it first");
+  std::string converted(3 * name.size(), '\0');
+  char* in = name.data();
+  char* out = converted.data();
+  std::size_t left = name.size();
+  std::size_t room = converted.size();
+  iconv(from_cp437(), &in, &left, &out, &room);
+  return {converted.data(), out};
 }
 
 /// By zlib itself, since libarchive does not check a gzip file's CRC.
@@ -102,7 +130,7 @@ void unpack_archive(const std::string& packing, std::string_view bytes, Unpacked
       throw Refusal("this archive has a password; unpack it first");
     unpacked.require_room(std::max<la_int64_t>(0, archive_entry_size(entry)));
     const char* const path = archive_entry_pathname(entry);
-    unpacked.start(path != nullptr ? path : "unnamed");
+    unpacked.start(path != nullptr ? name_in_utf8(path) : "unnamed");
     while (const la_ssize_t size = archive_read_data(reader, chunk.data(), chunk.size())) {
       if (size < 0) throw damage(packing, archive_error_string(reader));
       unpacked.append(chunk, size);
@@ -125,5 +153,6 @@ Message unpack(Message& request) {
 
 int main(int argc, char** argv) {
   std::setlocale(LC_CTYPE, "C.UTF-8");  // for the members' names
+  vantage::from_cp437();
   return vantage::serve({argv, argv + argc}, vantage::unpack);
 }

@@ -71,6 +71,8 @@ void add_cf_variable(NetcdfFile& file, const pybind11::handle& given) {
       variable.text_attributes[key.cast<std::string>()] = value.cast<std::string>();
     } else {
       variable.number_attributes[key.cast<std::string>()] = values_of(value.cast<NumberArray>());
+      variable.real_range |= key.cast<std::string>().starts_with("valid_") &&
+                             value.cast<pybind11::array>().dtype().kind() == 'f';
     }
   }
   file.add(std::move(variable), {values.shape(), values.shape() + values.ndim()},

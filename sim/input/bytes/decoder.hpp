@@ -16,6 +16,7 @@ struct Decoder {
 constexpr Decoder kArchiveDecoder{"vantage-archive", "libarchive-dev"};
 constexpr Decoder kGdalDecoder{"vantage-gdal", "libgdal-dev"};
 constexpr Decoder kNetcdfDecoder{"vantage-netcdf", "libnetcdf-dev"};
+constexpr Decoder kWorkbookDecoder{"vantage-workbook", "libpugixml-dev"};
 
 struct DecoderJob {
   std::string_view source;  ///< the file to name in errors

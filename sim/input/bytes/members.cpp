@@ -97,6 +97,8 @@ class Unpacker {
           layers + 1);
     } else if (const Format kind = workbook_format(entries); kind != Format::zip) {
       members.push_back({member.source, member.name, std::move(member.bytes), kind, size});
+      for (std::size_t k = 0; k + 1 < entries.size(); k += 2)
+        members.back().companions.push_back({"", entries[k], std::move(entries[k + 1])});
     } else {
       add_entries(member.source, std::move(entries), layers);
     }

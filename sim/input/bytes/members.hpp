@@ -14,7 +14,7 @@ struct Member {
   std::string bytes;
   Format format = Format::text;
   Index expanded = 0;  ///< the size, or for a workbook that of what it holds
-  /// A shapefile's other files.
+  /// A shapefile's other files, or a workbook's parts with their paths for names.
   std::vector<Member> companions = {};
 
   /// In lower case, with the point.

@@ -81,23 +81,6 @@ std::string crs_beside_the_globe(const InputContext& context, const AreaLayer& l
   return named;
 }
 
-/// Moves longitudes on by a turn where that leaves the widest gap between them outside their range.
-void unwrap_longitudes(std::vector<Point>& points) {
-  std::ranges::sort(points);
-  double widest = points.front()[0] + 360 - points.back()[0];
-  std::size_t first = 0;
-  for (std::size_t k = 1; k < points.size(); ++k) {
-    if (points[k][0] - points[k - 1][0] <= widest) continue;
-    widest = points[k][0] - points[k - 1][0];
-    first = k;
-  }
-  const bool back = points.back()[0] > 180;  // so that they stay within -180..360
-  for (std::size_t k = 0; k < points.size() && first > 0; ++k) {
-    if (back && k >= first) points[k][0] -= 360;
-    if (!back && k < first) points[k][0] += 360;
-  }
-}
-
 }  // namespace
 
 bool names_areas(std::string_view name) {
@@ -110,10 +93,11 @@ Area Area::read(const InputContext& context, std::vector<Member> members, Space 
   AreaLayer layer = area_layer(context, std::move(members));
   const std::string crs = space == Space::globe ? crs_beside_the_globe(context, layer) : "";
   if (crs.empty() && !layer.areas.crs.empty() && context.options.crs != kPlanar) {
-    context.log.warn(fmt::format(
-        "{}: its reference system is {}, and the nodes' x and y are taken to be in the same; --crs "
-        "names theirs, or is planar to confirm this",
-        layer.source, crs_title(layer.areas.crs)));
+    throw error_in(
+        layer.source,
+        fmt::format("its reference system is {}, and the nodes' x and y have none; name theirs "
+                    "with --crs, or give --crs planar if both are in the same",
+                    crs_title(layer.areas.crs)));
   }
   Area area(std::move(layer.areas.polygons), crs, layer.source);
   context.log.note(fmt::format("{}: {}{}", layer.source,
@@ -146,6 +130,7 @@ Bounds Area::bounds(const InputContext& context) const {
   constexpr int kPiecesOfCurve = 8;  // that a straight edge becomes in other coordinates
   const int pieces = is_projected() ? kPiecesOfCurve : 1;
   std::vector<Point> corners;
+  std::vector<std::array<double, 2>> ranges;  // of x, along the edge from each corner
   for (const Polygon& polygon : polygons_) {
     const Ring& outline = polygon.front();
     for (std::size_t k = 0; k < outline.size(); ++k) {
@@ -154,10 +139,17 @@ Bounds Area::bounds(const InputContext& context) const {
         const double fraction = static_cast<double>(piece) / pieces;
         corners.push_back(
             {std::lerp(from[0], to[0], fraction), std::lerp(from[1], to[1], fraction), 0});
+        ranges.push_back({std::min(from[0], to[0]), std::max(from[0], to[0])});
       }
     }
   }
-  if (is_projected()) convert_points(context, source_, crs_, kLonLat, corners);
+  if (is_projected()) {
+    convert_points(context, source_, crs_, kLonLat, corners);
+    std::erase_if(corners, [](const Point& corner) { return !std::isfinite(corner[0]); });
+    unwrap_longitudes(corners);
+  } else if (crs_ == kLonLat) {  // an area is cut at the antimeridian (RFC 7946, 3.1.9)
+    for (std::size_t k = 0; const double turn : longitude_turns(ranges)) corners[k++][0] += turn;
+  }
   return Bounds::of(corners);
 }
 

@@ -13,69 +13,72 @@ namespace {
 
 using Variable = NetcdfVariable;
 
-bool spans_only(const Variable& variable, const std::vector<std::string>& dimensions) {
-  return std::ranges::all_of(variable.dimensions,
-                             [&](const auto& d) { return std::ranges::count(dimensions, d) > 0; });
-}
-
-/// The first of the variables with the highest positive score.
-template <class Score>
-const Variable* best_variable(const NetcdfFile& file, const Score& score) {
-  const auto best = std::ranges::max_element(file.variables(), {}, [&](const Variable& v) {
-    return v.type == "other" ? 0 : static_cast<int>(score(v));
-  });
-  return best != file.variables().end() && best->type != "other" && score(*best) ? &*best : nullptr;
-}
-
 int time_score(const Variable& v) {
+  const std::string standard = v.text("standard_name");
+  if (standard == "forecast_period") return 0;
+  if (standard == "forecast_reference_time") return 1;
   // A t that is not a dimension is more likely a temperature.
   const bool named = is_among(lowered(v.name), "time date datetime valid_time") ||
-                     (lowered(v.name) == "t" && v.has(v.name)) ||
-                     v.text("standard_name") == "time" || v.text("axis") == "T";
-  const bool dated =
-      v.is_numeric() && lowered(v.text("units")).find(" since ") != std::string::npos;
-  return (dated ? 2 : 0) + (named ? 1 : 0);
+                     (lowered(v.name) == "t" && v.has(v.name)) || v.text("axis") == "T";
+  return (v.is_dated() ? 4 : 0) + (standard == "time" ? 3 : named ? 2 : 0);
 }
 
-bool is_axis(const Variable& v, bool east, bool geographic) {
-  if (!v.is_numeric()) return false;
-  const std::string name = lowered(v.name);
-  const std::string standard = v.text("standard_name");
-  const std::string units = header_key(v.text("units"));
-  if (!geographic) {
-    return standard == (east ? "projection_x_coordinate" : "projection_y_coordinate") ||
-           is_among(name, east ? "x easting" : "y northing");
+bool is_level(const Variable& v) {
+  return v.text("axis") == "Z" || !v.text("positive").empty() ||
+         is_among(v.text("standard_name"), "depth height forecast_period") ||
+         is_among(lowered(v.name), "depth z");
+}
+
+/// The values with their links and reach.
+CfLayout follow_links(const NetcdfFile& file, const Variable& values) {
+  CfLayout layout;
+  layout.values = &values;
+  auto& reach = layout.reach = values.dimensions;
+  for (std::size_t k = 0; k < reach.size(); ++k) {
+    for (const Variable& v : file.variables()) {
+      if (v.dimensions.size() != 1 || !v.is_numeric()) continue;
+      RaggedLink link{&v, v.text("sample_dimension"), v.dimensions[0]};
+      if (link.samples.empty()) link = {&v, v.dimensions[0], v.text("instance_dimension")};
+      if (link.samples != reach[k] || !file.has_dimension(link.owners) ||
+          std::ranges::count(reach, link.owners) > 0)
+        continue;
+      reach.push_back(link.owners);
+      layout.links.push_back(link);
+    }
   }
-  return standard == (east ? "longitude" : "latitude") ||
-         is_among(units, east ? "degreeseast degreeeast degreee degreese"
-                              : "degreesnorth degreenorth degreen degreesn") ||
-         is_among(name, east ? "lon longitude xlong nav_lon" : "lat latitude xlat nav_lat");
+  return layout;
 }
 
+/// A scalar is the time (CF 5.7) only if the values name it, or no dates have a dimension.
 const Variable* time_of(const NetcdfFile& file, const Variable& values) {
-  return best_variable(file, [&](const Variable& v) {
-    return &v != &values && !v.dimensions.empty() && spans_only(v, values.dimensions)
-               ? time_score(v)
-               : 0;
+  const auto reach = follow_links(file, values).reach;
+  const Variable* time = file.best([&](const Variable& v) {
+    return &v != &values && !v.dimensions.empty() && v.spans_only(reach) ? time_score(v) : 0;
+  });
+  if (time != nullptr || reach.empty()) return time;
+  const bool alone =
+      file.best([](auto& v) { return v.is_dated() && !v.dimensions.empty(); }) == nullptr;
+  return file.best([&](const Variable& v) {
+    return v.dimensions.empty() && (alone || values.has_coordinate(v)) ? time_score(v) : 0;
   });
 }
 
 /// The variables that change with time, without coordinates, their bounds, and quality flags.
 std::vector<const Variable*> series_of(const NetcdfFile& file) {
-  std::set<std::string, std::less<>> serving;
+  std::set<std::string> serving;
   for (const Variable& v : file.variables()) {
-    for (const char* attribute : {"bounds", "climatology", "coordinates", "ancillary_variables"}) {
-      const std::string names = v.text(attribute);
-      for (const auto name : words_of(names)) serving.emplace(name);
+    for (const char* attribute : {"bounds", "climatology", "coordinates", "ancillary_variables"})
+      std::ranges::copy(v.names(attribute), std::inserter(serving, serving.end()));
+    for (const char* role : {"instance_dimension", "sample_dimension", "cf_role"}) {
+      if (!v.text(role).empty()) serving.insert(v.name);
     }
   }
   std::vector<const Variable*> series;
   for (const Variable& v : file.variables()) {
-    const bool coordinate = time_score(v) > 0 || is_axis(v, true, true) ||
-                            is_axis(v, false, true) || v.has(v.name) ||
-                            !v.text("instance_dimension").empty() || !v.text("cf_role").empty() ||
-                            v.name.ends_with("_bnds");
-    if (v.is_numeric() && !coordinate && !serving.contains(v.name) && time_of(file, v) != nullptr)
+    const bool coordinate = time_score(v) > 0 || is_horizontal(v) || v.text("axis") == "Z" ||
+                            v.has(v.name) || v.name.ends_with("_bnds");
+    if (v.is_numeric() && !v.inherited && !coordinate && !serving.contains(v.name) &&
+        time_of(file, v) != nullptr)
       series.push_back(&v);
   }
   return series;
@@ -111,58 +114,48 @@ const Variable* choose_values(const InputContext& context, const NetcdfFile& fil
                                    [](const Variable* v) { return v->dimensions.size(); });
 }
 
-/// The dimensions of the values, and that of the stations of a ragged array.
-std::vector<std::string> dimensions_in_reach(const NetcdfFile& file, CfLayout& layout) {
-  std::vector<std::string> reach = layout.values->dimensions;
-  for (const Variable& v : file.variables()) {
-    if (v.dimensions.size() != 1 || !v.is_numeric() || reach.size() != 1) continue;
-    const std::string instance = v.text("instance_dimension");
-    if (v.text("sample_dimension") == reach[0] && v.dimensions != reach) {
-      layout.counts = &v;
-      reach.push_back(v.dimensions[0]);
-    } else if (v.dimensions == reach && instance != reach[0] &&
-               std::ranges::any_of(file.variables(),
-                                   [&](auto& other) { return other.has(instance); })) {
-      layout.owners = &v;
-      reach.push_back(instance);
-    }
-  }
-  return reach;
-}
-
-void find_axes(const NetcdfFile& file, const std::vector<std::string>& reach, CfLayout& layout) {
-  for (const bool geographic : {true, false}) {
-    const auto axis = [&](bool east) {
-      return best_variable(file, [&](const Variable& v) {
-        return is_axis(v, east, geographic) &&
-               (layout.values == nullptr ? !v.name.ends_with("_bnds") : spans_only(v, reach));
+/// Refuses what the conventions allow, but is no series at stations or cannot be read as one.
+void refuse_other_layouts(const NetcdfFile& file, const CfLayout& layout) {
+  const auto& reach = layout.reach;
+  const auto refuse = [&](std::string_view what, const auto& test) {
+    if (const Variable* v =
+            file.best([&](auto& any) { return any.spans_only(reach) && test(any); }))
+      throw error_in(file.source(), fmt::format("{} {}", in_quotes(v->name), what));
+  };
+  refuse("names trajectories, which are not read; a station must stay in one place",
+         [](auto& v) { return v.text("cf_role") == "trajectory_id"; });
+  refuse("is compressed by gathering (CF 8.2), which is not read; expand it to its grid first",
+         [](auto& v) { return !v.text("compress").empty(); });
+  refuse(
+      "gives forecast periods, and no variable has the valid times; add one whose "
+      "standard_name is time",
+      [&](auto& v) {
+        return v.text("standard_name") == "forecast_period" && layout.time != nullptr &&
+               layout.time->text("standard_name") == "forecast_reference_time";
       });
-    };
-    layout.x = axis(true);
-    layout.y = axis(false);
-    layout.geographic = geographic;
-    if (layout.x != nullptr && layout.y != nullptr) break;
-    layout.x = layout.y = nullptr;
-  }
-  const Variable* mapping =
-      layout.values != nullptr ? file.find(layout.values->text("grid_mapping")) : nullptr;
-  for (const char* attribute : {"crs_wkt", "spatial_ref", "epsg_code", "proj4"}) {
-    if (mapping != nullptr && layout.crs.empty() && !layout.geographic)
-      layout.crs = mapping->text(attribute);
-  }
+  refuse(
+      "has coordinates in a group that is not above it, which are not read; save it with them "
+      "in one group",
+      [&](auto& v) {
+        return &v == layout.values && layout.axes.x == nullptr &&
+               v.text("coordinates").find('/') != std::string::npos;
+      });
+  if (std::set(reach.begin(), reach.end()).size() < reach.size())
+    throw error_in(file.source(),
+                   "a variable has one dimension twice, so it is no series at stations");
 }
 
-const Variable* find_ids(const NetcdfFile& file, const std::vector<std::string>& reach,
-                         const CfLayout& layout) {
-  const bool placed = layout.x != nullptr;
-  if (placed && (layout.x->dimensions != layout.y->dimensions || layout.x->dimensions.size() > 1))
+const Variable* find_ids(const NetcdfFile& file, const CfLayout& layout) {
+  const auto& [x, y] = std::tie(layout.axes.x, layout.axes.y);
+  if (x != nullptr && (x->dimensions != y->dimensions || x->dimensions.size() > 1))
     return nullptr;  // a grid
-  return best_variable(file, [&](const Variable& v) {
-    const bool axis = &v == layout.x || &v == layout.y || &v == layout.time || &v == layout.values;
-    if (axis || v.dimensions.size() > 1 || !spans_only(v, reach)) return 0;
-    if (!v.text("cf_role").empty()) return 5;
-    if (placed ? v.dimensions != layout.x->dimensions
-               : v.dimensions.empty() || v.dimensions == layout.time->dimensions)
+  return file.best([&](const Variable& v) {
+    const bool axis = &v == x || &v == y || &v == layout.time || &v == layout.values;
+    if (axis || v.dimensions.size() > 1 || !v.spans_only(layout.reach)) return 0;
+    if (const std::string role = v.text("cf_role"); !role.empty())
+      return role == "profile_id" ? 0 : 5;
+    if (x != nullptr ? v.dimensions != x->dimensions
+                     : v.dimensions.empty() || v.dimensions == layout.time->dimensions)
       return 0;
     if (is_among(header_key(v.name), "id station stationid site siteid stid stnid")) return 4;
     return v.has(v.name) ? 3 : v.type == "text" ? 2 : 0;
@@ -171,17 +164,20 @@ const Variable* find_ids(const NetcdfFile& file, const std::vector<std::string>&
 
 /// The index that --where gives of a dimension such as a level.
 Index chosen_index(const InputContext& context, NetcdfFile& file, const std::string& dimension) {
-  const Variable* labels = file.find(dimension);
-  if (labels != nullptr &&
-      (labels->dimensions != std::vector{dimension} || labels->type == "other"))
-    labels = nullptr;
-  file.load({labels});
+  const Variable* labels = file.best([&](const Variable& v) {
+    return v.dimensions != std::vector{dimension} ? 0
+           : v.name == dimension                  ? 2
+           : is_level(v)                          ? 1
+                                                  : 0;
+  });
+  const std::string& name = labels != nullptr ? labels->name : dimension;
+  file.load(context, {labels});
   std::vector<std::string> values;
   for (Index k = 0; k < std::min<Index>(file.length(dimension), 10'000); ++k) {
     values.push_back(labels != nullptr ? file.cell(*labels, k) : std::to_string(k));
     for (const RowCondition& condition : context.options.where) {
       const auto number = parse_number(condition.value);
-      if (!condition.equal || folded(condition.column) != folded(dimension) ||
+      if (!condition.equal || folded(condition.column) != folded(name) ||
           (condition.value != values.back() && (!number || number != parse_number(values.back()))))
         continue;
       context.mark_applied(condition.text());
@@ -194,52 +190,61 @@ Index chosen_index(const InputContext& context, NetcdfFile& file, const std::str
   throw error_in(file.source(),
                  fmt::format("the dimension {} has the values {}; choose one, as with --where {}",
                              in_quotes(dimension), listed(values, 10),
-                             shell_word(dimension + "=" + values.front())));
+                             shell_word(name + "=" + values.front())));
+}
+
+/// A dimension runs over stations, over the samples of a station, or over levels to choose from.
+void assign_dimensions(const InputContext& context, NetcdfFile& file, CfLayout& layout) {
+  // An array of several dimensions with such a name or attribute may also be data.
+  const auto is_own_level = [&](const Variable& v) {
+    return layout.values != nullptr && &v != layout.values && v.is_numeric() && is_level(v) &&
+           v.spans_only(layout.reach) &&
+           (v.dimensions.size() == 1 || v.text("axis") == "Z" || layout.values->has_coordinate(v));
+  };
+  const Variable* profile =
+      file.best([&](auto& v) { return v.dimensions.size() > 1 && is_own_level(v); });
+  std::vector<std::string> samples;
+  for (const auto& dimension : layout.reach) {
+    const auto spans = [&](const Variable* v) { return v != nullptr && v->has(dimension); };
+    const bool placed = spans(layout.axes.x) || spans(layout.axes.y) || spans(layout.id);
+    const bool owner = !layout.links.empty() && layout.links.back().owners == dimension;
+    const bool sampled = std::ranges::count(layout.links, dimension, &RaggedLink::samples) > 0 ||
+                         (spans(layout.time) && !(placed && layout.time->dimensions.size() > 1));
+    if (!sampled && (placed || owner || (layout.axes.x == nullptr && layout.id == nullptr))) {
+      layout.station_dimensions.push_back(dimension);
+    } else if (sampled || spans(profile)) {
+      samples.push_back(dimension);
+    } else {
+      layout.fixed[dimension] = chosen_index(context, file, dimension);
+    }
+  }
+  layout.level = file.best([&](const Variable& v) {
+    if (!is_own_level(v) || std::ranges::find_first_of(v.dimensions, samples) == v.dimensions.end())
+      return 0;
+    return layout.values->has_coordinate(v) ? 2 : 1;
+  });
 }
 
 }  // namespace
 
 CfLayout find_cf_layout(const InputContext& context, NetcdfFile& file, bool needs_values) {
   CfLayout layout;
-  layout.values = choose_values(context, file, needs_values);
-  std::vector<std::string> reach;
-  if (layout.values != nullptr) {
-    layout.time = time_of(file, *layout.values);
-    reach = dimensions_in_reach(file, layout);
+  if (const Variable* values = choose_values(context, file, needs_values)) {
+    layout = follow_links(file, *values);
+    layout.time = time_of(file, *values);
   }
-  find_axes(file, reach, layout);
-  if (const std::string mapping =
-          layout.values != nullptr ? layout.values->text("grid_mapping") : "";
-      !mapping.empty() && file.find(mapping) == nullptr && layout.x != nullptr &&
-      !layout.geographic && context.options.crs.empty()) {
-    context.log.warn(
-        fmt::format("{}: the grid mapping {} is not among the variables, so x and y are taken as "
-                    "planar; include it, or give --crs",
-                    file.source(), in_quotes(mapping)));
-  }
+  layout.axes = find_cf_axes(context, file, layout.values, layout.reach);
   if (layout.values == nullptr) {
-    if (layout.x == nullptr)
+    if (layout.axes.x == nullptr)
       throw error_in(file.source(), "no variables hold lon and lat, or x and y");
-    reach = layout.y->dimensions;
-    for (const auto& dimension : layout.x->dimensions) {
-      if (!layout.y->has(dimension)) reach.push_back(dimension);
+    layout.reach = layout.axes.y->dimensions;
+    for (const auto& dimension : layout.axes.x->dimensions) {
+      if (!layout.axes.y->has(dimension)) layout.reach.push_back(dimension);
     }
   }
-  if (std::set(reach.begin(), reach.end()).size() < reach.size())
-    throw error_in(file.source(),
-                   "a variable has one dimension twice, so it is no series at stations");
-  layout.id = find_ids(file, reach, layout);
-  for (const auto& dimension : reach) {
-    const auto spans = [&](const Variable* v) { return v != nullptr && v->has(dimension); };
-    const bool placed = spans(layout.x) || spans(layout.y) || spans(layout.id);
-    if (spans(layout.time) && !(placed && layout.time->dimensions.size() > 1)) continue;
-    if (placed || (layout.x == nullptr && layout.id == nullptr) || layout.counts != nullptr ||
-        layout.owners != nullptr) {
-      layout.station_dimensions.push_back(dimension);
-    } else {
-      layout.fixed[dimension] = chosen_index(context, file, dimension);
-    }
-  }
+  refuse_other_layouts(file, layout);
+  layout.id = find_ids(file, layout);
+  assign_dimensions(context, file, layout);
   return layout;
 }
 

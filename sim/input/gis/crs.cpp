@@ -23,6 +23,10 @@ std::string crs_title(std::string_view crs) {
   return std::string(crs.substr(0, 80));
 }
 
+std::string crs_definition(const std::string& crs) {
+  return parse_whole(crs) ? "EPSG:" + crs : crs;
+}
+
 void convert_points(const InputContext& context, std::string_view source, const std::string& from,
                     const std::string& to, std::vector<Point>& points) {
   const std::size_t count = points.size();
@@ -33,9 +37,9 @@ void convert_points(const InputContext& context, std::string_view source, const 
   }
   const std::string_view bytes(reinterpret_cast<const char*>(values.data()),
                                values.size() * sizeof(double));
-  const auto coded = [](const std::string& crs) { return parse_whole(crs) ? "EPSG:" + crs : crs; };
-  const Message reply = call_decoder(kGdalDecoder, {source, count_of(bytes), context.room()},
-                                     {"transform", coded(from), coded(to), bytes});
+  const Message reply =
+      call_decoder(kGdalDecoder, {source, count_of(bytes), context.room()},
+                   {"transform", crs_definition(from), crs_definition(to), bytes});
   reply.at(0).copy(reinterpret_cast<char*>(values.data()), bytes.size());
   for (std::size_t i = 0; i < count; ++i) points[i] = {values[i], values[count + i], 0};
 }

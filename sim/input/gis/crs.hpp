@@ -19,6 +19,9 @@ bool is_lon_lat(std::string_view crs);
 /// The name, or for a long definition the title in it.
 std::string crs_title(std::string_view crs);
 
+/// As PROJ takes it: a bare number is a code of the EPSG.
+std::string crs_definition(const std::string& crs);
+
 /// Converts x and y between two reference systems that PROJ knows, with east before north in both.
 /// A point that has no image gets an infinite x. Throws InputError about `source`.
 void convert_points(const InputContext& context, std::string_view source, const std::string& from,

@@ -109,7 +109,6 @@ class GeoJson {
 
 std::string cell_of(const Json& value) {
   if (value.is_string()) return std::string(trimmed(value.get_ref<const std::string&>()));
-  if (value.is_number_float()) return fmt::format("{}", value.get<double>());
   return value.is_null() ? "" : value.dump();
 }
 
@@ -124,23 +123,23 @@ struct FeatureColumns {
   std::vector<std::string> names;
   std::unordered_map<std::string, Index> of_property;
   Index of_id = -1;
+  Index features = 0;
 };
 
 FeatureColumns columns_of_features(GeoJson& geojson) {
   constexpr Index kMaxCells = 100'000'000;
   FeatureColumns columns;
   bool has_ids = false;
-  Index features = 0;
   geojson.for_each_feature([&](const Json& feature, const Json&) {
     has_ids |= feature.contains("id");
     for (const auto& entry : properties_of(feature).items()) {
       if (columns.of_property.emplace(entry.key(), count_of(columns.names)).second)
         columns.names.push_back(entry.key());
     }
-    if (++features * count_of(columns.names) > kMaxCells)
+    if (++columns.features * count_of(columns.names) > kMaxCells)
       throw geojson.fail("the features' properties are over the limit of 10^8 cells");
   });
-  if (features == 0) throw geojson.fail("there are no features");
+  if (columns.features == 0) throw geojson.fail("there are no features");
   if (has_ids) {
     columns.of_id = count_of(columns.names);
     columns.names.emplace_back("feature id");
@@ -150,21 +149,28 @@ FeatureColumns columns_of_features(GeoJson& geojson) {
 
 }  // namespace
 
-Table table_of_features(const Text& text, const std::string& assumed_crs) {
+Table table_of_features(const Text& text, const std::string& given_crs) {
   GeoJson geojson(text);
-  const std::string crs = geojson.crs().value_or(assumed_crs.empty() ? kLonLat : "");
   FeatureColumns columns = columns_of_features(geojson);
   const Index x = count_of(columns.names);
   columns.names.insert(columns.names.end(), {"geometry x", "geometry y"});
   Table table(text.source, columns.names, 0);
   table.facts.row_name = "feature";
-  table.facts.crs = crs;
-  bool placed = false;
+  std::map<Index, std::vector<double>> numbers;
+  bool in_degrees = true;
   geojson.for_each_feature([&](const Json& feature, const Json& geometry) {
     std::vector<std::string> row(columns.names.size());
+    const auto set = [&](Index column, const Json& value) {
+      constexpr double kMaxExact = 0x1p53;  // a longer id stays text
+      if (value.is_number_float() ||
+          (value.is_number() && std::abs(value.get<double>()) < kMaxExact))
+        numbers.try_emplace(column, columns.features, std::nan("")).first->second[table.rows()] =
+            value;
+      row[column] = cell_of(value);
+    };
     for (const auto& entry : properties_of(feature).items())
-      row[columns.of_property.at(entry.key())] = cell_of(entry.value());
-    if (feature.contains("id")) row[columns.of_id] = cell_of(feature["id"]);
+      set(columns.of_property.at(entry.key()), entry.value());
+    if (feature.contains("id")) set(columns.of_id, feature["id"]);
     geojson.for_each_shape(geometry, [&](const std::string& type, const Json& coordinates) {
       if (type != "Point" || !row[x].empty()) {
         throw geojson.fail(type == "Point" ? "a station is one point, and this has several"
@@ -172,13 +178,17 @@ Table table_of_features(const Text& text, const std::string& assumed_crs) {
                                                          in_quotes(type)));
       }
       const auto at = geojson.position(coordinates);
-      row[x] = fmt::format("{}", at[0]);
-      row[x + 1] = fmt::format("{}", at[1]);
-      placed = true;
+      set(x, at[0]);
+      set(x + 1, at[1]);
+      in_degrees &= std::abs(at[0]) <= 360 && std::abs(at[1]) <= 90;
     });
     table.add_row(row, table.rows() + 1);
   });
-  if (placed) table.facts.roles = {{"x", x}, {"y", x + 1}};
+  if (numbers.contains(x)) table.facts.roles = {{"x", x}, {"y", x + 1}};
+  for (auto& [column, values] : numbers)
+    table.set_column(column, TypedColumn::of_numbers(std::move(values)).among_texts());
+  const bool standard = given_crs.empty() || (in_degrees && given_crs != kPlanar);
+  table.facts.crs = geojson.crs().value_or(standard ? kLonLat : "");
   return table;
 }
 

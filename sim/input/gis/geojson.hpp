@@ -6,8 +6,9 @@
 namespace vantage {
 
 /// A row for each feature, with its properties and then its coordinates. Any geometry but a point
-/// is an error. `assumed_crs` is that of a text that names none; if empty, it is lon and lat.
-Table table_of_features(const Text& geojson, const std::string& assumed_crs);
+/// is an error. A text that names no reference system is in lon and lat (RFC 7946), unless
+/// `given_crs` is planar, or is not empty and the points cannot be degrees.
+Table table_of_features(const Text& geojson, const std::string& given_crs);
 
 /// Its last corner need not repeat its first.
 using Ring = std::vector<std::array<double, 2>>;

@@ -1,7 +1,5 @@
 #include "vantage/sim/input/gis/layers.hpp"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
 #include "vantage/sim/common/strings.hpp"
@@ -11,28 +9,18 @@ namespace vantage {
 
 namespace {
 
-/// The reply has each layer's name and text.
-std::vector<Layer> layers_in(Message reply, const std::string& source, const Encoding& encoding) {
-  std::vector<Layer> layers;
-  for (std::size_t k = 0; k + 1 < reply.size(); k += 2) {
-    if (reply[k + 1].find_first_not_of(", \t\n") == std::string::npos) continue;
-    // A first cell must not be taken for a file's signature.
-    Text text = decode_text(reply.size() > 2 ? fmt::format("{}[{}]", source, reply[k]) : source,
-                            "\xEF\xBB\xBF" + reply[k + 1], encoding);
-    layers.push_back({reply[k], std::move(text)});
-  }
-  if (layers.empty()) throw error_in(source, "the file holds no rows");
-  return layers;
+/// Whether a shapefile names its code page. The language 87 only means that of whoever wrote it.
+bool declares_code_page(const Member& shapes) {
+  constexpr std::size_t kLanguageByte = 29;
+  constexpr char kWritersOwn = 87;
+  return std::ranges::any_of(shapes.companions, [](const Member& part) {
+    return part.extension() == ".cpg" ||
+           (part.extension() == ".dbf" && part.bytes.size() > kLanguageByte &&
+            part.bytes[kLanguageByte] != kWritersOwn);
+  });
 }
 
 }  // namespace
-
-std::vector<Layer> sheets_of(const InputContext& context, const Member& workbook) {
-  return layers_in(
-      call_decoder(kGdalDecoder, {workbook.source, workbook.expanded, context.room()},
-                   {"sheets", workbook.format == Format::xlsx ? ".xlsx" : ".ods", workbook.bytes}),
-      workbook.source, {});
-}
 
 bool holds_features(Format format) {
   return format == Format::json || format == Format::shapefile || format == Format::geopackage;
@@ -50,9 +38,15 @@ std::vector<Layer> feature_layers_of(const InputContext& context, Member member)
                      "this is an SQLite database but no GeoPackage, so it is not read; save its "
                      "table as CSV");
     }
-    return layers_in(call_decoder(kGdalDecoder, {member.source, member.expanded, context.room()},
-                                  {"layers", ".gpkg", member.bytes}),
-                     member.source, encoding);
+    Message reply = call_decoder(kGdalDecoder, {member.source, member.expanded, context.room()},
+                                 {"layers", "recoded", ".gpkg", member.bytes});
+    if (reply.empty()) throw error_in(member.source, "the file holds no rows");
+    std::vector<Layer> layers;
+    for (std::size_t k = 0; k + 1 < reply.size(); k += 2) {
+      const std::string source = member.source + (reply.size() > 2 ? "[" + reply[k] + "]" : "");
+      layers.push_back({reply[k], decode_text(source, std::move(reply[k + 1]), encoding)});
+    }
+    return layers;
   }
   std::vector<std::string> extensions(member.companions.size());
   std::ranges::transform(member.companions, extensions.begin(), &Member::extension);
@@ -60,7 +54,9 @@ std::vector<Layer> feature_layers_of(const InputContext& context, Member member)
     throw error_in(member.source, "a shapefile needs its .shx file beside it");
   if (std::ranges::count(extensions, ".dbf") == 0)
     context.log.warn(member.source + ": there is no .dbf file beside it, so it has no attributes");
-  std::vector<std::string_view> request{"layers", ".shp", member.bytes};
+  const bool named = !encoding.name.empty() && encoding_of(context.options).binding;
+  const char* texts = declares_code_page(member) && !named ? "recoded" : "raw";
+  std::vector<std::string_view> request{"layers", texts, ".shp", member.bytes};
   for (std::size_t k = 0; k < extensions.size(); ++k)
     request.insert(request.end(), {extensions[k], member.companions[k].bytes});
   Message reply =

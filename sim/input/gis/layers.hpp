@@ -12,9 +12,6 @@ struct Layer {
   Text text;
 };
 
-/// The sheets of a workbook that are not empty, as CSV with a line for each row.
-std::vector<Layer> sheets_of(const InputContext& context, const Member& workbook);
-
 bool holds_features(Format format);
 /// The layers of GeoJSON, a shapefile or a GeoPackage, each as GeoJSON.
 std::vector<Layer> feature_layers_of(const InputContext& context, Member member);

@@ -5,10 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/data/raster.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/gis/cf_flags.hpp"
 #include "vantage/sim/input/gis/cf_layout.hpp"
 #include "vantage/sim/input/gis/cf_time.hpp"
 #include "vantage/sim/input/gis/crs.hpp"
+#include "vantage/sim/input/text/values/dates.hpp"
 
 namespace vantage {
 
@@ -21,58 +24,90 @@ class NetcdfTableMaker {
  public:
   NetcdfTableMaker(const InputContext& context, NetcdfFile& file, bool needs_values)
       : context_(context), file_(file), layout_(find_cf_layout(context, file_, needs_values)) {
-    constexpr std::size_t kMaxAttributes = 50;
-    for (const NetcdfVariable& v : file_.variables()) {
-      const bool of_stations =
-          !v.dimensions.empty() && std::ranges::all_of(v.dimensions, [&](auto& d) {
-            return std::ranges::count(layout_.station_dimensions, d) > 0;
-          });
-      const bool has_role = &v == layout_.x || &v == layout_.y || &v == layout_.id ||
-                            &v == layout_.counts || &v == layout_.values || &v == layout_.time;
-      if (of_stations && !has_role && v.type != "other" && attributes_.size() < kMaxAttributes)
-        attributes_.push_back(&v);
-    }
-    auto wanted = attributes_;
-    wanted.insert(wanted.end(), {layout_.values, layout_.time, layout_.id, layout_.x, layout_.y,
-                                 layout_.counts, layout_.owners});
-    file_.load(wanted);
-    if (layout_.time != nullptr) read_times();
+    choose_columns(needs_values);
+    auto wanted = columns_;
+    wanted.insert(wanted.end(), {layout_.values, layout_.time, layout_.id, layout_.level});
+    for (const RaggedLink& link : layout_.links) wanted.push_back(link.variable);
+    for (const CfFlags& flags : flags_) wanted.push_back(&flags.variable());
+    file_.load(context, wanted);
+    if (layout_.time != nullptr && layout_.time->is_dated()) read_dates();
   }
 
-  Table table() const {
-    const NetcdfVariable* time = layout_.time;
-    const auto moves = [&](const NetcdfVariable* v) {
-      return v != nullptr && v->has(time->dimensions[0]);
-    };
-    const bool own_times =
-        time != nullptr &&
-        (time->dimensions.size() > 1 || layout_.counts != nullptr || layout_.owners != nullptr ||
-         moves(layout_.x) || moves(layout_.y) || moves(layout_.id));
-    Table table = own_times ? values_as_rows() : stations_as_rows();
+  Table table() && {
+    Table table = needs_row_per_value() ? values_as_rows() : stations_as_rows();
     if (table.rows() == 0) throw error_in(file_.source(), "the file holds no values");
+    for (std::size_t k = 0; k < columns_.size(); ++k) {
+      if (numbers_[k].empty()) continue;
+      table.set_column(1 + static_cast<Index>(k),
+                       columns_[k] == layout_.time && !dates_.empty()
+                           ? TypedColumn::of_dates(std::move(numbers_[k]), {})
+                           : TypedColumn::of_numbers(std::move(numbers_[k])));
+    }
     return table;
   }
 
  private:
-  void read_times() {
-    const NetcdfVariable& time = *layout_.time;
-    const std::string units = time.text("units");
-    if (!time.is_numeric() || lowered(units).find(" since ") == std::string::npos) {
-      Index count = 1;
-      for (const auto& dimension : time.dimensions) count *= file_.length(dimension);
-      for (Index t = 0; t < count; ++t) times_.push_back(file_.cell(time, t));
-      return;
+  bool is_filtered(const NetcdfVariable& v) const {
+    return std::ranges::any_of(context_.options.where, [&](const RowCondition& condition) {
+      return folded(condition.column) == folded(v.name);
+    });
+  }
+
+  void add_column(const NetcdfVariable* v) {
+    if (v != nullptr && std::ranges::count(columns_, v) == 0) columns_.push_back(v);
+  }
+
+  /// The axes, the stations' attributes such as their altitudes, and whatever --where names.
+  void choose_columns(bool needs_values) {
+    constexpr std::size_t kMaxAttributes = 50;
+    add_column(layout_.axes.x);
+    add_column(layout_.axes.y);
+    const auto ancillary =
+        needs_values ? layout_.values->names("ancillary_variables") : std::vector<std::string>();
+    for (const NetcdfVariable& v : file_.variables()) {
+      if (&v == layout_.id || &v == layout_.values || &v == layout_.time || v.type == "other" ||
+          !v.spans_only(layout_.reach) || !v.text("sample_dimension").empty())
+        continue;
+      if (v.is_numeric() && !v.text("flag_meanings").empty() &&
+          std::ranges::count(ancillary, v.name) > 0)
+        flags_.emplace_back(v);
+      const bool of_stations = !v.dimensions.empty() && v.spans_only(layout_.station_dimensions);
+      const bool chosen = v.dimensions.size() == 1 && layout_.fixed.contains(v.dimensions[0]);
+      if ((of_stations && columns_.size() < kMaxAttributes) || (is_filtered(v) && !chosen))
+        add_column(&v);
     }
-    auto labels = cf_time_labels(file_.numbers(time), units, time.text("calendar"));
-    if (!labels) {
+  }
+
+  void read_dates() {
+    const NetcdfVariable& time = *layout_.time;
+    auto dates = cf_dates(file_.numbers(time), time.text("units"), time.text("calendar"));
+    if (!dates) {
       throw error_in(
           file_.source(),
           fmt::format("{}, in {} and the calendar {}, gives no dates of the years 1 to 9999",
-                      in_quotes(time.name), in_quotes(units), in_quotes(time.text("calendar"))));
+                      in_quotes(time.name), in_quotes(time.text("units")),
+                      in_quotes(time.text("calendar"))));
     }
-    times_ = *std::move(labels);
-    if (time.text("calendar") == "360_day")
-      context_.log.note(file_.source() + ": years of 360 days are spread over the real ones");
+    dates_ = std::move(dates->seconds);
+    if (dates->unreal == 0) return;
+    context_.log.note(fmt::format("{}: left out {} of the calendar {} on days that February lacks",
+                                  file_.source(), counted(dates->unreal, "time"),
+                                  time.text("calendar")));
+  }
+
+  bool needs_row_per_value() {
+    if (layout_.time == nullptr) return false;
+    const auto& clock = layout_.time->dimensions;
+    const auto varies = [&](const NetcdfVariable* v) {
+      return v != nullptr && !clock.empty() && v->has(clock[0]);
+    };
+    if (clock.size() > 1 || !layout_.links.empty() || layout_.level != nullptr ||
+        varies(layout_.id) || std::ranges::any_of(columns_, varies))
+      return true;
+    return std::ranges::any_of(flags_, [&](CfFlags& flags) {
+      return std::ranges::any_of(file_.numbers(flags.variable()),
+                                 [&](double value) { return flags.is_remark(value); });
+    });
   }
 
   Index offset_of(const NetcdfVariable& variable, const Cursor& at) const {
@@ -80,6 +115,17 @@ class NetcdfTableMaker {
     for (const auto& dimension : variable.dimensions)
       offset = offset * file_.length(dimension) + at.at(dimension);
     return offset;
+  }
+
+  double number_at(const NetcdfVariable& variable, const Cursor& at) const {
+    if (&variable == layout_.time && !dates_.empty()) return dates_[offset_of(variable, at)];
+    const double number = file_.number(variable, offset_of(variable, at));
+    constexpr int kScaledDigits = 12;
+    const CfAxes& axes = layout_.axes;
+    const double scale = &variable == axes.x   ? axes.scale[0]
+                         : &variable == axes.y ? axes.scale[1]
+                                               : 1;
+    return scale == 1 ? number : to_digits(scale * number, kScaledDigits);
   }
 
   /// Calls visit for every index of some dimensions, with the last moving fastest.
@@ -99,19 +145,19 @@ class NetcdfTableMaker {
     }
   }
 
-  /// With the columns of the stations, and then `more`.
-  Table empty_table(const std::vector<std::string>& more) const {
+  /// With the ids, the columns of variables, and then `more`.
+  Table empty_table(const std::vector<std::string>& more) {
     std::vector<std::string> header{layout_.id != nullptr ? layout_.id->name : "id"};
-    if (layout_.x != nullptr) header.insert(header.end(), {layout_.x->name, layout_.y->name});
-    for (const NetcdfVariable* v : attributes_) header.push_back(v->name);
+    for (const auto* v : columns_) header.push_back(v == layout_.time ? "time (UTC)" : v->name);
     header.insert(header.end(), more.begin(), more.end());
+    numbers_.resize(columns_.size());
     Table table(file_.source(), std::move(header), 0);
     table.facts.row_name = "entry";
-    table.facts.crs = layout_.crs;
+    table.facts.crs = layout_.axes.crs;
     table.facts.roles = {{"id", 0}, {"station", 0}};
-    if (layout_.x != nullptr) {
-      table.facts.roles[layout_.geographic ? "lon" : "x"] = 1;
-      table.facts.roles[layout_.geographic ? "lat" : "y"] = 2;
+    if (layout_.axes.x != nullptr) {
+      table.facts.roles[layout_.axes.geographic ? "lon" : "x"] = 1;
+      table.facts.roles[layout_.axes.geographic ? "lat" : "y"] = 2;
     }
     if (layout_.values != nullptr) {
       table.facts.variable = layout_.values->name;
@@ -120,58 +166,80 @@ class NetcdfTableMaker {
     return table;
   }
 
-  std::vector<std::string> station_cells(const Cursor& at) const {
-    const auto cell = [&](const NetcdfVariable& v) { return file_.cell(v, offset_of(v, at)); };
-    std::vector<std::string> cells(1);
-    for (const NetcdfVariable* axis : {layout_.x, layout_.y}) {
-      if (axis == nullptr) continue;
-      cells.push_back(cell(*axis));
-      const auto number = parse_number(cells.back());
-      if (number && !layout_.crs.empty() && axis->text("units") == "km")
-        cells.back() = fmt::format("{}", 1000 * *number);
-    }
+  std::string id_at(const Cursor& at) const {
+    if (layout_.id != nullptr) return file_.cell(*layout_.id, offset_of(*layout_.id, at));
     const auto& dimensions = layout_.station_dimensions;
-    const auto x = layout_.x != nullptr ? parse_number(cells[1]) : std::nullopt;
-    const auto y = layout_.y != nullptr ? parse_number(cells[2]) : std::nullopt;
-    if (layout_.id != nullptr) {
-      cells[0] = cell(*layout_.id);
-    } else if (x && y &&
-               (dimensions.size() > 1 || (dimensions.empty() && !layout_.x->dimensions.empty()))) {
-      cells[0] = id_of_place(layout_.geographic ? Space::globe : Space::plane, *x, *y);
-    } else {
-      for (const auto& d : dimensions)
-        cells[0] += fmt::format("{}{}", cells[0].empty() ? "" : "_", at.at(d) + 1);
-      if (dimensions.empty()) cells[0] = file_.stem();
+    if (const CfAxes& axes = layout_.axes;
+        axes.x != nullptr &&
+        (dimensions.size() > 1 || (dimensions.empty() && !axes.x->dimensions.empty()))) {
+      const double x = number_at(*axes.x, at);
+      const double y = number_at(*axes.y, at);
+      if (!std::isnan(x + y))
+        return id_of_place(axes.geographic ? Space::globe : Space::plane, x, y);
     }
-    for (const NetcdfVariable* v : attributes_) cells.push_back(cell(*v));
+    std::string id;
+    for (const auto& d : dimensions) id += fmt::format("{}{}", id.empty() ? "" : "_", at.at(d) + 1);
+    return dimensions.empty() ? file_.stem() : id;
+  }
+
+  /// Returns a row's texts, and keeps its numbers for the typed columns.
+  std::vector<std::string> take_row(const Cursor& at) {
+    std::vector<std::string> cells(1 + columns_.size());
+    cells[0] = id_at(at);
+    for (std::size_t k = 0; k < columns_.size(); ++k) {
+      const NetcdfVariable& v = *columns_[k];
+      if (v.is_numeric() && (!file_.has_texts(v) || &v == layout_.time || &v == layout_.values)) {
+        numbers_[k].push_back(number_at(v, at));
+      } else {
+        cells[1 + k] = file_.cell(v, offset_of(v, at));
+      }
+    }
     return cells;
   }
 
-  Table stations_as_rows() const {
-    Table table = empty_table(times_);
+  /// The places of the times that are not gaps, and their labels.
+  std::pair<std::vector<Index>, std::vector<std::string>> labelled_times() const {
+    const NetcdfVariable* time = layout_.time;
+    if (time == nullptr) return {};
+    const bool clock = std::ranges::any_of(
+        dates_, [](double seconds) { return std::abs(std::fmod(seconds, kSecondsPerDay)) > 0; });
+    std::vector<Index> places;
+    std::vector<std::string> labels;
+    for (Index t = 0; t < (time->dimensions.empty() ? 1 : file_.length(time->dimensions[0])); ++t) {
+      if (!dates_.empty() && std::isnan(dates_[t])) continue;
+      places.push_back(t);
+      labels.push_back(dates_.empty() ? file_.cell(*time, t) : iso_text(dates_[t], clock));
+    }
+    return {places, labels};
+  }
+
+  Table stations_as_rows() {
+    const auto times = labelled_times();
+    Table table = empty_table(times.second);
     const NetcdfVariable* values = layout_.values;
-    if (values != nullptr) table.facts.first_time = table.columns() - count_of(times_);
+    if (values != nullptr) table.facts.first_time = 1 + count_of(columns_);
     const bool grid = layout_.station_dimensions.size() > 1;
     Index masked = 0;
-    std::vector<double> series(times_.size());
-    std::vector<std::vector<double>> columns(times_.size());
+    std::vector<double> series(times.first.size());
+    std::vector<std::vector<double>> columns(series.size());
     for_each_index(layout_.station_dimensions, [&](Cursor at, Index row) {
       if (values != nullptr) {
-        Index& time = at[layout_.time->dimensions[0]] = 0;
+        const auto& clock = layout_.time->dimensions;
+        Index& time = at[clock.empty() ? "" : clock[0]] = 0;
         const Index first = offset_of(*values, at);
         time = 1;
         const Index stride = offset_of(*values, at) - first;
         for (Index t = 0; t < count_of(series); ++t)
-          series[t] = file_.number(*values, first + t * stride);
+          series[t] = file_.number(*values, first + times.first[t] * stride);
         if (grid && std::ranges::all_of(series, [](double v) { return std::isnan(v); })) {
           ++masked;
           return;
         }
       }
-      table.add_row(station_cells(at), row + 1);
+      table.add_row(take_row(at), row + 1);
       for (std::size_t t = 0; t < series.size(); ++t) columns[t].push_back(series[t]);
     });
-    for (Index c = table.columns() - count_of(columns); auto& column : columns)
+    for (Index c = 1 + count_of(columns_); auto& column : columns)
       table.set_column(c++, TypedColumn::of_numbers(std::move(column)));
     if (masked > 0)
       context_.log.note(fmt::format("{}: left out {} of the grid with no values", file_.source(),
@@ -179,55 +247,77 @@ class NetcdfTableMaker {
     return table;
   }
 
-  /// The station of each value of a ragged array.
-  std::vector<Index> ragged_owners() const {
-    const Index values = file_.length(layout_.values->dimensions[0]);
-    const Index stations = file_.length(layout_.station_dimensions.at(0));
-    const auto damaged = [&] {
-      return error_in(file_.source(),
-                      "this NetCDF file is damaged: its ragged array does not add up");
-    };
+  /// The owner of each sample of a ragged array, or -1.
+  std::vector<Index> owners_of(const RaggedLink& link) const {
+    const Index samples = file_.length(link.samples);
+    const bool indexed = link.variable->has(link.samples);
     std::vector<Index> owners;
-    if (layout_.owners != nullptr) {
-      for (const double owner : file_.numbers(*layout_.owners)) {
-        if (owner < 0 || owner >= static_cast<double>(stations)) throw damaged();
-        owners.push_back(std::isnan(owner) ? -1 : static_cast<Index>(owner));
+    for (Index k = 0; const double number : file_.numbers(*link.variable)) {
+      const Index most = indexed ? file_.length(link.owners) - 1 : samples - count_of(owners);
+      if (number < 0 || number > static_cast<double>(most)) {
+        throw error_in(file_.source(),
+                       "this NetCDF file is damaged: its ragged array does not add up");
       }
-      return owners;
+      if (indexed) owners.push_back(std::isnan(number) ? -1 : static_cast<Index>(number));
+      if (!indexed && number > 0) owners.insert(owners.end(), static_cast<Index>(number), k);
+      ++k;
     }
-    for (Index s = 0; s < stations; ++s) {
-      const double count = file_.numbers(*layout_.counts)[s];
-      if (count < 0 || count > static_cast<double>(values - count_of(owners))) throw damaged();
-      if (count > 0) owners.insert(owners.end(), static_cast<Index>(count), s);
-    }
-    owners.resize(values, -1);
+    owners.resize(samples, -1);
     return owners;
   }
 
-  Table values_as_rows() const {
-    const NetcdfVariable& values = *layout_.values;
-    Table table = empty_table({"time (UTC)", values.name});
-    table.facts.roles["time"] = table.columns() - 2;
-    table.facts.roles["value"] = table.columns() - 1;
-    const bool ragged = layout_.counts != nullptr || layout_.owners != nullptr;
-    if (ragged && layout_.station_dimensions.empty())
-      throw error_in(file_.source(),
-                     "this NetCDF file is damaged: its ragged array has no stations");
-    const auto owners = ragged ? ragged_owners() : std::vector<Index>();
-    auto dimensions = values.dimensions;
+  /// Readings at several depths are not repeats of each other.
+  void require_one_level(const std::string& id, const Cursor& at) {
+    const NetcdfVariable& level = *layout_.level;
+    const double here = number_at(level, at);
+    if (std::isnan(here) || std::isnan(number_at(*layout_.values, at))) return;
+    const std::string time = file_.cell(*layout_.time, offset_of(*layout_.time, at));
+    const double first = levels_.try_emplace({id, time}, here).first->second;
+    if (first == here) return;
+    throw error_in(file_.source(),
+                   fmt::format("{} has readings at one time for {} {} and {}; choose one, as with "
+                               "--where {}",
+                               in_quotes(id), in_quotes(level.name), first, here,
+                               shell_word(level.name + "=" + exact_text(first))));
+  }
+
+  std::string flag_meanings(const Cursor& at) {
+    std::string words;
+    for (CfFlags& flags : flags_) {
+      const std::string& more = flags.meaning(number_at(flags.variable(), at));
+      words += (words.empty() || more.empty() ? "" : " ") + more;
+    }
+    return words;
+  }
+
+  Table values_as_rows() {
+    const NetcdfVariable& time = *layout_.time;
+    for (const CfFlags& flags : flags_) add_column(&flags.variable());
+    columns_.insert(columns_.end(), {&time, layout_.values});
+    Table table = empty_table(std::vector<std::string>(flags_.empty() ? 0 : 1, "flag_meanings"));
+    table.facts.roles["time"] = count_of(columns_) - 1;
+    table.facts.roles["value"] = count_of(columns_);
+    if (!flags_.empty()) table.facts.roles["quality"] = count_of(columns_) + 1;
+    std::vector<std::vector<Index>> owners(layout_.links.size());
+    std::ranges::transform(layout_.links, owners.begin(), [&](auto& l) { return owners_of(l); });
+    auto dimensions = layout_.values->dimensions;
     std::erase_if(dimensions, [&](const std::string& d) { return layout_.fixed.contains(d); });
-    std::vector<double> numbers;
-    for_each_index(dimensions, [&](Cursor at, Index row) {
-      if (ragged && owners[row] < 0) return;
-      if (ragged) at[layout_.station_dimensions[0]] = owners[row];
-      const std::string& time = times_[offset_of(*layout_.time, at)];
-      if (time.empty()) return;  // padding
-      auto cells = station_cells(at);
-      cells.push_back(time);
+    const bool grid = layout_.station_dimensions.size() > 1;
+    const bool layered = layout_.level != nullptr && !is_filtered(*layout_.level);
+    for_each_index(dimensions, [&](Cursor& at, Index row) {
+      for (std::size_t k = 0; k < owners.size(); ++k) {
+        const RaggedLink& link = layout_.links[k];
+        at[link.owners] = owners[k][at.at(link.samples)];
+        if (at[link.owners] < 0) return;
+      }
+      const bool padding = time.is_numeric() ? std::isnan(number_at(time, at))
+                                             : file_.cell(time, offset_of(time, at)).empty();
+      if (padding || (grid && std::isnan(number_at(*layout_.values, at)))) return;
+      auto cells = take_row(at);
+      if (layered) require_one_level(cells[0], at);
+      cells.push_back(flag_meanings(at));
       table.add_row(cells, row + 1);
-      numbers.push_back(file_.number(values, offset_of(values, at)));
     });
-    table.set_column(table.columns() - 1, TypedColumn::of_numbers(std::move(numbers)));
     return table;
   }
 
@@ -235,8 +325,11 @@ class NetcdfTableMaker {
   NetcdfFile& file_;
   CfLayout layout_;
 
-  std::vector<const NetcdfVariable*> attributes_;  ///< of the stations, such as their altitudes
-  std::vector<std::string> times_;
+  std::vector<const NetcdfVariable*> columns_;  ///< those that follow the ids
+  std::vector<std::vector<double>> numbers_;    ///< of each of them that is numeric
+  std::vector<CfFlags> flags_;
+  std::vector<double> dates_;  ///< empty if the times are not dates
+  std::map<std::pair<std::string, std::string>, double> levels_;  ///< by station and time
 };
 
 }  // namespace

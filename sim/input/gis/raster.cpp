@@ -18,6 +18,34 @@ Bounds Bounds::of(const std::vector<Point>& points) {
   return bounds;
 }
 
+std::vector<double> longitude_turns(const std::vector<std::array<double, 2>>& ranges) {
+  constexpr double kSlack = 1e-3;  // the gaps of a grid round the globe are equal but for rounding
+  auto sorted = ranges;
+  std::ranges::sort(sorted);
+  double east = -HUGE_VAL;
+  double widest = 0;
+  double cut = 0;  // where the widest gap ends
+  for (const auto& [from, to] : sorted) {
+    if (std::isfinite(east) && from - east > widest)
+      std::tie(widest, cut) = std::pair(from - east, from);
+    east = std::max(east, to);
+  }
+  std::vector<double> turns(ranges.size());
+  if (widest == 0 || widest < sorted.front()[0] + 360 - east + kSlack) return turns;
+  const bool back = east > 180;  // so that they stay within -180..360
+  for (std::size_t k = 0; k < ranges.size(); ++k)
+    turns[k] = (ranges[k][0] < cut ? 360 : 0) - (back ? 360 : 0);
+  return turns;
+}
+
+void unwrap_longitudes(std::vector<Point>& points) {
+  std::vector<std::array<double, 2>> ranges(points.size());
+  std::ranges::transform(points, ranges.begin(), [](const Point& p) {
+    return std::array{p[0], p[0]};
+  });
+  for (std::size_t k = 0; const double turn : longitude_turns(ranges)) points[k++][0] += turn;
+}
+
 std::optional<Raster> raster_over(const Bounds& bounds, const std::array<double, 2>& step) {
   constexpr double kWholeSlack = 1e-9;
   constexpr double kKeptDecimals = 3;  // below the step's first digit

@@ -126,9 +126,10 @@ EdgeFile edges_of_network(const InputContext& context, const std::string& source
     context.log.note(
         fmt::format("{}: left out {}", source, counted(count_of(closed), "closed link")));
   } else {
-    context.log.warn(fmt::format(
-        "{}: {} counted as open: {}; --closed-links drop leaves them out, and keep confirms this",
-        source, counted(count_of(closed), "closed link"), listed_in_quotes(closed)));
+    // The file gives only the status at the start, which controls and operators change.
+    context.log.note(fmt::format("{}: {} counted as open: {}; --closed-links drop leaves them out",
+                                 source, counted(count_of(closed), "closed link"),
+                                 listed_in_quotes(closed)));
   }
   return file;
 }

@@ -58,7 +58,7 @@ NodeList nodes_of_graph(const GraphSource& source, std::optional<Table> table) {
   Index name = -1;
   if (!source.has_points()) {  // otherwise the user's names are for the points
     const Columns columns(context, nodes);
-    rows.where = find_coordinates(context, columns, kUsualHeader);
+    rows.where = find_coordinates(columns, kUsualHeader);
     if (columns.has_named("id")) id = std::max<Index>(0, columns.find("id"));
     name = find_name_column(columns, {{id}});
     if (rows.where.space != Space::none)

@@ -30,7 +30,7 @@ NodeList nodes_by_appearance(const InputContext& context, std::string_view sourc
   for (Index k = 0; k < count_of(ends); ++k) {
     if (first[k] == before + k) ids.push_back(ends[k]);
   }
-  warn_of_similar_ids(context, source, ids);
+  require_dissimilar_ids(context, source, ids);
   IdDirectory directory(context);
   directory.enter(ids);
   PointSet points{Layout(context.comm, count_of(ids)), Space::none, {}};
@@ -86,12 +86,13 @@ GraphFile read_graph_file(const InputContext& context, const Path& path, const s
   return {*std::move(points), std::move(file.edges), file.valued};
 }
 
-void warn_of_distances(const InputContext& context, const Path& path, const GraphFile& file) {
+bool holds_distances(const InputContext& context, const Path& path, const GraphFile& file) {
   // Distances along roads or pipes correlate with straight ones far more than this.
   constexpr double kMinCorrelation = 0.6;
   constexpr double kMinEdges = 5;
   const PointSet& points = file.nodes.points();
-  if (!file.valued || points.space == Space::none || !context.options.edge_values.empty()) return;
+  if (!context.options.edge_values.empty()) return context.options.edge_values == "distance";
+  if (!file.valued || points.space == Space::none) return false;
   // Some thousands of edges tell as much as all do. They are picked by their ends, not by their
   // rank.
   const auto stride =
@@ -122,11 +123,11 @@ void warn_of_distances(const InputContext& context, const Path& path, const Grap
   const double of_values = bb / n - square(b / n);
   if (n < kMinEdges || std::min(of_lengths, of_values) < kNoSpread ||
       ab / n - a / n * b / n < kMinCorrelation * std::sqrt(of_lengths * of_values))
-    return;
-  context.log.warn(
-      path.string() +
-      ": the weights grow with the distance between the nodes, but a larger weight means "
-      "a closer tie; --edge-values distance reads them as distances, and weight confirms this");
+    return false;
+  context.log.note(path.string() +
+                   ": the edges' values grow with their lengths, and are taken as distances; "
+                   "--edge-values weight takes them as weights");
+  return true;
 }
 
 }  // namespace vantage

@@ -16,9 +16,9 @@ struct GraphFile {
 GraphFile read_graph_file(const InputContext& context, const Path& path, const std::string& format,
                           std::optional<NodeList> points);
 
-/// Warns if the edges' values grow with their lengths, as distances do and weights do not.
-/// Collective.
-void warn_of_distances(const InputContext& context, const Path& path, const GraphFile& file);
+/// Whether the edges' values are distances: as input.edge_values says, or else if they grow with
+/// the edges' lengths. Collective.
+bool holds_distances(const InputContext& context, const Path& path, const GraphFile& file);
 
 /// The positions of ids from a file, in which ids_per_line follow one another for each of `lines`.
 /// An unknown id is an error. Collective.

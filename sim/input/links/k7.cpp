@@ -54,6 +54,7 @@ class TraceReader {
   double last = -HUGE_VAL;  ///< of all rows
   double widest_gap = 0;    ///< between two rows that follow each other
   Index stray_line = 0;     ///< of the first row outside the dates of the first line
+  Index unlinked = 0;       ///< rows with no src or no dst
 
  private:
   /// Leaves its line blank.
@@ -121,6 +122,10 @@ class TraceReader {
       start = std::min(start, *seconds);
       if (r > 0) widest_gap = std::max(widest_gap, *seconds - last);
       last = std::max(last, *seconds);
+      if (table.cell(r, from).empty() || table.cell(r, to).empty()) {
+        ++unlinked;
+        continue;
+      }
       channels.insert(found.channel);
       if (wanted && found.channel != *wanted && found.channel != LinkTrace::kEveryChannel) continue;
       measurements.push_back(found);
@@ -128,6 +133,7 @@ class TraceReader {
       ends.push_back(table.id(r, to));
       lines.push_back(table.line(r));
     }
+    if (channels.empty()) throw table.header_error("no row has both a src and a dst");
     if (measurements.empty()) {
       throw table.header_error(fmt::format(
           "network.channel is {}, and the trace has channels from {} to {} but not that",
@@ -192,6 +198,10 @@ LinkTrace read_trace(const InputContext& context, Text text, const NodeList& nod
           fmt::format("{}:{}: this time is outside the trace's start_date and stop_date; the trace "
                       "is stretched to hold it",
                       source, read.stray_line));
+    }
+    if (read.unlinked > 0) {
+      context.log.note(fmt::format("{}: skipped {} with no src or dst, which measure no one link",
+                                   source, counted(read.unlinked, "row")));
     }
     measurements = std::move(read.measurements);
     ends = std::move(read.ends);

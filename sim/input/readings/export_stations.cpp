@@ -6,54 +6,13 @@
 #include <numeric>
 
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/readings/raw/station_identity.hpp"
 #include "vantage/sim/input/tables/clean_stations.hpp"
 #include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
 
 namespace {
-
-/// Makes one station of those that separate tables spell with and without leading zeros, where no
-/// table has both.
-void unite_padded_ids(const InputContext& context, RawReadings& all) {
-  std::vector<std::set<Local>> tables_of(all.stations.size());
-  for (Index t = 0; t < count_of(all.tables) && all.tables.size() > 1; ++t) {
-    const Index end =
-        t + 1 < count_of(all.tables) ? all.tables[t + 1].first_value : count_of(all.values);
-    const auto met = all.count_by_station(context.comm, all.tables[t].first_value, end);
-    for (std::size_t s = 0; s < met.size(); ++s) {
-      if (met[s] > 0) tables_of[s].insert(static_cast<Local>(t));
-    }
-  }
-  std::map<std::string, std::vector<Local>> spellings;
-  for (Local s = 0; s < count_of(all.stations); ++s) {
-    if (!tables_of[s].empty() && is_digit(all.stations[s].front()))
-      spellings[unpadded_id(all.stations[s])].push_back(s);
-  }
-  std::vector<Local> united(all.stations.size());
-  std::iota(united.begin(), united.end(), 0);
-  Index count = 0;
-  for (const auto& [key, stations] : spellings) {
-    std::set<Local> tables;
-    std::size_t uses = 0;
-    for (const Local s : stations) {
-      tables.insert(tables_of[s].begin(), tables_of[s].end());
-      uses += tables_of[s].size();
-    }
-    if (stations.size() < 2 || tables.size() < uses) continue;
-    const Local longest =
-        std::ranges::max(stations, {}, [&](Local s) { return all.stations[s].size(); });
-    for (const Local s : stations) united[s] = longest;
-    ++count;
-  }
-  if (count == 0) return;
-  for (Observation& value : all.values) value.station = united[value.station];
-  for (ReadingsTable& source : all.tables) {
-    for (Local& station : source.described) station = united[station];
-  }
-  context.log.note(fmt::format("{}: {} matched across files, with and without leading zeros",
-                               all.source(), counted(count, "id")));
-}
 
 /// The stations that have a reading, in the order of the nodes.
 std::vector<Local> reporting_stations(const InputContext& context, const RawReadings& all) {
@@ -89,12 +48,15 @@ struct Description {
   const ReadingsTable* source = nullptr;
   Index row = 0;
   std::optional<Point> point = {};
+  double time = -HUGE_VAL;
 };
 
-/// For each station, its rows; and the space of their points.
+/// For each station, its latest row that has a place, or else its latest; and the space of their
+/// points.
 Space describe_stations(const InputContext& context, const RawReadings& all,
-                        std::vector<std::vector<Description>>& descriptions) {
+                        std::vector<Description>& descriptions) {
   Space space = Space::none;
+  std::set<std::string> moved;
   for (const ReadingsTable& source : all.tables) {
     const Table& rows = source.descriptions;
     const Positions positions = read_positions(context, rows, source.layout.coordinates);
@@ -104,10 +66,21 @@ Space describe_stations(const InputContext& context, const RawReadings& all,
           "reference system");
     if (positions.space != Space::none) space = positions.space;
     for (Index row = 0; row < rows.rows(); ++row) {
-      descriptions[source.described[row]].push_back(
-          {&source, row, positions.points.empty() ? std::nullopt : positions.points[row]});
+      const auto [station, stamp] = source.described[row];
+      Description& latest = descriptions[station];
+      Description other{&source, row,
+                        positions.points.empty() ? std::nullopt : positions.points[row],
+                        stamp < 0 ? -HUGE_VAL : all.stamps[stamp].time};
+      const auto rank = [](const Description& d) {
+        return std::tuple(d.point.has_value(), d.point != Point{}, d.time);
+      };
+      if (latest.source == nullptr || rank(other) >= rank(latest)) std::swap(latest, other);
+      if (other.point && other.point != latest.point) moved.insert(all.stations[station]);
     }
   }
+  if (!moved.empty())
+    context.log.note(fmt::format("{}: at more than one place, of which the latest counts: {}",
+                                 all.source(), listed_in_quotes({moved.begin(), moved.end()})));
   return space;
 }
 
@@ -125,7 +98,7 @@ std::vector<Index> attribute_columns(const ReadingsTable& source) {
 
 StationRows station_rows_of(const InputContext& context, const RawReadings& all,
                             const std::vector<Local>& stations) {
-  std::vector<std::vector<Description>> descriptions(all.stations.size());
+  std::vector<Description> descriptions(all.stations.size());
   const Space space = describe_stations(context, all, descriptions);
   const auto placed = std::ranges::find_if(all.tables, [](const ReadingsTable& source) {
     return source.layout.coordinates.space != Space::none;
@@ -144,23 +117,21 @@ StationRows station_rows_of(const InputContext& context, const RawReadings& all,
   rows.table.set_decimal_mark(model.table.decimal_mark());
   rows.table.facts.row_name = model.table.facts.row_name;
   for (const Local station : stations) {
-    if (descriptions[station].empty()) descriptions[station].emplace_back();
-    for (const auto& [source, row, point] : descriptions[station]) {
-      std::vector<std::string_view> cells;
-      for (const Index c : source != nullptr ? columns : std::vector<Index>()) {
-        const auto& own = source->table.header();
-        const Index at =
-            source == &model ? c : std::ranges::find(own, model.table.header()[c]) - own.begin();
-        cells.push_back(source->descriptions.cell(row, at));
-      }
-      rows.table.add_row(
-          cells, source != nullptr ? source->descriptions.line(row) : model.table.header_line());
-      rows.ids.push_back(all.stations[station]);
-      rows.names.push_back(source != nullptr && source->layout.name >= 0
-                               ? unguarded(source->descriptions.cell(row, source->layout.name))
-                               : "");
-      if (space != Space::none) rows.positions.points.push_back(point);
+    const auto& [source, row, point, time] = descriptions[station];
+    std::vector<std::string_view> cells;
+    for (const Index c : source != nullptr ? columns : std::vector<Index>()) {
+      const auto& own = source->table.header();
+      const Index at =
+          source == &model ? c : std::ranges::find(own, model.table.header()[c]) - own.begin();
+      cells.push_back(source->descriptions.cell(row, at));
     }
+    rows.table.add_row(
+        cells, source != nullptr ? source->descriptions.line(row) : model.table.header_line());
+    rows.ids.push_back(all.stations[station]);
+    rows.names.push_back(source != nullptr && source->layout.name >= 0
+                             ? unguarded(source->descriptions.cell(row, source->layout.name))
+                             : "");
+    if (space != Space::none) rows.positions.points.push_back(point);
   }
   return rows;
 }
@@ -184,9 +155,13 @@ RawReadings pooled(const std::vector<RawReadings>& variables) {
                            {},
                            own.descriptions,
                            own.described};
-      for (Local& station : source.described) station = renumbered[station];
+      for (auto& [station, stamp] : source.described) {
+        station = renumbered[station];
+        if (stamp >= 0) stamp += static_cast<Local>(all.stamps.size());
+      }
       all.tables.push_back(std::move(source));
     }
+    all.stamps.insert(all.stamps.end(), variable.stamps.begin(), variable.stamps.end());
     for (const Observation& value : variable.values)
       all.values.push_back({value.stamp, renumbered[value.station], value.value});
   }
@@ -215,7 +190,7 @@ void borrow_names(NodeList& list, const RawReadings& observations) {
   std::vector<std::string> names;
   for (const ReadingsTable& source : observations.tables) {
     for (Index row = 0; row < source.descriptions.rows() && source.layout.name >= 0; ++row) {
-      ids.push_back(observations.stations[source.described[row]]);
+      ids.push_back(observations.stations[source.described[row].station]);
       names.push_back(unguarded(source.descriptions.cell(row, source.layout.name)));
     }
   }

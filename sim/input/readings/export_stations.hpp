@@ -5,9 +5,9 @@
 
 namespace vantage {
 
-/// The stations that have readings, with any coordinates, names and other columns that their rows
-/// give. Those of a long table are sorted by id, so that the order of its rows does not matter.
-/// Collective.
+/// The stations that have readings, with any coordinates, names and other columns that their latest
+/// rows give. Those of a long table are sorted by id, so that the order of its rows does not
+/// matter. Collective.
 NodeList stations_of_observations(const InputContext& context, std::vector<RawReadings>& variables);
 
 /// Gives nodes that have no names those of the observations' stations. Collective.

@@ -4,12 +4,17 @@
 
 #include <algorithm>
 
-#include "vantage/core/base/random.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/readings/raw/value_column.hpp"
+#include "vantage/sim/input/readings/account.hpp"
+#include "vantage/sim/input/readings/layout/detection.hpp"
+#include "vantage/sim/input/readings/layout/quantities.hpp"
+#include "vantage/sim/input/readings/layout/shapes.hpp"
+#include "vantage/sim/input/readings/raw/number_forms.hpp"
+#include "vantage/sim/input/readings/raw/parameters.hpp"
+#include "vantage/sim/input/readings/raw/station_identity.hpp"
+#include "vantage/sim/input/readings/screening.hpp"
 #include "vantage/sim/input/readings/time/stamps.hpp"
-#include "vantage/sim/input/readings/warnings.hpp"
 #include "vantage/sim/input/tables/filter.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
 #include "vantage/sim/input/tables/typed_sources.hpp"
@@ -55,13 +60,17 @@ TableRequest readings_request(const InputOptions& options, const IdMatcher* know
     const bool packed_date = fields.size() > 2 && parse_whole(fields[1]) && is_date(fields[1]) &&
                              !is_id(fields[1]) && !is_date(fields[2]) &&
                              !has_role(fields, "time", {}, kWordedHeader);
-    return dates == 1 || packed_date || (fraction && is_number_cell(fields.front())) ||
+    const auto is_year_and_month = [&](const std::string& year, const std::string& month) {
+      return year.size() == 4 && is_date(year + "-" + month) && month.size() <= 2 && !is_id(year);
+    };
+    const bool parts = std::ranges::adjacent_find(fields, is_year_and_month) != fields.end();
+    return dates == 1 || packed_date || parts || (fraction && is_number_cell(fields.front())) ||
            (fraction && fields.size() == 3 && is_number_cell(fields[1]) && is_id(fields.front()));
   };
   // A list of stations may have dates too, but has each station once.
   const auto fits = [known](const InputContext& context, const Table& table) {
     const Columns columns(context, table);
-    const ReadingsLayout layout = find_layout(context, columns, {known});
+    const ReadingsLayout layout = find_shape(columns, known, {});
     if (layout.shape == Shape::across) return !layout.series.empty();
     if (layout.shape == Shape::tall)
       return layout.coordinates.space == Space::none || layout.key.empty() ||
@@ -74,138 +83,57 @@ TableRequest readings_request(const InputOptions& options, const IdMatcher* know
   return {{is_header, is_data, TableRules::Content::readings}, fits};
 }
 
-/// Several tables are of one station each if their column is headed as values are, or if two have
-/// the same header and other values at the same times.
-bool are_one_station_each(const InputContext& context, const std::vector<Table>& tables) {
-  if (tables.size() < 2 || tables[0].facts.wide || tables[1].facts.wide) return false;
-  const Table& first = tables[0];
-  const Table& second = tables[1];
-  const std::string wanted = context.options.variable();
-  if (has_role(first.header(), "value", context.options, kKnownHeader) ||
-      (!wanted.empty() && first.find_column(wanted) >= 0))
-    return true;
-  if (first.header() != second.header()) return false;
-  const auto time = find_time_columns(Columns(context, first), nullptr).all();
-  // For each of all ranks' rows, a digest of its time and one of its cells.
-  const auto digests_of = [&](const Table& table) {
-    const std::hash<std::string_view> hash;
-    std::vector<std::array<std::uint64_t, 2>> digests(table.rows());
-    for (Index r = 0; r < table.rows(); ++r) {
-      digests[r] = {hash(joined_cells(table, r, time, ' ')), 0};
-      for (const auto cell : table.cells(r)) digests[r][1] = scramble(digests[r][1] ^ hash(cell));
-    }
-    return context.comm.gather(digests);
-  };
-  const auto earlier = digests_of(first);
-  const auto later = digests_of(second);
-  std::unordered_map<std::uint64_t, std::uint64_t> rows;
-  for (const auto& [when, cells] : earlier) rows.emplace(when, cells);
-  Index differing = 0;
-  for (const auto& [when, cells] : later) {
-    if (const auto found = rows.find(when); found != rows.end() && !time.empty())
-      differing += found->second != cells ? 1 : -1;
-  }
-  return 10 * differing > std::min(count_of(earlier), count_of(later));
-}
-
-std::string layout_text(const Table& table, const ReadingsLayout& layout, bool with_coordinates) {
-  std::vector<std::string> parts;
-  if (!layout.time.all().empty()) parts.push_back(role_text(table, "time", layout.time.all()));
-  if (layout.shape == Shape::wide) parts.emplace_back("a column for each station");
-  if (!layout.station.empty()) parts.emplace_back("the station from the file's name");
-  if (!layout.key.empty())
-    parts.push_back(layout.key.place ? "a station for each place"
-                                     : role_text(table, "station", layout.key.columns));
-  if (layout.shape != Shape::wide) {
-    parts.push_back(layout.series.front().time.empty()
-                        ? role_text(table, "value", {layout.series.front().column})
-                        : "a column for each time");
-  }
-  if (layout.name >= 0) parts.push_back(role_text(table, "name", {layout.name}));
-  if (with_coordinates) parts.push_back(coordinates_text(table, layout.coordinates));
-  if (!layout.bookkeeping.empty())
-    parts.push_back("nothing from " + listed_in_quotes(layout.bookkeeping));
-  std::string text;
-  for (const auto& part : parts) text += (text.empty() ? "" : ", ") + part;
-  return text;
-}
-
-/// Finds each table's layout and variable, and keeps the tables that have the wanted readings.
+/// Finds each table's layout, and keeps the tables that have the wanted readings.
 class TableSorter {
  public:
-  TableSorter(const InputContext& context, const LayoutHints& hints)
-      : context_(context), hints_(hints) {}
+  TableSorter(const InputContext& context, const IdMatcher* known)
+      : context_(context), known_(known) {}
 
-  void add(Table table) {
-    if (auto layout = declared_layout(context_, table)) {
-      context_.mark_unmet("variables", "; " + table.source() + " has one, with no name");
-      const Index rows = context_.comm.sum(table.rows());
-      all_.tables.push_back({std::move(table), *std::move(layout), rows});
-      return;
+  RawReadings sort(std::vector<Table> tables) && {
+    for (Table& table : tables) select_rows(std::move(table), count_of(tables));
+    auto layouts = detect_layouts(samples_, known_);
+    for (std::size_t k = 0; k < layouts.size(); ++k) {
+      if (const auto& others = layouts[k].others) {
+        skip_variable(sampled_[k], *others);
+      } else {
+        if (all_.tables.empty() && known_ == nullptr)
+          warn_of_unused_coordinates(context_, samples_[k].columns, layouts[k].layout);
+        add(std::move(sampled_[k]), std::move(layouts[k].layout));
+      }
     }
-    if (const auto failure = filter_rows(context_, table)) return skip(table, *failure);
-    std::optional<Columns> columns(std::in_place, context_, table);
-    const Index before = context_.comm.sum(table.rows());
-    VariableChoice choice = keep_parameter(context_, table, *columns);
-    if (choice.others) return skip_variable(table, *choice.others);
-    const Index rows = context_.comm.sum(table.rows());
-    if (rows < before) columns.emplace(context_, table);
-    ReadingsLayout layout = find_layout(context_, *columns, hints_);
-    if (layout.shape == Shape::tall && layout.series.empty())
-      choice = choose_value_column(context_, *columns, layout, choice);
-    if (choice.others) return skip_variable(table, *choice.others);
-    if (!table.facts.variable.empty()) choice.name = table.facts.variable;
-    if (layout.series.empty()) {
-      throw table.header_error(
-          layout.unknown_ids.empty()
-              ? "the table has times and no column of readings"
-              : fmt::format("no column holds readings among {}; name the columns with --column "
-                            "station=NAME and --variables NAME; a reading is a number with no unit "
-                            "after it",
-                            listed_in_quotes(layout.unknown_ids, 8)));
-    }
-    if (choice.name.empty())
-      context_.mark_unmet("variables", "; " + table.source() + " has one, with no name");
-    take_name(table, choice.name, columns->has_named("value"));
-    if (all_.tables.empty() && hints_.known == nullptr)
-      warn_of_unused_coordinates(table, *columns, layout);
-    all_.tables.push_back({std::move(table), std::move(layout), rows});
-  }
-
-  RawReadings finish() && {
     if (all_.tables.empty()) throw InputError(first_failure_);
     if (!skipped_.empty())
       context_.log.note("left out, with none of the wanted readings: " + listed(skipped_));
-    std::vector<std::string> texts;
-    std::map<std::string, std::pair<std::vector<std::string>, Index>> alike;
-    for (const auto& source : all_.tables) {
-      const std::string text = layout_text(source.table, source.layout, hints_.known == nullptr);
-      if (!alike.contains(text)) texts.push_back(text);
-      alike[text].first.push_back(source.table.source());
-      alike[text].second += source.all_rows;
-    }
-    for (const auto& text : texts)
-      context_.log.note(fmt::format("{}: {}; {}", listed(alike[text].first, 2),
-                                    counted(alike[text].second, "row"), text));
     return std::move(all_);
   }
 
  private:
-  void warn_of_unused_coordinates(const Table& table, const Columns& columns,
-                                  const ReadingsLayout& layout) const {
-    const auto east = columns.suggested("lon");
-    const auto north = columns.suggested("lat");
-    if (layout.shape != Shape::tall || layout.coordinates.space != Space::none ||
-        layout.coordinates.declined || east.empty() || north.empty())
-      return;
-    context_.log.warn(fmt::format(
-        "{}: the columns {} and {} do not hold degrees, so the stations have no coordinates; "
-        "--column lon=NAME --column lat=NAME names others",
-        table.source(), in_quotes(table.header()[east.front()]),
-        in_quotes(table.header()[north.front()])));
+  /// Keeps the rows that the options ask for, and takes a sample of them.
+  void select_rows(Table table, Index tables) {
+    if (auto layout = declared_layout(context_.options, table))
+      return add(std::move(table), *std::move(layout));
+    if (const auto failure = filter_rows(context_, table)) return skip(table, *failure);
+    Columns columns(context_, table, tables);
+    const Index before = context_.comm.sum(table.rows());
+    const ParameterChoice choice = keep_parameter(context_, table, columns);
+    if (choice.others) return skip_variable(table, *choice.others);
+    if (context_.comm.sum(table.rows()) < before) columns = Columns(context_, table, tables);
+    samples_.push_back({std::move(columns), choice.name});
+    sampled_.push_back(std::move(table));
+  }
+
+  void add(Table table, ReadingsLayout layout) {
+    if (layout.has_wanted_variable) context_.mark_applied("variables");
+    if (layout.variable.empty())
+      context_.mark_unmet("variables", "; " + table.source() + " has one, with no name");
+    if (all_.variable.empty()) all_.variable = layout.variable;
+    const Index rows = context_.comm.sum(table.rows());
+    settle_number_form(context_, all_.tables.emplace_back(
+                                     ReadingsTable{std::move(table), std::move(layout), rows}));
   }
 
   void skip(const Table& table, const std::string& why) {
+    context_.record("columns.value", {});
     if (skipped_.empty()) first_failure_ = table.header_error(why).what();
     skipped_.push_back(table.source());
   }
@@ -213,42 +141,67 @@ class TableSorter {
   void skip_variable(const Table& table, const std::vector<std::string>& others) {
     const std::string wanted = context_.options.variable();
     context_.mark_unmet("variables", suggestion(wanted, others));
-    skip(table, fmt::format("there is no variable {}{}", in_quotes(wanted),
-                            others.empty() ? "" : suggestion(wanted, others)));
-  }
-
-  void take_name(const Table& table, const std::string& name, bool named_by_user) {
-    if (all_.variable.empty()) all_.variable = name;
-    if (name.empty() || named_by_user || header_key(name) == header_key(all_.variable)) return;
-    throw table.header_error(fmt::format(
-        "this file holds {}, and an earlier one {}; name one with --variables, or if they are the "
-        "same, give the column's position, as with --column 'value=#3'",
-        in_quotes(name), in_quotes(all_.variable)));
+    std::string hint = others.empty() ? "" : suggestion(wanted, others);
+    if (!others.empty() && context_.options.inherited.contains("variables"))
+      hint = fmt::format(", which the history is of; if it is {} here, give --variables {}",
+                         in_quotes(others.front()), shell_word(without_unit(others.front())));
+    skip(table, fmt::format("there is no variable {}{}", in_quotes(wanted), hint));
   }
 
   const InputContext& context_;
-  LayoutHints hints_;
+  const IdMatcher* known_;
+  std::vector<Table> sampled_;
+  std::vector<TableSample> samples_;
   RawReadings all_;
   std::vector<std::string> skipped_;
   std::string first_failure_;
 };
 
+/// Files may be named after their variable, as oak_humidity.csv is. If some are after the wanted
+/// one, and say nothing of it inside, keeps those and returns true.
+bool keep_files_of_variable(const InputContext& context, std::vector<Table>& tables) {
+  const std::string wanted = context.options.variable();
+  const auto is_named = [&](const Table& table) {
+    return speaks_of(Path(table.source()).filename().string(), wanted);
+  };
+  const auto tells = [&](const Table& table) {
+    return !table.facts.variable.empty() ||
+           has_role(table.header(), "parameter", context.options, kKnownHeader) ||
+           table.find_column(wanted) >= 0 ||
+           std::ranges::any_of(table.header(), [&](const std::string& header) {
+             return speaks_of(header, wanted);
+           });
+  };
+  if (wanted.empty() || std::ranges::none_of(tables, is_named) ||
+      std::ranges::any_of(tables, tells))
+    return false;
+  if (const auto others = std::erase_if(tables, std::not_fn(is_named)); others > 0)
+    context.log.note(fmt::format("left out {} not named after {}",
+                                 counted(static_cast<Index>(others), "file"), in_quotes(wanted)));
+  context.mark_applied("variables");
+  context.record("columns.value", {});
+  return true;
+}
+
 using TableLoader = std::function<std::vector<Table>(const InputContext&)>;
 
 RawReadings observations_of(const InputContext& context, const TableLoader& load,
-                            const IdMatcher* known, std::optional<TimeKind> expected) {
+                            const IdMatcher* known, const ReadingsRecord* history) {
   Log of_each_file({}, Log::Level::silent);
-  const InputContext each = context.logging_to(of_each_file);
+  InputContext each = context.logging_to(of_each_file);
   std::vector<Table> tables = load(each);
-  TableSorter sorter(each, {known, known == nullptr && are_one_station_each(each, tables)});
-  for (Table& table : tables) sorter.add(std::move(table));
-  RawReadings all = std::move(sorter).finish();
+  const bool by_path = keep_files_of_variable(each, tables);
+  if (by_path) each.options.variables.clear();
+  RawReadings all = TableSorter(each, known).sort(std::move(tables));
+  if (by_path) all.variable = context.options.variable();
   context.log.take_condensed(of_each_file);
+  account_for_layouts(context, all, known == nullptr);
   gather_cells(context, all);
-  interpret_stamps(context, all, expected);
-  all.unit = find_unit(context, all);
-  warn_of_quality_columns(context, all);
-  warn_of_number_forms(context, all);
+  screen_fill_codes(context, all);
+  interpret_stamps(context, all,
+                   history != nullptr ? std::optional(history->timeline.kind) : std::nullopt);
+  settle_unit(context, all, history != nullptr ? history->unit : "");
+  unite_renamed_stations(context, all, known);
   return all;
 }
 
@@ -288,9 +241,9 @@ std::vector<Table> tables_of_files(const InputContext& context, const std::vecto
 }  // namespace
 
 RawReadings read_observations(const InputContext& context, const std::vector<Path>& paths,
-                              const IdMatcher* known, std::optional<TimeKind> expected) {
+                              const IdMatcher* known, const ReadingsRecord* history) {
   const auto load = [&](const InputContext& each) { return tables_of_files(each, paths, known); };
-  return observations_of(context, load, known, expected);
+  return observations_of(context, load, known, history);
 }
 
 RawReadings read_observations(const InputContext& context, std::vector<Member> members,
@@ -298,7 +251,7 @@ RawReadings read_observations(const InputContext& context, std::vector<Member> m
   const auto load = [&](const InputContext& each) {
     return tables_of_members(each, std::move(members), readings_request(each.options, known));
   };
-  return observations_of(context, load, known, std::nullopt);
+  return observations_of(context, load, known, nullptr);
 }
 
 }  // namespace vantage

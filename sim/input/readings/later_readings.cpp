@@ -7,7 +7,6 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/input/readings/variables.hpp"
-#include "vantage/sim/input/readings/warnings.hpp"
 
 namespace vantage {
 
@@ -21,6 +20,7 @@ InputOptions options_after(InputOptions options, const Readings& history) {
     options.variables = {history.variable};
     options.inherited.insert("variables");
   }
+  options.circular = history.circular;
   if (options.step) options.inherited.insert("step");
   return options;
 }
@@ -28,25 +28,15 @@ InputOptions options_after(InputOptions options, const Readings& history) {
 std::vector<Readings> read_later_readings(const InputContext& context,
                                           const std::vector<Path>& paths,
                                           const std::vector<std::string>& ids, ReadingsUse use,
-                                          const std::vector<ReadingsRecord>& histories) {
+                                          const std::vector<ReadingsRecord>& histories,
+                                          double mean) {
   const IdMatcher known(ids);
-  const bool learned = !histories.empty();
   std::vector<Readings> variables;
-  for (RawReadings& raw :
-       read_variables(context, paths, &known,
-                      learned ? std::optional(histories.front().timeline.kind) : std::nullopt)) {
-    const ReadingsRecord* history = learned ? &histories.at(variables.size()) : nullptr;
-    const Readings& readings = variables.emplace_back(arrange_readings(
-        context, std::move(raw), ids, use, learned ? &history->timeline : nullptr));
-    context.log.note(overview_text(readings));
-    const std::string& unit = readings.record.unit;
-    if (!learned || history->unit.empty() || unit.empty() ||
-        unit_key(unit) == unit_key(history->unit))
-      continue;
-    context.log.warn(
-        fmt::format("{}: the readings are in {} and the history in {}, and they are not converted; "
-                    "--column unit=none confirms that these are one unit",
-                    readings.source, in_quotes(unit), in_quotes(history->unit)));
+  for (RawReadings& raw : read_variables(context, paths, &known, histories)) {
+    const Timeline* timeline =
+        histories.empty() ? nullptr : &histories.at(variables.size()).timeline;
+    context.log.note(overview_text(variables.emplace_back(
+        arrange_readings(context, std::move(raw), ids, use, timeline, mean))));
   }
   match_times(variables);
   return variables;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/data/directions.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/tables/filter.hpp"
 
@@ -35,14 +36,15 @@ void deliver_observations(const Layout& columns, const std::vector<Observation>&
   }
 }
 
-/// Whether some station has two readings under one stamp, before any step joins stamps. Collective.
-bool has_repeats(const RawReadings& all, const Layout& columns) {
+/// How often a station has another reading under one stamp, before any step joins stamps.
+/// Collective.
+Index count_repeats(const RawReadings& all, const Layout& columns) {
   std::vector<std::uint64_t> keys;
   deliver_observations(columns, all.values, [&](const Observation& value) {
     keys.push_back(static_cast<std::uint64_t>(value.station) << 32 | value.stamp);
   });
   if (!std::ranges::is_sorted(keys)) std::ranges::sort(keys);
-  return columns.comm().any(std::ranges::adjacent_find(keys) != keys.end());
+  return columns.comm().sum(Index{keys.end() - std::unique(keys.begin(), keys.end())});
 }
 
 /// A row of one of the tables, on every rank.
@@ -80,37 +82,91 @@ std::array<SourceRow, 2> differing_rows(const Communicator& comm, const RawReadi
           }))};
 }
 
-/// Says which column tells two rows apart. Collective.
-std::string difference_between(const Communicator& comm, const RawReadings& all,
-                               const std::array<SourceRow, 2>& rows) {
+/// The column with the fewest values that tells two rows of one table apart; or -1. Collective.
+Index telling_column(const Communicator& comm, const std::array<SourceRow, 2>& rows) {
+  Index fewest = 100;
+  const auto& [source, later] = rows[1];
+  if (rows[0].source != source) return -1;
+  auto taken = source->layout.time.all();
+  for (const Series& series : source->layout.series)
+    taken.insert(taken.end(), {series.column, series.grades.column});
+  Index best = -1;
+  for (Index c = 0; c < later.columns(); ++c) {
+    if (later.cell(0, c) == rows[0].row.cell(0, c) || std::ranges::count(taken, c) > 0) continue;
+    if (Header(later.header()[c]).key() == "poc") return c;  // numbers the instruments at a site
+    const Index values = count_of(column_values(comm, source->table, c, fewest));
+    if (values < std::exchange(fewest, std::min(fewest, values))) best = c;
+  }
+  return best;
+}
+
+/// What else than a variable the `telling` column, or the file, may be.
+std::string remedy_for_repeats(const ReadingsTable& source, Index telling, std::string_view cell,
+                               bool one_table) {
+  const ReadingsLayout& layout = source.layout;
+  const auto flag_joining = [&](std::string role, const std::vector<Index>& columns) {
+    for (const Index c : columns) role += source.table.column_key(c) + "+";
+    return "--column " + shell_word(role + source.table.column_key(telling));
+  };
+  const auto time = layout.time.all();
+  if (telling >= 0) {
+    const bool may_be_clock = !time.empty() && telling == std::ranges::max(time) + 1 &&
+                              layout.time.clock < 0 && std::ranges::any_of(cell, is_digit);
+    return (may_be_clock ? flag_joining("time=", time) + " takes it for the time of day, and "
+                         : "") +
+           flag_joining("station=", layout.key.columns) + " takes each for a station";
+  }
+  if (one_table)
+    return "name the stations' column with --column station=NAME, or the time's with --column "
+           "time=A+B";
+  if (layout.station_from == "folder")
+    return "if the files hold different variables, give --variables " +
+           shell_word(Path(source.table.source()).stem().string());
+  return std::string("if each file is of one station, give --station-from ") +
+         (layout.station.empty() ? "file" : "folder");
+}
+
+/// Readings of one station and time differ, as in two rows. If that is more than a small `fraction`
+/// of all, they are averaged only if they are of several instruments or samples. Collective.
+void judge_repeats(const InputContext& context, const RawReadings& all,
+                   const std::array<SourceRow, 2>& rows, Index count, double fraction) {
+  constexpr double kFew = 0.02;
+  constexpr double kMostOverlap = 0.3;  // of files that name their stations
   const auto& [other, earlier] = rows[0];
   const auto& [source, later] = rows[1];
-  const bool one_file = all.tables.size() == 1 && later.facts.row_name.empty();
-  std::string text = fmt::format(
-      "as at {} and {}",
-      one_file ? fmt::format("lines {}", earlier.line(0)) : earlier.place(earlier.line(0)),
-      other == source ? std::to_string(later.line(0)) : later.place(later.line(0)));
-  std::vector<bool> taken(later.columns());
-  for (const Index c : source->layout.taken()) taken[c] = true;
-  for (const Series& series : source->layout.series) taken[series.column] = true;
-  for (Index c = 0; c < later.columns() && other == source; ++c) {
-    constexpr Index kFewValues = 20;
-    if (taken[c] || later.cell(0, c) == earlier.cell(0, c) ||
-        count_of(column_values(comm, source->table, c, kFewValues)) == kFewValues)
-      continue;
-    return text + fmt::format("; {} tells them apart, and {} keeps one", later.column_name(c),
-                              where_flag(later, c, earlier.cell(0, c)));
-  }
-  return text + "; --where keeps some rows";
+  const ReadingsLayout& layout = source->layout;
+  const Index c = telling_column(context.comm, rows);
+  const std::string found =
+      fmt::format("{} repeat a station and time, as at {} and {}", counted(count, "reading"),
+                  earlier.place(earlier.line(0)),
+                  other == source ? std::to_string(later.line(0)) : later.place(later.line(0)));
+  const std::string telling =
+      c < 0 ? ""
+            : fmt::format("; {} tells them apart, and {} keeps one", later.column_name(c),
+                          where_flag(later, c, earlier.cell(0, c)));
+  const bool replicates =
+      c >= 0 ? Header(later.header()[c])
+                   .has_word(
+                       "poc instrument sensor sensors monitor replicate rep "
+                       "sample channel method source")
+      : other == source ? layout.shape != ReadingsLayout::Shape::wide || fraction < kMostOverlap
+                        : !layout.key.empty() && fraction < kMostOverlap;
+  if (fraction < kFew || count < 3 || replicates || context.options.declines("parameter"))
+    return context.log.warn(
+        fmt::format("{}: {}, and are averaged{}", all.source(), found, telling));
+  const std::string remedy =
+      remedy_for_repeats(*source, c, c < 0 ? "" : later.cell(0, c), other == source);
+  throw error_in(all.source(), fmt::format("{}{}; {}; --column parameter=none averages them", found,
+                                           telling, remedy));
 }
 
 using LaterReadings = std::vector<std::pair<Index, double>>;  ///< with their places in the matrix
 
 /// Averages each cell with its later readings, in an order that does not depend on the ranks.
-/// Returns the first place whose readings differ, or -1.
-Index average_in(RowMatrix& matrix, LaterReadings later) {
+/// Returns the places whose readings differ.
+std::vector<Index> average_in(RowMatrix& matrix, LaterReadings later, bool circular) {
   std::ranges::sort(later);
-  Index differing = -1;
+  std::vector<Index> differing;
   std::vector<double> values;
   for (auto at = later.begin(); at != later.end();) {
     const Index place = at->first;
@@ -118,18 +174,16 @@ Index average_in(RowMatrix& matrix, LaterReadings later) {
     for (; at != later.end() && at->first == place; ++at) values.push_back(at->second);
     double& cell = matrix.data()[place];
     values.insert(std::ranges::upper_bound(values, cell), cell);
-    double excess = 0;
-    for (const double value : values) excess += value - values.front();
-    cell = values.front() + excess / static_cast<double>(values.size());
-    if (excess > 0 && differing < 0) differing = place;
+    if (values.front() == values.back()) continue;
+    cell = circular ? mean_direction(values) : Vector::Map(values.data(), count_of(values)).mean();
+    differing.push_back(place);
   }
   return differing;
 }
 
 }  // namespace
 
-RowMatrix matrix_of(const InputContext& context, const RawReadings& all, const MatrixShape& shape,
-                    bool binned) {
+RowMatrix matrix_of(const InputContext& context, const RawReadings& all, const MatrixShape& shape) {
   const auto& comm = context.comm;
   const Layout& columns = shape.columns;
   RowMatrix matrix = RowMatrix::Constant(shape.rows, columns.owned(), std::nan(""));
@@ -144,22 +198,23 @@ RowMatrix matrix_of(const InputContext& context, const RawReadings& all, const M
   });
   const Index count = comm.sum(count_of(later));
   if (count == 0) return matrix;
-  const Index place = average_in(matrix, std::move(later));
-  const Index cell =
-      place < 0 ? -1
-                : place / matrix.cols() * columns.total() + columns.begin() + place % matrix.cols();
-  const double first = comm.min(cell < 0 ? HUGE_VAL : static_cast<double>(cell));
-  const std::string text =
-      fmt::format("{}: {} more for a station and time", all.source(), counted(count, "reading"));
-  if (std::isinf(first)) {
-    context.log.note(text + ", with the same values, counted once");
-  } else if (binned && !has_repeats(all, columns)) {
-    context.log.note(text + ", averaged");
-  } else {
-    context.log.warn(fmt::format(
-        "{}, averaged, {}", text,
-        difference_between(comm, all, differing_rows(comm, all, shape, std::llround(first)))));
+  const auto places = average_in(matrix, std::move(later), shape.circular);
+  const Index differing = comm.sum(count_of(places));
+  const Index repeats =
+      shape.binned && differing > 0 ? std::min(differing, count_repeats(all, columns)) : differing;
+  if (repeats == 0) {
+    context.log.note(fmt::format("{}: {} repeat a station and time, and {}", all.source(),
+                                 counted(count, "reading"),
+                                 differing == 0 ? "have the same values" : "are averaged"));
+    return matrix;
   }
+  const Index cell = places.empty() ? -1
+                                    : places[0] / matrix.cols() * columns.total() +
+                                          columns.begin() + places[0] % matrix.cols();
+  const double first = comm.min(cell < 0 ? HUGE_VAL : static_cast<double>(cell));
+  judge_repeats(
+      context, all, differing_rows(comm, all, shape, std::llround(first)), count,
+      static_cast<double>(repeats) / static_cast<double>(comm.sum(count_of(all.values)) - count));
   return matrix;
 }
 

@@ -10,11 +10,13 @@ struct MatrixShape {
   Index rows;
   const std::vector<Local>& row_of;
   const Layout& columns;
+  bool binned;  ///< a step has joined times, which is then no reason to doubt several readings in a
+                ///< row
+  bool circular;  ///< the readings are directions in degrees
 };
 
-/// This rank's columns of the mean of what each node reports for each row. `binned` says that a
-/// step has joined times, which is then no reason to warn of several readings in a row. Collective.
-RowMatrix matrix_of(const InputContext& context, const RawReadings& all, const MatrixShape& shape,
-                    bool binned);
+/// This rank's columns of the mean of what each node reports for each row. Throws InputError if
+/// readings of one station and time often differ, and may be of different things. Collective.
+RowMatrix matrix_of(const InputContext& context, const RawReadings& all, const MatrixShape& shape);
 
 }  // namespace vantage

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/data/reporting.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/time/steps.hpp"
 
@@ -72,57 +71,12 @@ std::string overview_text(const Readings& readings) {
                                          : Step{*seconds});
   }
   if (overview.readings == 0) return text + "; no readings";
-  return text + fmt::format("; {}{} from {:.6g} to {:.6g}, mean {:.6g}{}",
-                            counted(overview.readings, "reading"),
-                            readings.variable.empty() ? "" : " of " + in_quotes(readings.variable),
-                            overview.min, overview.max, overview.mean,
-                            overview.unit.empty() ? "" : ", in " + overview.unit);
-}
-
-void warn_of_thin_history(const Readings& readings, const std::vector<std::string>& ids, Log& log,
-                          bool expects_candidates) {
-  const std::string& source = readings.source;
-  const auto& ranges = readings.ranges;
-  std::vector<std::string> absent;
-  std::vector<std::string> constant;
-  Index total = 0;
-  for (std::size_t i = 0; i < ids.size(); ++i) {
-    total += ranges[i].readings;
-    if (ranges[i].readings < kMinReadings) {
-      absent.push_back(ids[i]);
-    } else if (ranges[i].min == ranges[i].max) {
-      constant.push_back(ids[i]);
-    }
-  }
-  if (absent.size() == ids.size())
-    throw error_at(source, 1,
-                   fmt::format("no node has the {} readings that learning needs; --check shows "
-                               "which columns were taken, and --column names others",
-                               kMinReadings));
-  if (ids.size() == 1)
-    log.warn(source +
-             ": there is one station, so there is nothing to choose; --column station=NAME names "
-             "the stations' column");
-  if (!absent.empty()) {
-    const std::string text =
-        fmt::format("{}: no history (under {} readings), so estimated from the stations around: {}",
-                    source, kMinReadings, listed_in_quotes(absent));
-    if (expects_candidates) log.note(text);
-    if (!expects_candidates) log.warn(text);
-  }
-  if (!constant.empty())
-    log.warn(fmt::format("{}: constant readings, as from a stuck sensor: {}", source,
-                         listed_in_quotes(constant)));
-  // A row that holds under a fifth of the stations shows few of their pairs.
-  const double together =
-      static_cast<double>(total) / static_cast<double>(readings.history.values.rows());
-  const auto stations = static_cast<double>(ids.size() - absent.size());
-  if (stations >= 2 && together < std::max(1.3, std::min(5.0, stations / 5))) {
-    log.warn(fmt::format(
-        "{}: the stations are seldom read together, {:.2g} of {} at a time, so little shows how "
-        "they vary together; --step averages the readings into common steps",
-        source, together, stations));
-  }
+  return text +
+         fmt::format(
+             "; {}{} from {:.6g} to {:.6g}, mean {:.6g}{}", counted(overview.readings, "reading"),
+             readings.variable.empty() ? "" : " of " + in_quotes(readings.variable), overview.min,
+             overview.max, overview.mean, overview.unit.empty() ? "" : ", in " + overview.unit) +
+         (readings.circular ? ", as directions" : "");
 }
 
 }  // namespace vantage

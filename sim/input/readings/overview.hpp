@@ -24,9 +24,4 @@ ReadingsOverview overview_of(const Readings& readings);
 /// The same as a line of the account.
 std::string overview_text(const Readings& readings);
 
-/// Warns of nodes that the history lacks or that never change, and of stations that are never read
-/// together.
-void warn_of_thin_history(const Readings& readings, const std::vector<std::string>& ids, Log& log,
-                          bool expects_candidates = false);
-
 }  // namespace vantage

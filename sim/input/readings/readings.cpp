@@ -6,12 +6,15 @@
 #include <cmath>
 #include <numeric>
 
+#include "vantage/core/data/directions.hpp"
 #include "vantage/core/parallel/routing.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/readings/checks.hpp"
 #include "vantage/sim/input/readings/matrix.hpp"
+#include "vantage/sim/input/readings/screening.hpp"
+#include "vantage/sim/input/readings/time/broken_times.hpp"
 #include "vantage/sim/input/readings/time/clocks.hpp"
 #include "vantage/sim/input/readings/time/steps.hpp"
-#include "vantage/sim/input/readings/warnings.hpp"
 
 namespace vantage {
 
@@ -66,6 +69,13 @@ void report_unknown_ids(const InputContext& context, const RawReadings& all,
     if (nodes[s] < 0 && (readings[s] > 0 || !any_node)) unknown_ids.push_back(all.stations[s]);
   }
   if (!any_node) {
+    if (const ReadingsTable& first = all.tables.front(); !first.layout.station.empty()) {
+      throw error_in(first.table.source(),
+                     fmt::format("its station is {}, by its {}'s name, but nodes are like {}; "
+                                 "rename it after its node",
+                                 in_quotes(first.layout.station), first.layout.station_from,
+                                 in_quotes(ids.front())));
+    }
     throw all.tables.front().table.header_error(fmt::format(
         "no id here is a node's: found {}, but nodes are like {}; for one reading a row, name the "
         "column of ids with --column station=NAME (input.columns.station)",
@@ -87,7 +97,7 @@ void keep_repeated_rows(const InputContext& context, RawReadings& all) {
   std::map<std::tuple<Local, double>, Local> counts;
   Index repeats = 0;
   for (Stamp& stamp : all.stamps) {
-    if (!stamp.own_row) continue;
+    if (!stamp.own_row || stamp.broken) continue;
     stamp.repeat = counts[{stamp.table, stamp.time}]++;
     repeats += stamp.repeat > 0 ? 1 : 0;
   }
@@ -117,7 +127,7 @@ void align(const InputContext& context, RawReadings& all, Timeline& timeline,
       fmt::format("{}: moved {} onto steps of {}{}", all.source(), counted(moved, "time"), length,
                   asked || earlier != nullptr
                       ? ""
-                      : ", which the stations nearly share; --step names another, or none"));
+                      : ", which suit all the stations; --step names another, or none"));
 }
 
 /// The stamp that stands for each row, and each stamp's row or -1.
@@ -162,7 +172,8 @@ std::vector<ColumnRange> column_ranges(const RowMatrix& values) {
 
 Readings arrange_readings(const InputContext& context, RawReadings all,
                           const std::vector<std::string>& ids, ReadingsUse use,
-                          const Timeline* earlier) {
+                          const Timeline* earlier, std::optional<double> centre) {
+  if (use == ReadingsUse::history) drop_reset_times(context, all);
   const auto nodes = match_stations(context, all, ids);
   report_unknown_ids(context, all, nodes, ids);
   const TimeColumns& time = all.tables.front().layout.time;
@@ -170,6 +181,11 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
                     all.source(), all.variable,   all.date_order};
   if (time.all().size() == 1 && !all.tables.front().table.header()[time.all()[0]].empty())
     readings.time_header = all.tables.front().table.header()[time.all()[0]];
+  readings.codes = all.codes;
+  readings.is_wide_text = all.tables.front().layout.shape == ReadingsLayout::Shape::wide &&
+                          !all.tables.front().table.facts.wide;
+  readings.circular = use == ReadingsUse::history ? are_directions(context, all)
+                                                  : context.options.circular.value_or(false);
   for (const Index node : nodes) {
     if (node >= 0) readings.present[node] = true;
   }
@@ -188,13 +204,18 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
   for (std::size_t i = 0; i < ids.size(); ++i) {
     if (use != ReadingsUse::estimation || readings.present[i]) column_of[i] = columns++;
   }
-  std::vector<Index> wanted(all.stamps.size(), use != ReadingsUse::history ? 1 : 0);
-  for (Observation& value : all.values) {
-    value.station = nodes[value.station] < 0 ? -1 : column_of[nodes[value.station]];
+  std::vector<Local> columns_of_stations(nodes.size());
+  std::ranges::transform(nodes, columns_of_stations.begin(),
+                         [&](Index node) { return node < 0 ? -1 : column_of[node]; });
+  all.unite_stations(columns_of_stations);
+  std::vector<Index> wanted(all.stamps.size());
+  std::ranges::transform(all.stamps, wanted.begin(), [&](const Stamp& stamp) {
+    return use != ReadingsUse::history && !stamp.broken;
+  });
+  for (const Observation& value : all.values) {
     if (value.station >= 0) wanted[value.stamp] = 1;
   }
   context.comm.sum_each(wanted);
-  warn_of_far_values(context, all);
   const RowOrder rows = order_rows(all.stamps, wanted, keeps_rows);
   const double cells = static_cast<double>(rows.stamps.size()) * columns;
   const double most = context.comm.size() *
@@ -214,7 +235,10 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
   }
   readings.history.values =
       matrix_of(context, all,
-                {count_of(rows.stamps), rows.row_of, Layout::even(context.comm, columns)}, binned);
+                {count_of(rows.stamps), rows.row_of, Layout::even(context.comm, columns), binned,
+                 readings.circular});
+  screen(context, all, use, readings);
+  if (readings.circular) unwrap_directions(context.comm, readings.history.values, centre);
   readings.ranges = context.comm.gather(column_ranges(readings.history.values));
   return readings;
 }

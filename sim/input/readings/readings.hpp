@@ -15,6 +15,14 @@ struct ColumnRange {
   double sum = 0;
 };
 
+struct SetAsideReading {
+  Index column;
+  double time;
+  std::string label;  ///< of the time
+  double value;
+  Fault fault;
+};
+
 /// A table of readings over time, with a column for each node in the order of position; for an
 /// estimation, only for the nodes that are `present`.
 struct Readings {
@@ -26,8 +34,12 @@ struct Readings {
   std::vector<bool> present = {};             ///< for each node, whether the file names it
   std::string source = {};
   std::string variable = {};
-  std::optional<DateOrder> date_order = {};  ///< if the dates depend on it
-  std::vector<ColumnRange> ranges = {};      ///< of all columns
+  std::optional<DateOrder> date_order = {};    ///< if the dates depend on it
+  std::vector<ColumnRange> ranges = {};        ///< of all columns
+  std::vector<SetAsideReading> screened = {};  ///< of this rank's even share of the columns
+  std::vector<double> codes = {};              ///< the fill codes that were found
+  bool is_wide_text = false;                   ///< only headers say that the columns are stations
+  bool circular = false;  ///< they are directions, and each row is unwrapped about its own mean
 };
 
 /// What the readings are for, which decides the rows.
@@ -39,10 +51,11 @@ enum class ReadingsUse {
 
 /// Matches the stations to the nodes, whose ids are given in the order of position; puts the times
 /// on one clock and step, which are those of the `earlier` history if there is one; and averages
-/// what a station reports for one time. Collective.
+/// what a station reports for one time; and screens the result. Directions are unwrapped about
+/// `centre`, or else about their mean. Collective.
 Readings arrange_readings(const InputContext& context, RawReadings observations,
                           const std::vector<std::string>& ids, ReadingsUse use,
-                          const Timeline* earlier = nullptr);
+                          const Timeline* earlier = nullptr, std::optional<double> centre = {});
 
 /// Gives each rank the columns of its own nodes, which are empty for those that came after the
 /// readings. Collective.

@@ -38,11 +38,15 @@ std::vector<std::vector<Path>> files_by_name(const std::vector<std::string>& nam
 }  // namespace
 
 std::vector<RawReadings> read_variables(const InputContext& context, const std::vector<Path>& paths,
-                                        const IdMatcher* known, std::optional<TimeKind> expected) {
+                                        const IdMatcher* known,
+                                        const std::vector<ReadingsRecord>& histories) {
+  const auto history = [&](std::size_t v) {
+    return histories.empty() ? nullptr : &histories.at(v);
+  };
   const auto& names = context.options.variables;
   std::vector<RawReadings> all;
   if (names.size() < 2) {
-    all.push_back(read_observations(context, paths, known, expected));
+    all.push_back(read_observations(context, paths, known, history(0)));
     return all;
   }
   const auto files = files_by_name(names, paths);
@@ -50,8 +54,8 @@ std::vector<RawReadings> read_variables(const InputContext& context, const std::
     InputContext one = context;
     one.options.variables = {names[v]};
     one.options.inherited.erase("variables");  // no other may stand in for it
-    RawReadings& read =
-        all.emplace_back(read_observations(one, files.empty() ? paths : files[v], known, expected));
+    RawReadings& read = all.emplace_back(
+        read_observations(one, files.empty() ? paths : files[v], known, history(v)));
     if (read.variable.empty() && files.empty()) {
       throw error_in(
           read.source(),

@@ -7,10 +7,11 @@
 namespace vantage {
 
 /// The readings of each of the options' variables, or of the only one. Files that are each named
-/// after one of several variables are taken to hold that one. Collective.
+/// after one of several variables are taken to hold that one. `histories`, if any, are those that
+/// they are to agree with. Collective.
 std::vector<RawReadings> read_variables(const InputContext& context, const std::vector<Path>& paths,
                                         const IdMatcher* known,
-                                        std::optional<TimeKind> expected = {});
+                                        const std::vector<ReadingsRecord>& histories = {});
 
 /// Makes equal times mean the same in all of them. Throws InputError if they are of different
 /// kinds.

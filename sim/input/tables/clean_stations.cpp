@@ -7,7 +7,7 @@
 
 #include "vantage/core/parallel/routing.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/tables/position_warnings.hpp"
+#include "vantage/sim/input/tables/position_checks.hpp"
 
 namespace vantage {
 
@@ -32,8 +32,9 @@ std::vector<Point> known_points(const Positions& positions) {
 }
 
 /// For each row, whether it is far from the first row of its id. `first` counts all ranks' rows.
+/// A distance under the fraction `least` of the points' extent is not far.
 std::vector<bool> far_from_first(const Communicator& comm, const Positions& positions,
-                                 const std::vector<Index>& first) {
+                                 const std::vector<Index>& first, double least = 0) {
   // Surveys of one station differ by this much: in km, or as a fraction of a plane's width.
   constexpr double kNearOnGlobe = 0.1;
   constexpr double kNearOnPlane = 1e-4;
@@ -45,9 +46,11 @@ std::vector<bool> far_from_first(const Communicator& comm, const Positions& posi
   });
   const auto firsts = Routing(Layout(comm, count_of(first)), first).fetch<Point>(points);
   const Extent box = extent_of(comm, known_points(positions));
+  constexpr double kKmPerDegree = 111;
+  const double extent = std::max(box.along(0), box.along(1));
   const double near = positions.space == Space::globe
-                          ? kNearOnGlobe
-                          : kNearOnPlane * std::max(box.along(0), box.along(1));
+                          ? std::max(kNearOnGlobe, least * kKmPerDegree * extent)
+                          : std::max(kNearOnPlane, least) * extent;
   for (std::size_t r = 0; r < far.size(); ++r)
     far[r] = squared_distance(points[r], firsts[r]) > square(near);
   return far;
@@ -72,10 +75,11 @@ class StationCleaner {
     warn_of_lost(directory, at_null_island, "at 0,0, as an unknown position is often written",
                  "; --null-island keep takes that for a place");
     warn_of_lost(directory, unplaced, "with no position", "");
-    warn_of_similar_ids(context_, source(), rows_.ids);
+    // Rows that are listed with their own places are different nodes, however alike their ids.
+    if (origin_ == RowOrigin::exported) require_dissimilar_ids(context_, source(), rows_.ids);
     PointSet points{Layout(comm_, rows_.table.rows()), rows_.positions.space,
                     known_points(rows_.positions)};
-    warn_of_coordinates(context_, rows_.table, rows_.where, points);
+    points = settle_space(context_, rows_.table, rows_.where, std::move(points));
     NodeList list(std::move(points), std::move(rows_.ids), std::move(directory),
                   std::move(rows_.table));
     list.set_names(std::move(rows_.names));
@@ -98,16 +102,18 @@ class StationCleaner {
       keep[r] = rows_.positions.points[r] != Point{0, 0, 0};
       if (!keep[r]) ids.push_back(rows_.ids[r]);
     }
-    if (edges_ || verdict == NullIsland::ambiguous) {
-      if (const auto all = gather_some(comm_, ids); !all.empty()) {
-        context_.log.warn(
-            fmt::format("{}: at 0,0, as an unknown position is often written, but kept{}: {}; "
-                        "{}--null-island keep confirms this",
-                        source(), edges_ ? " for the edges" : "", listed_in_quotes(all),
-                        edges_ ? "" : "--null-island drop leaves them out, and "));
-      }
-      return {};
+    if (verdict == NullIsland::ambiguous) {
+      throw error_in(
+          source(),
+          fmt::format(
+              "at 0,0, as an unknown position is often written, but among the other stations: {}; "
+              "--null-island drop leaves them out, and --null-island keep takes that for a place",
+              listed_in_quotes(gather_some(comm_, ids))));
     }
+    for (std::size_t r = 0; r < keep.size() && edges_; ++r) {
+      if (!keep[r]) rows_.positions.points[r].reset();
+    }
+    if (edges_) return {};
     rows_.keep(keep);
     if (choice.empty()) return ids;
     context_.log.note(
@@ -144,7 +150,8 @@ class StationCleaner {
     const Index total = comm_.sum(count_of(first));
     const Index stations = directory.size();
     if (stations == total) return directory;
-    const auto far = far_from_first(comm_, rows_.positions, first);
+    const auto far =
+        far_from_first(comm_, rows_.positions, first, origin_ == RowOrigin::exported ? 0.02 : 0);
     const Index before = comm_.sum_before(count_of(first));
     std::vector<bool> keep(first.size());
     std::vector<std::string> repeated;
@@ -159,19 +166,18 @@ class StationCleaner {
                   "the node id {} is repeated; each node needs its own{}", in_quotes(rows_.ids[r]),
                   origin_ == RowOrigin::list ? ", and --column id=A+B joins two columns" : ""));
         }
-        if (origin_ == RowOrigin::list || (far[r] && rows_.positions.space != Space::none))
-          repeated.push_back(rows_.ids[r]);
+        if (origin_ == RowOrigin::list) repeated.push_back(rows_.ids[r]);
+        if (!far[r] || rows_.positions.space == Space::none) continue;
+        throw rows_.table.error(
+            r, fmt::format("{} is at more than one place; as a history without --points, this file "
+                           "gives each station its latest place",
+                           in_quotes(rows_.ids[r])));
       }
     });
     if (repeated = distinct_ids(repeated); !repeated.empty()) {
-      context_.log.warn(fmt::format(
-          "{}: {}, and the first row counts: {}{}", source(),
-          origin_ == RowOrigin::list ? "listed more than once at about one place"
-                                     : "at more than one place",
-          listed_in_quotes(repeated),
-          origin_ == RowOrigin::list
-              ? ""
-              : "; if these are different stations, --column station=A+B joins two columns"));
+      context_.log.warn(
+          fmt::format("{}: listed more than once at about one place, and the first row counts: {}",
+                      source(), listed_in_quotes(repeated)));
     }
     rows_.keep(keep);
     directory = IdDirectory(context_);

@@ -26,9 +26,9 @@ std::vector<std::string_view> names_between_pluses(std::string_view text) {
 
 bool is_number_cell(std::string_view cell) { return kind_of_cell(cell) == CellKind::number; }
 
-Columns::Columns(const InputContext& context, const Table& table)
+Columns::Columns(const InputContext& context, const Table& table, Index tables)
     : options_(context.options),
-      sample_(sample_rows(context.comm, table)),
+      sample_(sample_rows(context.comm, table, tables)),
       fraction_(static_cast<double>(sample_.rows()) /
                 static_cast<double>(std::max<Index>(1, context.comm.sum(table.rows())))),
       headers_(table.header().begin(), table.header().end()) {}
@@ -97,6 +97,16 @@ bool Columns::mostly(Index column, const CellTest& test) const {
   return lead > 0;
 }
 
+bool Columns::holds_numbers(Index column) const {
+  bool any_text = false;
+  for (Index r = 0; r < sample_.rows(); ++r) {
+    const auto cell = sample_.cell(r, column);
+    if (is_number_cell(cell)) return true;
+    any_text |= !is_missing_reading(cell) && std::ranges::count(options_.missing, cell) == 0;
+  }
+  return !any_text;
+}
+
 Index Columns::distinct(const std::vector<Index>& columns) const {
   std::unordered_set<std::string> values;
   for (Index r = 0; r < sample_.rows(); ++r) values.insert(joined_cells(sample_, r, columns, '\n'));
@@ -128,6 +138,21 @@ std::string joined_cells(const Table& table, Index row, const std::vector<Index>
     text += table.cell(row, columns[k]);
   }
   return text;
+}
+
+void record_columns(const InputContext& context, const Table& table, const std::string& role,
+                    const std::vector<Index>& columns) {
+  std::string names = columns.empty() ? "none" : "";
+  std::string positions;
+  for (const Index c : columns) {
+    const std::string position = fmt::format("#{}", c + 1);
+    const std::string& name = table.header()[c];
+    const bool plain = std::ranges::count(table.header(), name) == 1 &&
+                       (columns.size() == 1 || name.find('+') == std::string::npos);
+    names += (names.empty() ? "" : "+") + (plain ? table.column_key(c) : position);
+    positions += (positions.empty() ? "" : "+") + position;
+  }
+  context.record("columns." + role, {names, positions});
 }
 
 std::string role_text(const Table& table, std::string_view role,

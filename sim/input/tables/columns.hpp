@@ -15,8 +15,10 @@ bool is_number_cell(std::string_view cell);
 /// from a sample of the cells. Every rank gets the same answers.
 class Columns {
  public:
-  /// Collective.
-  Columns(const InputContext& context, const Table& table);
+  /// The table is one of so many whose samples are held together. Collective.
+  Columns(const InputContext& context, const Table& table, Index tables = 1);
+
+  const InputOptions& options() const { return options_; }
 
   const Table& sample() const { return sample_; }
   /// The fraction of the table's rows that the sample has.
@@ -40,6 +42,8 @@ class Columns {
 
   /// Whether more than half of the cells that are not missing pass.
   bool mostly(Index column, const CellTest& test) const;
+  /// Whether it has a number, or nothing but missing readings.
+  bool holds_numbers(Index column) const;
   /// How many different values the sample has in some columns together.
   Index distinct(const std::vector<Index>& columns) const;
 
@@ -59,6 +63,10 @@ bool has_role(const std::vector<std::string>& fields, std::string_view role,
 /// A row's cells in some columns, with a mark between them.
 std::string joined_cells(const Table& table, Index row, const std::vector<Index>& columns,
                          char mark);
+
+/// Records the values of input.columns.ROLE that name these columns, or `none`.
+void record_columns(const InputContext& context, const Table& table, const std::string& role,
+                    const std::vector<Index>& columns);
 
 /// "role 'Header'" for the account, with several columns joined by +.
 std::string role_text(const Table& table, std::string_view role, const std::vector<Index>& columns);

@@ -73,11 +73,18 @@ void find_hemispheres(const Columns& columns, CoordinateColumns& where) {
       return is_among(lowered(cell), d == 0 ? "e w east west" : "n s north south");
     };
     std::string header = columns.sample().header()[column];
+    for (const std::string_view possessive : {"'s", "’s"}) {
+      if (const auto at = header.find(possessive); at != std::string::npos)
+        header.erase(at, possessive.size());
+    }
     std::ranges::replace_if(
         header, [](char c) { return (c & 0x80) != 0; }, ' ');
     const Header words(header);
     where.negated[d] = words.has_word(d == 0 ? "w west degw" : "s south degs") &&
-                       !words.has_word(d == 0 ? "e east" : "n north") && !words.has_word("m min d");
+                       !words.has_word(d == 0 ? "e east" : "n north") &&
+                       !words.has_word("m min d negative neg minus for is");
+    for (Index r = 0; r < columns.sample().rows() && where.negated[d]; ++r)
+      where.negated[d] = !columns.sample().cell(r, column).starts_with('-');
     if (column + 1 < columns.count() && columns.mostly(column + 1, is_side))
       where.hemispheres[d] = column + 1;
   }
@@ -102,8 +109,8 @@ void require_on_globe(const InputContext& context, const Table& table, Index row
 
 }  // namespace
 
-CoordinateColumns find_coordinates(const InputContext& context, const Columns& columns, int rank) {
-  const InputOptions& options = context.options;
+CoordinateColumns find_coordinates(const Columns& columns, int rank) {
+  const InputOptions& options = columns.options();
   const auto declines = [&](const char* role) {
     return columns.has_named(role) && columns.given(role).value_or(std::vector<Index>()).empty();
   };
@@ -118,7 +125,7 @@ CoordinateColumns find_coordinates(const InputContext& context, const Columns& c
   found.crs = found.space == Space::plane && of_geometry ? facts.crs : "";
   if (found.crs.empty() && !options.crs.empty() && !facts.roles.contains("lon") &&
       (found.space == Space::plane || options.crs != kPlanar)) {
-    context.mark_applied("crs");
+    found.takes_stated_crs = true;
     found.crs = options.crs;
   }
   found.surely_planar = found.crs == kPlanar || columns.has_named("x");
@@ -133,6 +140,17 @@ CoordinateColumns find_coordinates(const InputContext& context, const Columns& c
     found.surely_3d = columns.has_named("z");
   }
   return found;
+}
+
+void record_coordinates(const InputContext& context, const Table& table,
+                        const CoordinateColumns& where) {
+  // Naming x and y would also say that they are no degrees.
+  const bool named =
+      where.space == Space::globe && where.columns.size() == 2 && table.facts.roles.empty();
+  for (const auto& [role, axis] : {std::pair("lon", 0), std::pair("lat", 1)}) {
+    if (named) record_columns(context, table, role, {where.columns[axis]});
+    if (!named) context.record(std::string("columns.") + role, {});
+  }
 }
 
 std::string coordinates_text(const Table& table, const CoordinateColumns& where) {
@@ -191,6 +209,7 @@ Positions read_positions(const InputContext& context, const Table& table,
                          const CoordinateColumns& where) {
   Positions positions{where.crs.empty() ? where.space : Space::globe, {}};
   if (where.space == Space::none) return positions;
+  if (where.takes_stated_crs) context.mark_applied("crs");
   std::vector<Point> projected;
   positions.points.reserve(table.rows());
   for (Index r = 0; r < table.rows(); ++r) {

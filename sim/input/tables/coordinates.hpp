@@ -11,14 +11,18 @@ struct CoordinateColumns {
   std::string crs;             ///< the system to convert them from, if any
   bool surely_planar = false;  ///< the user or the file has said what x and y are
   bool surely_3d = false;
+  bool takes_stated_crs = false;
   bool declined = false;                     ///< the user wants no coordinates
   std::array<Index, 2> hemispheres{-1, -1};  ///< columns of E or W, and of N or S
   std::array<bool, 2> negated{};             ///< the header says west, or south
 };
 
 /// `rank` is the least plain header that counts.
-CoordinateColumns find_coordinates(const InputContext& context, const Columns& columns,
-                                   int rank = kWordedHeader);
+CoordinateColumns find_coordinates(const Columns& columns, int rank = kWordedHeader);
+
+/// Records the values of input.columns that name them.
+void record_coordinates(const InputContext& context, const Table& table,
+                        const CoordinateColumns& where);
 
 /// For the account, such as "lon 'East', lat 'North'".
 std::string coordinates_text(const Table& table, const CoordinateColumns& where);

@@ -22,10 +22,10 @@ struct Vocabulary {
 constexpr std::string_view kStationHeaders =
     "stationsid stationcode stationno stationnumber sitecode siteno sitenum sitenumber locationid "
     "locationcode staid stid stn stnid moteid mote deviceid device loggerid monitorid gaugeid "
-    "location";
+    "location estacion estación estacao estação stazione";
 constexpr std::string_view kStationWords =
     "station stations stn site sensor location node monitor device logger mote gauge gage well "
-    "detector buoy poste estacion estación";
+    "detector buoy poste estacion estación estacao estação stazione messstelle";
 constexpr std::string_view kIdWords = "id no nr num number code identifier codigo código";
 
 const std::vector<Vocabulary>& vocabularies() {
@@ -58,15 +58,18 @@ const std::vector<Vocabulary>& vocabularies() {
       {"day", "day", "dy dd da tag jour día dia"},
       {"day_of_year", "doy", "dayofyear yday jday julianday"},
       {"hour", "time hour",
-       "hr hh he hourending hhmm hrmn clock timeofday stunde uhrzeit zeit heure hora", "time hour"},
+       "hr hh he hourending hhmm hrmn clock timeofday stunde uhrzeit zeit heure hora",
+       "time hour hora heure stunde uhrzeit"},
       {"minute", "minute", "min mn mi mm minuto"},
       {"zone", "timezone", "tz tzcd tzname utcoffset"},
       {"parameter", "parameter",
        "variable pollutant airpollutant element param parametername parametercode datatype "
-       "characteristicname species specie component metric observedproperty"},
+       "characteristicname species specie component metric observedproperty analyte "
+       "determinand measurand magnitud contaminante parametro parámetro polluant inquinante "
+       "komponente schadstoff"},
       {"unit", "unit units", "uom", "unit units einheit unité unidad"},
-      {"quality", "quality", "valid status qn qflag",
-       "quality validity verification qc qa flag flags qualifier qualifiers attributes", "",
+      {"quality", "quality", "valid isvalid invalid outlier status qn qflag",
+       "quality validity verification qc qa flag flags qualifier qualifiers attributes qartod", "",
        "air water index"}};
   return kAll;
 }
@@ -97,6 +100,11 @@ bool is_capital(char c) { return c >= 'A' && c <= 'Z'; }
 }  // namespace
 
 Header::Header(std::string_view text) : key_(header_key(text)) {
+  // Of a header in two languages, as in "年/Year", the part that is known counts.
+  const auto slash = text.rfind('/');
+  if (slash != std::string::npos && !is_ascii(text.substr(0, slash)) &&
+      whole_headers().contains(header_key(text.substr(slash + 1))))
+    key_ = header_key(text.substr(slash + 1));
   const auto in_word = [](char c) { return is_letter(c) || (c & 0x80) != 0; };
   for (std::size_t start = 0, end = 0; start < text.size(); start = std::max(end, start + 1)) {
     for (end = start; end < text.size() && in_word(text[end]); ++end) {

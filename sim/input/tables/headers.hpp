@@ -18,6 +18,7 @@ class Header {
   explicit Header(std::string_view text);
 
   const std::string& key() const { return key_; }
+  const std::vector<std::string>& words() const { return words_; }
   int rank(std::string_view role) const;
   /// Whether it has one of the words, which have spaces between them. Words end at punctuation and
   /// where the case changes.

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "vantage/core/base/error.hpp"
 #include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
@@ -53,8 +54,8 @@ std::vector<Index> IdDirectory::enter(const std::vector<std::string>& ids) {
   return enter(ids, appearances);
 }
 
-void warn_of_similar_ids(const InputContext& context, std::string_view source,
-                         const std::vector<std::string>& ids) {
+void require_dissimilar_ids(const InputContext& context, std::string_view source,
+                            const std::vector<std::string>& ids) {
   const auto& comm = context.comm;
   if (!context.options.id_case.empty()) return;
   // Only a letter that occurs in both cases can tell two such ids apart.
@@ -79,11 +80,10 @@ void warn_of_similar_ids(const InputContext& context, std::string_view source,
   if (later.empty()) return;
   const Index twin = comm.gather(earlier).front() - before;
   const auto spelling = comm.gather(twin >= 0 && twin < count_of(ids) ? ids[twin] : std::string());
-  context.log.warn(fmt::format(
-      "{}: the ids {} and {} differ only in case or Unicode form{}, and are taken for two nodes; "
-      "--id-case ignore makes them one, and --id-case exact confirms this",
-      source, in_quotes(spelling), in_quotes(later.front()),
-      later.size() > 1 ? fmt::format(", as do {} more pairs", later.size() - 1) : ""));
+  throw error_in(source,
+                 fmt::format("the ids {} and {} differ only in case or Unicode form; --id-case "
+                             "ignore makes them one node, and --id-case exact keeps them apart",
+                             in_quotes(spelling), in_quotes(later.front())));
 }
 
 std::vector<std::string> gather_some(const Communicator& comm, std::vector<std::string> texts) {

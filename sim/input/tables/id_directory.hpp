@@ -38,10 +38,10 @@ class IdDirectory {
   std::vector<Index> values_;  ///< by the ids' numbers
 };
 
-/// Warns if two of the ranks' distinct ids differ only in case or Unicode form, unless
+/// Throws InputError if two of the ranks' distinct ids differ only in case or Unicode form, unless
 /// input.id_case settles it. Collective.
-void warn_of_similar_ids(const InputContext& context, std::string_view source,
-                         const std::vector<std::string>& ids);
+void require_dissimilar_ids(const InputContext& context, std::string_view source,
+                            const std::vector<std::string>& ids);
 
 /// Every rank's first few texts, and then an empty one for each of the others, so that listed() can
 /// name some and count the rest. Collective.

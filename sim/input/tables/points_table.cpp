@@ -57,7 +57,7 @@ TableRequest points_request(const InputOptions& options) {
     return std::ranges::count_if(fields, is_number_cell) >= 2 && !has_role(fields, "id", options);
   };
   const auto fits = [](const InputContext& context, const Table& table) {
-    return find_coordinates(context, Columns(context, table)).space != Space::none;
+    return find_coordinates(Columns(context, table)).space != Space::none;
   };
   return {{is_header, is_data, TableRules::Content::stations}, fits};
 }
@@ -67,7 +67,7 @@ PointsTable::PointsTable(const InputContext& context, Table table, bool edges)
       edges_(edges),
       table_(filtered_points(context, std::move(table))),
       columns_(context, table_),
-      where_(find_coordinates(context, columns_)) {
+      where_(find_coordinates(columns_)) {
   if (where_.space == Space::none && !edges && !where_.declined) throw no_coordinates(table_);
   context.comm.agree([&] { positions_ = read_positions(context, table_, where_); });
   key_ = find_key();
@@ -124,7 +124,10 @@ StationKey PointsTable::find_key() {
     context_.log.warn(shared_places(table_, rows, places));
     return {{usual}};
   }
-  if (columns_.has_named("station"))
+  // A position is meant for the readings' table.
+  if (columns_.has_named("station") &&
+      !(context_.options.has_readings && context_.options.columns.at("station").starts_with('#')) &&
+      !context_.options.declines("station"))
     return {columns_.given("station").value_or(std::vector<Index>())};
   if (2 * places <= rows) context_.log.warn(shared_places(table_, rows, places));
   return find_unique_key(rows);
@@ -220,6 +223,10 @@ NodeList PointsTable::nodes() && {
   if (key_.empty()) account += "nodes numbered from 1, ";
   if (name >= 0) account += role_text(table_, "name", {name}) + ", ";
   context_.log.note(account + coordinates_text(table_, where_));
+  if (!context_.options.has_readings) {
+    if (!key_.place && !exported_) record_columns(context_, table_, "id", key_.columns);
+    record_coordinates(context_, table_, where_);
+  }
   auto ids = read_ids();
   auto names = name >= 0 ? texts_of({name}) : std::vector<std::string>();
   const std::string source = table_.source();

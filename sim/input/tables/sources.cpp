@@ -8,6 +8,7 @@
 #include "vantage/sim/input/gis/geojson.hpp"
 #include "vantage/sim/input/gis/layers.hpp"
 #include "vantage/sim/input/gis/netcdf_table.hpp"
+#include "vantage/sim/input/gis/sheets.hpp"
 #include "vantage/sim/input/tables/typed_sources.hpp"
 
 namespace vantage {
@@ -21,15 +22,10 @@ struct Offer {
   std::function<Table(const InputContext&, bool glance)> load;
 };
 
-Offer offer_of_text(std::string name, Text whole, const TableRules& rules, bool from_sheet) {
+Offer offer_of_text(std::string name, Text whole, const TableRules& rules) {
   const auto text = std::make_shared<Text>(std::move(whole));
-  return {std::move(name), text->source, [=](InputContext context, bool glance) {
+  return {std::move(name), text->source, [=](const InputContext& context, bool glance) {
             constexpr std::size_t kGlanceBytes = 1 << 16;
-            if (from_sheet) {  // its numbers are written anew
-              context.options.delimiter = "comma";
-              context.options.inherited.erase("delimiter");
-              context.options.inherited.insert("decimal");
-            }
             const Dialect dialect = sniff_dialect(text->head, context.options, rules);
             if (!glance) return parse_table(context, std::move(*text), dialect, rules.content);
             const std::string start = text->head.substr(0, text->head.find('\n', kGlanceBytes));
@@ -40,6 +36,23 @@ Offer offer_of_text(std::string name, Text whole, const TableRules& rules, bool 
               return Table(text->source, dialect.first_row, dialect.first_line);
             }
           }};
+}
+
+Offer offer_of_sheet(Sheet sheet, const TableRules& rules) {
+  Offer offer = offer_of_text(sheet.name, std::move(sheet.text), rules);
+  const auto kinds = std::make_shared<std::string>(std::move(sheet.kinds));
+  offer.load = [kinds, parse = offer.load](const InputContext& context, bool glance) {
+    InputContext as_written = context;  // by the decoder
+    as_written.options.delimiter = "comma";
+    as_written.options.decimal = "point";
+    as_written.options.inherited.erase("delimiter");
+    as_written.options.inherited.erase("decimal");
+    Table table = parse(as_written, glance);
+    for (const char* key : {"delimiter", "decimal"}) context.record(key, {});
+    apply_cell_kinds(context.options, *kinds, table);
+    return table;
+  };
+  return offer;
 }
 
 Offer offer_of_features(Layer whole) {
@@ -56,15 +69,19 @@ std::vector<Offer> offers_of(const InputContext& context, Member member, const T
   std::vector<Offer> offers;
   const bool plain = rules.content == TableRules::Content::plain;
   if (member.format == Format::xlsx || member.format == Format::ods) {
-    for (Layer& sheet : sheets_of(context, member))
-      offers.push_back(offer_of_text(sheet.name, std::move(sheet.text), rules, true));
+    for (Sheet& sheet : sheets_of(context, member))
+      offers.push_back(offer_of_sheet(std::move(sheet), rules));
   } else if (member.format == Format::netcdf && !plain) {
-    const auto file = std::make_shared<Member>(std::move(member));
+    const std::string name = member.name;
     const bool readings = rules.content == TableRules::Content::readings;
-    offers.push_back({file->name, file->source, [=](const InputContext& within, bool glance) {
-                        NetcdfFile arrays(*file, within.room());
-                        return table_of_netcdf(within, arrays, readings && !glance);
-                      }});
+    const auto groups = NetcdfFile::groups_of(std::move(member), context.room());
+    for (const NetcdfFile& group : groups) {
+      offers.push_back({groups.size() > 1 ? group.stem() : name, group.source(),
+                        [=](const InputContext& within, bool glance) {
+                          NetcdfFile arrays = group;
+                          return table_of_netcdf(within, arrays, readings && !glance);
+                        }});
+    }
   } else if (holds_features(member.format) && !plain) {
     for (Layer& layer : feature_layers_of(context, std::move(member)))
       offers.push_back(offer_of_features(std::move(layer)));
@@ -72,8 +89,7 @@ std::vector<Offer> offers_of(const InputContext& context, Member member, const T
     if (member.format != Format::text) throw error_in(member.source, refusal_of(member.bytes));
     offers.push_back(offer_of_text(
         member.name,
-        decode_text(member.source, std::move(member.bytes), encoding_of(context.options)), rules,
-        false));
+        decode_text(member.source, std::move(member.bytes), encoding_of(context.options)), rules));
   }
   return offers;
 }

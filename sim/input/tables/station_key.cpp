@@ -1,9 +1,12 @@
 #include "vantage/sim/input/tables/station_key.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/crs.hpp"
+#include "vantage/sim/input/tables/filter.hpp"
 #include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
@@ -45,6 +48,26 @@ std::vector<Index> with_enclosing_codes(const Columns& columns, Index column,
   placed.insert(placed.end(), coordinates.columns.begin(), coordinates.columns.end());
   const Index stations = columns.distinct(longer);
   return stations > columns.distinct(key) && stations <= columns.distinct(placed) ? longer : key;
+}
+
+/// A key such as 28079004_8_8 that joins two other columns may be that of a station and a variable.
+void require_no_joined_key(const Columns& columns, Index key, const std::vector<Index>& taken) {
+  const Table& sample = columns.sample();
+  std::vector<Index> parts;
+  for (Index c = 0; c < columns.count(); ++c) {
+    bool within = c != key && std::ranges::count(taken, c) == 0;
+    for (Index r = 0; r < sample.rows() && within; ++r)
+      within = sample.cell(r, key).find(sample.cell(r, c)) != std::string::npos;
+    if (within && columns.distinct({c}) > 1 && columns.distinct({c}) < columns.distinct({key}))
+      parts.push_back(c);
+  }
+  if (parts.size() < 2) return;
+  throw sample.header_error(fmt::format(
+      "{} joins {} and {}, of which one may name a variable; keep one, as with {}, or take each "
+      "pair for a station with --column {}",
+      sample.column_name(key), sample.column_name(parts[0]), sample.column_name(parts[1]),
+      where_flag(sample, parts[1], sample.cell(0, parts[1])),
+      shell_word("station=" + sample.column_key(key))));
 }
 
 }  // namespace
@@ -105,20 +128,27 @@ Index find_distinguishing_column(const Columns& columns, const std::vector<Index
   const bool narrow = varying <= kMaxColumnsWithNumbers;
   const auto is_whole = [](std::string_view cell) { return parse_whole(cell).has_value(); };
   Index best = -1;
+  bool best_is_headed = false;
+  const Index times = most;
   for (Index c = 0; c < columns.count(); ++c) {
     if (std::ranges::count(taken, c) > 0) continue;
     const bool text = columns.mostly(c, is_text_cell);
-    const bool headed = columns.header(c).speaks_of_stations();
-    const bool leading = c == 0 && 2 * most <= rows && 8 * columns.distinct({c}) <= rows;
-    if (!text && !((narrow || headed || leading) && columns.mostly(c, is_whole))) continue;
+    const bool headed =
+        (columns.header(c).speaks_of_stations() || columns.header(c).has_word("id")) &&
+        !columns.header(c).has_word("type class kind group status elevation altitude");
+    const bool repeats = 2 * times <= rows && 8 * columns.distinct({c}) <= rows;
+    if (!text && !((narrow || headed || repeats) && columns.mostly(c, is_whole))) continue;
     auto together = time;
     together.push_back(c);
     const Index apart = columns.distinct(together);
-    if (apart <= most || columns.distinct({c}) == rows || (!text && !headed && apart < rows))
+    if (apart <= times || std::pair(headed, apart) <= std::pair(best_is_headed, most) ||
+        columns.distinct({c}) == rows || (!text && !headed && apart < rows))
       continue;
     most = apart;
     best = c;
+    best_is_headed = headed;
   }
+  if (best >= 0 && !best_is_headed) require_no_joined_key(columns, best, taken);
   return best;
 }
 

@@ -28,7 +28,14 @@ struct Dialect {
   Index first_line = 0;
   bool recognised = false;  ///< the first row passed the header test
   bool headed = true;
+  bool has_stated_widths = false;  ///< so fields may touch
 };
+
+/// Whether the options' TextLayout is meant for such a table.
+bool takes_text_layout(const InputOptions& options, TableRules::Content content);
+
+/// The word for a delimiter in input.delimiter.
+std::string name_of_delimiter(char delimiter);
 
 /// `first_row` is empty if the text has no rows.
 Dialect sniff_dialect(std::string_view head, const InputOptions& options, const TableRules& rules);

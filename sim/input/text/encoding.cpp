@@ -13,38 +13,11 @@
 
 namespace vantage {
 
-namespace {
-
-bool is_high(char byte) { return static_cast<unsigned char>(byte) >= 128; }
-
-/// Western languages put an accented letter here and there among plain ones. Other scripts make
-/// whole words of bytes above 127.
-bool looks_western(std::string_view evidence) {
-  constexpr Index kWord = 3;
-  Index high = 0;
-  Index in_words = 0;
-  Index run = 0;
-  for (const char byte : evidence) {
-    run = is_high(byte) ? run + 1 : 0;
-    high += run > 0 ? 1 : 0;
-    if (run >= kWord) in_words += run == kWord ? kWord : 1;
-  }
-  return 3 * in_words < high;
-}
-
-}  // namespace
-
 std::string marked_encoding(std::string_view start) {
   using namespace std::string_view_literals;
   if (start.starts_with("\xFF\xFE\0\0"sv) || start.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
   if (start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF")) return "UTF-16";
-  if (start.starts_with("\xEF\xBB\xBF")) return "UTF-8";
-  start = start.substr(0, 200);
-  std::array<std::size_t, 2> zeros{};
-  for (std::size_t i = 0; i < start.size(); ++i) zeros[i % 2] += start[i] == 0 ? 1 : 0;
-  if (zeros[0] == 0 && zeros[1] > start.size() / 4) return "UTF-16LE";
-  if (zeros[1] == 0 && zeros[0] > start.size() / 4) return "UTF-16BE";
-  return "";
+  return start.starts_with("\xEF\xBB\xBF") ? "UTF-8" : "";
 }
 
 bool is_utf8(std::string_view bytes) {
@@ -106,15 +79,12 @@ std::string encoding_evidence(std::string_view bytes) {
 }
 
 std::string guess_encoding(std::string_view evidence) {
-  constexpr const char* kWestern = "WINDOWS-1252";
   if (const auto end = evidence.find('\n', kEvidenceBytes - 1); end != std::string::npos)
     evidence = evidence.substr(0, end);
-  if (looks_western(evidence) && is_encoded_as(std::string(evidence), kWestern)) return kWestern;
   const std::unique_ptr<uchardet, void (*)(uchardet_t)> detector(uchardet_new(), uchardet_delete);
   uchardet_handle_data(detector.get(), evidence.data(), evidence.size());
   uchardet_data_end(detector.get());
-  const std::string guess = uchardet_get_charset(detector.get());
-  return !guess.empty() && is_encoded_as(std::string(evidence), guess) ? guess : kWestern;
+  return uchardet_get_charset(detector.get());
 }
 
 }  // namespace vantage

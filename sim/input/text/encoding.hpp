@@ -5,7 +5,7 @@
 
 namespace vantage {
 
-/// The encoding that a byte-order mark or a pattern of zero bytes shows; empty if there is neither.
+/// The encoding that a byte-order mark shows; empty if there is none.
 std::string marked_encoding(std::string_view start);
 
 bool is_utf8(std::string_view bytes);
@@ -21,7 +21,7 @@ bool convert_to_utf8(std::string& bytes, const std::string& encoding);
 constexpr std::size_t kEvidenceBytes = 1 << 16;
 /// The first lines that are not ASCII.
 std::string encoding_evidence(std::string_view bytes);
-/// Windows-1252 if the evidence reads as a Western language in it, and otherwise uchardet's guess.
+/// uchardet's guess; empty if it has none.
 std::string guess_encoding(std::string_view evidence);
 
 }  // namespace vantage

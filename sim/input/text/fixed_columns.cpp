@@ -10,14 +10,44 @@ namespace vantage {
 
 namespace {
 
+/// Characters of a line, counted from 0.
+struct ColumnSpan {
+  Index begin;
+  Index end;
+};
+
+struct PlacedWord {
+  std::string_view text;
+  ColumnSpan span;
+};
+
 using WordRow = std::vector<PlacedWord>;
+
+WordRow placed_words(std::string_view line) {
+  WordRow words;
+  Index column = 0;
+  const char* counted_to = line.data();
+  const auto column_at = [&](const char* place) {
+    column += std::count_if(counted_to, place, [](char c) { return (c & 0xC0) != 0x80; });
+    counted_to = place;
+    return column;
+  };
+  for (const auto word : words_of(line)) {
+    const Index begin = column_at(word.data());
+    words.push_back({word, {begin, column_at(word.data() + word.size())}});
+  }
+  return words;
+}
 
 bool is_numeric_word(const PlacedWord& word) { return kind_of_cell(word.text) == CellKind::number; }
 
 bool words_suffice(std::string_view head, const Dialect& dialect) {
   for (Records records(head, 1, dialect.splitting); records.next();) {
     if (records.line() > dialect.first_line && !records.is_comment() &&
-        records.width() != count_of(dialect.first_row))
+        count_of(without_remark(records.fields(), count_of(dialect.first_row))) !=
+            count_of(dialect.first_row) &&
+        std::ranges::any_of(records.fields(),
+                            [](auto field) { return kind_of_cell(field) != CellKind::text; }))
       return false;
   }
   return true;
@@ -161,6 +191,28 @@ std::vector<Stretch> columns_of(const Block& block) {
 
 }  // namespace
 
+Fields without_remark(Fields fields, Index columns) {
+  const auto is_text = [](std::string_view field) { return kind_of_cell(field) == CellKind::text; };
+  const bool remark = count_of(fields) > columns && !is_text(fields[columns - 1]) &&
+                      std::ranges::all_of(fields.subspan(columns), is_text);
+  return remark ? fields.first(columns) : fields;
+}
+
+std::vector<Index> widths_of_known_format(std::string_view head) {
+  constexpr std::size_t kLength = 269;  // with the last three flags, which may be trimmed
+  const auto line = head.substr(0, head.find('\n'));
+  bool fits = line.size() <= kLength && line.size() >= kLength - 3 &&
+              line.find_first_of(",;\t") == std::string::npos &&
+              std::ranges::all_of(line.substr(11, 6), is_digit) && is_letter(line[17]);
+  for (std::size_t at = 21; fits && at < kLength; at += 8)
+    fits = parse_whole(trimmed(line.substr(at, 5))).has_value();
+  if (!fits) return {};
+  std::vector<Index> widths{11, 4, 2, 4};  // the station, year, month and element
+  for (int day = 1; day <= 31; ++day) widths.insert(widths.end(), {5, 1, 1, 1});
+  widths.pop_back();
+  return widths;
+}
+
 void find_fixed_columns(std::string_view head, Dialect& dialect) {
   if (dialect.first_row.empty() || words_suffice(head, dialect)) return;
   const Block block = block_of(head, dialect);
@@ -168,9 +220,11 @@ void find_fixed_columns(std::string_view head, Dialect& dialect) {
   const auto columns = columns_of(block);
   if (columns.size() < 2 || !keeps_numbers_apart(block, columns)) return;
   dialect.first_row.clear();
-  for (const Stretch& column : columns) {
-    dialect.splitting.spans.push_back(column.span);
-    dialect.first_row.push_back(column.title);
+  for (const Stretch& column : columns) dialect.first_row.push_back(column.title);
+  // Each cut is in the middle of a gutter.
+  for (Index c = 1, cut = 0; c < count_of(columns); ++c) {
+    const Index last = std::exchange(cut, (columns[c - 1].span.end + columns[c].span.begin) / 2);
+    dialect.splitting.widths.push_back(cut - last);
   }
 }
 

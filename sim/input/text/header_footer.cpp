@@ -32,8 +32,9 @@ HeaderFooter::HeaderFooter(std::string_view head, const Dialect& dialect,
   constexpr std::size_t kMaxSubheaders = 8;
   if (content == TableRules::Content::plain) return;
   classify_columns(head, dialect);
-  for (Records records(head, 1, dialect.splitting); dialect.headed && records.next();) {
-    if (records.line() <= dialect.first_line || records.is_comment()) continue;
+  for (Records records(head, 1, dialect.splitting);
+       dialect.headed && records.skip_to(dialect.first_line).next();) {
+    if (records.line() == dialect.first_line || records.is_comment()) continue;
     const Fields fields = records.fields();
     // A row of units may be as wide as the data, and name none for some columns.
     if (!is_rule(fields) && !is_widths(fields) && is_data(fields, count_of(kinds_))) return;
@@ -50,7 +51,8 @@ void HeaderFooter::classify_columns(std::string_view head, const Dialect& dialec
   std::vector<std::array<Index, 4>> counts(dialect.first_row.size());
   Index rows = 0;
   for (Records records(head, 1, dialect.splitting);
-       rows < std::clamp<Index>(kCells / count_of(counts), 8, kRows) && records.next();) {
+       rows < std::clamp<Index>(kCells / count_of(counts), 8, kRows) &&
+       records.skip_to(dialect.first_line).next();) {
     if (records.line() < dialect.first_line + (dialect.headed ? 1 : 0) || records.is_comment())
       continue;
     ++rows;

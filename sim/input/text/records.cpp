@@ -27,22 +27,6 @@ std::string_view tidy_field(std::string_view field) {
 
 }  // namespace
 
-std::vector<PlacedWord> placed_words(std::string_view line) {
-  std::vector<PlacedWord> words;
-  Index column = 0;
-  const char* counted_to = line.data();
-  const auto column_at = [&](const char* place) {
-    column += std::count_if(counted_to, place, [](char c) { return (c & 0xC0) != 0x80; });
-    counted_to = place;
-    return column;
-  };
-  for (const auto word : words_of(line)) {
-    const Index begin = column_at(word.data());
-    words.push_back({word, {begin, column_at(word.data() + word.size())}});
-  }
-  return words;
-}
-
 std::string_view Records::joined(std::string_view a, std::string_view b, std::string_view c) {
   return pieced_.emplace_back(a).append(b).append(c);
 }
@@ -90,35 +74,39 @@ void Records::split_delimited(std::string_view& text) {
   }
 }
 
-/// A word goes to the column that it touches, or else to the nearest.
 void Records::split_fixed(std::string_view& text) {
-  const auto line = text.substr(0, text.find('\n'));
+  auto line = text.substr(0, text.find('\n'));
   text.remove_prefix(std::min(text.size(), line.size() + 1));
-  const auto& spans = splitting_.spans;
-  fields_.assign(spans.size(), {});
-  std::size_t c = 0;
-  for (const auto& [word, at] : placed_words(line)) {
-    while (c + 1 < spans.size() && at.begin >= spans[c].end &&
-           spans[c + 1].begin - at.end < at.begin - spans[c].end)
-      ++c;
-    misaligned_ |= c + 1 < spans.size() && at.end > spans[c + 1].begin;
-    const char* const start = fields_[c].empty() ? word.data() : fields_[c].data();
-    fields_[c] = {start, word.data() + word.size()};
+  for (const Index width : splitting_.widths) {
+    std::size_t end = 0;
+    for (Index k = 0; k < width && end < line.size(); ++k) {
+      for (++end; end < line.size() && (line[end] & 0xC0) == 0x80;) ++end;
+    }
+    misaligned_ |= end < line.size() && line[end - 1] > ' ' && line[end] > ' ';
+    fields_.push_back(trimmed(line.substr(0, end)));
+    line.remove_prefix(end);
   }
+  fields_.push_back(trimmed(line));
 }
 
 void Records::split(std::string_view& text) {
   fields_.clear();
   if (!pieced_.empty()) pieced_.clear();
   misaligned_ = false;
-  if (splitting_.spans.empty()) {
+  if (splitting_.widths.empty()) {
     split_delimited(text);
   } else {
     split_fixed(text);
   }
   width_ = count_of(fields_);
   while (!fields_.empty() && fields_.back().empty()) fields_.pop_back();
-  if (splitting_.delimiter == ' ' && splitting_.spans.empty()) width_ = count_of(fields_);
+  if (splitting_.delimiter == ' ' && splitting_.widths.empty()) width_ = count_of(fields_);
+}
+
+Records& Records::skip_to(Index line) {
+  for (; next_line_ < line && !rest_.empty(); ++next_line_)
+    rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size() - 1) + 1);
+  return *this;
 }
 
 bool Records::next() {

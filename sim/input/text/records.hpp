@@ -12,17 +12,12 @@ namespace vantage {
 
 using Fields = std::span<const std::string_view>;
 
-/// The characters of a line, counted from 0, that a fixed column takes.
-struct ColumnSpan {
-  Index begin;
-  Index end;
-};
-
 /// How a line falls into fields.
 struct Splitting {
   char delimiter = ',';     ///< a space stands for any run of spaces and tabs
   bool join_clock = false;  ///< between spaces, a date and the time after it are one field
-  std::vector<ColumnSpan> spans = {};  ///< fixed columns, in place of the delimiter
+  /// Of fixed columns, in place of the delimiter. The rest of a line is one more column.
+  std::vector<Index> widths = {};
 };
 
 /// Splits text into records, as RFC 4180 does, and skips blank ones.
@@ -32,6 +27,8 @@ class Records {
       : rest_(text), next_line_(first_line), splitting_(std::move(splitting)) {}
 
   bool next();
+  /// Passes over the lines before that one, whatever they hold.
+  Records& skip_to(Index line);
   /// Trimmed, and without the empty ones at the end. They last until the next record.
   Fields fields() const { return fields_; }
   /// With the empty ones at the end.
@@ -62,12 +59,5 @@ class Records {
   bool unclosed_ = false;
   bool misaligned_ = false;
 };
-
-/// A word of a line, with the characters that it takes.
-struct PlacedWord {
-  std::string_view text;
-  ColumnSpan span;
-};
-std::vector<PlacedWord> placed_words(std::string_view line);
 
 }  // namespace vantage

@@ -75,7 +75,7 @@ std::vector<std::string_view> Table::cells(Index row) const {
 }
 
 std::optional<ClockTime> Table::typed_date(Index row, Index column) const {
-  const TypedColumn* values = typed(column);
+  const TypedColumn* values = typed(row, column);
   if (values == nullptr || !values->holds_dates()) return std::nullopt;
   return values->date(rows_[row].number);
 }
@@ -151,9 +151,10 @@ Index Table::column_named(std::string_view name) const {
       fmt::format("there is no column {}{}", in_quotes(name), suggestion(name, header_)));
 }
 
-Table sample_rows(const Communicator& comm, const Table& table) {
-  constexpr Index kCells = 60'000;
-  const Index wanted = std::clamp<Index>(kCells / table.columns(), 8, 3000);
+Table sample_rows(const Communicator& comm, const Table& table, Index tables) {
+  const Index cells = std::clamp<Index>(600'000 / tables, 4000, 60'000);
+  const Index wanted =
+      std::clamp<Index>(cells / table.columns(), 8, std::clamp<Index>(30'000 / tables, 200, 3000));
   const Index before = comm.sum_before(table.rows());
   const auto stride = static_cast<std::uint64_t>(comm.sum(table.rows()) / wanted + 1);
   std::vector<Index> rows;

@@ -58,7 +58,7 @@ class Table {
   Index line(Index row) const { return rows_[row].line; }
   std::string_view cell(Index row, Index column) const {
     const Row& at = rows_[row];
-    if (const TypedColumn* values = typed(column)) return values->text(at.number);
+    if (const TypedColumn* values = typed(row, column)) return values->text(at.number);
     if (column >= at.cells) return {};
     const std::uint32_t begin = column == 0 ? 0 : ends_[at.first_cell + column - 1];
     return {text_.data() + at.first_byte + begin, ends_[at.first_cell + column] - begin};
@@ -66,7 +66,7 @@ class Table {
   bool has_typed_columns() const { return !typed_.empty(); }
   /// A cell of a column of that type, with NaN for a gap; empty for any other column.
   std::optional<double> typed_number(Index row, Index column) const {
-    const TypedColumn* values = typed(column);
+    const TypedColumn* values = typed(row, column);
     if (values == nullptr || values->holds_dates()) return std::nullopt;
     return values->number(rows_[row].number);
   }
@@ -112,8 +112,9 @@ class Table {
     Index line;
   };
 
-  const TypedColumn* typed(Index column) const {
-    return typed_.empty() ? nullptr : typed_[column].get();
+  const TypedColumn* typed(Index row, Index column) const {
+    const TypedColumn* values = typed_.empty() ? nullptr : typed_[column].get();
+    return values != nullptr && values->covers(rows_[row].number) ? values : nullptr;
   }
 
   std::string source_;
@@ -128,8 +129,8 @@ class Table {
 };
 
 /// Some of every rank's rows, on every rank: the first ones, and others from all over. They are the
-/// same at any number of ranks. Collective.
-Table sample_rows(const Communicator& comm, const Table& table);
+/// same at any number of ranks, and fewer if the table is one of many `tables`. Collective.
+Table sample_rows(const Communicator& comm, const Table& table, Index tables = 1);
 
 /// The given rows of every rank, on every rank, with their first `columns` cells. Collective.
 Table gather_table_rows(const Communicator& comm, const Table& table,

@@ -1,10 +1,12 @@
 #include "vantage/sim/input/text/table_parser.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/text/fixed_columns.hpp"
 #include "vantage/sim/input/text/header_footer.hpp"
 
 namespace vantage {
@@ -28,13 +30,15 @@ class PartParser {
              TableRules::Content content)
       : context_(context),
         dialect_(dialect),
+        content_(content),
         header_footer_(text.head, dialect, content),
         table_(text.source, header_of(dialect), dialect.first_line) {
     Index body = dialect.first_line + (dialect.headed ? 1 : 0);
     if (!header_footer_.subheaders().empty()) body = header_footer_.subheaders().back().line + 1;
     table_.reserve(count_of(text.part), count_lines(text.part) + 1);
     context.comm.agree([&] {
-      for (Records records(text.part, text.first_line, dialect.splitting);
+      Records records(text.part, text.first_line, dialect.splitting);
+      for (records.skip_to(dialect.first_line);
            count_of(faults_) <= kMaxFooterRows && records.next();) {
         if (records.is_unclosed()) unclosed_ = records.line();
         if (records.line() >= body && !records.is_unclosed()) take(records);
@@ -42,8 +46,9 @@ class PartParser {
     });
   }
 
-  /// A quoted field runs past the end of the part.
-  bool is_cut_short() const { return unclosed_ > 0; }
+  /// Whether the next part cannot be parsed by itself: a quoted field runs past the end of this
+  /// one, or a block has its own columns.
+  bool needs_whole_text() const { return unclosed_ > 0 || has_blocks_; }
 
   /// Collective.
   Table finish() && {
@@ -68,45 +73,81 @@ class PartParser {
  private:
   static std::vector<std::string> header_of(const Dialect& dialect) {
     std::vector<std::string> header(dialect.first_row.size());
-    if (dialect.headed) std::ranges::transform(dialect.first_row, header.begin(), unguarded);
+    for (std::size_t c = 0; c < header.size() && dialect.headed; ++c) {
+      const std::string& name = dialect.first_row[c];
+      const bool quoted = name.size() > 2 && name.front() == '\'' && name.back() == '\'';
+      header[c] = quoted ? name.substr(1, name.size() - 2) : unguarded(name);
+    }
     return header;
   }
 
   void take(const Records& records) {
-    const Fields fields = records.fields();
+    Fields fields = records.fields();
     const Index columns = table_.columns();
     if (records.is_comment()) {
       if (records.width() == columns && parse_number(fields.back()))
         commented_rows_.push_back(records.line());
       return;
     }
-    if (dialect_.headed && repeats_the_top(fields)) return;  // as where files were joined
-    if (records.is_misaligned()) {
-      faults_.emplace_back(records.line(), "this row does not keep to the columns of those above");
-    } else if (count_of(fields) > columns ||
-               (dialect_.splitting.delimiter == ' ' && records.width() < columns)) {
-      faults_.emplace_back(records.line(),
-                           fmt::format("this row has {} fields, and line {} has {}", fields.size(),
-                                       dialect_.first_line, columns));
-    } else if (records.width() < columns) {
+    if (dialect_.headed && (starts_block(fields) || is_subheader(fields))) return;
+    if (!block_columns_.empty()) return add_block_row(fields, records.line());
+    const bool words = dialect_.splitting.delimiter == ' ' && dialect_.splitting.widths.empty();
+    const bool published = content_ != TableRules::Content::plain;
+    if (words && published) fields = without_remark(fields, columns);
+    if (records.is_misaligned() && !dialect_.has_stated_widths) {
+      faults_.emplace_back(
+          records.line(),
+          "this row does not keep to the columns of those above; --widths names them");
+    } else if (count_of(fields) > columns || (words && records.width() < columns)) {
+      faults_.emplace_back(
+          records.line(), fmt::format("this row has {} fields, and line {} has {}{}", fields.size(),
+                                      dialect_.first_line, columns,
+                                      takes_text_layout(context_.options, content_)
+                                          ? "; if that is not the header, --header-line N names it"
+                                          : ""));
+    } else if (records.width() < columns - (dialect_.headed ? 0 : 1)) {
       short_rows_.push_back(records.line());
     }
     table_.add_row(fields, records.line());
   }
 
-  bool repeats_the_top(Fields fields) const {
-    // The blocks of one download may differ in a serial number, as 69928_00060 and 69929_00060 do.
-    const auto alike = [](std::string_view cell, std::string_view header) {
-      const auto rest = [](std::string_view text) {
-        return text.substr(std::min(text.size(), text.find_first_not_of("0123456789")));
-      };
-      return cell == header || (rest(header).starts_with('_') && rest(cell) == rest(header));
-    };
-    return std::ranges::equal(fields, dialect_.first_row, alike) ||
-           std::ranges::any_of(header_footer_.subheaders(),
-                               [&](const HeaderFooter::Subheader& row) {
-                                 return std::ranges::equal(fields, row.fields);
-                               });
+  /// The header comes again where files were joined, and before each block of one download. The
+  /// blocks' columns may differ in a serial number, and a block may have more such columns.
+  bool starts_block(Fields fields) {
+    const auto& header = dialect_.first_row;
+    if (fields.empty() || fields.front() != header.front()) return false;
+    std::vector<Index> columns;
+    for (const auto field : fields) {
+      const Index c = count_of(columns);
+      const auto name = without_serial_number(field);
+      const auto alike = c < count_of(header) && name == without_serial_number(header[c])
+                             ? header.begin() + c
+                             : std::ranges::find(header, name, without_serial_number);
+      if (alike - header.begin() != c && name == field) return false;
+      columns.push_back(alike - header.begin());
+    }
+    const bool same = columns == first_indices(table_.columns());
+    if (!same && std::ranges::equal(fields, fields, {}, without_serial_number)) return false;
+    block_columns_ = same ? std::vector<Index>() : columns;
+    has_blocks_ |= !same;
+    return true;
+  }
+
+  bool is_subheader(Fields fields) const {
+    return std::ranges::any_of(
+        header_footer_.subheaders(), [&](const HeaderFooter::Subheader& row) {
+          return std::ranges::equal(fields, row.fields) ||
+                 (!block_columns_.empty() && fields.front() == row.fields.front());
+        });
+  }
+
+  /// Of several series of one quantity, the first that has a value counts.
+  void add_block_row(Fields fields, Index line) {
+    std::vector<std::string_view> cells(table_.columns() + 1);
+    for (std::size_t c = 0; c < std::min(fields.size(), block_columns_.size()); ++c) {
+      if (cells[block_columns_[c]].empty()) cells[block_columns_[c]] = fields[c];
+    }
+    table_.add_row(cells, line);
   }
 
   bool is_footer(Index row) const {
@@ -152,7 +193,12 @@ class PartParser {
       }
       if (kind != units || !table_.facts.units.empty()) continue;
       table_.facts.units = fields;
-      table_.facts.units.resize(table_.columns());
+      // Between spaces, the first columns' lack of units leaves no empty field.
+      auto& row = table_.facts.units;
+      const bool words = dialect_.splitting.delimiter == ' ' && dialect_.splitting.widths.empty();
+      if (words && count_of(row) < table_.columns())
+        row.insert(row.begin(), table_.columns() - row.size(), "");
+      row.resize(table_.columns());
     }
   }
 
@@ -164,12 +210,15 @@ class PartParser {
       context_.log.warn(fmt::format("{}:{:.0f}: {} {}", table_.source(), first, count, what));
   }
 
+  /// Each file has its own. input.decimal settles it where the file's numbers allow both.
   DecimalMark decimal_mark() const {
     const auto& comm = context_.comm;
     const InputOptions& options = context_.options;
     const DecimalMark named = options.decimal == "comma" ? DecimalMark::comma : DecimalMark::point;
-    if (!options.decimal.empty() && !options.inherited.contains("decimal")) return named;
-    if (options.decimal.empty() && !comm.any(table_.has_comma())) return DecimalMark::point;
+    // Beside readings, the setting is meant for those.
+    const bool may_group = named == DecimalMark::comma &&
+                           (content_ == TableRules::Content::readings || !options.has_readings);
+    if (!may_group && !comm.any(table_.has_comma())) return DecimalMark::point;
     DecimalEvidence evidence;
     const bool& sure_of_point = options.decimal.empty() ? evidence.point : evidence.only_point;
     for (Index r = 0; r < table_.rows(); ++r) {
@@ -183,6 +232,8 @@ class PartParser {
     const bool point = comm.any(evidence.point);
     const bool comma = comm.any(evidence.comma);
     if (!options.decimal.empty() && !comm.any(evidence.only_point) && !comma) return named;
+    if (point && comma && (!options.decimal.empty() || dialect_.splitting.delimiter == ','))
+      return named;
     if (point != comma) return point ? DecimalMark::point : DecimalMark::comma;
     return !point && dialect_.splitting.delimiter == ';' ? DecimalMark::comma
                                                          : DecimalMark::unknown;
@@ -192,22 +243,41 @@ class PartParser {
 
   const InputContext& context_;
   const Dialect& dialect_;
+  TableRules::Content content_;
   HeaderFooter header_footer_;
   Table table_;
   std::vector<Fault> faults_;
   std::vector<Index> short_rows_;
   std::vector<Index> commented_rows_;
   Index unclosed_ = 0;
+  std::vector<Index>
+      block_columns_;  ///< the table's column for each of a block's, unless they agree
+  bool has_blocks_ = false;
 };
+
+void record_dialect(const InputContext& context, const Dialect& dialect,
+                    TableRules::Content content) {
+  context.record("delimiter", {name_of_delimiter(dialect.splitting.delimiter)});
+  if (!takes_text_layout(context.options, content)) return;
+  context.record("header_line", {std::to_string(dialect.headed ? dialect.first_line : 0)});
+  context.record("skip_lines", {dialect.headed ? "" : std::to_string(dialect.first_line - 1)});
+  const auto& widths = dialect.splitting.widths;
+  context.record("widths", {widths.empty() ? "" : fmt::format("[{}]", fmt::join(widths, ", "))});
+}
 
 }  // namespace
 
 Table parse_table(const InputContext& context, Text text, const Dialect& dialect,
                   TableRules::Content content) {
   const auto& comm = context.comm;
-  if (dialect.first_row.empty()) throw error_at(text.source, 1, "the file has no rows");
+  if (dialect.first_row.empty()) {
+    throw error_at(text.source, 1,
+                   context.options.text.empty()
+                       ? "the file has no rows"
+                       : "the file has no rows from the line that is named on");
+  }
   std::optional<PartParser> parser(std::in_place, context, text, dialect, content);
-  if (comm.size() > 1 && comm.any(parser->is_cut_short())) {  // perhaps only by the cut into parts
+  if (comm.size() > 1 && comm.any(parser->needs_whole_text())) {
     text.part = comm.gather(text.part);
     text.first_line = 1;
     if (!comm.is_root()) text.part.clear();
@@ -215,7 +285,17 @@ Table parse_table(const InputContext& context, Text text, const Dialect& dialect
   }
   Table table = std::move(*parser).finish();
   if (!text.guessed_encoding.empty()) context.log.warn(encoding_warning(text));
+  record_dialect(context, dialect, content);
+  context.record("encoding", {text.guessed_encoding});
+  if (content != TableRules::Content::readings) record_decimal_mark(context, table);
   return table;
+}
+
+void record_decimal_mark(const InputContext& context, const Table& table) {
+  const DecimalMark mark = table.decimal_mark();
+  context.record("decimal", {mark == DecimalMark::point   ? "point"
+                             : mark == DecimalMark::comma ? "comma"
+                                                          : ""});
 }
 
 Table parse_table(const InputContext& context, Text text, const TableRules& rules) {

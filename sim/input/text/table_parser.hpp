@@ -14,4 +14,7 @@ Table parse_table(const InputContext& context, Text text, const TableRules& rule
 Table parse_table(const InputContext& context, Text text, const Dialect& dialect,
                   TableRules::Content content);
 
+/// Records the value of input.decimal that reads the table as it is read.
+void record_decimal_mark(const InputContext& context, const Table& table);
+
 }  // namespace vantage

@@ -38,7 +38,9 @@ std::string decode_in_place(std::string& text, const std::string& encoding, bool
   if (text.ends_with('\x1A')) text.pop_back();
   if (const auto zero = text.find('\0'); zero != std::string::npos) {
     text.resize(zero);
-    problem = "the file holds a zero byte, so it is not text";
+    problem =
+        "the file holds a zero byte, so it is not text, or is UTF-16 with no byte-order mark; "
+        "--encoding UTF-16LE or UTF-16BE reads that";
   }
   unify_line_ends(text);
   return problem;
@@ -52,7 +54,19 @@ void require_text(std::string_view source, std::string_view start) {
 /// The encoding of a text that is not UTF-8 and has no mark.
 std::string legacy_encoding(Text& text, const std::string& evidence, const Encoding& hint) {
   if (!hint.name.empty() && is_encoded_as(evidence, hint.name)) return hint.name;
-  return text.guessed_encoding = guess_encoding(evidence);
+  const std::string guess = guess_encoding(evidence);
+  if (guess.empty() || guess == "UTF-8") return "UTF-8";  // the error then names the line
+  // No text has the control codes of ISO 8859, where Windows' code pages have letters.
+  const auto is_control = [](unsigned char byte) { return byte >= 0x80 && byte < 0xA0; };
+  if (guess.starts_with("ISO-8859") &&
+      std::ranges::any_of(evidence.substr(0, kEvidenceBytes), is_control)) {
+    throw error_in(text.source,
+                   fmt::format("the text is not UTF-8, and looks like {} but has bytes that are no "
+                               "letters in it; name its encoding, as with --encoding WINDOWS-1250 "
+                               "for Central Europe or WINDOWS-1252 for Western Europe",
+                               guess));
+  }
+  return text.guessed_encoding = guess;
 }
 
 /// The first place from `offset` on that follows a \n, or the end of the file.
@@ -86,10 +100,11 @@ Text read_in_parts(const Communicator& comm, const Path& path, Index size, bool 
     text.head = read_range(path, 0, next_line_start(path, kHeadBytes, size));
     text.part = read_range(path, start(comm.rank()), start(comm.rank() + 1));
   });
-  const std::string used =
-      comm.any(!marked && !is_utf8(text.part))
-          ? legacy_encoding(text, comm.gather(encoding_evidence(text.part)), hint)
-          : "UTF-8";
+  std::string used = "UTF-8";
+  if (comm.any(!marked && !is_utf8(text.part))) {
+    const std::string evidence = comm.gather(encoding_evidence(text.part));
+    comm.agree([&] { used = legacy_encoding(text, evidence, hint); });
+  }
   decode_in_place(text.head, used, true);
   const auto problem = decode_in_place(text.part, used, comm.is_root());
   const Index lines = count_lines(text.part);
@@ -114,9 +129,8 @@ Index count_lines(std::string_view text) {
 }
 
 std::string encoding_warning(const Text& text) {
-  return fmt::format(
-      "{}: not UTF-8, so read as {}; --encoding (input.encoding) names another", text.source,
-      text.guessed_encoding == "WINDOWS-1252" ? "Windows-1252" : text.guessed_encoding);
+  return fmt::format("{}: not UTF-8, so read as {}; --encoding (input.encoding) names another",
+                     text.source, text.guessed_encoding);
 }
 
 Text decode_text(std::string source, std::string bytes, const Encoding& encoding) {

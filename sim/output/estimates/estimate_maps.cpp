@@ -22,12 +22,22 @@ bool names_netcdf(const Path& path) {
 
 Raster raster_of_model(const Path& path, const Model& model) {
   auto raster = model.raster;
-  if (!raster && coordinate_count(model.nodes.space) == 2)
-    raster = raster_through(model.nodes.coordinates);
+  if (!raster && coordinate_count(model.nodes.space) == 2) {
+    auto points = model.nodes.coordinates;
+    if (model.nodes.space == Space::globe) unwrap_longitudes(points);
+    raster = raster_through(points);
+  }
   if (raster) return *raster;
   throw error_in(path.string(),
                  "a map needs a grid, and the model has none; run place again with --grid STEP "
                  "(graph.grid), or write a .csv");
+}
+
+/// On the globe, the raster's longitudes may be a turn away from the point's.
+Index cell_of(const Raster& raster, Point point, Space space) {
+  const double west = raster.first[0] - raster.step[0] / 2;
+  if (space == Space::globe) point[0] -= 360 * std::floor((point[0] - west) / 360);
+  return raster.cell_at(point);
 }
 
 /// As CF asks: a letter, and then letters, digits and underscores. No two names are the same.
@@ -70,7 +80,7 @@ class EstimateMaps : public EstimateFile {
     }
     values_.assign(maps * raster_.cells(), std::nanf(""));
     for (const Point& point : layout.model.nodes.coordinates)
-      cells_.push_back(raster_.cell_at(point));
+      cells_.push_back(cell_of(raster_, point, layout.model.nodes.space));
     std::iota(order_.begin(), order_.end(), 0);
     std::ranges::stable_sort(order_, {}, [&](Index t) { return layout.times[t]; });
     for (Index k = 0; k < count_of(order_); ++k) slots_[order_[k]] = k;

@@ -60,10 +60,23 @@ def test_r_numbers_its_rows_under_no_header():
     assert (list(run.nodes), run.warnings) == (["7", "8", "9"], [])
 
 
-@pytest.mark.parametrize("cell", [lambda n: f"{n:,}".replace(",", "."), lambda n: f"{n - 900:+05},1"])
-def test_a_mark_that_may_be_no_decimal_is_doubted(cell):
-    write_rows("h.csv", [["time", *"abc"], *([t, *(cell(950 + (37 * t * s) % 120) for s in (1, 2, 3))] for t in range(20))])
-    assert Placed("--history h.csv --budget 1").warns("--decimal comma")
+def write_numbers(cell):
+    numbers = [[950 + (37 * t * s) % 120 for s in (1, 2, 3)] for t in range(20)]
+    write_rows("h.csv", [["time", *"abc"], *([t, *map(cell, row)] for t, row in enumerate(numbers))])
+    return sum(map(sum, numbers)) / 60
+
+
+def test_points_beside_hundreds_group_thousands():
+    mean = write_numbers(lambda n: f"{n:,}".replace(",", "."))
+    run = Placed("--history h.csv --budget 1")
+    assert run.variable["mean"] == pytest.approx(mean) and "--decimal point" in run.err
+    assert Placed("--history h.csv --budget 1 --decimal point --screen off").variable["min"] < 2
+
+
+def test_a_comma_that_may_set_off_a_code_is_refused():
+    mean = write_numbers(lambda n: f"{n - 900:+05},1")
+    assert "--decimal comma" in refusal("--history h.csv")
+    assert Placed("--history h.csv --budget 1 --decimal comma").variable["mean"] == pytest.approx(mean - 899.9)
 
 
 @pytest.mark.parametrize("table, expected", [

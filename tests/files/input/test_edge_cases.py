@@ -21,7 +21,7 @@ def enter(case):
 
 # The case, its flags, those of its twin, and the words of its one warning.
 AS_THE_TWIN = [
-    ("tables/below-detection-limit", HISTORY, TWIN_HISTORY, None),
+    ("tables/below-detection-limit", HISTORY + " --screen off", TWIN_HISTORY + " --screen off", None),
     ("tables/blank-coordinates", POINTS, TWIN_POINTS, "no position: 'S11'"),
     ("tables/date-and-hour-long", HISTORY, TWIN_HISTORY, None),
     ("tables/daylight-saving-long", HISTORY, TWIN_HISTORY, "repeats an hour"),
@@ -53,15 +53,13 @@ AS_THE_TWIN = [
     ("tables/xlsx-history", POINTS + " --history history.xlsx", TWIN_HISTORY, None),
     ("tables/year-month-day-wide", HISTORY, TWIN_HISTORY, None),
     ("graphs/graphml-crs-ignored", "--edges streets.graphml --spacing 0.2", "--edges twin.graphml --spacing 0.2", None),
-]
-
-# The case, its flags, the flag that its warning names, and the flags of the twin that this gives.
-SETTLED_BY_A_FLAG = [
-    ("tables/degrees-under-x-y", POINTS, "--crs EPSG:4326", TWIN_POINTS),
-    ("tables/fill-99.99", HISTORY, "--missing 99.99", TWIN_HISTORY),
-    ("tables/fill-netcdf", HISTORY, "--missing 9.96921e+36", TWIN_HISTORY),
-    ("tables/validity-flag", HISTORY, "--where Validity=1", TWIN_HISTORY),
-    ("tables/value-under-z", POINTS, "--column z=none", TWIN_POINTS),
+    ("tables/degrees-under-x-y", POINTS, TWIN_POINTS, None),
+    ("tables/fill-99.99", HISTORY, TWIN_HISTORY, "as faulty (code"),
+    ("tables/fill-99.99", HISTORY + " --missing 99.99", TWIN_HISTORY, None),
+    ("tables/fill-netcdf", HISTORY, TWIN_HISTORY, "as faulty (code"),
+    ("tables/validity-flag", HISTORY, TWIN_HISTORY, "as faulty (flagged"),
+    ("tables/validity-flag", HISTORY + " --where Validity=1", TWIN_HISTORY, None),
+    ("tables/value-under-z", POINTS, TWIN_POINTS, None),
 ]
 
 
@@ -74,36 +72,37 @@ def test_a_case_gives_its_twins_design(case, flags, twin_flags, warning, ranks):
     assert len(run.input_warnings) == (warning is not None) and (warning is None or run.warns(warning))
 
 
-@ALL_RANKS
-@pytest.mark.parametrize("case, flags, remedy, twin_flags", SETTLED_BY_A_FLAG)
-def test_a_doubt_names_the_flag_that_gives_the_twins_design(case, flags, remedy, twin_flags, ranks):
-    enter(case)
-    assert Placed(flags, ranks).warns(remedy)
-    settled = Placed(f"{flags} {remedy}", ranks)
-    settled.assert_same(Placed(twin_flags))
-    assert settled.warnings == []
-
-
-@pytest.mark.parametrize("case, flags, doubt, confirmation", [
-    ("tables/degrees-under-x-y", POINTS, "look like degrees", "--crs planar"),
-    ("tables/mixed-units", HISTORY, "mixed units, 'ppb' and 'ppm'", "--column unit=none"),
+@pytest.mark.parametrize("case, flags, said, other", [
+    ("tables/degrees-under-x-y", POINTS, "taken as lon and lat", "--crs planar"),
     ("tables/null-island", POINTS, "at 0,0", "--null-island keep"),
-    ("tables/validity-flag", HISTORY, "'Validity'", "--column quality=none"),
-    ("tables/value-under-z", POINTS, "third coordinate", "--column z=z"),
-    ("graphs/distances-as-weights", POINTS + " --edges edges.csv", "grow with the distance", "--edge-values weight"),
-    ("graphs/edge-id-case", "--edges e.csv", "'Hill' and 'HILL'", "--id-case exact"),
-    ("graphs/edge-id-case", "--edges nfd.csv", "Unicode form", "--id-case ignore"),
-    ("graphs/epanet-closed-pipe", "--edges n.inp", "1 closed link", "--closed-links keep"),
+    ("tables/value-under-z", POINTS, "taken as a measurement", "--column z=z"),
+    ("graphs/distances-as-weights", POINTS + " --edges edges.csv", "taken as distances", "--edge-values weight"),
+    ("graphs/epanet-closed-pipe", "--edges n.inp", "counted as open", "--closed-links drop"),
 ])
-def test_a_doubt_is_silent_once_it_is_settled(case, flags, doubt, confirmation):
+def test_the_likelier_reading_is_taken_and_names_the_flag_for_the_other(case, flags, said, other):
     enter(case)
-    assert Placed(flags + " --budget 1").warns(doubt)
-    assert Placed(f"{flags} --budget 1 {confirmation}").input_warnings == []
+    likelier = Placed(flags + " --budget 1")
+    assert any(said in line and other in line for line in likelier.err.splitlines())
+    told = Placed(f"{flags} --budget 1 {other}")
+    assert said not in told.err and told.figures() != likelier.figures()
+
+
+@ALL_RANKS
+@pytest.mark.parametrize("file", ["e.csv", "nfd.csv"])
+def test_ids_that_differ_only_in_case_or_form_need_a_choice(file, ranks):
+    enter("graphs/edge-id-case")
+    assert "--id-case ignore" in refusal("--edges " + file, ranks)
+    one, two = (Placed(f"--edges {file} --budget 1 --id-case {choice}", ranks).read["nodes"] for choice in ("ignore", "exact"))
+    assert two == one + 1
+
+
+def test_a_spacing_is_in_kilometres_where_x_and_y_are_degrees():
+    enter("tables/degrees-under-x-y-spacing")
+    Placed(POINTS + " --spacing 10 --budget 5").assert_same(Placed(POINTS + " --spacing 10 --budget 5 --crs EPSG:4326"))
 
 
 @ALL_RANKS
 @pytest.mark.parametrize("case, flags, cause", [
-    ("tables/degrees-under-x-y-spacing", POINTS + " --spacing 10 --budget 5", "in the units of x and y, which look like degrees"),
     ("tables/headerless-points", POINTS, "points.csv:1: the table has no header"),
     ("tables/several-parameters", HISTORY, "history.csv:1: column 'parameter' has several variables: 'o3' and 'pm25'"),
     ("graphs/graphml-unknown-weight-name", "--edges g.graphml --column weight=flw", "no edge key is named 'flw'"),

@@ -32,7 +32,7 @@ def test_airports_that_report_at_different_minutes_share_their_rows(ranks):
 
 @pytest.mark.parametrize("flags, nodes, warnings", [
     ("--points usgs-sites.txt", 206, []),
-    ("--points dwd-stations.txt", 1350, ["Windows-1252"]),
+    ("--points dwd-stations.txt", 1350, ["ISO-8859-1"]),
     ("--points intel-lab-motes.txt", 54, []),
     ("--points meuse.geojson", 155, []),
     ("--edges osmnx-streets.graphml", 84, ["undirected"]),

@@ -202,7 +202,6 @@ def test_ids_match_without_their_zeros_only_where_that_is_unambiguous():
 
 
 @pytest.mark.parametrize("others, extra, nodes, warning", [
-    ([(-170.25 + 11 * k, 55.17 - 23 * (k % 5)) for k in range(30)], 1, 31, "but kept"),
     ([(2.13 + k, 1.27 + k % 3) for k in range(30)], 4, 30, "left out 4 stations at 0,0"),
     ([(10 * (k % 5), 10 * (k // 5)) for k in range(1, 25)], 1, 25, None),
 ])
@@ -210,6 +209,13 @@ def test_a_station_at_0_0_is_doubted_unless_it_is_on_a_grid(others, extra, nodes
     write_rows("p.csv", [["id", "lon", "lat"], *([f"n{k}", *place] for k, place in enumerate(others + [(0, 0)] * extra))])
     run = Placed("--points p.csv", 2)
     assert run.read["nodes"] == nodes and (run.warns(warning, "--null-island") if warning else run.warnings == [])
+
+
+@ALL_RANKS
+def test_a_station_at_0_0_among_the_others_needs_a_choice(ranks):
+    write_rows("p.csv", [["id", "lon", "lat"], ["zero", 0, 0], *([k, -170.25 + 11 * k, 55.17 - 23 * (k % 5)] for k in range(30))])
+    assert "'zero'; --null-island drop" in refusal("--points p.csv", ranks)
+    assert [Placed("--points p.csv --null-island " + choice, ranks).read["nodes"] for choice in ("drop", "keep")] == [30, 31]
 
 
 @ALL_RANKS

@@ -25,9 +25,9 @@ def test_a_messy_export(seed):
     draw = np.random.default_rng(seed)
     common = draw.normal(size=60)
     rows = [[f"S{s}", f"2023-03-{1 + t // 24:02} {t % 24:02}:{draw.integers(4):02}", 7 + s / 10, 50 + s % 3 / 10 + (t > 40) / 1e5,
-             parameter, round(20 + 3 * common[t] + draw.normal(), 2), "ug/m3", "ok" if draw.random() < 0.9 else "bad"]
+             parameter, round(20 + 3 * common[t] + draw.normal(), 2), "ug/m3", "ok" if draw.random() < 0.9 or t < 2 else "bad"]
             for t in range(60) for s in range(8) for parameter in ("no2", "o3") if t >= 4 * s]
-    rows += [rows[0][:5] + [99.5] + rows[0][6:], rows[2][:5] + ["<4"] + rows[2][6:]]
+    rows += [rows[0][:5] + [21.5] + rows[0][6:], rows[2][:5] + ["<40"] + rows[2][6:]]
     if seed > 0:
         rows = [rows[k] for k in draw.permutation(len(rows))]
     header = ["station", "time", "lon", "lat", "parameter", "value", "unit", "flag"]
@@ -35,9 +35,9 @@ def test_a_messy_export(seed):
     for number, part in enumerate(files):
         write_rows(f"part{number}.csv", [header, *(rows[k] for k in part)])
     run = same_on_any_ranks(f"--history {' '.join(f'part{k}.csv' for k in range(len(files)))} --variables no2 --effort 0")
-    assert (run.variable["stations"], run.variable["rows"]) == (8, 60)
-    assert run.variable["readings"] == sum(60 - 4 * s for s in range(8))
-    assert run.warns("2 more readings", "averaged") or run.warns("2 readings more", "averaged")
+    good = {(row[0], row[1][:13]) for row in rows if row[4] == "no2" and row[7] == "ok"}
+    assert (run.variable["stations"], run.variable["rows"]) == (8, len({hour for _, hour in good}))
+    assert run.variable["readings"] == len(good) and run.warns("2 readings repeat", "averaged")
 
 
 @ALL_RANKS

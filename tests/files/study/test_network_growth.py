@@ -281,7 +281,8 @@ def test_what_the_stations_cannot_vouch_for_gets_a_warning():
     assert "tests nothing" in refusal(f"{flags} --add 1 --replay history.csv")
     assert "only 2 candidates" in refusal(f"{flags} --add 3")
     field.write(field.values + 273.15, path="kelvin.csv")
-    assert Run("reconstruct out kelvin.csv --out mean.csv").warns("same units")
+    assert "convert them to its units" in Run("reconstruct out kelvin.csv --out mean.csv", status=2).err
+    Run("reconstruct out kelvin.csv --out mean.csv --screen off")
     assert Placed(f"{field.write(field.values[:5], columns=range(20))} --add 1").warns("independent ones")
     assert Placed(f"{field.write(columns=[0])} --add 1").warns("too few stations to hide")
 

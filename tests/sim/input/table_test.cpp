@@ -34,7 +34,7 @@ Readings readings_of(const std::string& bytes, const InputOptions& options = {},
   const Path path = scratch.write("h.csv", bytes);
   Log log({}, Log::Level::silent);
   Readings readings = read_later_readings(InputContext({}, options, log), {path}, {"007", "b"},
-                                          ReadingsUse::history, {})
+                                          ReadingsUse::history, {}, 0)
                           .front();
   if (warnings != nullptr) *warnings = log.warnings();
   return readings;
@@ -143,7 +143,7 @@ TEST_CASE("what a history leaves open is refused or warned of") {
   std::vector<std::string> warnings;
   readings_of(coded, {}, &warnings);
   CHECK_THAT(warnings.at(0), Contains("'zz'"));
-  CHECK_THAT(warnings.at(1), Contains("-999 occurs 1 time"));
+  CHECK_THAT(warnings.at(1), Contains("set aside 1 reading"));
   options.missing = {"-999"};
   CHECK(readings_of(coded, options).history.times == std::vector<double>{1, 3});
 }

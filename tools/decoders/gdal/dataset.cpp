@@ -29,12 +29,24 @@ void require_sound(const std::string& kind, bool opened) {
 }
 
 std::string mount_files(Message& request) {
-  for (std::size_t k = 1; k + 1 < request.size(); k += 2) {
+  for (std::size_t k = 2; k + 1 < request.size(); k += 2) {
     VSIFCloseL(VSIFileFromMemBuffer((kMemoryFile + request[k]).c_str(),
                                     reinterpret_cast<GByte*>(request[k + 1].data()),
                                     request[k + 1].size(), FALSE));
   }
-  return kMemoryFile + request.at(1);
+  return kMemoryFile + request.at(2);
+}
+
+OGRSpatialReference reference_system(const std::string& name) {
+  OGRSpatialReference crs;
+  if (crs.SetFromUserInput(name.c_str(),
+                           OGRSpatialReference::SET_FROM_USER_INPUT_LIMITATIONS_get()) !=
+      OGRERR_NONE) {
+    throw Refusal("'" + name.substr(0, 60) +
+                  "' is not a reference system that PROJ knows; give one such as EPSG:25832");
+  }
+  crs.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
+  return crs;
 }
 
 GDALDatasetUniquePtr open_dataset(const std::string& path, const std::string& kind) {

@@ -18,8 +18,13 @@ void require_sound(const std::string& kind, bool opened = true);
 std::string mount_files(Message& request);
 GDALDatasetUniquePtr open_dataset(const std::string& path, const std::string& kind);
 
-/// Each sheet's name and its cells as CSV.
-Message read_sheets(Message& request);
+/// With east before north. Refuses a name that PROJ does not know.
+OGRSpatialReference reference_system(const std::string& name);
+
+/// The reference system that a grid mapping defines, or an empty text.
+Message read_grid_mapping(Message& request);
+/// The factor from some units of x and y to those of a reference system.
+Message find_axis_scale(Message& request);
 /// Each layer's name and its features as GeoJSON with a crs member.
 Message read_layers(Message& request);
 /// A band for each variable and time.

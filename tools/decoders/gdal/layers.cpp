@@ -1,4 +1,5 @@
 #include <array>
+#include <cmath>
 #include <memory>
 
 #include "vantage/tools/decoders/gdal/dataset.hpp"
@@ -10,8 +11,11 @@ namespace {
 /// Bytes above 127 pass as they are, since a shapefile need not say what they mean.
 std::string json_string(std::string_view text) {
   std::string json = "\"";
+  const bool legacy = CPLIsUTF8(text.data(), static_cast<int>(text.size())) == 0;
   for (const unsigned char c : text) {
-    if (c < ' ' || c == '"' || c == '\\') {
+    // In Shift JIS, Big5 and GBK, a letter's second byte may be that of a backslash.
+    const bool second_byte = legacy && static_cast<unsigned char>(json.back()) > 127;
+    if (c < ' ' || c == '"' || (c == '\\' && !second_byte)) {
       json += CPLSPrintf("\\u%04x", c);
     } else {
       json += static_cast<char>(c);
@@ -43,6 +47,16 @@ std::string geometry_as_json(const OGRGeometry* geometry) {
   return json ? json.get() : "null";
 }
 
+std::string field_as_json(const OGRFeature& feature, int field) {
+  if (!feature.IsFieldSetAndNotNull(field)) return "null";
+  const OGRFieldType type = feature.GetFieldDefnRef(field)->GetType();
+  if (type == OFTInteger || type == OFTInteger64)
+    return std::to_string(feature.GetFieldAsInteger64(field));
+  if (type != OFTReal) return json_string(feature.GetFieldAsString(field));
+  const double number = feature.GetFieldAsDouble(field);
+  return std::isfinite(number) ? CPLSPrintf("%.15g", number) : "null";
+}
+
 std::string layer_as_geojson(OGRLayer& layer) {
   std::string json = R"({"type":"FeatureCollection","crs":{"type":"name","properties":{"name":)" +
                      json_string(name_of(layer.GetSpatialRef())) + R"(}},"features":[)";
@@ -52,11 +66,8 @@ std::string layer_as_geojson(OGRLayer& layer) {
     json += json.back() == '[' ? "" : ",\n";
     json += R"({"type":"Feature","properties":{)";
     for (int c = 0; c < feature->GetFieldCount(); ++c) {
-      const OGRFieldDefn& field = *feature->GetFieldDefnRef(c);
-      const bool real = field.GetType() == OFTReal && feature->IsFieldSetAndNotNull(c);
-      json += (c > 0 ? "," : "") + json_string(field.GetNameRef()) + ":" +
-              json_string(real ? CPLSPrintf("%.15g", feature->GetFieldAsDouble(c))
-                               : feature->GetFieldAsString(c));
+      json += (c > 0 ? "," : "") + json_string(feature->GetFieldDefnRef(c)->GetNameRef()) + ":" +
+              field_as_json(*feature, c);
     }
     if (!key.empty()) {
       json += (json.back() == '{' ? "" : ",") + json_string(key) + ":" +
@@ -70,7 +81,8 @@ std::string layer_as_geojson(OGRLayer& layer) {
 }  // namespace
 
 Message read_layers(Message& request) {
-  const std::string kind = request.at(1) == ".shp" ? "shapefile" : "GeoPackage";
+  const std::string kind = request.at(2) == ".shp" ? "shapefile" : "GeoPackage";
+  if (request[1] == "raw") CPLSetConfigOption("SHAPE_ENCODING", "");
   const auto dataset = open_dataset(mount_files(request), kind);
   Message reply;
   for (OGRLayer* layer : dataset->GetLayers()) {

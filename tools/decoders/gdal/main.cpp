@@ -1,6 +1,8 @@
-// Reads workbooks and vector layers, and converts coordinates, with GDAL and PROJ.
-//   sheets, then each file's extension and bytes: each sheet's name and its cells as CSV.
-//   layers, then the same: each layer's name and its features as GeoJSON with a crs member.
+// Reads vector layers, and converts coordinates, with GDAL and PROJ.
+//   layers, raw or recoded for a shapefile's texts, then each file's extension and bytes: each
+//   layer's name and its features as GeoJSON with a crs member.
+//   mapping, a CF grid mapping's attributes in JSON, the units of x: its reference system.
+//   scale, a reference system, the units of x: the factor that converts x to the system's units.
 //   transform, two reference systems, all x and then all y as doubles: the same doubles, converted.
 //   maps, a description in JSON, then floats by variable, time, y and x: a GeoTIFF that has them.
 #include <gdal_frmts.h>
@@ -14,18 +16,6 @@
 
 namespace vantage {
 namespace {
-
-OGRSpatialReference reference_system(const std::string& name) {
-  OGRSpatialReference crs;
-  if (crs.SetFromUserInput(name.c_str(),
-                           OGRSpatialReference::SET_FROM_USER_INPUT_LIMITATIONS_get()) !=
-      OGRERR_NONE) {
-    throw Refusal("'" + name.substr(0, 60) +
-                  "' is not a reference system that PROJ knows; give one such as EPSG:25832");
-  }
-  crs.SetAxisMappingStrategy(OAMS_TRADITIONAL_GIS_ORDER);
-  return crs;
-}
 
 Message transform(Message& request) {
   const OGRSpatialReference from = reference_system(request.at(1));
@@ -51,22 +41,16 @@ Message transform(Message& request) {
 Message answer(Message& request) {
   watch_for_failures();
   if (request.at(0) == "maps") return write_geotiff(request);
-  if (request.at(0) == "sheets") return read_sheets(request);
+  if (request.at(0) == "mapping") return read_grid_mapping(request);
+  if (request.at(0) == "scale") return find_axis_scale(request);
   return request.at(0) == "layers" ? read_layers(request) : transform(request);
 }
 
 /// Opens what GDAL would otherwise open when it first needs it.
 void prepare() {
-  for (const auto& [key, value] :
-       {std::pair("OGR_XLSX_HEADERS", "DISABLE"), std::pair("OGR_XLSX_FIELD_TYPES", "STRING"),
-        std::pair("OGR_ODS_HEADERS", "DISABLE"), std::pair("OGR_ODS_FIELD_TYPES", "STRING"),
-        std::pair("OGR_XLSX_MAX_FIELD_COUNT", "16384"),
-        std::pair("OGR_ODS_MAX_FIELD_COUNT", "16384"), std::pair("SQLITE_LIST_ALL_TABLES", "NO"),
-        std::pair("SPATIALITE_LOAD", "NO")})
-    CPLSetConfigOption(key, value);
+  CPLSetConfigOption("SQLITE_LIST_ALL_TABLES", "NO");
+  CPLSetConfigOption("SPATIALITE_LOAD", "NO");
   GDALRegister_GTiff();
-  RegisterOGRXLSX();
-  RegisterOGRODS();
   RegisterOGRShape();
   RegisterOGRGeoPackage();
   OSRSetPROJEnableNetwork(FALSE);

@@ -1,14 +1,19 @@
 // Reads a NetCDF file as it is stored. vantage applies the CF conventions.
-//   describe, then the file: JSON that lists its variables with their dimensions and attributes.
-//   values, the file, then variables' numbers: each one's doubles, or its texts ended by zero
-//   bytes.
+//   describe, then the file: for each group that has arrays, its path, and JSON that lists the
+//   variables in its scope with their dimensions and attributes.
+//   values, the file, a group's path, then places in that list: each variable's doubles, and its
+//   texts on a line each. Whole numbers that a double cannot hold come as both.
 //   maps, a description in JSON, then floats by variable, time, y and x: a new file that has them.
 #include <netcdf.h>
+#include <netcdf_filter.h>
 #include <netcdf_mem.h>
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstring>
 #include <nlohmann/json.hpp>
+#include <set>
 
 #include "vantage/tools/decoders/netcdf/maps.hpp"
 
@@ -45,7 +50,10 @@ Json attribute_of(int file, int variable, const char* name) {
   if (!is_number(type)) return nullptr;
   std::vector<double> numbers(length);
   check(nc_get_att_double(file, variable, name, numbers.data()));
-  return numbers;
+  // The type of a valid range tells whether it is packed.
+  const bool whole = type != NC_FLOAT && type != NC_DOUBLE &&
+                     std::ranges::all_of(numbers, [](double n) { return std::abs(n) < 1e18; });
+  return whole ? Json(std::vector<long long>(numbers.begin(), numbers.end())) : Json(numbers);
 }
 
 /// What an unwritten value holds if the variable has no _FillValue. Bytes have no such default.
@@ -56,7 +64,8 @@ Json default_fill(nc_type type) {
                                         {NC_DOUBLE, NC_FILL_DOUBLE},
                                         {NC_USHORT, NC_FILL_USHORT},
                                         {NC_UINT, NC_FILL_UINT},
-                                        {NC_INT64, static_cast<double>(NC_FILL_INT64)}};
+                                        {NC_INT64, static_cast<double>(NC_FILL_INT64)},
+                                        {NC_UINT64, static_cast<double>(NC_FILL_UINT64)}};
   return fills.contains(type) ? Json::array({fills.at(type)}) : Json::array();
 }
 
@@ -101,7 +110,90 @@ Json describe_variable(int file, int variable) {
   return json;
 }
 
-std::string values_of(int file, int variable) {
+/// The variables that a group can refer to by name (CF 2.7): its own, and then those of its
+/// ancestors whose names and dimensions it does not hide. Each is a group and a number in it.
+std::vector<std::pair<int, int>> variables_in_scope(int group) {
+  std::vector<std::pair<int, int>> found;
+  std::set<std::string> names;
+  for (int owner = group, status = NC_NOERR; status == NC_NOERR;
+       status = nc_inq_grp_parent(owner, &owner)) {
+    const auto is_visible = [&](int dimension) {
+      Name name{};
+      int nearest = -1;
+      check(nc_inq_dimname(owner, dimension, name.data()));
+      return nc_inq_dimid(group, name.data(), &nearest) == NC_NOERR && nearest == dimension;
+    };
+    int count = 0;
+    check(nc_inq_nvars(owner, &count));
+    for (int v = 0; v < count; ++v) {
+      const Stored stored(owner, v);
+      if (names.insert(stored.name.data()).second &&
+          (owner == group || std::ranges::all_of(stored.dimensions, is_visible)))
+        found.emplace_back(owner, v);
+    }
+  }
+  return found;
+}
+
+void describe_groups(int group, const std::string& path, Message& reply) {
+  Json variables = Json::array();
+  bool has_arrays = false;
+  for (const auto& [owner, v] : variables_in_scope(group)) {
+    variables.push_back(describe_variable(owner, v));
+    variables.back()["inherited"] = owner != group;
+    has_arrays |= owner == group && !variables.back()["dimensions"].empty();
+  }
+  if (has_arrays) {
+    reply.push_back(path.empty() ? "/" : path);
+    reply.push_back(variables.dump(-1, ' ', false, Json::error_handler_t::replace));
+  }
+  int count = 0;
+  check(nc_inq_grps(group, &count, nullptr));
+  std::vector<int> children(count);
+  check(nc_inq_grps(group, &count, children.data()));
+  for (const int child : children) {
+    Name name{};
+    check(nc_inq_grpname(child, name.data()));
+    describe_groups(child, (path.empty() ? "" : path + "/") + name.data(), reply);
+  }
+}
+
+/// HDF5 loads all filters but its own from plug-ins, which a decoder may not open.
+void refuse_plugin_filters(int file, int variable) {
+  constexpr unsigned kFirstPlugin = 256;
+  static const std::map<unsigned, std::string> kNames{
+      {307, "bzip2"}, {32000, "LZF"}, {32001, "Blosc"}, {32004, "LZ4"}, {32015, "Zstandard"}};
+  std::size_t count = 0;
+  if (nc_inq_var_filter_ids(file, variable, &count, nullptr) != NC_NOERR) return;
+  std::vector<unsigned> filters(count);
+  nc_inq_var_filter_ids(file, variable, &count, filters.data());
+  for (const unsigned id : filters) {
+    if (id < kFirstPlugin) continue;
+    throw Refusal("'" + std::string(Stored(file, variable).name.data()) + "' is compressed by " +
+                  (kNames.contains(id) ? kNames.at(id) : "HDF5's filter " + std::to_string(id)) +
+                  ", which is not read; convert the file where that filter is installed, as with "
+                  "nccopy -F none OLD NEW");
+  }
+}
+
+void append_line(std::string& lines, std::string_view text) {
+  for (const char letter : text) lines += letter == '\n' || letter == '\r' ? ' ' : letter;
+  lines += '\n';
+}
+
+template <class Whole>
+std::string digits_of(int file, int variable, std::size_t count) {
+  std::vector<Whole> numbers(count);
+  check(nc_get_var(file, variable, numbers.data()));
+  std::string lines;
+  for (const Whole number : numbers) append_line(lines, std::to_string(number));
+  return lines;
+}
+
+/// The doubles and the texts.
+std::array<std::string, 2> values_of(int file, int variable) {
+  constexpr double kMaxExact = 0x1p53;
+  refuse_plugin_filters(file, variable);
   const Stored stored(file, variable);
   std::size_t count = 1;
   std::size_t last = 1;
@@ -110,22 +202,28 @@ std::string values_of(int file, int variable) {
     if (__builtin_mul_overflow(count, last, &count)) throw std::bad_alloc();
   }
   std::string bytes;
-  if (count == 0) return bytes;
+  std::string lines;
+  if (count == 0) return {};
   if (stored.type == NC_CHAR) {
     std::string letters(count, '\0');
     check(nc_get_var_text(file, variable, letters.data()));
     for (std::size_t at = 0; at < count; at += last)
-      bytes.append(&letters[at], strnlen(&letters[at], last)).push_back('\0');
+      append_line(lines, {&letters[at], strnlen(&letters[at], last)});
   } else if (stored.type == NC_STRING) {
     std::vector<char*> texts(count);
     check(nc_get_var_string(file, variable, texts.data()));
-    for (const char* text : texts) bytes.append(text != nullptr ? text : "").push_back('\0');
+    for (const char* text : texts) append_line(lines, text != nullptr ? text : "");
   } else {
     std::vector<double> numbers(count);
     check(nc_get_var_double(file, variable, numbers.data()));
     bytes.assign(reinterpret_cast<const char*>(numbers.data()), count * sizeof(double));
+    const bool inexact =
+        std::ranges::any_of(numbers, [](double n) { return std::abs(n) >= kMaxExact; });
+    if (inexact && stored.type == NC_INT64) lines = digits_of<std::int64_t>(file, variable, count);
+    if (inexact && stored.type == NC_UINT64)
+      lines = digits_of<std::uint64_t>(file, variable, count);
   }
-  return bytes;
+  return {std::move(bytes), std::move(lines)};
 }
 
 Message answer(Message& request) {
@@ -140,14 +238,16 @@ Message answer(Message& request) {
   check(status);
   Message reply;
   if (request[0] == "describe") {
-    int count = 0;
-    check(nc_inq_nvars(file, &count));
-    Json variables = Json::array();
-    for (int v = 0; v < count; ++v) variables.push_back(describe_variable(file, v));
-    reply.push_back(variables.dump(-1, ' ', false, Json::error_handler_t::replace));
+    describe_groups(file, "", reply);
+    return reply;
   }
-  for (std::size_t k = 2; k < request.size(); ++k)
-    reply.push_back(values_of(file, std::stoi(request[k])));
+  int group = file;
+  if (request.at(2) != "/") check(nc_inq_grp_full_ncid(file, request[2].c_str(), &group));
+  const auto variables = variables_in_scope(group);
+  for (std::size_t k = 3; k < request.size(); ++k) {
+    const auto [owner, variable] = variables.at(std::stoi(request[k]));
+    for (std::string& part : values_of(owner, variable)) reply.push_back(std::move(part));
+  }
   return reply;
 }
 

@@ -99,6 +99,20 @@ class PlaceKeywords(TypedDict, total=False):
     """How to read 01/02/2024."""
     decimal: Literal["point", "comma"] | None
     """How to read 1,234."""
+    header_line: int | None
+    """The header's line in the readings, or else in the points; 0 if there is none."""
+    skip_lines: int | None
+    """How many lines to drop above a table with no header."""
+    widths: int | Iterable[int] | None
+    """The widths of fixed columns. The rest of a line is one more column."""
+    time_format: str | None
+    """The form of the times, as for strptime; none takes them as labels."""
+    station_from: Literal["file", "folder"] | None
+    """Where a file for each station has its id."""
+    screen: Literal["auto", "off"] | None
+    """Whether to set aside faulty readings."""
+    circular: bool | Literal["auto"] | None
+    """The readings are directions in degrees."""
     encoding: str | None
     """The files' encoding, if it is not Unicode."""
     crs: str | None
@@ -139,6 +153,20 @@ class ReconstructKeywords(TypedDict, total=False):
     """How to read 01/02/2024."""
     decimal: Literal["point", "comma"] | None
     """How to read 1,234."""
+    header_line: int | None
+    """The header's line in the readings, or else in the points; 0 if there is none."""
+    skip_lines: int | None
+    """How many lines to drop above a table with no header."""
+    widths: int | Iterable[int] | None
+    """The widths of fixed columns. The rest of a line is one more column."""
+    time_format: str | None
+    """The form of the times, as for strptime; none takes them as labels."""
+    station_from: Literal["file", "folder"] | None
+    """Where a file for each station has its id."""
+    screen: Literal["auto", "off"] | None
+    """Whether to set aside faulty readings."""
+    circular: bool | Literal["auto"] | None
+    """The readings are directions in degrees."""
     encoding: str | None
     """The files' encoding, if it is not Unicode."""
     crs: str | None

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from typing_extensions import Unpack
 
-_TEXT_COLUMNS = ("node", "name", "parent", "substitute", "substitute_name")
+_TEXT_COLUMNS = ("node", "name", "parent", "substitute", "substitute_name", "station", "time", "reason", "variable", "table")
 _WHOLE_COLUMNS = ("case", "order", "readings", "rank", "folds")
 _FORMULA_GUARD = re.compile(r"^'(?='*[-=+@\t\r])")
 
@@ -108,6 +108,11 @@ class Study:
     def advice(self) -> pd.DataFrame:
         """For each site, the RMSE if it were lost, how many folds chose it, and its best substitute."""
         return self.table("site_advice")
+
+    @cached_property
+    def screened(self) -> pd.DataFrame:
+        """The readings that were set aside as faulty, each with its reason."""
+        return self.table("screened")
 
     @cached_property
     def summary(self) -> dict[str, Any]:

@@ -69,14 +69,38 @@ def _attributes(variable: Any) -> dict[str, Any]:
     links = {key: variable.encoding[key] for key in ("bounds", "climatology", "grid_mapping") if key in variable.encoding}
     given = links | variable.attrs
     if {"scale_factor", "add_offset", "_Unsigned"} & set(variable.encoding):
-        given = {key: value for key, value in given.items() if not str(key).startswith("valid_")}  # they are in packed units
+        given = {key: value for key, value in given.items() if not str(key).startswith("valid_")} | _unpacked_range(variable)
     if (fill := _DEFAULT_FILLS.get(f"{variable.dtype.kind}{getattr(variable.dtype, 'itemsize', 0)}")) is not None:
         given.setdefault("_FillValue", fill)
     return {
-        str(key): value if isinstance(value, str) else np.array(value, dtype=np.float64).ravel()
+        str(key): value if isinstance(value, str) else np.array(value, dtype=_attribute_type(str(key), value)).ravel()
         for key, value in given.items()
         if isinstance(value, str) or (isinstance(value, int | float | np.number | np.ndarray | list | tuple) and _is_real(value))
     }
+
+
+def _attribute_type(key: str, value: Any) -> Any:
+    """The type of a valid range tells whether it is packed."""
+    return np.int32 if key.startswith("valid_") and np.can_cast(np.asarray(value).dtype, np.int32) else np.float64
+
+
+def _unpacked_range(variable: Any) -> dict[str, Any]:
+    """xarray unpacks the values, and leaves their valid range as the file has it."""
+    attrs, encoding = variable.attrs, variable.encoding
+    given = np.ravel(attrs.get("valid_range", [attrs[key] for key in ("valid_min", "valid_max") if key in attrs]))
+    ends = np.ravel(attrs.get("valid_range", [attrs.get("valid_min", -np.inf), attrs.get("valid_max", np.inf)]))
+    if given.size == 0 or ends.size != 2 or given.dtype.kind not in "fiu":
+        return {}
+    stored, ends = np.dtype(encoding.get("dtype", variable.dtype)), ends.astype(np.float64)
+    scale, offset = float(encoding.get("scale_factor", 1)), float(encoding.get("add_offset", 0))
+    if stored.kind == "f":
+        return {"valid_range": np.sort(ends * scale + offset)}
+    if given.dtype.kind == "f":
+        ends = np.sort(np.round((ends - offset) / scale))
+    elif str(encoding.get("_Unsigned")).lower() == "true" and ends[1] < 0:
+        ends[1] += 256.0**stored.itemsize
+    slack = np.array([-0.5, 0.5])  # half a step keeps the ends despite rounding
+    return {"valid_range": np.sort((ends + slack) * scale + offset)}
 
 
 def _is_real(value: Any) -> bool:
@@ -98,6 +122,8 @@ def _cf_variable(name: str, variable: Any) -> CfVariable | None:
             item.decode(errors="replace") if isinstance(item, bytes) else "" if pd.isna(item) else item for item in values.flat
         ]
         values = np.char.strip(np.array(texts, dtype=str)).reshape(values.shape)
+    elif values.dtype.kind in "iu" and "units" not in attributes and (np.abs(values.astype(np.float64)) >= 2.0**53).any():
+        values = values.astype(str)  # ids with more digits than a double has
     elif values.dtype.kind in "bm":
         values = values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values.astype(np.float64)
     elif values.dtype.kind not in "fiu":

@@ -7,59 +7,11 @@
 
 #include "vantage/sim/common/interner.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/readings/raw/cell_reader.hpp"
 
 namespace vantage {
 
 namespace {
-
-/// Reads cells as readings.
-class CellReader {
- public:
-  explicit CellReader(const InputOptions& options) : codes_(options.missing) {
-    for (const auto& code : codes_) {
-      if (const auto number = parse_number(code)) numeric_codes_.push_back(*number);
-    }
-  }
-
-  std::optional<double> operator()(const Table& table, Index row, Index column) {
-    auto value = table.typed_number(row, column);
-    if (!value) value = parsed(table, row, column);
-    if (value && (std::isnan(*value) || std::ranges::count(numeric_codes_, *value) > 0))
-      return std::nullopt;
-    if (value && std::abs(*value) <= 1e100) return value;
-    const auto cell = table.cell(row, column);
-    if (std::ranges::count(codes_, cell) > 0) return std::nullopt;  // a typed infinity
-    throw table.error(row, fmt::format("{} in {} is not a number; if it means no reading, give "
-                                       "--missing {} (input.missing)",
-                                       in_quotes(cell), table.column_name(column),
-                                       shell_word(cell.size() > 20 ? "CODE" : cell)));
-  }
-
-  Index below = 0;
-  Index above = 0;
-
- private:
-  /// NaN for a missing reading, and empty for text that is no number.
-  std::optional<double> parsed(const Table& table, Index row, Index column) {
-    const auto cell = table.cell(row, column);
-    if (cell.empty() || std::ranges::find(codes_, cell) != codes_.end()) return std::nan("");
-    if (const auto value = table.try_number(row, column)) return value;
-    return is_missing_reading(cell) ? std::nan("") : censored(table, row, column);
-  }
-
-  std::optional<double> censored(const Table& table, Index row, Index column) {
-    const auto [text, side] = without_limit_sign(table.cell(row, column));
-    const auto limit =
-        side == Censored::Side::neither ? std::nullopt : table.try_number(row, column, text);
-    if (!limit) return limit;
-    ++(side == Censored::Side::below ? below : above);
-    // Half of a limit that is not positive would not be below it.
-    return side == Censored::Side::below && *limit > 0 ? *limit / 2 : *limit;
-  }
-
-  const std::vector<std::string>& codes_;
-  std::vector<double> numeric_codes_;
-};
 
 /// Remembers what a row's cells in some columns were found to mean.
 class CellMemory {
@@ -84,9 +36,11 @@ class CellMemory {
   std::vector<Local> meanings_;
 };
 
-bool has_moved(const Table& table, const ReadingsLayout& layout, Index before, Index row) {
-  return std::ranges::any_of(layout.coordinates.columns,
-                             [&](Index c) { return table.cell(before, c) != table.cell(row, c); });
+/// Whether a station's place or name differs between two rows.
+bool has_changed(const Table& table, const ReadingsLayout& layout, Index before, Index row) {
+  const auto differs = [&](Index c) { return table.cell(before, c) != table.cell(row, c); };
+  return std::ranges::any_of(layout.coordinates.columns, differs) ||
+         (layout.name >= 0 && differs(layout.name));
 }
 
 /// Where a time first stands, and its value if the source gives it a type.
@@ -117,7 +71,8 @@ class PartReader {
   std::vector<std::string> labels;
   std::vector<StampOrigin> origins;  ///< of each label
   std::vector<Index> describing_rows;
-  std::vector<Local> described;
+  std::vector<StationMention> described;
+  std::vector<FaultyObservation> flagged;
 
  private:
   Local new_stamp(std::string label, Index line, Index series) {
@@ -141,15 +96,27 @@ class PartReader {
     const TimeColumns& time = layout_.time;
     if (time.whole < 0 && time.year < 0) return std::to_string(++unlabelled_);
     std::string label = time.label(table_, row);
-    if (label.empty()) throw table_.error(row, "this row has no time");
     // Without a day, a year of two digits could not be told from one.
     if (time.month >= 0 && time.day < 0 && layout_.series.front().time.empty() &&
-        label.find('-') == 2)
+        time.format.empty() && label.find('-') == 2)
       label += "-01";
     return label;
   }
 
-  void add(Index row, Local stamp, Local station, double value) {
+  bool is_flagged(Index row, const GradeColumn& grades) {
+    const auto grade = table_.cell(row, grades.column);
+    if (grade != last_grade_ || grades.scale != last_scale_)
+      last_is_invalid_ = grades.is_invalid(grade);
+    last_grade_ = grade;
+    last_scale_ = grades.scale;
+    return last_is_invalid_;
+  }
+
+  void add(Index row, const Series& series, Local stamp, Local station, double value) {
+    if (series.grades.column >= 0 && is_flagged(row, series.grades)) {
+      flagged.push_back({{stamp, station, value}, Fault::flagged});
+      return;
+    }
     values_.push_back({stamp, station, value});
     source_.rows.push_back(static_cast<Local>(row));
   }
@@ -168,7 +135,8 @@ class PartReader {
     for (Index r = 0; r < table_.rows(); ++r) {
       const Local stamp = row_stamp(r, 0);
       for (Local s = 0; s < count_of(stations); ++s) {
-        if (const auto value = read_(table_, r, layout_.series[s].column)) add(r, stamp, s, *value);
+        if (const auto value = read_(table_, r, layout_.series[s].column))
+          add(r, layout_.series[s], stamp, s, *value);
       }
     }
   }
@@ -190,10 +158,8 @@ class PartReader {
         last_row.push_back(-1);
         return static_cast<Local>(stations.size() - 1);
       });
-      if (last_row[station] < 0 || has_moved(table_, layout_, last_row[station], r)) {
-        describing_rows.push_back(r);
-        described.push_back(station);
-      }
+      const bool describes =
+          last_row[station] < 0 || has_changed(table_, layout_, last_row[station], r);
       last_row[station] = r;
       const Local first = stamps_of(r, new_stamps);
       for (Index s = 0; s < count_of(layout_.series); ++s) {
@@ -204,8 +170,13 @@ class PartReader {
         if (stamp < 0 && (value || across || series.time.empty())) {
           stamp = across ? new_stamp(series.time, table_.header_line(), s) : row_stamp(r, s);
         }
-        if (value) add(r, stamp, station, *value);
+        if (value) add(r, series, stamp, station, *value);
       }
+      if (!describes) continue;
+      describing_rows.push_back(r);
+      described.push_back({station, across ? -1
+                                           : std::ranges::max(std::span(stamps).subspan(
+                                                 first, layout_.series.size()))});
     }
   }
 
@@ -216,6 +187,9 @@ class PartReader {
   CellReader& read_;
   std::vector<Observation>& values_;
   Index unlabelled_;
+  std::string_view last_grade_;
+  GradeColumn::Scale last_scale_ = {};
+  bool last_is_invalid_ = false;
 };
 
 /// Numbers the stamps and stations of all parts in the order in which the files have them.
@@ -235,13 +209,7 @@ class CellGatherer {
                      fmt::format("{:.3g} cells of readings are past the limits", comm_.sum(cells)));
     all_.values.reserve(std::llround(cells));
     for (Local number = 0; number < count_of(all_.tables); ++number) gather_table(number);
-    if (const Index below = comm_.sum(read_.below); below > 0)
-      context_.log.note(fmt::format("{}: {} below a limit, taken as half of it", all_.source(),
-                                    counted(below, "reading")));
-    if (const Index above = comm_.sum(read_.above); above > 0)
-      context_.log.warn(
-          fmt::format("{}: {} above a limit, taken as the limit; --missing leaves them out",
-                      all_.source(), counted(above, "reading")));
+    read_.finish(context_, all_.source(), count_of(all_.values));
   }
 
  private:
@@ -258,7 +226,13 @@ class CellGatherer {
     const auto stamps = number_stamps(number, part);
     for (Observation& value : std::span(all_.values).subspan(source.first_value))
       value = {stamps[value.stamp], stations[value.station], value.value};
-    for (Local& station : part.described) station = stations[station];
+    for (const auto& [value, fault] : part.flagged)
+      all_.set_aside.push_back(
+          {{stamps[value.stamp], stations[value.station], value.value}, fault});
+    for (auto& [station, stamp] : part.described) {
+      station = stations[station];
+      stamp = stamp < 0 ? -1 : stamps[stamp];
+    }
     describe(source, part);
   }
 
@@ -271,7 +245,7 @@ class CellGatherer {
   std::vector<Local> number_stations(const std::vector<std::string>& mine) {
     std::vector<Local> numbers;
     for (std::string& id : comm_.gather_texts(mine)) {
-      if (numbers.emplace_back(station_ids_.intern(id)) == count_of(all_.stations))
+      if (numbers.emplace_back(station_ids_.intern(composed(id))) == count_of(all_.stations))
         all_.stations.push_back(std::move(id));
     }
     return own_part(numbers, count_of(mine));
@@ -310,7 +284,11 @@ class CellGatherer {
       stamp.number = parse_table_number(stamp.label, source.table.decimal_mark()).value;
     if (origin.number) stamp.number = origin.number;
     if (!stamp.number) stamp.number = parse_number(stamp.label);
-    if (const auto& date = origin.date) {
+    if (const auto written = time.format.empty() ? std::nullopt : time.date_of(stamp.label, {})) {
+      stamp.typed = true;
+      stamp.time = written->local_seconds();
+      stamp.offset = written->offset;
+    } else if (const auto& date = origin.date; date && !std::isnan(date->seconds)) {
       stamp.typed = true;
       stamp.time = date->seconds;
       if (!std::isnan(date->offset)) stamp.offset = date->offset;
@@ -331,11 +309,11 @@ class CellGatherer {
         gather_table_rows(comm_, source.table, part.describing_rows, attributes);
     std::unordered_map<Local, Index> last_row;
     std::vector<bool> keep;
-    for (const Local station : comm_.gather(part.described)) {
-      const auto [last, fresh] = last_row.try_emplace(station, 0);
-      keep.push_back(fresh || has_moved(rows, source.layout, last->second, count_of(keep)));
+    for (const StationMention mention : comm_.gather(part.described)) {
+      const auto [last, fresh] = last_row.try_emplace(mention.station, 0);
+      keep.push_back(fresh || has_changed(rows, source.layout, last->second, count_of(keep)));
       last->second = count_of(keep) - 1;
-      if (keep.back()) source.described.push_back(station);
+      if (keep.back()) source.described.push_back(mention);
     }
     rows.keep_rows(keep);
   }
@@ -361,6 +339,31 @@ std::pair<const ReadingsTable*, Index> RawReadings::origin(Index value) const {
   const ReadingsTable& source =
       std::ranges::upper_bound(tables, value, {}, &ReadingsTable::first_value)[-1];
   return {&source, source.rows[value - source.first_value]};
+}
+
+Index RawReadings::remove_values(const std::function<bool(const Observation&)>& is_removed) {
+  Index kept = 0;
+  for (ReadingsTable& source : tables) {
+    const Index first = std::exchange(source.first_value, kept);
+    for (Index k = 0; k < count_of(source.rows); ++k) {
+      if (is_removed(values[first + k])) continue;
+      source.rows[kept - source.first_value] = source.rows[k];
+      values[kept++] = values[first + k];
+    }
+    source.rows.resize(kept - source.first_value);
+  }
+  const Index removed = count_of(values) - kept;
+  values.resize(kept);
+  return removed;
+}
+
+void RawReadings::unite_stations(const std::vector<Local>& united) {
+  for (Observation& value : values) value.station = united[value.station];
+  for (FaultyObservation& faulty : set_aside)
+    faulty.observation.station = united[faulty.observation.station];
+  for (ReadingsTable& source : tables) {
+    for (StationMention& mention : source.described) mention.station = united[mention.station];
+  }
 }
 
 std::vector<Index> RawReadings::count_by_station(const Communicator& comm, Index first,

@@ -8,6 +8,7 @@
 
 #include "vantage/sim/common/interner.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/readings/time/broken_times.hpp"
 #include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {
@@ -87,36 +88,89 @@ class StampInterpreter {
       : context_(context), all_(observations), stamps_(observations.stamps), expected_(expected) {}
 
   void interpret() {
-    if (std::ranges::all_of(stamps_, &Stamp::typed)) {
-      all_.time_kind = TimeKind::date;
-      return;
-    }
-    const std::string& named = context_.options.date_order;
-    const bool binding = !named.empty() && !context_.options.inherited.contains("date_order");
-    std::vector<DateReading> whole;
-    Index dates = 0;
-    for (const auto& [name, order] : kOrders) {
-      if (binding && name != named) continue;
-      DateReading reading = read_dates(order);
-      dates = std::max(dates, count_of(reading.dates));
-      const bool depends = std::ranges::any_of(reading.dates, &WrittenTime::needs_order);
-      if (reading.dates.size() < stamps_.size()) continue;
-      if (name == named || !depends) return take_dates(std::move(reading), depends);
-      whole.push_back(std::move(reading));
-    }
-    if (!whole.empty()) return take_dates(choose_order(std::move(whole)), true);
-    const Index numbers =
-        std::ranges::find_if(stamps_, [](const Stamp& s) { return !s.number; }) - stamps_.begin();
-    if (numbers == count_of(stamps_)) return take_numbers();
-    if (const Index k = std::max(dates, numbers); k > 0)
-      throw error(k, "is not a time like those of the rows before it");
-    take_labels();
+    if (context_.options.time_format == "none") return take_labels();
+    if (!take_dates_or_numbers() && !(drop_broken() && take_dates_or_numbers())) take_labels();
   }
 
  private:
   static constexpr std::array kOrders{std::pair("dmy", DateOrder::dmy),
                                       std::pair("mdy", DateOrder::mdy),
                                       std::pair("ymd", DateOrder::ymd)};
+
+  bool states_order() const {
+    return !context_.options.date_order.empty() &&
+           !context_.options.inherited.contains("date_order");
+  }
+
+  bool take_dates_or_numbers() {
+    if (std::ranges::all_of(stamps_, &Stamp::typed)) {
+      all_.time_kind = TimeKind::date;
+      return true;
+    }
+    std::string named = states_order() ? "" : all_.tables.front().layout.time.header_order;
+    if (named.empty()) named = context_.options.date_order;
+    std::vector<DateReading> whole;
+    for (const auto& [name, order] : kOrders) {
+      if (states_order() && name != named) continue;
+      DateReading reading = read_dates(order);
+      if (reading.dates.size() < stamps_.size()) continue;
+      const bool depends = std::ranges::any_of(reading.dates, &WrittenTime::needs_order);
+      if (name == named || !depends) {
+        take_dates(std::move(reading), depends);
+        return true;
+      }
+      // Dates with dots have the day first, if they can.
+      if (order != DateOrder::mdy || whole.empty() || !reading.dates.front().dotted)
+        whole.push_back(std::move(reading));
+    }
+    if (!whole.empty()) take_dates(choose_order(std::move(whole)), true);
+    if (all_.time_kind == TimeKind::label &&
+        std::ranges::all_of(stamps_, [](const Stamp& s) { return s.number.has_value(); }))
+      take_numbers();
+    return all_.time_kind != TimeKind::label;
+  }
+
+  /// Returns false if most are neither dates nor numbers, and so are labels.
+  bool drop_broken() {
+    std::vector<char> broken(stamps_.size());
+    std::ranges::transform(stamps_, broken.begin(), [](const Stamp& s) { return !s.number; });
+    std::string best;
+    for (const auto& [name, order] : kOrders) {
+      std::vector<char> undated(stamps_.size());
+      std::ranges::transform(stamps_, undated.begin(),
+                             [&, order = order](const Stamp& s) { return !date_of(s, order); });
+      const Index gain = std::ranges::count(broken, 1) - std::ranges::count(undated, 1);
+      if (gain < 0 || (gain == 0 && name != context_.options.date_order)) continue;
+      broken = std::move(undated);
+      best = name;
+    }
+    const Index first = std::ranges::find(broken, 1) - broken.begin();
+    if (states_order() && !best.empty() && best != context_.options.date_order) {
+      const auto stated = std::ranges::find(kOrders, context_.options.date_order, [](auto& o) {
+                            return o.first;
+                          })->second;
+      throw error(
+          std::ranges::find_if(stamps_, [&](const Stamp& s) { return !date_of(s, stated); }) -
+              stamps_.begin(),
+          "is no date in the order " + context_.options.date_order + "; --date-order " + best +
+              " reads it");
+    }
+    if (first > 0 || 2 * std::ranges::count(broken, 1) <= count_of(broken)) {
+      if (drop_stamps(context_, all_, broken, "cannot be read")) return true;
+      throw error(first, stamps_[first].label.empty()
+                             ? "is no time; each row needs its own"
+                             : "is not a time like those of the other rows");
+    }
+    return false;
+  }
+
+  static std::optional<WrittenTime> date_of(const Stamp& stamp, DateOrder order) {
+    auto date = stamp.typed ? written_time(stamp.time)
+                            : parse_date(stamp.label, stamp.year_first ? DateOrder::ymd : order);
+    if (date && stamp.typed) date->offset = stamp.offset;
+    if (date) date->needs_order &= !stamp.year_first;
+    return date;
+  }
 
   std::string about(Index k, std::string_view message) const {
     return fmt::format("{}: {} {}", all_.tables[stamps_[k].table].table.place(stamps_[k].line),
@@ -130,9 +184,8 @@ class StampInterpreter {
     DateReading reading{order, {}};
     reading.dates.reserve(stamps_.size());
     for (const Stamp& stamp : stamps_) {
-      auto date = parse_date(stamp.label, stamp.year_first ? DateOrder::ymd : order);
+      auto date = date_of(stamp, order);
       if (!date) return reading;
-      date->needs_order &= !stamp.year_first;
       reading.dates.push_back(*std::move(date));
     }
     settle_centuries(reading.dates);
@@ -151,9 +204,7 @@ class StampInterpreter {
       const bool closer = span(whole.back()) < span(whole.front());
       if (gain > 0 && closer) return std::move(whole.back());
       if (gain == 0 && closer && whole.size() == 2)
-        context_.log.warn(about(0,
-                                "is read with the year last; --date-order ymd puts it first, and "
-                                "dmy or mdy confirms this"));
+        throw error(0, "may have the year first or last; give --date-order ymd, dmy or mdy");
       whole.pop_back();
     }
     if (whole.size() > 1 && whole[0].seconds != whole[1].seconds) {
@@ -168,6 +219,7 @@ class StampInterpreter {
     all_.time_kind = TimeKind::date;
     if (depends_on_order) {
       all_.date_order = reading.order;
+      context_.record("date_order", {kOrders[static_cast<int>(reading.order)].first});
       context_.log.note(about(0, "is read as " + iso_text(reading.seconds.front(), false)));
     } else if (reading.dates.front().short_year) {
       context_.log.note(about(0, fmt::format("is taken to be in {}", reading.dates.front().year)));
@@ -206,10 +258,10 @@ class StampInterpreter {
   }
 
   void take_labels() {
-    const Index dates =
-        std::ranges::count_if(stamps_, [](const Stamp& s) { return is_date(s.label); });
-    if (2 * dates > count_of(stamps_))
-      throw error(0, "is not a date like those of the rows after it");
+    const auto unlabelled =
+        std::ranges::find_if(stamps_, [](const Stamp& s) { return s.label.empty(); });
+    if (unlabelled != stamps_.end())
+      throw error(unlabelled - stamps_.begin(), "is no time; each row needs its own");
     Interner order;
     for (Stamp& stamp : stamps_) stamp.time = order.intern(stamp.label);
     // A label such as t17 has one number, and a date in an unknown form has several or a month.
@@ -217,17 +269,18 @@ class StampInterpreter {
     Index numbers = 0;
     for (std::size_t i = 0; i < first.size(); ++i)
       numbers += is_digit(first[i]) && (i == 0 || !is_digit(first[i - 1])) ? 1 : 0;
-    const bool datelike = dates > 0 || numbers > 1 || std::ranges::count_if(first, is_digit) >= 4 ||
+    const bool datelike = numbers > 1 || std::ranges::count_if(first, is_digit) >= 4 ||
                           month_of_name(first.substr(0, 3)) > 0 ||
                           std::ranges::any_of(words_of(first), month_of_name);
     const std::string message =
         about(0, "is not read as a date, so the times are labels, which only count the rows");
-    if (datelike) {
-      context_.log.warn(
-          message + "; write dates as 2024-01-31 13:00, or name another column with --time-column");
-    } else {
-      context_.log.note(message);
-    }
+    if (!datelike || !context_.options.time_format.empty()) return context_.log.note(message);
+    const std::string_view remedy =
+        "; give its form, as with --time-format '%d/%m/%Y %H:%M', or --time-format none for labels";
+    // Only the rows of one wide table have an order of their own.
+    if (all_.tables.size() > 1 || all_.tables.front().layout.shape == ReadingsLayout::Shape::tall)
+      throw error(0, fmt::format("is not read as a date{}", remedy));
+    context_.log.warn(message + std::string(remedy));
   }
 
   const InputContext& context_;
@@ -241,6 +294,7 @@ class StampInterpreter {
 void interpret_stamps(const InputContext& context, RawReadings& observations,
                       std::optional<TimeKind> expected) {
   if (observations.stamps.empty()) throw error_in(observations.source(), "there are no readings");
+  if (!context.options.time_format.empty()) context.mark_applied("time_format");
   StampInterpreter(context, observations, expected).interpret();
 }
 

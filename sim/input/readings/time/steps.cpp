@@ -251,6 +251,37 @@ StepGrid requested_grid(const Communicator& comm, const RawReadings& all, const 
   return schedules.fit(step, false);
 }
 
+/// Whether some stations give daily means, stamped at midnight, while others give hours. If those
+/// are few, they may as well be readings at midnight, and that is an error. Collective.
+bool mixes_days_and_hours(const InputContext& context, const RawReadings& all) {
+  std::vector<Local> in_day(all.stamps.size());
+  std::ranges::transform(all.stamps, in_day.begin(), [](const Stamp& s) {
+    return wrapped(s.time + s.offset.value_or(0), kSecondsPerDay) != 0;
+  });
+  if (all.time_kind != TimeKind::date || 2 * std::ranges::count(in_day, 1) < count_of(in_day))
+    return false;
+  std::vector<Index> counts(2 * all.stations.size());  // at midnight, and at other times
+  for (const Observation& value : all.values)
+    ++counts[2 * Index{value.station} + in_day[value.stamp]];
+  context.comm.sum_each(counts);
+  std::vector<std::string> daily;
+  Index hourly = 0;
+  for (std::size_t s = 0; s < all.stations.size(); ++s) {
+    if (counts[2 * s] >= 3 && counts[2 * s + 1] == 0) daily.push_back(all.stations[s]);
+    hourly += counts[2 * s + 1] > counts[2 * s] ? 1 : 0;
+  }
+  if (daily.empty() || hourly == 0) return false;
+  const std::string found =
+      fmt::format("{}: one value a day, where other stations have hours: {}; ", all.source(),
+                  listed_in_quotes(daily));
+  if (10 * count_of(daily) < hourly)
+    throw InputError(found +
+                     "--step 1d takes daily means at all stations, and --step none takes these for "
+                     "readings at midnight");
+  context.log.note(found + "all are read as daily means, as with --step 1d");
+  return true;
+}
+
 }  // namespace
 
 std::optional<Step> parse_step(std::string_view text) {
@@ -292,6 +323,7 @@ std::optional<StepGrid> find_grid(const InputContext& context, const RawReadings
     return requested_grid(context.comm, all, timeline, *step);
   }
   if (all.time_kind == TimeKind::label || all.stations.size() < 2) return std::nullopt;
+  if (mixes_days_and_hours(context, all)) return StepGrid{{kSecondsPerDay}};
   Schedules schedules(context.comm, all, timeline);
   if (schedules.are_plainly_regular()) return std::nullopt;
   const auto steps = schedules.own_steps();

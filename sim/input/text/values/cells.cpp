@@ -35,6 +35,11 @@ CellKind kind_of_cell(std::string_view cell) {
   return angle ? CellKind::number : CellKind::text;
 }
 
+std::string_view without_serial_number(std::string_view header) {
+  const auto rest = header.substr(std::min(header.size(), header.find_first_not_of("0123456789")));
+  return rest.starts_with('_') ? rest : header;
+}
+
 std::string csv_text(std::string_view text) {
   std::string field = needs_guard(text) ? "'" + std::string(text) : std::string(text);
   if (field.find_first_of(",;\"\n\r\t#%/") == std::string::npos) return field;

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <ctime>
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/text/values/zones.hpp"
@@ -90,7 +91,9 @@ std::optional<WrittenTime> scan_part_of_year(DateScanner& scanner) {
   int days = 0;
   if (scanner.take("w")) {  // week 1 holds 4 January, and starts on a Monday
     const int week = number_of(scanner.digits(2));
-    const int weekday = scanner.take("-") ? number_of(scanner.digits(1)) : 1;
+    const int weekday = scanner.take("-") || (!scanner.done() && is_digit(scanner.rest().front()))
+                            ? number_of(scanner.digits(1))
+                            : 1;
     if (week < 1 || week > 53 || weekday < 1 || weekday > 7) return std::nullopt;
     days = 3 - static_cast<int>(calendar::weekday(start + calendar::days(3)).iso_encoding()) +
            7 * (week - 1) + weekday;
@@ -114,8 +117,14 @@ struct DateWords {
 
 std::optional<DateWords> scan_words(DateScanner& scanner) {
   DateWords words;
+  // Colons part a date only beside a year of four digits.
+  const auto start = scanner.rest().substr(0, 10);
+  const bool colons =
+      start.size() == 10 &&
+      ((start[2] == ':' && start[5] == ':' && std::ranges::all_of(start.substr(6), is_digit)) ||
+       (start[4] == ':' && start[7] == ':'));
   while (!scanner.done() && words.count + (words.month > 0 ? 1 : 0) < 3) {
-    const auto mark = scanner.run_of(" -/.,_");
+    const auto mark = scanner.run_of(colons ? ":" : " -/.,_");
     words.dotted |= mark == "." && words.count > 0;
     words.comma |= mark == "," && words.count > 0;
     if (const auto digits = scanner.digits(8); !digits.empty()) {
@@ -157,28 +166,37 @@ std::optional<WrittenTime> scan_day(DateScanner& scanner, DateOrder order) {
     return date_of(numbers[year], number_of(numbers[1 - year]), 1);
   }
   const bool year_first = year == 0 || order == DateOrder::ymd;
-  const int day = dotted || order == DateOrder::dmy ? 0 : 1;
+  const int day = order == DateOrder::dmy ? 0 : 1;
   auto time = year_first
                   ? date_of(first, number_of(numbers[1]), number_of(numbers[2]))
                   : date_of(numbers[2], number_of(numbers[1 - day]), number_of(numbers[day]));
-  if (time) time->needs_order = year != 0;
+  if (!time) return time;
+  time->needs_order = year != 0;
+  time->dotted = dotted;
   return time;
 }
 
-/// Hours, minutes and seconds, with or without colons, as seconds.
+/// Hours, minutes and seconds, with or without colons, as seconds. As in ISO 8601, a fraction is of
+/// the last unit; but 16.30 is half past four.
 std::optional<double> scan_hours(DateScanner& scanner) {
-  const int hours = number_of(scanner.digits(2));
-  const bool dotted = scanner.run_of(":hH.", 1) == ".";
-  const auto minute_digits = scanner.digits(2);
-  const int minutes = std::max(0, number_of(minute_digits));
-  scanner.take(dotted ? "." : ":");
-  double seconds = std::max(0, number_of(scanner.digits(2)));
-  if (scanner.take(".") || scanner.take(","))
-    seconds += parse_number("0." + std::string(scanner.digits())).value_or(0);
-  if (hours < 0 || hours > 24 || minutes > 59 || seconds >= 61 ||
-      (dotted && minute_digits.size() != 2))
-    return std::nullopt;
-  return 3600 * hours + 60 * minutes + seconds;
+  double seconds = 0;
+  bool dotted = false;
+  for (const double unit : {3600, 60, 1}) {
+    const int value = number_of(scanner.digits(2));
+    if (value < 0) return unit == 3600 ? std::nullopt : std::optional(seconds);
+    if (value > (unit == 3600 ? 24 : unit == 60 ? 59 : 60)) return std::nullopt;
+    seconds += unit * value;
+    DateScanner after = scanner;
+    const auto mark = after.run_of(".,", 1);
+    const auto digits = after.digits();
+    dotted = mark == "." && digits.size() == 2 && (unit == 3600 || (dotted && unit == 60));
+    if (!mark.empty() && !dotted) {
+      scanner = after;
+      return seconds + unit * parse_number("0." + std::string(digits)).value_or(0);
+    }
+    if (unit > 1) scanner.run_of(unit == 3600 ? ":hH." : ":.", 1);
+  }
+  return seconds;
 }
 
 std::optional<double> scan_clock(DateScanner& scanner) {
@@ -186,8 +204,11 @@ std::optional<double> scan_clock(DateScanner& scanner) {
   auto seconds = scan_hours(scanner);
   if (!seconds) return std::nullopt;
   scanner.run_of(" \xE2\x80\xAF");
-  const bool late = scanner.take_whole("pm") || scanner.take("p.m.");
-  if (!late && !scanner.take_whole("am") && !scanner.take("a.m.")) return seconds;
+  const bool late = scanner.take_whole("pm") || scanner.take("p.m.") ||
+                    (scanner.rest() == "p" && scanner.take("p"));
+  if (!late && !scanner.take_whole("am") && !scanner.take("a.m.") &&
+      !(scanner.rest() == "a" && scanner.take("a")))
+    return seconds;
   if (*seconds >= kNoon + 3600) return std::nullopt;
   return std::fmod(*seconds, kNoon) + (late ? kNoon : 0);
 }
@@ -263,6 +284,21 @@ std::optional<WrittenTime> parse_date(std::string_view text, DateOrder order) {
     return std::nullopt;
   }
   return scanner.done() || scan_zone(scanner, *time) ? time : std::nullopt;
+}
+
+std::optional<WrittenTime> parse_formatted_date(const std::string& text,
+                                                const std::string& format) {
+  std::tm fields{};
+  fields.tm_year = 70;
+  fields.tm_mday = 1;
+  const char* const end = strptime(text.c_str(), format.c_str(), &fields);
+  if (end == nullptr || *end != 0) return std::nullopt;
+  auto time =
+      date_of(fmt::format("{:04}", fields.tm_year + 1900), fields.tm_mon + 1, fields.tm_mday);
+  if (!time) return time;
+  time->seconds = 3600 * fields.tm_hour + 60 * fields.tm_min + fields.tm_sec;
+  if (format.find("%z") != std::string::npos || format == "%s") time->offset = fields.tm_gmtoff;
+  return time;
 }
 
 std::optional<double> parse_clock(std::string_view text) {

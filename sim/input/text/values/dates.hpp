@@ -21,6 +21,7 @@ struct WrittenTime {
   std::string zone;              ///< the name of the zone, such as Europe/Paris or CST
   bool short_year = false;
   bool has_clock = false;
+  bool dotted = false;       ///< as 01.02.2024, which mostly has the day first
   bool needs_order = false;  ///< another DateOrder may read it otherwise
 
   /// Seconds since 1970 on its own clock.
@@ -31,6 +32,9 @@ struct WrittenTime {
 /// 2014/01/22 4:00 PM EST, 22.01.2014, 22 Jan 2014, January 22, 2014, 2014-01, 20140122, 2014-W04,
 /// 2014Q1.
 std::optional<WrittenTime> parse_date(std::string_view text, DateOrder order);
+
+/// The whole text by a format as for strptime.
+std::optional<WrittenTime> parse_formatted_date(const std::string& text, const std::string& format);
 
 /// The seconds since midnight of a time of day with a colon, such as 16:00 or 4:00 PM.
 std::optional<double> parse_clock(std::string_view text);

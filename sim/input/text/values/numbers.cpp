@@ -133,7 +133,7 @@ bool is_missing_reading(std::string_view text) {
   if (text.size() > 8 || is_digit(text.back())) return false;
   return text.find_first_not_of('*') == std::string_view::npos ||
          text.find_first_not_of('-') == std::string_view::npos ||
-         is_among(header_key(text), "m mm nil na nodata");
+         is_among(header_key(text), "m mm mq nil na nodata");
 }
 
 Censored without_limit_sign(std::string_view text) {
@@ -143,7 +143,9 @@ Censored without_limit_sign(std::string_view text) {
            {"<=", below}, {"<", below}, {"≤", below}, {">=", above}, {">", above}, {"≥", above}}) {
     if (text.starts_with(sign)) return {trimmed(text.substr(sign.size())), side};
   }
-  return {text, neither};
+  const auto last = text.find_last_not_of("*#seE");
+  return {last != std::string::npos && is_digit(text[last]) ? text.substr(0, last + 1) : text,
+          neither};
 }
 
 }  // namespace vantage

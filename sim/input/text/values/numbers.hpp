@@ -33,7 +33,8 @@ bool is_missing_code(std::string_view text);
 /// The same, or one of the marks that agencies use in a column of readings, such as M.
 bool is_missing_reading(std::string_view text);
 
-/// A reading beyond an instrument's range, such as <0.5, without its sign.
+/// A reading beyond an instrument's range, such as <0.5, without its sign; or any other without
+/// the mark of a footnote, as in 24.1* or 52s.
 struct Censored {
   enum class Side { neither, below, above };
   std::string_view text;

@@ -25,6 +25,11 @@ TypedColumn TypedColumn::of_dates(std::vector<double> seconds, std::vector<doubl
   return column;
 }
 
+TypedColumn TypedColumn::among_texts() && {
+  among_texts_ = true;
+  return std::move(*this);
+}
+
 ClockTime TypedColumn::date(Index k) const {
   if (offsets_.empty()) return {values_[k], std::nan("")};
   return {values_[k] + offsets_[k], offsets_[k]};

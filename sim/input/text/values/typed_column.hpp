@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -21,6 +22,11 @@ class TypedColumn {
   /// Seconds since 1970: in UTC if each has an offset, and on a clock with no zone if none has.
   static TypedColumn of_dates(std::vector<double> seconds, std::vector<double> offsets);
 
+  /// The same for a source whose other cells in the column are text, which shows through the gaps.
+  TypedColumn among_texts() &&;
+
+  /// Whether the cell is this column's, and not text.
+  bool covers(Index k) const { return !among_texts_ || !std::isnan(values_[k]); }
   bool holds_dates() const { return dates_; }
   double number(Index k) const { return values_[k]; }
   ClockTime date(Index k) const;
@@ -35,6 +41,7 @@ class TypedColumn {
   std::vector<double> offsets_;
   bool dates_ = false;
   bool has_clock_ = false;
+  bool among_texts_ = false;
   mutable std::unordered_map<double, std::string> texts_;
 };
 
