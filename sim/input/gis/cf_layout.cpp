@@ -146,7 +146,8 @@ void refuse_other_layouts(const NetcdfFile& file, const CfLayout& layout) {
 }
 
 const Variable* find_ids(const NetcdfFile& file, const CfLayout& layout) {
-  const auto& [x, y] = std::tie(layout.axes.x, layout.axes.y);
+  const auto* x = layout.axes.x;
+  const auto* y = layout.axes.y;
   if (x != nullptr && (x->dimensions != y->dimensions || x->dimensions.size() > 1))
     return nullptr;  // a grid
   return file.best([&](const Variable& v) {

@@ -49,6 +49,15 @@ bool looks_like_degrees(const PointSet& points) {
   return in_range && (is_far(0) || is_far(1) || worldwide) && fine;
 }
 
+/// Made-up places and local kilometres often fill a square of side 100. As degrees they would span
+/// a continent.
+bool fills_square_of_100(const Extent& box) {
+  const auto fills = [&](int d) {
+    return box.low[d] >= 0 && box.high[d] <= 100 && box.along(d) > 40;
+  };
+  return fills(0) && fills(1);
+}
+
 }  // namespace
 
 Extent extent_of(const Communicator& comm, const std::vector<Point>& points) {
@@ -70,7 +79,11 @@ PointSet settle_space(const InputContext& context, const Table& table,
   if (points.space != Space::plane && points.space != Space::volume) return points;
   const Extent box = extent_of(context.comm, points.coordinates);
   const double width = std::max(box.along(0), box.along(1));
-  if (!where.surely_planar && !where.surely_3d && looks_like_degrees(points)) {
+  const bool like_degrees = !where.surely_planar && !where.surely_3d && looks_like_degrees(points);
+  if (like_degrees && fills_square_of_100(box)) {
+    context.log.note(table.source() +
+                     ": x and y are taken as planar; --crs EPSG:4326 reads them as lon and lat");
+  } else if (like_degrees) {
     if (box.low[0] < -180 || box.low[1] < -90 || box.high[1] > 90 ||
         !are_finely_written(context.comm, points.coordinates, 100)) {
       throw table.header_error(

@@ -208,3 +208,13 @@ def test_each_file_has_its_own_number_format():
     run = Placed("--points points.csv --history h.csv --decimal comma --crs planar")
     survey.assert_read_by(run)
     assert all(8 <= float(node["x"]) <= 10 for node in run.nodes.values())
+
+
+@ALL_RANKS
+@pytest.mark.parametrize("top", [80, 95])
+def test_places_that_fill_a_square_of_100_are_planar(top, ranks):
+    rows = [[f"s{i}", 40.12345 + 4 * i, top - 0.12345 - 5 * (7 * i % 12)] for i in range(12)]
+    write_rows("points.csv", [["id", "x", "y"], *rows])
+    run = Placed("--points points.csv", ranks)
+    assert "--crs EPSG:4326" in run.err
+    assert [float(run.nodes[name]["x"]) for name, _, _ in rows] == pytest.approx([x for _, x, _ in rows])
