@@ -47,6 +47,7 @@ vantage_test(real-data 2 vantage-tests [data] --use-colour no)
 set_tests_properties(real-data PROPERTIES SKIP_REGULAR_EXPRESSION "assertions: - none -")
 
 add_test(NAME includes COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/scripts/includes.py ${PROJECT_SOURCE_DIR})
+add_test(NAME type-names COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/scripts/type_names.py ${PROJECT_SOURCE_DIR})
 
 set(scripts command faults files browser install)
 if(VANTAGE_PYTHON)

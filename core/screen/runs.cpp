@@ -59,7 +59,7 @@ void mark_limits(const Panel& panel, const StationProfile& profile, std::vector<
 /// that the station usually leaves it too, as when it rains all around.
 class EpisodeTest {
  public:
-  EpisodeTest(const StationSeries& series, double limit)
+  EpisodeTest(const SeriesWithNeighbours& series, double limit)
       : distances_((series.around.lowest + series.around.highest) *
                    (limit < series.profile.mean ? 1.0F : -1.0F)) {
     std::vector<double> away;
@@ -98,17 +98,17 @@ class EpisodeTest {
 
 }  // namespace
 
-std::optional<StationSeries> StationSeries::of(const Panel& panel, Index column,
-                                               const Vector& readings) {
+std::optional<SeriesWithNeighbours> SeriesWithNeighbours::of(const Panel& panel, Index column,
+                                                             const Vector& readings) {
   const auto profile = StationProfile::of(readings);
   if (!profile) return std::nullopt;
-  StationSeries series{column, *profile, panel.around(column, readings, *profile),
-                       runs_of(readings)};
+  SeriesWithNeighbours series{column, *profile, panel.around(column, readings, *profile),
+                              runs_of(readings)};
   mark_limits(panel, *profile, series.runs);
   return series;
 }
 
-std::vector<ValueRun> stuck_runs(const Panel& panel, const StationSeries& series) {
+std::vector<ValueRun> stuck_runs(const Panel& panel, const SeriesWithNeighbours& series) {
   constexpr Index kTimesUsual = 6;
   constexpr Index kMinZeros = 4;
   if (std::ranges::max(series.runs, {}, &ValueRun::length).length < kMinZeros) return {};

@@ -17,9 +17,10 @@ struct ValueRun {
 };
 
 /// One station's readings, beside those of its neighbours.
-struct StationSeries {
+struct SeriesWithNeighbours {
   /// None if the station has no profile.
-  static std::optional<StationSeries> of(const Panel& panel, Index column, const Vector& readings);
+  static std::optional<SeriesWithNeighbours> of(const Panel& panel, Index column,
+                                                const Vector& readings);
 
   Index column;
   StationProfile profile;
@@ -28,6 +29,6 @@ struct StationSeries {
 };
 
 /// The runs that the station's other runs, and the other stations at that time, make implausible.
-std::vector<ValueRun> stuck_runs(const Panel& panel, const StationSeries& series);
+std::vector<ValueRun> stuck_runs(const Panel& panel, const SeriesWithNeighbours& series);
 
 }  // namespace vantage

@@ -83,9 +83,9 @@ class Screening {
           values_.middleCols(first, std::min(kColumnsAtOnce, values_.cols() - first));
       for (Index i = first; i < first + block.cols(); ++i) {
         Vector readings = block.col(i - first);
-        auto series = StationSeries::of(panel, before_ + i, readings);
+        auto series = SeriesWithNeighbours::of(panel, before_ + i, readings);
         if (series && remove_stuck_runs(panel, *series, readings))
-          series = StationSeries::of(panel, before_ + i, readings);
+          series = SeriesWithNeighbours::of(panel, before_ + i, readings);
         if (series) spikes.add_far_readings(*series, readings, far);
       }
     }
@@ -94,7 +94,7 @@ class Screening {
   }
 
   /// Returns whether there were any.
-  bool remove_stuck_runs(const Panel& panel, const StationSeries& series, Vector& readings) {
+  bool remove_stuck_runs(const Panel& panel, const SeriesWithNeighbours& series, Vector& readings) {
     const auto runs = stuck_runs(panel, series);
     for (const ValueRun& run : runs) {
       for (Index t = run.first; t <= run.last; ++t) {

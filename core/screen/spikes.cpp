@@ -12,7 +12,7 @@ constexpr double kOrdinary = 3;  // standardised
 
 /// For each row; NaN if there is no reading, or too little to compare it with. A run is compared
 /// with the values on either side of it.
-Eigen::ArrayXf excesses_of(const StationSeries& series) {
+Eigen::ArrayXf excesses_of(const SeriesWithNeighbours& series) {
   constexpr float kWidest = 3;  // so that spikes do not widen the usual width
   const auto& runs = series.runs;
   const Index rows = series.around.lowest.size();
@@ -62,7 +62,7 @@ SpikeTest::SpikeTest(const Panel& panel) {
     if (m % (panel.size() / most_stations + 1) != 0) continue;
     const Vector readings = panel.readings(m);
     const Eigen::ArrayXf own =
-        excesses_of(StationSeries::of(panel, panel.column(m), readings).value());
+        excesses_of(SeriesWithNeighbours::of(panel, panel.column(m), readings).value());
     auto rows = first_indices(readings.size());
     std::erase_if(rows, [&](Index t) { return std::isnan(readings[t]); });
     rows = picked(rows, spread_indices(count_of(rows), kMaxRows));
@@ -82,7 +82,7 @@ SpikeTest::SpikeTest(const Panel& panel) {
       std::max(2.0, quantile_of(sizes, 0.98)) * std::clamp(0.6 * tail * tail, 3.0, 18.0);
 }
 
-bool SpikeTest::is_abrupt(const StationSeries& series, Index run) const {
+bool SpikeTest::is_abrupt(const SeriesWithNeighbours& series, Index run) const {
   const auto size_at = [&](Index r) {
     return r < 0 || r >= count_of(series.runs)
                ? 0
@@ -96,7 +96,7 @@ bool SpikeTest::is_abrupt(const StationSeries& series, Index run) const {
   });
 }
 
-bool SpikeTest::is_spike(const StationSeries& series, Index run, double excess) const {
+bool SpikeTest::is_spike(const SeriesWithNeighbours& series, Index run, double excess) const {
   constexpr double kImpossible = 10;  // times the range
   const double value = series.runs[run].value;
   const double standardized = series.profile.standardized(value);
@@ -112,7 +112,7 @@ bool SpikeTest::is_spike(const StationSeries& series, Index run, double excess) 
          excess > (std::abs(standardized) > kOrdinary ? max_excess_ : 2 * max_excess_);
 }
 
-void SpikeTest::add_far_readings(const StationSeries& series, const Vector& readings,
+void SpikeTest::add_far_readings(const SeriesWithNeighbours& series, const Vector& readings,
                                  std::vector<FarReading>& found) const {
   constexpr double kFar = 6;
   const Eigen::ArrayXf excesses = excesses_of(series);

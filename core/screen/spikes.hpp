@@ -22,13 +22,13 @@ class SpikeTest {
  public:
   explicit SpikeTest(const Panel& panel);
 
-  void add_far_readings(const StationSeries& series, const Vector& readings,
+  void add_far_readings(const SeriesWithNeighbours& series, const Vector& readings,
                         std::vector<FarReading>& found) const;
 
  private:
   /// Whether the readings around a run, and any next to it that are as wild, are ordinary.
-  bool is_abrupt(const StationSeries& series, Index run) const;
-  bool is_spike(const StationSeries& series, Index run, double excess) const;
+  bool is_abrupt(const SeriesWithNeighbours& series, Index run) const;
+  bool is_spike(const SeriesWithNeighbours& series, Index run, double excess) const;
 
   double max_excess_ = HUGE_VAL;
   double max_standardized_ = HUGE_VAL;

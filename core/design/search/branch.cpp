@@ -50,8 +50,8 @@ double relaxation_work(const Problem& problem) {
 }
 
 /// The most fractional candidate, with a leaning to those that hold much.
-Split choose_split(const Problem& problem, const Branch& branch, const Vector& readings,
-                   double leaning) {
+BranchSplit choose_split(const Problem& problem, const Branch& branch, const Vector& readings,
+                         double leaning) {
   constexpr double kLevels = 1e3;  // coarse enough that the solver's error does not choose
   const auto& sites = problem.candidates.sites;
   Ranked most;
@@ -71,7 +71,7 @@ std::vector<Finding> share_findings(const Communicator& comm, Index count,
   struct Head {
     double work;
     double bound;
-    std::optional<Split> split;
+    std::optional<BranchSplit> split;
     bool enumerated;
   };
   std::vector<Finding> findings;

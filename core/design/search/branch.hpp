@@ -19,7 +19,7 @@ struct Branch {
 };
 
 /// One side of a split has at most that many new readings at the candidate, and the other more.
-struct Split {
+struct BranchSplit {
   Index candidate;
   Index readings;
 };
@@ -35,9 +35,9 @@ struct BranchLimits {
 struct Finding {
   double work = 0;
   double bound = kInfinity;
-  std::optional<Split> split = {};  ///< none if the branch is closed or given up
-  std::vector<Index> counts = {};   ///< its best design, if it was enumerated and has one
-  Vector design_weights = {};       ///< these two are as in SiteBound, if one was used
+  std::optional<BranchSplit> split = {};  ///< none if the branch is closed or given up
+  std::vector<Index> counts = {};         ///< its best design, if it was enumerated and has one
+  Vector design_weights = {};             ///< these two are as in SiteBound, if one was used
   Vector reduced_gains = {};
 };
 

@@ -45,7 +45,7 @@ class Frontier {
     return batch;
   }
 
-  void split(Branch fewer, const Split& at) {
+  void split(Branch fewer, const BranchSplit& at) {
     const double order = tie_rounded(fewer.bound);
     Branch more = fewer;
     more.lower[at.candidate] = at.readings + 1;
