@@ -1,21 +1,18 @@
 #include "vantage/core/data/directions.hpp"
 
 #include <cmath>
-#include <numbers>
+
+#include "vantage/core/base/numbers.hpp"
 
 namespace vantage {
 
 namespace {
 
-constexpr double kRadiansPerDegree = std::numbers::pi / 180;
-
 double direction_of(double east, double north) {
-  return wrapped_direction(std::atan2(east, north) / kRadiansPerDegree);
+  return wrapped(std::atan2(east, north) / kRadiansPerDegree, 360);
 }
 
 }  // namespace
-
-double wrapped_direction(double degrees) { return degrees - 360 * std::floor(degrees / 360); }
 
 double mean_direction(std::span<const double> directions) {
   const auto radians =

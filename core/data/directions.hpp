@@ -9,9 +9,6 @@ namespace vantage {
 
 // Directions are in degrees.
 
-/// From 0 to 360.
-double wrapped_direction(double degrees);
-
 /// The direction of the sum of their unit vectors.
 double mean_direction(std::span<const double> directions);
 

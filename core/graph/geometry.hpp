@@ -1,5 +1,6 @@
 #pragma once
 
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/base/types.hpp"
 
 namespace vantage {
@@ -13,6 +14,7 @@ enum class Space {
 };
 
 constexpr double kEarthRadiusKm = 6371.0088;
+constexpr double kKmPerDegree = kEarthRadiusKm * kRadiansPerDegree;
 
 constexpr int coordinate_count(Space space) {
   if (space == Space::none) return 0;

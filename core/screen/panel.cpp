@@ -10,12 +10,6 @@
 
 namespace vantage {
 
-double quantile_of(std::vector<double>& values, double fraction) {
-  const auto at = values.begin() + std::llround(fraction * static_cast<double>(values.size() - 1));
-  std::ranges::nth_element(values, at);
-  return *at;
-}
-
 std::vector<Index> spread_indices(Index count, Index most) {
   auto indices = first_indices(std::min(count, most));
   for (Index& k : indices) {
@@ -63,10 +57,12 @@ Panel::Panel(Matrix readings, std::vector<Index> columns, Index stations)
   pairs_.setZero(rows);
   repeats_.setZero(rows);
   std::map<double, std::vector<double>> fractions;
+  std::vector<double> scales;
   for (Index m = 0; m < size(); ++m) {
     const Vector own = readings_.col(m);
     const auto& profile = profiles_.emplace_back(StationProfile::of(own));
     if (!profile) continue;
+    scales.push_back(profile->scale);
     standardized_.col(m) = ((own.array() - profile->mean) / profile->scale).cast<float>();
     directions_.col(m) = direction_of(own, *profile);
     Index present = std::isnan(own[0]) ? 0 : 1;
@@ -81,6 +77,7 @@ Panel::Panel(Matrix readings, std::vector<Index> columns, Index stations)
                                    static_cast<double>(present));
     }
   }
+  if (!scales.empty()) usual_scale_ = quantile_of(scales, 0.5);
   for (auto& [value, found] : fractions) {
     found.resize(std::max(count_of(found), size()), 0);
     shared_extremes_.emplace_back(value, quantile_of(found, 0.49));
@@ -124,7 +121,8 @@ Surroundings Panel::around(Index column, const Vector& readings,
 double Panel::fraction_repeating(Index column, Index first, Index last) const {
   double pairs = pairs_.segment(first + 1, last - first).sum();
   double repeats = repeats_.segment(first + 1, last - first).sum();
-  if (const auto self = std::ranges::find(columns_, column); self != columns_.end()) {
+  if (const auto self = std::ranges::find(columns_, column);
+      self != columns_.end() && profiles_[self - columns_.begin()]) {
     const auto own = readings_.col(self - columns_.begin()).array();
     const auto count = (own.segment(first + 1, last - first) == own.segment(first, last - first) &&
                         own.segment(first, last - first) != 0)
@@ -138,6 +136,23 @@ double Panel::fraction_repeating(Index column, Index first, Index last) const {
 double Panel::usual_fraction_at(double value) const {
   const auto found = std::ranges::lower_bound(shared_extremes_, std::pair(value, 0.0));
   return found != shared_extremes_.end() && found->first == value ? found->second : 0;
+}
+
+bool Panel::may_rest_at(Index column, double value) const {
+  constexpr double kClose = 0.2;  // of the usual scale
+  constexpr Index kFewDepartures = 10;
+  for (Index m = 0; m < size(); ++m) {
+    const auto& profile = profiles_[m];
+    if (!profile || columns_[m] == column) continue;
+    const auto own = readings_.col(m).array();
+    if (std::hypot(profile->mean - value, profile->scale) < kClose * usual_scale_) return true;
+    if ((value > profile->low && value < profile->high) ||
+        2 * (own == value).count() < (!own.isNaN()).count())
+      continue;
+    const auto departs = own.head(rows() - 1) == value && (own.tail(rows() - 1) - value).abs() > 0;
+    if (departs.count() <= kFewDepartures) return true;
+  }
+  return usual_scale_ == 0;
 }
 
 }  // namespace vantage

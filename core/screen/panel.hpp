@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/parallel/communicator.hpp"
 
 namespace vantage {
@@ -50,6 +51,10 @@ class Panel {
   double fraction_repeating(Index column, Index first, Index last) const;
   /// The median over the stations of the fraction of their readings that have the value.
   double usual_fraction_at(double value) const;
+  /// Whether a station may well keep one value throughout. It may if no station varies, if another
+  /// stays close to the value, as near a fixed boundary, or if another seldom leaves it, as a rain
+  /// gauge in a desert.
+  bool may_rest_at(Index column, double value) const;
 
  private:
   /// The clipped, standardised readings of the sampled rows, with 0 for a gap and a norm of 1.
@@ -66,12 +71,10 @@ class Panel {
   /// Zero, and each value that is the lowest or the highest at some station, with
   /// usual_fraction_at().
   std::vector<std::pair<double, double>> shared_extremes_;
+  double usual_scale_ = 0;  ///< the median over the stations that vary
 };
 
 /// All indices below `count`, or `most` that are spread over them, but in step with no daily cycle.
 std::vector<Index> spread_indices(Index count, Index most);
-
-/// The value below which that fraction of some values lie. They are reordered.
-double quantile_of(std::vector<double>& values, double fraction);
 
 }  // namespace vantage

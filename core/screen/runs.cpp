@@ -96,6 +96,17 @@ class EpisodeTest {
   double leaving_ = 0;
 };
 
+/// A station with few runs cannot show how long its own usually are, so the others decide.
+std::vector<ValueRun> stuck_among_few(const Panel& panel, Index column,
+                                      std::vector<ValueRun> runs) {
+  std::erase_if(runs, [&](const ValueRun& run) {
+    return run.at_limit || run.length < kMinScreenedReadings ||
+           panel.fraction_repeating(column, run.first, run.last) > 0.5 ||
+           panel.may_rest_at(column, run.value);
+  });
+  return runs;
+}
+
 }  // namespace
 
 std::optional<SeriesWithNeighbours> SeriesWithNeighbours::of(const Panel& panel, Index column,
@@ -116,6 +127,8 @@ std::vector<ValueRun> stuck_runs(const Panel& panel, const SeriesWithNeighbours&
   for (const ValueRun& run : series.runs) {
     if (!run.at_limit) lengths.push_back(static_cast<double>(run.length));
   }
+  if (count_of(series.runs) < kMinScreenedReadings)
+    return stuck_among_few(panel, series.column, series.runs);
   if (count_of(lengths) < kMinScreenedReadings) return {};
   const double usual = quantile_of(lengths, 0.95);
   // Where repeats are common, as with coarse readings of a slow quantity, their lengths vary more.
@@ -133,6 +146,10 @@ std::vector<ValueRun> stuck_runs(const Panel& panel, const SeriesWithNeighbours&
     if (!run.at_limit || (test && test->is_implausible(run))) stuck.push_back(run);
   }
   return stuck;
+}
+
+std::vector<ValueRun> stuck_throughout(const Panel& panel, Index column, const Vector& readings) {
+  return stuck_among_few(panel, column, runs_of(readings));
 }
 
 }  // namespace vantage

@@ -31,4 +31,7 @@ struct SeriesWithNeighbours {
 /// The runs that the station's other runs, and the other stations at that time, make implausible.
 std::vector<ValueRun> stuck_runs(const Panel& panel, const SeriesWithNeighbours& series);
 
+/// The same for a station that has no profile, since it never changes: all its readings, or none.
+std::vector<ValueRun> stuck_throughout(const Panel& panel, Index column, const Vector& readings);
+
 }  // namespace vantage

@@ -84,8 +84,10 @@ class Screening {
       for (Index i = first; i < first + block.cols(); ++i) {
         Vector readings = block.col(i - first);
         auto series = SeriesWithNeighbours::of(panel, before_ + i, readings);
-        if (series && remove_stuck_runs(panel, *series, readings))
-          series = SeriesWithNeighbours::of(panel, before_ + i, readings);
+        const auto stuck =
+            series ? stuck_runs(panel, *series) : stuck_throughout(panel, before_ + i, readings);
+        remove_runs(i, stuck, readings);
+        if (!stuck.empty()) series = SeriesWithNeighbours::of(panel, before_ + i, readings);
         if (series) spikes.add_far_readings(*series, readings, far);
       }
     }
@@ -93,16 +95,13 @@ class Screening {
     for (const FarReading& spike : far) set_aside(spike.row, spike.column - before_, Fault::spike);
   }
 
-  /// Returns whether there were any.
-  bool remove_stuck_runs(const Panel& panel, const SeriesWithNeighbours& series, Vector& readings) {
-    const auto runs = stuck_runs(panel, series);
+  void remove_runs(Index column, const std::vector<ValueRun>& runs, Vector& readings) {
     for (const ValueRun& run : runs) {
       for (Index t = run.first; t <= run.last; ++t) {
         if (!std::isnan(std::exchange(readings[t], std::nan(""))))
-          set_aside(t, series.column - before_, Fault::stuck);
+          set_aside(t, column, Fault::stuck);
       }
     }
-    return !runs.empty();
   }
 
   const Communicator& comm_;

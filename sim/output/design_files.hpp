@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/input/tables/node_list.hpp"
+#include "vantage/sim/input/stations/node_list.hpp"
 #include "vantage/sim/input/text/json.hpp"
 #include "vantage/sim/output/case_tables.hpp"
 #include "vantage/sim/study/results.hpp"

@@ -7,7 +7,7 @@
 #include <numeric>
 
 #include "vantage/core/base/indices.hpp"
-#include "vantage/core/data/directions.hpp"
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/estimate/reconstruct_model.hpp"
 #include "vantage/core/store/files/manifest.hpp"
 #include "vantage/core/store/model_store.hpp"
@@ -210,7 +210,8 @@ void write_estimates(const ReconstructRequest& request, const ModelReconstructio
   const Index undetermined =
       reconstruction.run([&](Index row, const Matrix& estimates, const Matrix& deviations) {
         log.progress().advance(++done / static_cast<double>(layout.times.size()));
-        if (circular) files.front()->add(row, estimates.unaryExpr(&wrapped_direction));
+        if (circular)
+          files.front()->add(row, estimates.unaryExpr([](double d) { return wrapped(d, 360); }));
         if (!circular) files.front()->add(row, estimates);
         if (request.deviations) files.back()->add(row, deviations);
       });

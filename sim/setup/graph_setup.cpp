@@ -14,8 +14,8 @@
 #include "vantage/sim/input/readings/export_stations.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
 #include "vantage/sim/input/readings/variables.hpp"
-#include "vantage/sim/input/tables/attribute_table.hpp"
-#include "vantage/sim/input/tables/points_table.hpp"
+#include "vantage/sim/input/stations/attribute_table.hpp"
+#include "vantage/sim/input/stations/points_table.hpp"
 #include "vantage/sim/setup/grid_setup.hpp"
 
 namespace vantage {

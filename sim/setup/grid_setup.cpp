@@ -19,8 +19,6 @@ namespace {
 /// A step of more than this many times the area's size is surely in other units.
 constexpr double kMaxStepOverSize = 2;
 constexpr Index kMaxGridCells = 1'000'000;
-constexpr double kRadiansPerDegree = std::numbers::pi / 180;
-constexpr double kKmPerDegree = kEarthRadiusKm * kRadiansPerDegree;
 
 /// The listed nodes' coordinates, on every rank. Collective.
 std::vector<Point> listed_coordinates(const NodeList& list) {

@@ -6,7 +6,7 @@
 #include "vantage/core/parallel/routing.hpp"
 #include "vantage/sim/input/gis/raster.hpp"
 #include "vantage/sim/input/readings/readings.hpp"
-#include "vantage/sim/input/tables/node_list.hpp"
+#include "vantage/sim/input/stations/node_list.hpp"
 #include "vantage/sim/radio/network.hpp"
 #include "vantage/sim/settings/scenario.hpp"
 

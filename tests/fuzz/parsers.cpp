@@ -8,15 +8,15 @@
 #include "vantage/core/store/npy.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/areas.hpp"
-#include "vantage/sim/input/gis/cf_time.hpp"
 #include "vantage/sim/input/graphs/id_file.hpp"
 #include "vantage/sim/input/links/link_file.hpp"
 #include "vantage/sim/input/matrices/covariance_file.hpp"
+#include "vantage/sim/input/netcdf/cf_time.hpp"
 #include "vantage/sim/input/readings/checks.hpp"
 #include "vantage/sim/input/readings/export_stations.hpp"
 #include "vantage/sim/input/readings/history_files.hpp"
 #include "vantage/sim/input/readings/overview.hpp"
-#include "vantage/sim/input/tables/points_table.hpp"
+#include "vantage/sim/input/stations/points_table.hpp"
 #include "vantage/sim/settings/scenario.hpp"
 
 namespace vantage {

@@ -148,7 +148,7 @@ void refuse_square_table(const Communicator& comm, const Table& table) {
       "Matrix Market's format, or give --column 'from=#1' --column 'to=#2' if it is a list");
 }
 
-Index find_value_column(const InputContext& context, const Columns& columns) {
+Index find_value_column(const InputContext& context, const Columns& columns, Index from, Index to) {
   const Table& sample = columns.sample();
   if (context.options.edge_values == "distance" && !columns.given("weight")) {
     for (Index c = 0; c < columns.count(); ++c) {
@@ -160,9 +160,16 @@ Index find_value_column(const InputContext& context, const Columns& columns) {
     return weight;
   if (!sample.has_header()) return 2;
   if (context.options.edge_values == "distance") return columns.count() == 3 ? 2 : -1;
-  context.log.warn(sample.source() +
-                   ": no column is named weight, so every edge weighs 1; --column weight=NAME "
-                   "(input.columns.weight) names one, and --edge-values distance reads distances");
+  for (Index c = index_columns(sample); c < columns.count(); ++c) {
+    if (c == from || c == to || !columns.holds_numbers(c) || columns.header(c).has_word("id index"))
+      continue;
+    const std::string flag = "--column " + shell_word("weight=" + sample.column_key(c));
+    throw sample.header_error(
+        fmt::format("no column is named weight, and {} has numbers; give {} if larger is closer, "
+                    "add --edge-values "
+                    "distance if they are distances, or give --column weight=none to ignore them",
+                    sample.column_name(c), flag));
+  }
   return -1;
 }
 
@@ -178,7 +185,7 @@ EdgeFile edges_of_table(const InputContext& context, const Table& table) {
     from = index_columns(table);
     to = from + 1;
   }
-  const Index weight = find_value_column(context, columns);
+  const Index weight = find_value_column(context, columns, from, to);
   context.log.note(fmt::format(
       "{}: {}, {}{}", table.source(), role_text(table, "from", {from}),
       role_text(table, "to", {to}),

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/tables/clean_stations.hpp"
+#include "vantage/sim/input/stations/clean_stations.hpp"
 #include "vantage/sim/input/tables/station_key.hpp"
 
 namespace vantage {

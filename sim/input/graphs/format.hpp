@@ -2,7 +2,7 @@
 
 #include "vantage/core/graph/neighbors.hpp"
 #include "vantage/sim/input/graphs/graph_source.hpp"
-#include "vantage/sim/input/tables/node_list.hpp"
+#include "vantage/sim/input/stations/node_list.hpp"
 
 namespace vantage {
 

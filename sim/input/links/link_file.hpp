@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "vantage/sim/input/links/trace.hpp"
-#include "vantage/sim/input/tables/node_list.hpp"
+#include "vantage/sim/input/stations/node_list.hpp"
 #include "vantage/sim/input/text/text.hpp"
 
 namespace vantage {

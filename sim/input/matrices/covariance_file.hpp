@@ -1,7 +1,7 @@
 #pragma once
 
 #include "vantage/sim/input/matrices/square_table.hpp"
-#include "vantage/sim/input/tables/node_list.hpp"
+#include "vantage/sim/input/stations/node_list.hpp"
 
 namespace vantage {
 

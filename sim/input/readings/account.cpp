@@ -79,19 +79,4 @@ void account_for_layouts(const InputContext& context, const RawReadings& all,
                                  counted(alike[text].second, "row"), text));
 }
 
-void warn_of_unused_coordinates(const InputContext& context, const Columns& columns,
-                                const ReadingsLayout& layout) {
-  const auto east = columns.suggested("lon");
-  const auto north = columns.suggested("lat");
-  if (layout.shape != Shape::tall || layout.coordinates.space != Space::none ||
-      layout.coordinates.declined || east.empty() || north.empty())
-    return;
-  const Table& table = columns.sample();
-  context.log.warn(fmt::format(
-      "{}: the columns {} and {} do not hold degrees, so the stations have no coordinates; "
-      "--column lon=NAME --column lat=NAME names others",
-      table.source(), in_quotes(table.header()[east.front()]),
-      in_quotes(table.header()[north.front()])));
-}
-
 }  // namespace vantage

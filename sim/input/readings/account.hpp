@@ -9,8 +9,4 @@ namespace vantage {
 void account_for_layouts(const InputContext& context, const RawReadings& all,
                          bool with_coordinates);
 
-/// Warns of columns that are headed as coordinates, and were not taken for them.
-void warn_of_unused_coordinates(const InputContext& context, const Columns& columns,
-                                const ReadingsLayout& layout);
-
 }  // namespace vantage

@@ -151,8 +151,7 @@ void check_history(const InputContext& context, const Readings& readings,
     if (!expects_candidates) log.warn(text);
   }
   if (!constant.empty())
-    log.warn(fmt::format("{}: constant readings, as from a stuck sensor: {}", source,
-                         listed_in_quotes(constant)));
+    log.note(fmt::format("{}: stations that never change: {}", source, listed_in_quotes(constant)));
   // A row that holds under a fifth of the stations shows few of their pairs.
   const double together =
       static_cast<double>(total) / static_cast<double>(readings.history.values.rows());

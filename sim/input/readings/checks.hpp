@@ -10,8 +10,8 @@ namespace vantage {
 /// or because it often jumps between the two ends of that range.
 bool are_directions(const InputContext& context, const RawReadings& all);
 
-/// Refuses a history that cannot be learned from. Warns of nodes that it lacks or that never
-/// change, and of stations that are seldom read together.
+/// Refuses a history that cannot be learned from. Names the nodes that it lacks or that never
+/// change, and warns of stations that are seldom read together.
 void check_history(const InputContext& context, const Readings& readings,
                    const std::vector<std::string>& ids, bool expects_candidates = false);
 

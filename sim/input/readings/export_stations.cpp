@@ -7,7 +7,7 @@
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/readings/raw/station_identity.hpp"
-#include "vantage/sim/input/tables/clean_stations.hpp"
+#include "vantage/sim/input/stations/clean_stations.hpp"
 #include "vantage/sim/input/text/values/cells.hpp"
 
 namespace vantage {

@@ -96,8 +96,6 @@ class TableSorter {
       if (const auto& others = layouts[k].others) {
         skip_variable(sampled_[k], *others);
       } else {
-        if (all_.tables.empty() && known_ == nullptr)
-          warn_of_unused_coordinates(context_, samples_[k].columns, layouts[k].layout);
         add(std::move(sampled_[k]), std::move(layouts[k].layout));
       }
     }

@@ -45,7 +45,7 @@ const std::vector<Vocabulary>& vocabularies() {
       {"delivery", "delivery pdr prr"},
       {"time", "datetime timestamp date time day month step t",
        "utc valid datum fecha epoch yearmonth yyyymm yyyymmdd yyyymmddhh aaaamm aaaammjj "
-       "aaaammjjhh",
+       "aaaammjjhh observed observedat createdat",
        "date datetime timestamp time datum fecha zeit"},
       {"station", "station stationid sensor sensorid node nodeid site siteid id", kStationHeaders,
        kStationWords, kIdWords},
@@ -58,7 +58,7 @@ const std::vector<Vocabulary>& vocabularies() {
       {"day", "day", "dy dd da tag jour día dia"},
       {"day_of_year", "doy", "dayofyear yday jday julianday"},
       {"hour", "time hour",
-       "hr hh he hourending hhmm hrmn clock timeofday stunde uhrzeit zeit heure hora",
+       "hr hh he hourending hhmm hrmn clock timeofday stunde uhrzeit zeit heure hora 時 时",
        "time hour hora heure stunde uhrzeit"},
       {"minute", "minute", "min mn mi mm minuto"},
       {"zone", "timezone", "tz tzcd tzname utcoffset"},

@@ -7,9 +7,9 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/gis/geojson.hpp"
 #include "vantage/sim/input/gis/layers.hpp"
-#include "vantage/sim/input/gis/netcdf_table.hpp"
-#include "vantage/sim/input/gis/sheets.hpp"
+#include "vantage/sim/input/netcdf/netcdf_table.hpp"
 #include "vantage/sim/input/tables/typed_sources.hpp"
+#include "vantage/sim/input/text/sheets.hpp"
 
 namespace vantage {
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "vantage/core/parallel/layout.hpp"
-#include "vantage/sim/input/gis/netcdf_table.hpp"
+#include "vantage/sim/input/netcdf/netcdf_table.hpp"
 
 namespace vantage {
 

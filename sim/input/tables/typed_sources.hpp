@@ -3,7 +3,7 @@
 #include <variant>
 
 #include "vantage/sim/input/context.hpp"
-#include "vantage/sim/input/gis/netcdf_file.hpp"
+#include "vantage/sim/input/netcdf/netcdf_file.hpp"
 #include "vantage/sim/input/text/table.hpp"
 
 namespace vantage {

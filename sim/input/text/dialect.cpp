@@ -145,7 +145,7 @@ std::pair<Dialect, double> try_splitting(std::string_view head, const Splitting&
     return std::ranges::any_of(s.fields,
                                [](auto& f) {
                                  return f.find_first_of(";\t") != f.npos ||
-                                        std::ranges::count(f, ',') > 3;
+                                        std::ranges::count(f, ',') > 2;
                                })
                ? 1
                : 0;

@@ -85,18 +85,22 @@ void drop_preamble(std::vector<SampledRow>& rows,
   // A remark or a repeated header may have parted the table's first rows from that run.
   const bool dated = std::ranges::count(usual.leading, CellKind::date) > 0;
   const bool starts_with_date = usual.leading[0] == CellKind::date;
-  Index top =
-      std::ranges::find_if(runs, [&](const RowRun& run) {
-        const SampledRow& row = rows[run.last];
-        return (row.width == width && (!starts_with_date || row.leading[0] == CellKind::date)) ||
-               (dated && row.leading == usual.leading);
-      })->first;
-  // Dated rows may follow lines as wide as they, such as "start,1990-01-01".
-  while (starts_with_date && rows[top].leading[0] != CellKind::date) ++top;
-  const Index data_width = std::max(width, rows[top].width);
   const auto passes = [&](const SampledRow& row) {
     return is_header && 2 * count_of(row.fields) > count_of(usual.fields) && is_header(row.fields);
   };
+  const auto may_start = [&](const RowRun& run) {
+    const SampledRow& row = rows[run.last];
+    // A single row is of the preamble, unless it starts as the table's do and follows its header.
+    if (run.first == run.last && &row != &usual &&
+        (row.leading[0] != usual.leading[0] || (run.first > 0 && !passes(rows[run.first - 1]))))
+      return false;
+    return (row.width == width && (!starts_with_date || row.leading[0] == CellKind::date)) ||
+           (dated && row.leading == usual.leading);
+  };
+  Index top = std::ranges::find_if(runs, may_start)->first;
+  // Dated rows may follow lines as wide as they, such as "start,1990-01-01".
+  while (starts_with_date && rows[top].leading[0] != CellKind::date) ++top;
+  const Index data_width = std::max(width, rows[top].width);
   Index header_width = passes(rows[top]) ? rows[top].width : 0;
   for (bool seen_titles = false; top > 0; --top) {
     const SampledRow& row = rows[top - 1];
@@ -105,7 +109,9 @@ void drop_preamble(std::vector<SampledRow>& rows,
         std::ranges::count(row.leading, CellKind::date) > 0)
       break;
     const bool fits = row.width <= data_width + 1 && 2 * row.width > data_width;
-    if (header_width > 0 ? row.width != header_width : seen_titles && !fits) break;
+    if (header_width > 0 ? row.width != header_width || (row.has_values && !passes(row))
+                         : seen_titles && !fits)
+      break;
     if (passes(row)) header_width = row.width;
     if (header_width == 0 && row.width > data_width + 1 &&
         (row.has_values || row.width > 2 * data_width))

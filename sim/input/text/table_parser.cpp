@@ -100,11 +100,13 @@ class PartParser {
           "this row does not keep to the columns of those above; --widths names them");
     } else if (count_of(fields) > columns || (words && records.width() < columns)) {
       faults_.emplace_back(
-          records.line(), fmt::format("this row has {} fields, and line {} has {}{}", fields.size(),
-                                      dialect_.first_line, columns,
-                                      takes_text_layout(context_.options, content_)
-                                          ? "; if that is not the header, --header-line N names it"
-                                          : ""));
+          records.line(),
+          fmt::format("this row has {} fields, and line {} has {}{}", fields.size(),
+                      dialect_.first_line, columns,
+                      takes_text_layout(context_.options, content_)
+                          ? "; if that is not the header, --header-line N names it, or "
+                            "--header-line 0 --skip-lines N the lines above a table with none"
+                          : ""));
     } else if (records.width() < columns - (dialect_.headed ? 0 : 1)) {
       short_rows_.push_back(records.line());
     }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/store/files/shared_file.hpp"
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
@@ -36,7 +37,7 @@ Raster raster_of_model(const Path& path, const Model& model) {
 /// On the globe, the raster's longitudes may be a turn away from the point's.
 Index cell_of(const Raster& raster, Point point, Space space) {
   const double west = raster.first[0] - raster.step[0] / 2;
-  if (space == Space::globe) point[0] -= 360 * std::floor((point[0] - west) / 360);
+  if (space == Space::globe) point[0] = west + wrapped(point[0] - west, 360);
   return raster.cell_at(point);
 }
 

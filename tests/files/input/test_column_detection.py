@@ -99,4 +99,15 @@ def test_a_format_that_is_not_read_is_named(flags, text, name):
 def test_coordinates_that_cannot_be_read_are_not_dropped_in_silence(ranks):
     rows = [(f"2024-01-{t:02}", f"s{s}", (7 * t * s) % 11, 40 + s, f"9{s}.5-") for t in range(1, 21) for s in (1, 2, 3)]
     write_rows("h.csv", [("Date", "Site ID", "Ozone", "Site Latitude", "Site Longitude"), *rows])
-    assert Placed("--history h.csv --budget 1", ranks).warns("'Site Longitude' and 'Site Latitude' do not hold degrees")
+    message = refusal("--history h.csv", ranks)
+    assert "'Site Longitude' and 'Site Latitude' do not hold degrees" in message and "--column lon=none" in message
+    assert Placed("--history h.csv --budget 1 --column lon=none", ranks).variable["stations"] == 3
+
+
+@pytest.mark.parametrize("ranks", [1, 2, 3])
+def test_numbers_beside_edges_are_not_dropped_in_silence(ranks):
+    write_rows("g.csv", [("from", "to", "strength", "kind"), *((k, k + 1, 1 + k % 3, "road") for k in range(9))])
+    flags = "--edges g.csv --set signal.band=2"
+    assert "--column weight=strength" in refusal(flags, ranks)
+    for column in ("strength", "none"):
+        assert Placed(f"{flags} --column weight={column}", ranks).summary["graph"]["edges"] == 9

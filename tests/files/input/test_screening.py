@@ -46,6 +46,34 @@ def test_injected_faults_are_listed_and_leave_the_error_as_it_was(seed):
     assert Placed(write(values) + " --screen off").variable["readings"] == ROWS * STATIONS
 
 
+@ALL_RANKS
+@pytest.mark.parametrize("first", [0, 8])
+def test_stations_that_are_stuck_from_the_start_do_not_flatter_the_error(first, ranks):
+    values = 30 + 4 * field(1)[0]
+    values[:, 3:6] = np.where(np.arange(ROWS)[:, None] < first, values[:, 3:6], np.nan)
+    absent = Placed(write(values))
+    values[first:, 3:6] = [17.3, 31, 0]
+    run = Placed(write(values), ranks)
+    assert run.variable["screened"] == {"stuck": 2 * (ROWS - first), "outage": ROWS - first}
+    assert not {"s03", "s04", "s05"} & {site["node"] for site in run.sites}
+    assert run.summary["results"][0]["planning_rmse"] >= 0.95 * absent.summary["results"][0]["planning_rmse"]
+
+
+def fixed_boundary(values):
+    return 30 + 4 * values * np.linspace(0, 1, STATIONS)
+
+
+def desert(values):
+    return rain(values - np.linspace(5, 0, STATIONS))
+
+
+@pytest.mark.parametrize("kind", [fixed_boundary, desert])
+def test_a_station_that_really_never_changes_stays(kind):
+    values = kind(field(2)[0])
+    assert np.ptp(values[:, 0]) == 0
+    assert Placed(write(values)).variable["screened"] == {}
+
+
 def episode(values):
     values[150:153, :4] += 15
     return 30 + 4 * values

@@ -28,6 +28,18 @@ from test_table_layouts import write_long
     (HOUR, "", "", "{id} {t:%Y %j %m %d %H} {value}"),
     (DAY, "", "站/Station,年/Year,月/Month,日/Day,數值/Value", "{id},{t:%Y,%m,%d},{value}"),
     (DAY, "", "file,made,2020-01-01\nstation,kind,river\ndata,first,2019-01-20", "{t:%Y-%m-%d},{id},{value}"),
+    (DAY, "", "site,when,value", "{id},{t:%y%b%d},{value}"),
+    (DAY, "", "site,when,value", "{id},{t:%d-%b-%y},{value}"),
+    (HOUR, "", "site;Datum;Wotag;Stunde;value", "{id};{t:%y%m%d};w;{t:%H};{value}"),
+    (HOUR, "", "site;FECHA (YYMMDD);HORA (HHMM);value", "{id};{t:%y%m%d;%H%M};{value}"),
+    (HOUR, "", "site,time,value", "{id},{t:%d.%m.%Y %H:%M} - {local:%d.%m.%Y %H:%M},{value}"),
+    (HOUR, "", "site,value,feed,created_at,lat,lon,ele", "{id},{value},7,{t:%Y-%m-%d %H:%M:%S} UTC,,,"),
+    (DAY, "", "site,created,observed,value", "{id},2021-03-04T{t:%H:%d}:00Z,{t:%Y-%m-%d},{value}"),
+    (DAY, "", "Source,Location ID,Time Zone,Units,Version\nsurvey,149,-7,c,3\nYear,Month,Day,site,value",
+     "{t:%Y,%m,%d},{id},{value}"),
+    (DAY, "", "01.01.1976;300;1\nnote\nday;gauge;flow", "{t:%d.%m.%Y};{id};{value}"),
+    (DAY, "--variables 'Water Content'", "site,time,m3/m3 Water Content,Soil day", "{id},{t:%Y-%m-%d},{value},{t:%j}"),
+    (DAY, "", "site,time,Flow (m3/s),Checked", "{id},{t:%Y-%m-%d},{value},{t.month}"),
     (DAY, "", "Site Name,Report Date,Time Period Ending,Mean Speed", "{id},{t:%Y-%m-%d},00:00:00,{value}"),
     (DAY, "", "Daily means by station, month and date\nSource: a survey\nsite date value",
      "{id} {t:%Y-%m-%d} {value}* estimated"),
@@ -92,6 +104,35 @@ def test_a_clock_that_was_reset_loses_only_its_own_rows(ranks):
     run = Placed("--history h.csv", ranks)
     survey.assert_read_by(run)
     assert run.warns("h.csv:32:", "years from all others")
+
+
+@ALL_RANKS
+@pytest.mark.parametrize(("start", "kept"), [(datetime(2011, 6, 3), 8), (datetime(1970, 1, 1), 0), (datetime(2191, 6, 3), 0)])
+def test_a_short_season_years_before_the_rest_stays_unless_a_clock_was_reset(start, kept, ranks):
+    times = [start + k * HOUR for k in range(8)] + [datetime(2020, 3, 1) + k * HOUR for k in range(200)]
+    write_rows("h.csv", [["time", "a", "b", "c"], *([t, *(10 + (k * s) % 7 for s in (1, 2, 3))] for k, t in enumerate(times))])
+    assert Placed("--history h.csv --budget 1", ranks).variable["readings"] == 3 * (200 + kept)
+
+
+@pytest.mark.parametrize("form", ["%m/%d/%Y %H:%M", "%d/%m/%Y %H:%M"])
+def test_hours_that_run_on_into_the_next_day_settle_the_order_of_day_and_month(form):
+    survey = Survey(step=HOUR, start=datetime(2023, 5, 1))
+    write_rows("h.csv", survey.wide(lambda time: time.strftime(form)))
+    assert Placed("--history h.csv").read["last"] == "2023-05-03T11:00"
+
+
+@ALL_RANKS
+def test_a_column_that_sums_the_others_is_no_station(ranks):
+    survey = Survey()
+    top, *rows = survey.wide()
+    write_rows("h.csv", [[*top, "GRID"], *([*row, round(sum(filter(None, row[1:])), 2)] for row in rows)])
+    survey.assert_read_by(Placed("--history h.csv", ranks))
+
+
+def test_commas_group_thousands_beside_several_hundreds():
+    rows = [[t, f"{800 + 37 * (t * t % 11):,}", f"{2000 + 11 * (t * t % 7):,}"] for t in range(40)]
+    write_rows("h.csv", [["time", "a", "b"], *rows])
+    assert Placed("--history h.csv --budget 1").variable["max"] == 2044
 
 
 def test_many_rows_with_no_time_are_refused():

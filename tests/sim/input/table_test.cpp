@@ -5,7 +5,7 @@
 #include "vantage/sim/input/gis/polygon_index.hpp"
 #include "vantage/sim/input/graphs/graph_file.hpp"
 #include "vantage/sim/input/readings/later_readings.hpp"
-#include "vantage/sim/input/tables/points_table.hpp"
+#include "vantage/sim/input/stations/points_table.hpp"
 #include "vantage/sim/input/text/values/dates.hpp"
 #include "vantage/tests/support/support.hpp"
 

@@ -91,6 +91,10 @@ std::string_view unit_of_column(const Table& table, Index column) {
   }
   const auto name = without_unit(table.header()[column]);
   const auto unit = bracketed_unit(table.header()[column]);
+  // In "Load [MW] - Belgium (BE)", the last brackets hold a remark.
+  if (const auto inner = bracketed_unit(name.substr(0, name.find(']') + 1));
+      !inner.empty() && !looks_like_unit(unit))
+    return inner;
   if (!unit.empty() && unit.find(':') == std::string::npos) return unit;
   const auto last = trimmed(name.substr(name.rfind(',') + 1));
   return last.size() < name.size() && looks_like_unit(last) ? last : "";
@@ -114,6 +118,22 @@ void find_units(const Columns& columns, ReadingsLayout& layout) {
   }
 }
 
+/// Columns that are headed as coordinates and have values must be read as such.
+void require_coordinates(const Columns& columns, const ReadingsLayout& layout) {
+  const auto east = columns.suggested("lon");
+  const auto north = columns.suggested("lat");
+  if (layout.shape != Shape::tall || layout.coordinates.space != Space::none ||
+      layout.coordinates.declined || east.empty() || north.empty() ||
+      columns.distinct({east.front(), north.front()}) < 2)
+    return;
+  const Table& table = columns.sample();
+  throw table.header_error(fmt::format(
+      "the columns {} and {} do not hold degrees; name others with --column lon=NAME --column "
+      "lat=NAME, or with --column x=NAME --column y=NAME if they are projected, or give --column "
+      "lon=none to do without coordinates",
+      in_quotes(table.header()[east.front()]), in_quotes(table.header()[north.front()])));
+}
+
 DetectedLayout detect_layout(const TableSample& sample, const IdMatcher* known,
                              const FileStation& file) {
   const Table& table = sample.columns.sample();
@@ -135,6 +155,7 @@ DetectedLayout detect_layout(const TableSample& sample, const IdMatcher* known,
                           "after it",
                           listed_in_quotes(layout.unknown_ids, 8)));
   }
+  if (known == nullptr) require_coordinates(sample.columns, layout);
   find_grades(sample.columns, layout);
   find_units(sample.columns, layout);
   return found;

@@ -17,10 +17,13 @@ namespace vantage {
 
 namespace {
 
+std::string_view sheet_of(const std::string& source) {
+  return source.ends_with(']') ? bracketed_unit(source) : "";
+}
+
 /// The file's name without its extensions, or the sheet's.
 std::string stem_of(const std::string& source) {
-  if (const auto sheet = bracketed_unit(source); !sheet.empty() && source.ends_with(']'))
-    return std::string(sheet);
+  if (const auto sheet = sheet_of(source); !sheet.empty()) return std::string(sheet);
   Path name = Path(source).filename();
   if (is_among(lowered(name.extension().string()), ".gz .bz2 .xz .zst")) name = name.stem();
   return name.stem().string();
@@ -133,10 +136,17 @@ bool have_conflict(const std::vector<Coverage>& tables, const std::vector<std::s
 
 std::vector<FileStation> stations_of_files(const std::vector<const Columns*>& samples,
                                            const IdMatcher* known) {
+  std::vector<std::string> sources(samples.size());
+  std::ranges::transform(samples, sources.begin(),
+                         [](const Columns* c) { return c->sample().source(); });
+  // A sheet that every workbook has names no station.
+  const std::string sheet(sheet_of(sources.front()));
+  if (sources.size() > 1 && !sheet.empty() &&
+      std::ranges::count(sources, sheet, sheet_of) == count_of(sources))
+    std::ranges::transform(sources, sources.begin(), without_unit);
   const auto names_by = [&](const auto& naming) {
-    std::vector<std::string> names(samples.size());
-    std::ranges::transform(samples, names.begin(),
-                           [&](const Columns* c) { return naming(c->sample().source()); });
+    std::vector<std::string> names(sources.size());
+    std::ranges::transform(sources, names.begin(), naming);
     return names;
   };
   const std::string& stated = samples.front()->options().station_from;
@@ -166,7 +176,7 @@ std::vector<FileStation> stations_of_files(const std::vector<const Columns*>& sa
   }
   std::vector<FileStation> stations(samples.size(), each);
   for (std::size_t k = 0; k < samples.size(); ++k) {
-    const std::string& source = samples[k]->sample().source();
+    const std::string& source = sources[k];
     std::string& id = stations[k].id;
     if (known != nullptr)
       id = known_id_in(each.from == "file" ? stem_of(source) : names[k], *known);

@@ -71,7 +71,7 @@ std::string_view quantity_of(std::string_view name) {
   return {};
 }
 
-bool speaks_of(std::string_view name, std::string_view variable) {
+bool has_as_word(std::string_view name, std::string_view variable) {
   const std::string text = folded(name);
   const std::string word = folded(variable);
   // A digit may follow a letter, as in T1, but not another digit.
@@ -82,7 +82,13 @@ bool speaks_of(std::string_view name, std::string_view variable) {
         !(is_digit(next) && (is_digit(word.back()) || quantity_of(word + next) == word + next)))
       return true;
   }
-  return !quantity_of(variable).empty() && quantity_of(name) == quantity_of(variable);
+  return false;
+}
+
+bool speaks_of(std::string_view name, std::string_view variable) {
+  // A name of several words, such as "actual load", says more than its quantity does.
+  const auto quantity = words_of(variable).size() > 1 ? "" : quantity_of(variable);
+  return has_as_word(name, variable) || (!quantity.empty() && quantity_of(name) == quantity);
 }
 
 std::vector<std::string> quantities_among(const std::vector<std::string>& names) {

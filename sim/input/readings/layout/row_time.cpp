@@ -46,6 +46,11 @@ std::optional<Index> whole_number(std::string_view cell) {
   return std::llround(*value);
 }
 
+std::string with_dashes(std::string_view cell) {
+  if (cell.size() != 6 || !parse_whole(cell)) return std::string(cell);
+  return fmt::format("{}-{}-{}", cell.substr(0, 2), cell.substr(2, 2), cell.substr(4));
+}
+
 std::string_view without_zone(std::string_view cell) {
   if (cell.size() > 2 && cell.front() == '\'' && cell.back() == '\'')
     return cell.substr(1, cell.size() - 2);
@@ -67,6 +72,7 @@ std::string TimeColumns::label(const Table& table, Index row) const {
   const auto cell = [&](Index column) { return table.cell(row, column); };
   std::string text = whole >= 0 ? unguarded(cell(whole)) : padded(cell(year), 2);
   if (text.empty()) return text;
+  if (six_digits) text = with_dashes(text);
   if (day_of_year >= 0) text += "-" + padded(cell(day_of_year), 3);
   if (month >= 0) {
     const int named = whole_number(cell(month)) ? 0 : month_of_name(cell(month));
@@ -86,14 +92,10 @@ std::string TimeColumns::label(const Table& table, Index row) const {
   if (own_zone.empty() && clock >= 0 && !cell(clock).starts_with('\''))
     own_zone = trimmed(cell(clock).substr(without_zone(cell(clock)).size()));
   if (own_zone.empty()) return text;
-  for (const DateOrder order : {DateOrder::dmy, DateOrder::mdy, DateOrder::ymd}) {
-    const auto date = parse_date(text, order);
-    if (!date) continue;
-    // A date alone is the same day in any zone.
-    if (date->has_clock && !date->offset && date->zone.empty() && !utc)
-      text += " " + std::string(own_zone);
-    break;
-  }
+  // A date alone is the same day in any zone.
+  const auto date = parse_date_in_any_order(text);
+  if (date && date->has_clock && !date->offset && date->zone.empty() && !utc)
+    text += " " + std::string(own_zone);
   return text;
 }
 

@@ -17,11 +17,12 @@ struct TimeColumns {
   Index second = -1;
   Index meridiem = -1;  ///< AM or PM
   Index zone = -1;
-  int clock_digits = 2;  ///< of a clock without colons: 2 for hours, 4 for 1330, 6 for 133000
-  bool is_day = false;   ///< headers give the times of day, so the row's own is dropped
-  bool utc = false;      ///< the header says so
+  int clock_digits = 2;     ///< of a clock without colons: 2 for hours, 4 for 1330, 6 for 133000
+  bool six_digits = false;  ///< the date is written as 230501
+  bool is_day = false;      ///< headers give the times of day, so the row's own is dropped
+  bool utc = false;         ///< the header says so
   std::string header_zone = {};   ///< an offset that the header gives
-  std::string header_order = {};  ///< dmy or mdy, if the header shows it
+  std::string header_order = {};  ///< dmy, mdy or ymd, if the header shows it
   std::string format =
       {};  ///< as for strptime, if the cells have one; they are then joined by spaces
 
@@ -34,6 +35,9 @@ struct TimeColumns {
 
 /// A cell such as 7 or 7.0, up to 10⁹.
 std::optional<Index> whole_number(std::string_view cell);
+
+/// 23-05-01 of 230501; any other cell whole.
+std::string with_dashes(std::string_view cell);
 
 /// 1300 of "1300 UTC", and 13:00 of "'13:00'"; any other cell whole.
 std::string_view without_zone(std::string_view cell);

@@ -46,6 +46,7 @@ class TimeFinder {
     } else if (!take_dates() && !take_parts() && !take_unnamed_parts()) {
       take_header();
     }
+    time_.six_digits = time_.whole >= 0 && has_six_digit_dates(time_.whole);
     if (is_daily(columns_, time_)) take_clock();
     if (time_.clock >= 0) measure_clock();
     if (const Index c = after(time_.minute);
@@ -77,18 +78,31 @@ class TimeFinder {
     return c >= 0 && c + 1 < columns_.count() && is_free(c + 1) ? c + 1 : -1;
   }
   bool says_utc(Index c) const { return columns_.header(c).has_word("utc gmt"); }
-  bool has_dates(Index c) const { return columns_.mostly(c, is_date); }
+  bool has_dates(Index c) const { return columns_.mostly(c, is_date) || has_six_digit_dates(c); }
+
+  /// Under a header of dates, unless all could be years and months.
+  bool has_six_digit_dates(Index c) const {
+    bool dates = columns_.header(c).has_word("date datum fecha yymmdd ddmmyy");
+    bool months = true;
+    for (Index r = 0; r < sample().rows() && dates; ++r) {
+      const auto cell = sample().cell(r, c);
+      dates = cell.size() == 6 && is_date(with_dashes(cell));
+      months = months && is_date(std::string(cell) + "01");
+    }
+    return dates && !months;
+  }
 
   /// A header may give the zone, as "Time, GMT-08:00" does, or the order, as "Date (dd/mm/yyyy)".
   void read_header(Index c) {
     static const std::regex kOffset("(gmt|utc) ?([-+] ?\\d\\d?(:?\\d\\d)?)");
-    static const std::regex kOrder("dd[-/.:]mm[-/.:]y|(mm[-/.:]dd[-/.:]y)");
+    static const std::regex kOrder(
+        "dd[-/.:]?mm[-/.:]?y|(mm[-/.:]?dd[-/.:]?y)|(yy[-/.:]?mmm?[-/.:]?dd)");
     const std::string header = lowered(sample().header()[c].substr(0, 200));
     std::smatch match;
     if (says_utc(c) && std::regex_search(header, match, kOffset)) time_.header_zone = match[2];
     time_.utc |= says_utc(c) && time_.header_zone.empty();
     if (std::regex_search(header, match, kOrder))
-      time_.header_order = match[1].matched ? "mdy" : "dmy";
+      time_.header_order = match[1].matched ? "mdy" : match[2].matched ? "ymd" : "dmy";
   }
 
   /// The given columns, or else the first few in a row, that input.time_format fits.
@@ -197,7 +211,7 @@ class TimeFinder {
       time_.whole = usual;
       return true;
     }
-    std::tuple<bool, Index> best{false, 0};
+    std::tuple<int, Index> best{0, 0};
     for (Index c = 0; c < columns_.count(); ++c) {
       const bool named = columns_.header(c).rank("time") <= kWordedHeader;
       // Eight digits are a date only where a header or the place says so.
@@ -206,10 +220,10 @@ class TimeFinder {
         return (named || leading || !parse_number(cell)) && is_date(cell);
       };
       if (is_station(c) || columns_.header(c).rank("station") <= kWordedHeader ||
-          !columns_.mostly(c, is_day))
+          !(columns_.mostly(c, is_day) || has_six_digit_dates(c)))
         continue;
-      const std::tuple score{says_utc(c) && !columns_.header(c).has_word("last updated modified"),
-                             columns_.distinct({c})};
+      const bool of_record = columns_.header(c).has_word("last updated modified created received");
+      const std::tuple score{of_record ? 0 : says_utc(c) ? 2 : 1, columns_.distinct({c})};
       if (score <= best) continue;
       best = score;
       time_.whole = c;
@@ -308,13 +322,12 @@ class TimeFinder {
 
 bool is_daily(const Columns& columns, const TimeColumns& time) {
   if (time.clock >= 0) return false;
+  if (time.six_digits) return true;
   if (time.year >= 0) return time.day >= 0 || time.day_of_year >= 0;
   if (time.whole < 0 || !columns.mostly(time.whole, is_date)) return false;
   for (Index r = 0; r < columns.sample().rows(); ++r) {
-    for (const DateOrder order : {DateOrder::dmy, DateOrder::mdy}) {
-      const auto date = parse_date(columns.sample().cell(r, time.whole), order);
-      if (date && date->seconds != 0) return false;
-    }
+    const auto date = parse_date_in_any_order(columns.sample().cell(r, time.whole));
+    if (date && date->seconds != 0) return false;
   }
   return true;
 }

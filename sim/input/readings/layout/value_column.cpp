@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/readings/layout/quantities.hpp"
 #include "vantage/sim/input/tables/filter.hpp"
 #include "vantage/sim/input/text/values/cells.hpp"
 
@@ -23,6 +24,7 @@ bool could_be_readings(const Columns& columns, const ReadingsLayout& layout, Ind
     return false;
   if (header.has_word("id code poc fips elevation altitude") ||
       header.rank("quality") <= kWordedHeader ||
+      (header.rank("time") <= kKnownHeader && header.key() != "t") ||
       is_among(header.key(),
                "year month day hour minute second weekday doy index unnamed0 record elev alt") ||
       !columns.mostly(column, is_number_cell) ||
@@ -45,8 +47,18 @@ bool could_be_readings(const Columns& columns, const ReadingsLayout& layout, Ind
 }
 
 /// Beside a single column of units, the one column that is headed as a measurement, and not as an
-/// index or an extreme that derives from it.
+/// index or an extreme that derives from it. Or the one with a unit, beside columns of a few codes.
 Index plain_among(const Columns& columns, std::vector<Index> candidates) {
+  const auto has_unit = [&](Index c) {
+    return !bracketed_unit(columns.sample().header()[c]).empty();
+  };
+  const auto has_codes = [&](Index c) {
+    return !has_unit(c) && columns.distinct({c}) <= 4 &&
+           columns.mostly(c, [](std::string_view cell) { return cell.size() == 1; });
+  };
+  if (std::ranges::count_if(candidates, has_unit) == 1 &&
+      std::ranges::count_if(candidates, has_codes) + 1 == count_of(candidates))
+    return *std::ranges::find_if(candidates, has_unit);
   if (columns.suggested("unit").size() != 1) return -1;
   std::erase_if(candidates, [&](Index c) {
     const Header& header = columns.header(c);
@@ -99,6 +111,11 @@ std::optional<std::vector<std::string>> choose_value_column(const Columns& colum
   }
   Index column = column_of_variable(sample, wanted);
   if (std::ranges::count(others, column) == 0) column = -1;
+  const auto has_wanted = [&](Index c) {
+    return has_as_word(sample.header()[c], wanted) && could_be_readings(columns, layout, c);
+  };
+  if (column < 0 && parameter.empty() && std::ranges::count_if(others, has_wanted) == 1)
+    column = *std::ranges::find_if(others, has_wanted);
   const bool by_variable = layout.has_wanted_variable = column >= 0;
   if (columns.options().names("value")) column = -1;
   if (column < 0) column = columns.find("value", kKnownHeader, is_number_cell);

@@ -67,10 +67,34 @@ class WideFinder {
     return true;
   }
 
-  /// The only column that is headed as a total, such as "Bridge total", is no station.
+  /// The series that is the sum of the others in nearly all complete rows; or -1.
+  Index summing_column() const {
+    constexpr Index kMinRows = 8;
+    std::vector<Index> matches(layout_.series.size());
+    Vector row(matches.size());
+    Index rows = 0;
+    for (Index r = 0; r < std::min<Index>(sample_.rows(), 100) && row.size() > 3; ++r) {
+      for (Index s = 0; s < row.size(); ++s)
+        row[s] =
+            parse_table_number(sample_.cell(r, layout_.series[s].column), sample_.decimal_mark())
+                .value.value_or(std::nan(""));
+      if (row.hasNaN() || (row.array() != 0).count() < 4) continue;
+      ++rows;
+      const double half = row.sum() / 2;
+      for (Index s = 0; s < row.size(); ++s)
+        matches[s] += std::abs(row[s] - half) < 1e-3 * std::abs(half) ? 1 : 0;
+    }
+    const auto most = std::ranges::max_element(matches);
+    return rows >= kMinRows && 10 * *most >= 9 * rows
+               ? layout_.series[most - matches.begin()].column
+               : -1;
+  }
+
+  /// The only column that sums the others, or is headed as in "Bridge total", is no station.
   void drop_total() {
-    const auto is_total = [&](const Series& s) {
-      return columns_.header(s.column).has_word("total totals sum");
+    const auto is_total = [&, summing = summing_column()](const Series& s) {
+      return summing >= 0 ? s.column == summing
+                          : columns_.header(s.column).has_word("total totals sum");
     };
     if (layout_.series.size() < 3 || std::ranges::count_if(layout_.series, is_total) != 1) return;
     const auto total = std::ranges::find_if(layout_.series, is_total);

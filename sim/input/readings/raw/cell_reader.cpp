@@ -103,7 +103,7 @@ void CellReader::finish(const InputContext& context, const std::string& source,
     context.log.note(fmt::format("{}: {} below a limit, taken as half of it", source,
                                  counted(below, "reading")));
   if (const Index above = comm.sum(above_); above > 0)
-    context.log.warn(
+    context.log.note(
         fmt::format("{}: {} above a limit, taken as the limit; --missing leaves them out", source,
                     counted(above, "reading")));
 }

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/input/readings/layout/quantities.hpp"
 #include "vantage/sim/input/readings/layout/units.hpp"
 #include "vantage/sim/input/tables/filter.hpp"
 #include "vantage/sim/input/text/table_parser.hpp"
@@ -29,12 +30,12 @@ std::vector<std::string> leading_cells(const Communicator& comm, const ReadingsT
   return comm.gather_texts(cells);
 }
 
-/// A cell such as 1.055, if every point has three digits after it and several hundreds have none.
-std::string_view grouped_example(const std::vector<std::string>& cells) {
+/// A cell such as 1.055, if every mark has three digits after it and several hundreds have none.
+std::string_view grouped_example(const std::vector<std::string>& cells, char mark) {
   std::string_view example;
   std::set<std::string_view> hundreds;
   const bool all_fit = std::ranges::all_of(cells, [&](std::string_view cell) {
-    const auto point = cell.find('.');
+    const auto point = cell.find(mark);
     if (point == std::string_view::npos && cell.size() == 3 && is_digit(cell.front()))
       hundreds.insert(cell);
     if (point == std::string_view::npos) return cell.size() <= 3 || !is_digit(cell.front());
@@ -65,7 +66,11 @@ std::vector<UnitUse> units_of(const InputContext& context, const RawReadings& al
         add(unit, count, "keep one, as with " + where_flag(source.table, column, unit) + ", or ");
       continue;
     }
-    for (const Series& series : source.layout.series) add(series.unit, source.all_rows, "");
+    for (const Series& series : source.layout.series) {
+      const std::string quantity(quantity_of(series.station));
+      add(series.unit, source.all_rows,
+          quantity.empty() ? "" : "keep one, as with --variables " + quantity + ", or ");
+    }
   }
   std::vector<UnitUse> ranked;
   ranked.reserve(uses.size());
@@ -110,11 +115,14 @@ void settle_number_form(const InputContext& context, ReadingsTable& source) {
       throw table.header_error(in_quotes(*padded) +
                                " may be a value and a quality code; split them, or give --decimal "
                                "comma if it is one number");
-  } else if (const auto example = grouped_example(cells); !example.empty()) {
-    table.set_decimal_mark(DecimalMark::comma);
+  }
+  const bool points = table.decimal_mark() == DecimalMark::point;
+  if (const auto example = grouped_example(cells, points ? '.' : ',');
+      !example.empty() && table.decimal_mark() != DecimalMark::comma) {
+    table.set_decimal_mark(points ? DecimalMark::comma : DecimalMark::point);
     context.log.note(
-        fmt::format("{}: points group thousands, as in {}; --decimal point reads them as decimals",
-                    table.source(), in_quotes(example)));
+        fmt::format("{0}: {1}s group thousands, as in {2}; --decimal {1} reads them as decimals",
+                    table.source(), points ? "point" : "comma", in_quotes(example)));
   }
   record_decimal_mark(context, table);
 }

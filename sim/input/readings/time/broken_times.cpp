@@ -3,10 +3,27 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <ctime>
+#include <set>
 
 #include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
+
+namespace {
+
+/// Whether sorted times that lie years from all others are no season of their own: they are very
+/// few, or in the future, or start where clocks do after a reset.
+bool is_clock_fault(std::span<const double> times) {
+  constexpr Index kMinTimes = 5;
+  const WrittenTime start = written_time(times.front() + kSecondsPerDay);  // in any zone
+  return count_of(times) < kMinTimes || times.back() > static_cast<double>(std::time(nullptr)) ||
+         start.year <= 1 ||
+         (start.month == 1 && start.day <= 7 &&
+          is_among(std::to_string(start.year), "1900 1904 1970 1980 2000 2001"));
+}
+
+}  // namespace
 
 bool drop_stamps(const InputContext& context, RawReadings& all, const std::vector<char>& dropped,
                  std::string_view cause) {
@@ -36,19 +53,19 @@ void drop_reset_times(const InputContext& context, RawReadings& observations) {
   std::vector<double> times(observations.stamps.size());
   std::ranges::transform(observations.stamps, times.begin(), &Stamp::time);
   if (!std::ranges::is_sorted(times)) std::ranges::sort(times);
-  // From the middle outwards, up to a gap that is longer than the bulk of the times and than a
-  // year.
+  // A gap parts two stretches if it is longer than the bulk of the times and than a year.
   const Index quarter = count_of(times) / 4;
   const double gap = std::max(kYear, 2 * (times[times.size() - 1 - quarter] - times[quarter]));
-  Index first = count_of(times) / 2;
-  Index last = first;
-  while (first > 0 && times[first] - times[first - 1] <= gap) --first;
-  while (last + 1 < count_of(times) && times[last + 1] - times[last] <= gap) ++last;
-  if (last - first + 1 == count_of(times)) return;
+  std::set<double> faulty;
+  for (auto begin = times.begin(), end = begin; begin != times.end(); begin = end) {
+    for (++end; end != times.end() && *end - end[-1] <= gap;) ++end;
+    if (2 * (end - begin) < count_of(times) && is_clock_fault({begin, end}))
+      faulty.insert(begin, end);
+  }
+  if (faulty.empty()) return;
   std::vector<char> far(times.size());
-  std::ranges::transform(observations.stamps, far.begin(), [&](const Stamp& s) {
-    return s.time < times[first] || s.time > times[last];
-  });
+  std::ranges::transform(observations.stamps, far.begin(),
+                         [&](const Stamp& s) { return faulty.contains(s.time); });
   drop_stamps(context, observations, far, "lie years from all others");
 }
 

@@ -10,7 +10,7 @@ bool drop_stamps(const InputContext& context, RawReadings& all, const std::vecto
                  std::string_view cause);
 
 /// Leaves out a few readings whose dates lie years apart from all others, as when a logger's clock
-/// was reset. Collective.
+/// was reset. An earlier or later season stays. Collective.
 void drop_reset_times(const InputContext& context, RawReadings& observations);
 
 }  // namespace vantage

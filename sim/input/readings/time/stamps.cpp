@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <ctime>
+#include <set>
 
 #include "vantage/sim/common/interner.hpp"
 #include "vantage/sim/common/strings.hpp"
@@ -29,6 +30,15 @@ Index turns_in(const std::vector<double>& values) {
     if (values[k] != values[k - 1]) ++moves[values[k] > values[k - 1] ? 1 : 0];
   }
   return std::min(moves[0], moves[1]);
+}
+
+/// Whether times of day run on from one day into the next, with no day left out.
+bool run_through_days(const DateReading& reading) {
+  std::set<double> days;
+  for (const double time : reading.seconds) days.insert(std::floor(time / kSecondsPerDay));
+  const std::set<double> times(reading.seconds.begin(), reading.seconds.end());
+  return days.size() > 1 && times.size() > 2 * days.size() &&
+         *days.rbegin() - *days.begin() < static_cast<double>(days.size());
 }
 
 /// Gives years of two digits their centuries. Years that run in order go on doing so, and any
@@ -194,8 +204,11 @@ class StampInterpreter {
     return reading;
   }
 
-  /// A short year comes first only if nothing else fits, or if the rows are then in better order.
+  /// Unless the hours settle it, a short year comes first only if nothing else fits, or if the rows
+  /// are then in better order.
   DateReading choose_order(std::vector<DateReading> whole) const {
+    const auto running = std::ranges::find_if(whole, run_through_days);
+    if (running != whole.end()) return std::move(*running);
     if (whole.size() > 1 && whole.back().order == DateOrder::ymd) {
       const auto span = [](const DateReading& r) {
         return std::ranges::max(r.seconds) - std::ranges::min(r.seconds);

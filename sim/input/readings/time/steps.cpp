@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/sim/common/strings.hpp"
 
 namespace vantage {
@@ -20,19 +21,13 @@ constexpr std::array<double, 27> kRoundSeconds{
     1,   2,   3,   5,    10,   15,   20,   30,    60,    120,   180,   240,   300,  360,
     600, 720, 900, 1200, 1800, 3600, 7200, 10800, 14400, 21600, 28800, 43200, 86400};
 
-double median_of(std::vector<double> values) {
-  const auto middle = values.begin() + count_of(values) / 2;
-  std::ranges::nth_element(values, middle);
-  return *middle;
-}
-
 /// Of sorted times; 0 if they are all the same.
 double median_gap(std::span<const double> times) {
   std::vector<double> gaps;
   for (std::size_t t = 1; t < times.size(); ++t) {
     if (times[t] > times[t - 1]) gaps.push_back(times[t] - times[t - 1]);
   }
-  return gaps.empty() ? 0 : median_of(std::move(gaps));
+  return gaps.empty() ? 0 : quantile_of(gaps, 0.5);
 }
 
 bool is_within(double value, double target, double fraction) {
@@ -54,8 +49,6 @@ double seconds_per_unit(const RawReadings& all) {
   if (first >= 1e8 && first < 1e10) return 1;
   return first >= 1e11 && first < 1e13 ? 1e-3 : 0;
 }
-
-double wrapped(double value, double period) { return value - period * std::floor(value / period); }
 
 bool spans_days(const StepGrid& grid, const Timeline& timeline) {
   return timeline.kind == TimeKind::date &&
@@ -326,9 +319,9 @@ std::optional<StepGrid> find_grid(const InputContext& context, const RawReadings
   if (mixes_days_and_hours(context, all)) return StepGrid{{kSecondsPerDay}};
   Schedules schedules(context.comm, all, timeline);
   if (schedules.are_plainly_regular()) return std::nullopt;
-  const auto steps = schedules.own_steps();
+  auto steps = schedules.own_steps();
   if (steps.empty() || schedules.lie_on(std::ranges::min(steps))) return std::nullopt;
-  const double usual = median_of(steps);
+  const double usual = quantile_of(steps, 0.5);
   const double unit = seconds_per_unit(all);
   const double digit = std::pow(10, std::floor(std::log10(usual)) - 1);
   Step step = unit == 0 || usual * unit < 0.7 ? Step{digit * std::round(usual / digit)}
@@ -347,12 +340,9 @@ std::optional<StepGrid> find_grid(const InputContext& context, const RawReadings
 
 Index put_on_grid(const StepGrid& grid, const Timeline& timeline, std::vector<Stamp>& stamps) {
   const bool days = spans_days(grid, timeline);
-  const Index minutes = std::llround(std::abs(timeline.offset) / 60);
   const std::string suffix = timeline.zone != Timeline::Zone::offsets || days ? ""
-                             : minutes == 0
-                                 ? "Z"
-                                 : fmt::format("{}{:02}:{:02}", timeline.offset < 0 ? '-' : '+',
-                                               minutes / 60, minutes % 60);
+                             : timeline.offset == 0                           ? "Z"
+                                                    : offset_text(timeline.offset);
   std::unordered_map<double, std::string> labels;
   Index moved = 0;
   for (Stamp& stamp : stamps) {

@@ -17,10 +17,7 @@ bool needs_guard(std::string_view text) {
 
 }  // namespace
 
-bool is_date(std::string_view cell) {
-  return parse_date(cell, DateOrder::dmy) || parse_date(cell, DateOrder::mdy) ||
-         parse_date(cell, DateOrder::ymd);
-}
+bool is_date(std::string_view cell) { return parse_date_in_any_order(cell).has_value(); }
 
 CellKind kind_of_cell(std::string_view cell) {
   if (parse_number(cell)) return CellKind::number;

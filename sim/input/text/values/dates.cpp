@@ -157,7 +157,13 @@ std::optional<WrittenTime> scan_day(DateScanner& scanner, DateOrder order) {
     return date_of(first.substr(0, 4), number_of(first.substr(4, 2)), number_of(first.substr(6)));
   if (count == 1) return date_of(first, month, 1);
   const int year = first.size() == 4 ? 0 : 1;
-  if (month > 0) return date_of(numbers[year], month, number_of(numbers[1 - year]));
+  if (month > 0) {
+    const bool either = first.size() == 2 && numbers[1].size() == 2;  // as in 21JAN01
+    const int at = either && order == DateOrder::ymd ? 0 : year;
+    auto time = date_of(numbers[at], month, number_of(numbers[1 - at]));
+    if (time) time->needs_order = either;
+    return time;
+  }
   // Decimals and ids such as 8,2687 and 10-12-3001 have no likely year at their end.
   const auto last = numbers[count - 1];
   if (year != 0 && last.size() == 4 && (last < "1500" || last >= "2300")) return std::nullopt;
@@ -271,6 +277,10 @@ int month_of_name(std::string_view word) {
 }
 
 std::optional<WrittenTime> parse_date(std::string_view text, DateOrder order) {
+  // A range with a date at each end stands for its start.
+  if (const auto half = text.size() / 2;
+      half > 8 && text.substr(half - 1, 3) == " - " && parse_date(text.substr(half + 2), order))
+    text = text.substr(0, half - 1);
   DateScanner scanner(trimmed(text));
   auto time = scan_day(scanner, order);
   if (!time || scanner.done()) return time;
@@ -284,6 +294,13 @@ std::optional<WrittenTime> parse_date(std::string_view text, DateOrder order) {
     return std::nullopt;
   }
   return scanner.done() || scan_zone(scanner, *time) ? time : std::nullopt;
+}
+
+std::optional<WrittenTime> parse_date_in_any_order(std::string_view text) {
+  for (const DateOrder order : {DateOrder::dmy, DateOrder::mdy, DateOrder::ymd}) {
+    if (auto date = parse_date(text, order)) return date;
+  }
+  return std::nullopt;
 }
 
 std::optional<WrittenTime> parse_formatted_date(const std::string& text,

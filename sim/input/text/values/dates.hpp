@@ -42,6 +42,9 @@ std::optional<double> parse_clock(std::string_view text);
 /// From 1 to 12 for a month's name or its first letters, and otherwise 0.
 int month_of_name(std::string_view word);
 
+/// In the first order that fits, for what does not depend on the order.
+std::optional<WrittenTime> parse_date_in_any_order(std::string_view text);
+
 /// The date of a number of seconds since 1970.
 WrittenTime written_time(double seconds);
 /// As in ISO 8601: 2014-01-22, and with `clock` T16:00 and any seconds after it.

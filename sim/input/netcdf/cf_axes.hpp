@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/input/gis/netcdf_file.hpp"
+#include "vantage/sim/input/netcdf/netcdf_file.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/gis/cf_flags.hpp"
+#include "vantage/sim/input/netcdf/cf_flags.hpp"
 
 #include <cmath>
 

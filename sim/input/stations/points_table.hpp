@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/input/tables/clean_stations.hpp"
+#include "vantage/sim/input/stations/clean_stations.hpp"
 #include "vantage/sim/input/tables/sources.hpp"
 #include "vantage/sim/input/tables/station_key.hpp"
 

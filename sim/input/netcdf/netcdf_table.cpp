@@ -1,4 +1,4 @@
-#include "vantage/sim/input/gis/netcdf_table.hpp"
+#include "vantage/sim/input/netcdf/netcdf_table.hpp"
 
 #include <fmt/core.h>
 
@@ -7,10 +7,10 @@
 
 #include "vantage/core/data/raster.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/gis/cf_flags.hpp"
-#include "vantage/sim/input/gis/cf_layout.hpp"
-#include "vantage/sim/input/gis/cf_time.hpp"
 #include "vantage/sim/input/gis/crs.hpp"
+#include "vantage/sim/input/netcdf/cf_flags.hpp"
+#include "vantage/sim/input/netcdf/cf_layout.hpp"
+#include "vantage/sim/input/netcdf/cf_time.hpp"
 #include "vantage/sim/input/text/values/dates.hpp"
 
 namespace vantage {

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/tables/node_list.hpp"
+#include "vantage/sim/input/stations/node_list.hpp"
 
 #include <algorithm>
 #include <numeric>

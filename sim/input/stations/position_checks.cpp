@@ -1,4 +1,4 @@
-#include "vantage/sim/input/tables/position_checks.hpp"
+#include "vantage/sim/input/stations/position_checks.hpp"
 
 #include <fmt/core.h>
 
@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/tables/id_directory.hpp"
+#include "vantage/sim/input/stations/id_directory.hpp"
 
 namespace vantage {
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/tables/attribute_table.hpp"
+#include "vantage/sim/input/stations/attribute_table.hpp"
 
 #include <fmt/core.h>
 

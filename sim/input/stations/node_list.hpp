@@ -4,7 +4,7 @@
 
 #include "vantage/core/data/node_ids.hpp"
 #include "vantage/core/graph/nodes.hpp"
-#include "vantage/sim/input/tables/id_directory.hpp"
+#include "vantage/sim/input/stations/id_directory.hpp"
 #include "vantage/sim/input/text/table.hpp"
 
 namespace vantage {

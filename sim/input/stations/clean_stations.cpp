@@ -1,4 +1,4 @@
-#include "vantage/sim/input/tables/clean_stations.hpp"
+#include "vantage/sim/input/stations/clean_stations.hpp"
 
 #include <fmt/core.h>
 
@@ -7,7 +7,7 @@
 
 #include "vantage/core/parallel/routing.hpp"
 #include "vantage/sim/common/strings.hpp"
-#include "vantage/sim/input/tables/position_checks.hpp"
+#include "vantage/sim/input/stations/position_checks.hpp"
 
 namespace vantage {
 
@@ -46,7 +46,6 @@ std::vector<bool> far_from_first(const Communicator& comm, const Positions& posi
   });
   const auto firsts = Routing(Layout(comm, count_of(first)), first).fetch<Point>(points);
   const Extent box = extent_of(comm, known_points(positions));
-  constexpr double kKmPerDegree = 111;
   const double extent = std::max(box.along(0), box.along(1));
   const double near = positions.space == Space::globe
                           ? std::max(kNearOnGlobe, least * kKmPerDegree * extent)
@@ -131,11 +130,12 @@ class StationCleaner {
     }
     const auto all = gather_some(comm_, ids);
     if (all.empty()) return {};
-    if (!edges_) {
+    const bool some_placed = count_of(all) < comm_.sum(count_of(keep));
+    if (!edges_ && (some_placed || origin_ != RowOrigin::exported)) {
       rows_.keep(keep);
       return ids;
     }
-    if (count_of(all) < comm_.sum(count_of(keep))) {
+    if (some_placed) {
       context_.log.warn(fmt::format("{}: {} node(s) have no coordinates, so none are used: {}",
                                     source(), all.size(), listed_in_quotes(all)));
     }

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/tables/points_table.hpp"
+#include "vantage/sim/input/stations/points_table.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/tables/id_directory.hpp"
+#include "vantage/sim/input/stations/id_directory.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/gis/cf_axes.hpp"
+#include "vantage/sim/input/netcdf/cf_axes.hpp"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/gis/netcdf_file.hpp"
+#include "vantage/sim/input/netcdf/netcdf_file.hpp"
 
 #include <fmt/core.h>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/sim/input/gis/cf_axes.hpp"
+#include "vantage/sim/input/netcdf/cf_axes.hpp"
 
 namespace vantage {
 

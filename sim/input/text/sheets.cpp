@@ -1,4 +1,4 @@
-#include "vantage/sim/input/gis/sheets.hpp"
+#include "vantage/sim/input/text/sheets.hpp"
 
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/input/bytes/decoder.hpp"

@@ -1,4 +1,4 @@
-#include "vantage/sim/input/gis/cf_time.hpp"
+#include "vantage/sim/input/netcdf/cf_time.hpp"
 
 #include <algorithm>
 #include <cmath>

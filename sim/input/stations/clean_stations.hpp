@@ -1,7 +1,7 @@
 #pragma once
 
+#include "vantage/sim/input/stations/node_list.hpp"
 #include "vantage/sim/input/tables/coordinates.hpp"
-#include "vantage/sim/input/tables/node_list.hpp"
 
 namespace vantage {
 

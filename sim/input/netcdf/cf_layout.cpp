@@ -1,4 +1,4 @@
-#include "vantage/sim/input/gis/cf_layout.hpp"
+#include "vantage/sim/input/netcdf/cf_layout.hpp"
 
 #include <fmt/core.h>
 
