@@ -10,3 +10,4 @@ noise:
 design:
   budget: 200
   methods: [uniform, bayes_coherence, bayes_relaxation]
+  rounding: spread

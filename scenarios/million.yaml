@@ -10,5 +10,6 @@ noise:
 design:
   budget: 200
   methods: [bayes_coherence]
+  rounding: spread
 simulation:
   trials: 1000

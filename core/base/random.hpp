@@ -19,6 +19,7 @@ enum class Purpose : std::uint32_t {
   loss_patterns,
   contention,
   baselines,
+  edges,
 };
 
 /// Counter-based random numbers (Philox). A stream depends only on its keys, such as a trial and a
@@ -40,6 +41,12 @@ class RandomStream {
     return static_cast<std::int64_t>(bits() % static_cast<std::uint64_t>(limit));
   }
   double normal();
+
+  // As a uniform random bit generator, for Boost's distributions.
+  using result_type = std::uint64_t;
+  static constexpr result_type min() { return 0; }
+  static constexpr result_type max() { return ~result_type{0}; }
+  result_type operator()() { return bits(); }
 
  private:
   void refill();

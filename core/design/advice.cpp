@@ -9,6 +9,7 @@
 #include "vantage/core/design/score.hpp"
 #include "vantage/core/design/search/incremental_design.hpp"
 #include "vantage/core/parallel/select.hpp"
+#include "vantage/core/parallel/tasks.hpp"
 
 namespace vantage {
 
@@ -66,18 +67,26 @@ Advice Advisor::advise(const Design& design, Index additions) const {
   std::vector<char> barred(grown.counts().size());
   for (Index j = 0; j < count_of(barred); ++j)
     barred[j] = static_cast<char>(grown.counts()[j] + grown.site(j).existing > 0);
-  for (double error = joint_error(problem_, design); count_of(advice.additions) < additions;) {
+  // Each rank scores some of the designs.
+  const auto& comm = problem_.comm;
+  std::vector errors{first_task(comm) == 0 ? joint_error(problem_, design) : 0.0};
+  std::vector<std::pair<Index, Design>> own;
+  while (count_of(advice.additions) < additions) {
     const Ranked choice = grown.best_addition(1, barred);
     if (!choice.found()) break;
     grown.add(choice);
     if (choice.index >= 0) barred[choice.index] = 1;
-    const Design extended = design_of_counts(problem_, grown.counts());
+    Design extended = design_of_counts(problem_, grown.counts());
     const Site& site = extended.nodes.sites[extended.nodes.find(choice.position)];
-    const double lower = joint_error(problem_, extended);
-    advice.additions.push_back(
-        {site.position, site.coordinates, site.cost, std::max(0.0, error - lower)});
-    error = lower;
+    advice.additions.push_back({site.position, site.coordinates, site.cost, 0});
+    if (rank_of_task(comm, count_of(errors)) == comm.rank())
+      own.emplace_back(count_of(errors), std::move(extended));
+    errors.push_back(0);
   }
+  for (const auto& [k, extended] : own) errors[k] = joint_error(problem_, extended);
+  comm.sum_each(errors);
+  for (Index k = 0; k < count_of(advice.additions); ++k)
+    advice.additions[k].gain = std::max(0.0, errors[k] - errors[k + 1]);
   return advice;
 }
 
@@ -107,7 +116,25 @@ std::vector<std::optional<Substitute>> Advisor::substitutes(const Design& design
   const double error = joint_error(problem_, design);
   const double searched_error = joint_error(searched_, start);
   std::vector<std::optional<Substitute>> found(sites.size());
-  for (const Index k : order) {
+  // Each rank scores one swap of every so many.
+  const auto& comm = problem_.comm;
+  std::vector added(sites.size(), 0.0);
+  struct Swap {
+    Index site;
+    Design design;
+    Design as_searched;
+  };
+  std::optional<Swap> own;
+  const auto score_own = [&] {
+    if (!own) return;
+    double after = joint_error(problem_, own->design);
+    // A node that the search passed over for its gaps must not look like the better site.
+    if (after < error && searched_error > 0)
+      after = std::max(after, error * (joint_error(searched_, own->as_searched) / searched_error));
+    added[own->site] = after - error;
+    own.reset();
+  };
+  for (Index swaps = 0; const Index k : order) {
     // An existing site frees nothing of the budget, so its substitute is outside it too.
     const bool is_new = sites[k].existing == 0;
     if (is_new) spent.remove(sites[k], 1);
@@ -127,13 +154,16 @@ std::vector<std::optional<Substitute>> Advisor::substitutes(const Design& design
     if (best.index >= 0) counts[best.index] = 1;
     Design swapped = design_of_counts(problem_, counts);
     swapped.readings[swapped.nodes.find(sites[k].position)] = 0;
-    double after = joint_error(problem_, swapped);
-    // A node that the search passed over for its gaps must not look like the better site.
-    if (after < error && searched_error > 0) {
-      const double ratio = joint_error(searched_, transferred(searched_, swapped)) / searched_error;
-      after = std::max(after, error * ratio);
-    }
-    found[k] = {best.position, after - error};
+    Design as_searched = transferred(searched_, swapped);
+    found[k] = {best.position, 0};
+    if (rank_of_task(comm, swaps++) == comm.rank())
+      own = {k, std::move(swapped), std::move(as_searched)};
+    if (swaps % comm.size() == 0) score_own();
+  }
+  score_own();
+  comm.sum_each(added);
+  for (const Index k : order) {
+    if (found[k]) found[k] = {found[k].value().position, added[k]};
   }
   return found;
 }

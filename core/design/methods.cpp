@@ -72,42 +72,53 @@ std::optional<Design> choose_best(DesignContext& context) {
 
 std::optional<Design> choose_given(DesignContext& context) { return context.given(); }
 
-constexpr std::array kMethods{
-    Method{.name = "uniform", .design_weights = equal_weights, .abilities = {.needs_prior = false}},
-    Method{.name = "coherence", .design_weights = coherence_weights},
-    Method{.name = "bayes_coherence", .bayesian = true, .design_weights = bayes_coherence_weights},
-    Method{.name = "relaxation", .relaxes = true, .design_weights = relaxed_weights},
-    Method{.name = "bayes_relaxation",
-           .bayesian = true,
-           .relaxes = true,
-           .design_weights = bayes_relaxed_weights},
-    Method{.name = "bayes_greedy",
-           .bayesian = true,
-           .choose = choose_greedily,
-           .abilities = {.honours_constraints = true, .meets_target = true}},
-    Method{.name = "best",
-           .bayesian = true,
-           .relaxes = true,
-           .choose = choose_best,
-           .abilities = {.honours_constraints = true,
-                         .meets_target = true,
-                         .aware_of_loss = true,
-                         .uses_effort = true,
-                         .recommended = true}},
-    Method{.name = "given",
-           .bayesian = true,
-           .choose = choose_given,
-           .abilities = {.honours_constraints = true,
-                         .meets_target = true,
-                         .takes_given = true,
-                         .needs_prior = false}},
-    Method{.name = "spectral_proxies",
-           .choose = choose_by_spectral_proxies,
-           .abilities = {.needs_prior = false, .needs_graph = true}},
-    Method{.name = "disc_alignment",
-           .choose = choose_by_disc_alignment,
-           .abilities = {.needs_prior = false, .needs_graph = true}},
-};
+std::vector<Method> method_table() {
+  return {
+      Method{.name = "uniform",
+             .choose = equal_weights,
+             .abilities = {.rounds = true, .needs_prior = false}},
+      Method{.name = "coherence", .choose = coherence_weights, .abilities = {.rounds = true}},
+      Method{.name = "bayes_coherence",
+             .bayesian = true,
+             .choose = bayes_coherence_weights,
+             .abilities = {.rounds = true}},
+      Method{.name = "relaxation",
+             .relaxes = true,
+             .choose = relaxed_weights,
+             .abilities = {.rounds = true}},
+      Method{.name = "bayes_relaxation",
+             .bayesian = true,
+             .relaxes = true,
+             .choose = bayes_relaxed_weights,
+             .abilities = {.rounds = true}},
+      Method{.name = "bayes_greedy",
+             .bayesian = true,
+             .choose = choose_greedily,
+             .abilities = {.honours_constraints = true, .meets_target = true}},
+      Method{.name = "best",
+             .bayesian = true,
+             .relaxes = true,
+             .choose = choose_best,
+             .abilities = {.honours_constraints = true,
+                           .meets_target = true,
+                           .aware_of_loss = true,
+                           .uses_effort = true,
+                           .recommended = true}},
+      Method{.name = "given",
+             .bayesian = true,
+             .choose = choose_given,
+             .abilities = {.honours_constraints = true,
+                           .meets_target = true,
+                           .takes_given = true,
+                           .needs_prior = false}},
+      Method{.name = "spectral_proxies",
+             .choose = choose_by_spectral_proxies,
+             .abilities = {.needs_prior = false, .needs_graph = true}},
+      Method{.name = "disc_alignment",
+             .choose = choose_by_disc_alignment,
+             .abilities = {.needs_prior = false, .needs_graph = true}},
+  };
+}
 
 /// Whether there are limits beyond a count of readings and the sites' caps. Collective.
 bool has_constraints(const Problem& problem) {
@@ -122,7 +133,7 @@ void require_inputs(const Method& method, const DesignContext& context) {
   const Problem& problem = context.problem();
   const std::string name(method.name);
   if (method.abilities.needs_prior && problem.variables.empty() &&
-      (method.rounds() || !problem.custom_objective))
+      (method.abilities.rounds || !problem.custom_objective))
     throw InputError(name + " needs a problem with a prior");
   if (!method.abilities.honours_constraints && has_constraints(problem))
     throw InputError(name + " cannot honour costs, spacing, regions or loads");
@@ -189,11 +200,15 @@ std::optional<Design> choose_by_disc_alignment(DesignContext& context) {
   return disc_alignment_design(context.problem(), context.graph(), context.findings());
 }
 
-std::span<const Method> design_methods() { return kMethods; }
+std::span<const Method> design_methods() {
+  static const auto kMethods = method_table();
+  return kMethods;
+}
 
 const Method* find_method(std::string_view name) {
-  const auto* found = std::ranges::find(kMethods, name, &Method::name);
-  return found == kMethods.end() ? nullptr : found;
+  const auto methods = design_methods();
+  const auto found = std::ranges::find(methods, name, &Method::name);
+  return found == methods.end() ? nullptr : &*found;
 }
 
 Proposal propose(const Method& method, DesignContext& context) {
@@ -202,13 +217,18 @@ Proposal propose(const Method& method, DesignContext& context) {
   context.findings() = {};
   if (!method.abilities.takes_given && plainly_infeasible(problem)) return {};
   Proposal proposal;
-  if (method.rounds()) {
-    const Vector& expected =
-        proposal.expected.emplace(capped_readings(problem, method.design_weights(context)));
-    proposal.design =
-        design_of(problem, Rounding(problem, expected).draw(context.options().seed, 0));
+  Choice choice = method.choose(context);
+  if (const auto* weights = std::get_if<Vector>(&choice)) {
+    if (has_constraints(problem))
+      throw InputError(
+          std::string(method.name) +
+          " gives shares to round, which cannot honour costs, spacing, regions or loads");
+    const Vector& expected = proposal.expected.emplace(capped_readings(problem, *weights));
+    const SearchOptions& options = context.options();
+    proposal.design = design_of(
+        problem, Rounding::of(problem, expected, options.rounding)->draw(options.seed, 0));
   } else {
-    proposal.design = method.choose(context);
+    proposal.design = std::get<0>(std::move(choice));
   }
   if (proposal.design) context.record_design(*proposal.design);
   return proposal;

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string_view>
+#include <variant>
 
 #include "vantage/core/design/graph_methods/graph_methods.hpp"
 #include "vantage/core/design/search/best.hpp"
@@ -54,6 +56,7 @@ class DesignContext {
 
 /// What a method can do. Callers ask these, and never the method's name.
 struct Abilities {
+  bool rounds = false;               ///< it always gives design weights
   bool honours_constraints = false;  ///< costs, spacing, regions and loads
   bool meets_target = false;   ///< a search over its budget can reach a target, or it has no budget
   bool aware_of_loss = false;  ///< it designs for the sites' deliveries, if they are given
@@ -62,21 +65,21 @@ struct Abilities {
   bool recommended = false;  ///< its design is the one to show first
   bool needs_prior = true;
   bool needs_graph = false;  ///< it takes the context's GraphOptions
+  bool is_users = false;     ///< it is the user's own, so a design that breaks a limit is bad input
 };
 
-/// A way to choose a design. It has one of the two functions. Both are collective.
+/// A design within the limits, or nothing if none was found; or else a design weight for each of
+/// this rank's candidates. Readings in proportion to those are rounded at random, which cannot
+/// honour costs, spacing, regions or loads.
+using Choice = std::variant<std::optional<Design>, Vector>;
+
+/// A way to choose a design.
 struct Method {
   std::string_view name;
   bool bayesian = false;  ///< its discs are those of G_B rather than G_nB
   bool relaxes = false;   ///< it solves the relaxation
-  /// A weight for each of this rank's candidates. Readings in proportion to them are rounded at
-  /// random, which cannot honour costs, spacing, regions or loads.
-  Vector (*design_weights)(DesignContext&) = nullptr;
-  /// A design within the limits, or nothing if none was found.
-  std::optional<Design> (*choose)(DesignContext&) = nullptr;
+  std::function<Choice(DesignContext&)> choose = {};  ///< collective
   Abilities abilities = {};
-
-  bool rounds() const { return design_weights != nullptr; }
 };
 
 /// The `choose` of the two methods that work from the graph, and that have options of their own.

@@ -222,20 +222,28 @@ Graph graph_from_distances(const PointSet& points, Buffer<Edge> edges, Index nei
   return graph;
 }
 
-std::vector<Edge> gather_edges(const Graph& graph) {
+std::vector<Edge> own_edges(const Graph& graph) {
   std::vector<Edge> edges;
   for_each_arc(graph, [&](Index i, Index other, double weight) {
     if (graph.nodes.positions[i] < other)
       edges.push_back({graph.nodes.positions[i], other, weight});
   });
-  edges = graph.nodes.comm().gather(edges);
+  return edges;
+}
+
+std::vector<Edge> edges_on_root(const Graph& graph) {
+  auto edges = graph.nodes.comm().gather_to_root(own_edges(graph));
   std::ranges::sort(edges, {}, [](const Edge& edge) { return std::pair(edge.from, edge.to); });
   return edges;
 }
 
+std::vector<Edge> gather_edges(const Graph& graph) {
+  return graph.nodes.comm().copy_from(0, edges_on_root(graph));
+}
+
 std::optional<Graph> gather_graph(const Graph& graph) {
   const Nodes& nodes = graph.nodes;
-  const auto edges = gather_edges(graph);
+  const auto edges = edges_on_root(graph);
   const auto positions = nodes.comm().gather(nodes.positions);
   const auto coordinates = nodes.comm().gather(nodes.coordinates);
   if (!nodes.comm().is_root()) return std::nullopt;

@@ -38,7 +38,12 @@ Graph graph_from_edges(const PointSet& points, Buffer<Edge> edges);
 Graph graph_from_distances(const PointSet& points, Buffer<Edge> edges, Index neighbors,
                            std::optional<double> kernel_width);
 
-/// Every edge once, between positions and in their order, on every rank. Collective.
+/// The edges from this rank's nodes to those of a later position, between positions. Collective.
+std::vector<Edge> own_edges(const Graph& graph);
+
+/// Every edge once, between positions and in their order, on the first rank. Collective.
+std::vector<Edge> edges_on_root(const Graph& graph);
+/// The same on every rank.
 std::vector<Edge> gather_edges(const Graph& graph);
 
 /// The whole graph on the first rank, just as a run on one rank would hold it. Collective.

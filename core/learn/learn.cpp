@@ -28,8 +28,8 @@ std::vector<Prior> priors_of_sample(SampleFits& fits, const std::vector<Index>& 
     return std::vector<double>();
   });
   for (Index number = 0; number < count_of(priors); ++number)
-    priors[number] =
-        gather_prior({}, copy_prior(fits.comm(), fits.rank_of(number), priors[number]), own);
+    priors[number] = gather_prior(
+        {}, copy_prior(fits.comm(), rank_of_task(fits.comm(), number), priors[number]), own);
   return priors;
 }
 
@@ -76,7 +76,7 @@ std::vector<PersistenceModel> persistence_beside_seasons(SampleFits& fits,
     Prior seasons = fits.fit(number).row_model(chosen).prior_for({});
     seasons.mean.setZero();
     return TaskResult<char, PersistenceModel>{
-        0, fit_persistence(history.values - seasons.means_at(history.times))};
+        0, fit_persistence({}, history.values - seasons.means_at(history.times))};
   });
   return found.back().items;
 }
@@ -92,7 +92,7 @@ Prior learn_at_stations(const Nodes& nodes, const Stations& stations, const Vari
       kSampleCost * static_cast<double>(stations.sample.history.values.cols());
   const double chosen_at =
       sample_work / (sample_work + static_cast<double>(stations.positions.size()));
-  const auto persistence = fit_persistence(stations.sample.history.values);
+  const auto persistence = fit_persistence(nodes.comm(), stations.sample.history.values);
   const auto splits = time_splits(all.blocks, history.times, gap_for(persistence));
   SampleFits fits(nodes.comm(), stations.sample, splits);
   const auto [chosen, scales] =

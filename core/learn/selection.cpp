@@ -255,7 +255,7 @@ SampleFits::SampleFits(const Communicator& comm, const StationSample& sample,
   splits_.push_back(whole_split(sample.history.values.rows()));
   fits_.resize(splits_.size());
   comm.agree([&] {
-    for (Index number = comm.rank(); number <= folds(); number += comm.size())
+    for (Index number = first_task(comm); number <= folds(); number += comm.size())
       fits_[number].emplace(sample, splits_[number]);
   });
 }

@@ -18,7 +18,6 @@ class SampleFits {
   Index folds() const { return count_of(fits_) - 1; }
   /// The fit to all rows has the number folds(), and holds none out.
   const Split& split(Index number) const { return splits_[number]; }
-  int rank_of(Index number) const { return static_cast<int>(number % comm_.size()); }
   /// On its own rank alone.
   SampleFit& fit(Index number) { return fits_[number].value(); }
 

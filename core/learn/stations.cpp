@@ -23,26 +23,39 @@ std::vector<Index> open_stations(const std::vector<Index>& stations, const Stati
 
 /// The Laplacian among the stations. Given edges lead through the other nodes too. Coordinates join
 /// the stations alone, so that no list or grid of candidates changes what is learned of them.
+/// Collective; the result is on the first rank.
 Matrix station_laplacian(const Dataset& data, const std::vector<Index>& stations,
                          const LearnOptions& options) {
   const Nodes& nodes = data.nodes();
   const Index count = count_of(stations);
-  if (count == nodes.total() || nodes.space == Space::none || data.has_own_edges)
-    return HarmonicExtension(nodes.total(), gather_edges(data.graph), stations).reduced_laplacian();
+  const auto& comm = nodes.comm();
+  Matrix laplacian;
+  if (count == nodes.total() || nodes.space == Space::none || data.has_own_edges) {
+    const auto edges = edges_on_root(data.graph);
+    comm.agree([&] {
+      if (comm.is_root())
+        laplacian = HarmonicExtension(nodes.total(), edges, stations).reduced_laplacian();
+    });
+    return laplacian;
+  }
   const PointSet points{Layout({}, count), nodes.space, gather_points(nodes, stations)};
   const Graph graph =
       connect_points(partition_along_curve(points), options.connection, options.kernel_width);
-  return HarmonicExtension(count, gather_edges(graph), first_indices(count)).reduced_laplacian();
+  return HarmonicExtension(count, edges_on_root(graph), first_indices(count)).reduced_laplacian();
 }
 
-/// Every eigenvector. Collective.
-RowMatrix all_modes(const Communicator& comm, Matrix laplacian, Laplacian kind) {
-  if (kind == Laplacian::normalized) {
-    const Vector scale =
-        (laplacian.diagonal().array() > 0).select(laplacian.diagonal().array().rsqrt(), 0);
-    laplacian = scale.asDiagonal() * laplacian * scale.asDiagonal();
-  }
-  RowMatrix modes = symmetric_eigenpairs(std::move(laplacian)).vectors;
+/// Every eigenvector of the first rank's Laplacian of so many stations. Collective.
+RowMatrix all_modes(const Communicator& comm, Index count, Matrix laplacian, Laplacian kind) {
+  RowMatrix modes(count, count);
+  comm.agree([&] {
+    if (!comm.is_root()) return;
+    if (kind == Laplacian::normalized) {
+      const Vector scale =
+          (laplacian.diagonal().array() > 0).select(laplacian.diagonal().array().rsqrt(), 0);
+      laplacian = scale.asDiagonal() * laplacian * scale.asDiagonal();
+    }
+    modes = symmetric_eigenpairs(std::move(laplacian)).vectors;
+  });
   comm.broadcast(entries(modes));
   return modes;
 }
@@ -58,11 +71,25 @@ RowMatrix orthonormal_over(const Communicator& comm, const RowMatrix& rows) {
                                 .transpose());
 }
 
-/// `rows` are the band's at every node.
-StationBand station_band(const RowMatrix& rows, const std::vector<Edge>& edges,
-                         const std::vector<Index>& stations) {
-  return {std::make_shared<RowMatrix>(rows(stations, Eigen::all)),
-          HarmonicExtension(rows.rows(), edges, stations).collect(rows)};
+/// StationBand::projection at some stations, from the band's rows at this rank's nodes. The first
+/// rank alone holds the graph and its factorisation. Collective.
+RowMatrix band_projection(const Graph& graph, const RowMatrix& rows,
+                          const std::vector<Index>& stations) {
+  const Nodes& nodes = graph.nodes;
+  const auto& comm = nodes.comm();
+  const auto edges = edges_on_root(graph);
+  const auto positions =
+      comm.gather_to_root(std::vector(nodes.positions.begin(), nodes.positions.end()));
+  const auto values = comm.gather_to_root(std::vector(rows.data(), rows.data() + rows.size()));
+  RowMatrix projection(count_of(stations), rows.cols());
+  comm.agree([&] {
+    if (!comm.is_root()) return;
+    Matrix all(nodes.total(), rows.cols());
+    all(positions, Eigen::all) = RowMatrix::Map(values.data(), all.rows(), all.cols());
+    projection = HarmonicExtension(nodes.total(), edges, stations).collect(all);
+  });
+  comm.broadcast(entries(projection));
+  return projection;
 }
 
 }  // namespace
@@ -98,14 +125,15 @@ Stations find_stations(const Dataset& data, const Variable& variable,
       open_stations(sampled, reporting)};
   sample.records = reporting.at(sampled);
   if (options.band != nullptr) {
-    const RowMatrix rows = gather_rows(nodes, *options.band->rows, first_indices(nodes.total()));
-    const auto edges = gather_edges(graph);
-    sample.band = station_band(rows, edges, sampled);
+    const RowMatrix& rows = *options.band->rows;
+    sample.band = {std::make_shared<RowMatrix>(gather_rows(nodes, rows, sampled)),
+                   band_projection(graph, rows, sampled)};
     if (stations.are_all_in_sample()) return stations;
-    const StationBand all = station_band(rows, edges, stations.positions);
-    const auto own = own_in_subset(nodes, stations.positions);
-    stations.band = {std::make_shared<RowMatrix>((*all.rows)(own, Eigen::all)),
-                     all.projection(own, Eigen::all)};
+    stations.band = {std::make_shared<RowMatrix>(rows(stations.own, Eigen::all)),
+                     count_of(stations.positions) == nodes.total()
+                         ? rows
+                         : RowMatrix(band_projection(graph, rows, stations.positions)(
+                               own_in_subset(nodes, stations.positions), Eigen::all))};
     return stations;
   }
   const RowMatrix points = embedded(nodes.space, nodes.coordinates);
@@ -113,8 +141,8 @@ Stations find_stations(const Dataset& data, const Variable& variable,
   const RowMatrix landmarks = placed ? gather_rows(nodes, points, sampled) : RowMatrix();
   if (placed) sample.geometry.kernels.emplace(landmarks);
   if (stations.are_all_in_sample()) {
-    sample.geometry.modes =
-        all_modes(comm, station_laplacian(data, sampled, options), options.laplacian);
+    sample.geometry.modes = all_modes(comm, count_of(sampled),
+                                      station_laplacian(data, sampled, options), options.laplacian);
     return stations;
   }
   // Where only the coordinates make the graph, they give smoother modes than it does, and sooner.

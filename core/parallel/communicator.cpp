@@ -1,6 +1,7 @@
 #include "vantage/core/parallel/communicator.hpp"
 
 #include <fmt/core.h>
+#include <ctime>
 
 #include <algorithm>
 #include <boost/mpi/collectives.hpp>
@@ -36,21 +37,6 @@ Traffic& counted_traffic() {
   static Traffic traffic;
   return traffic;
 }
-
-/// Adds its own lifetime to the time spent waiting.
-class WaitClock {
- public:
-  WaitClock() = default;
-  WaitClock(const WaitClock&) = delete;
-  WaitClock& operator=(const WaitClock&) = delete;
-  ~WaitClock() {
-    counted_traffic().waiting +=
-        std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 void count_collective(std::size_t bytes) {
   counted_traffic().bytes += static_cast<Index>(bytes);
@@ -96,6 +82,18 @@ std::vector<std::string> unpack_texts(const std::string& packed) {
 
 }  // namespace
 
+double thread_cpu_seconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+WaitClock::~WaitClock() {
+  counted_traffic().waiting +=
+      std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  counted_traffic().waiting_cpu += thread_cpu_seconds() - cpu_start_;
+}
+
 Traffic traffic_so_far() { return counted_traffic(); }
 
 void Transfer::wait() {
@@ -114,6 +112,13 @@ Communicator Communicator::copy_of(int fortran_handle) {
         "the communicator is of another MPI library than the one that vantage was built with");
   return Communicator(
       std::make_shared<Group>(Group{{MPI_Comm_f2c(fortran_handle), mpi::comm_duplicate}}));
+}
+
+Communicator Communicator::split(int part) const {
+  if (size_ == 1) return *this;
+  const WaitClock clock;
+  count_collective(sizeof part);
+  return Communicator(std::make_shared<Group>(Group{group_->ranks.split(part)}));
 }
 
 void Communicator::sum_each(std::span<double> values) const {

@@ -15,10 +15,12 @@ namespace vantage {
 /// What this process has sent so far.
 struct Traffic {
   Index bytes = 0;
-  Index messages = 0;     ///< point to point
-  Index collectives = 0;  ///< reductions, gathers and broadcasts
-  double waiting = 0;     ///< seconds spent inside communication calls
+  Index messages = 0;      ///< point to point
+  Index collectives = 0;   ///< reductions, gathers and broadcasts
+  double waiting = 0;      ///< seconds spent inside communication calls
+  double waiting_cpu = 0;  ///< the CPU time that those took, mostly by spinning
 };
+double thread_cpu_seconds();
 Traffic traffic_so_far();
 
 struct Outgoing {
@@ -56,6 +58,9 @@ class Communicator {
   int size() const { return size_; }
   bool is_root() const { return rank_ == 0; }
 
+  /// The ranks that name the same part as this one, in their order.
+  Communicator split(int part) const;
+
   void sum_each(std::span<double> values) const;
   void sum_each(std::span<Index> values) const;
   void max_each(std::span<double> values) const;
@@ -92,6 +97,17 @@ class Communicator {
     for (const Index size : sizes) total += size;
     Container all(total / sizeof(T), T{});
     gather_bytes(bytes, sizes, std::as_writable_bytes(std::span(all)));
+    return all;
+  }
+  /// The same on the first rank alone. The others get nothing.
+  template <class T>
+  std::vector<T> gather_to_root(std::vector<T> mine) const {
+    std::vector<std::vector<T>> parcels(size_);
+    parcels.front() = std::move(mine);
+    parcels = exchange(std::move(parcels));
+    std::vector<T> all = std::move(parcels.front());
+    for (const auto& parcel : std::span(parcels).subspan(1))
+      all.insert(all.end(), parcel.begin(), parcel.end());
     return all;
   }
   std::vector<std::string> gather_texts(const std::vector<std::string>& mine) const;

@@ -14,6 +14,8 @@ struct Estimate {
 class Tally {
  public:
   void add(double value);
+  /// Of this rank's values. It is exact if they are all the same.
+  double mean() const { return mean_; }
   /// Over the values of all ranks. Collective.
   Estimate estimate(const Communicator& comm) const;
 

@@ -14,7 +14,14 @@ struct TaskResult {
   std::vector<Item> items = {};
 };
 
-/// Runs tasks 0 .. count - 1, task t on rank t mod size, and returns all their TaskResults on every
+/// Tasks are dealt from the last rank down, since the first has other work of its own.
+inline int rank_of_task(const Communicator& comm, Index task) {
+  return comm.size() - 1 - static_cast<int>(task % comm.size());
+}
+/// This rank's first task. The others follow in steps of the number of ranks.
+inline Index first_task(const Communicator& comm) { return rank_of_task(comm, comm.rank()); }
+
+/// Runs tasks 0 .. count - 1, each on its rank, and returns all their TaskResults on every
 /// rank. A task must not communicate. The results do not depend on the number of ranks. Collective.
 template <class Task>
 auto share_tasks(const Communicator& comm, Index count, const Task& task) {
@@ -27,7 +34,7 @@ auto share_tasks(const Communicator& comm, Index count, const Task& task) {
   std::vector<Head> heads;
   decltype(Result::items) items;
   comm.agree([&] {
-    for (Index t = comm.rank(); t < count; t += comm.size()) {
+    for (Index t = first_task(comm); t < count; t += comm.size()) {
       const Result result = task(t);
       heads.push_back({t, count_of(result.items), result.value});
       items.insert(items.end(), result.items.begin(), result.items.end());

@@ -233,8 +233,20 @@ Basis band_basis(const Graph& graph, const Components& components, Laplacian kin
 }
 
 Basis multigrid_basis(const Graph& graph, const Components& components, Laplacian kind,
-                      const std::vector<Index>& band) {
-  return basis_by(graph, components, kind, band, multigrid_eigenspace, {});
+                      const std::vector<Index>& band, const SolverProgress& progress) {
+  return basis_by(graph, components, kind, band, multigrid_eigenspace, progress);
+}
+
+Basis leading_part(const Basis& basis, Index width) {
+  if (width == count_of(basis.band)) return basis;
+  Basis part = basis;
+  part.band.resize(width);
+  part.eigenvalues = basis.eigenvalues.head(width);
+  part.rows = std::make_shared<RowMatrix>(basis.rows->leftCols(width));
+  // The copies of a repeated eigenvalue are exactly equal.
+  for (const double other : basis.eigenvalues.tail(count_of(basis.band) - width))
+    part.cuts_repeated |= (part.eigenvalues.array() == other).any();
+  return part;
 }
 
 double basis_memory(Index nodes, double edges, Index highest) {

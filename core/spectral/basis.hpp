@@ -26,7 +26,10 @@ Basis band_basis(const Graph& graph, const Components& components, Laplacian kin
 
 /// The same by the method for large graphs, whatever the size. Collective.
 Basis multigrid_basis(const Graph& graph, const Components& components, Laplacian kind,
-                      const std::vector<Index>& band);
+                      const std::vector<Index>& band, const SolverProgress& progress = {});
+
+/// The first so many of a basis's vectors.
+Basis leading_part(const Basis& basis, Index width);
 
 /// The band 1 .. count.
 std::vector<Index> lowest_band(Index count);

@@ -52,7 +52,10 @@ std::optional<Eigenspace> small_eigenspace(Operator& op, Index count,
   // Multiplications in the factorisation, for each entry of the vectors; multigrid costs about as
   // much.
   constexpr double kWorkPerEntry = 100;
-  if (solves_densely(op.total(), count) || op.total() > kMaxNodes || op.entries() > kMaxEntries)
+  // A dense solver is quicker for a good part of the spectrum.
+  const bool are_few = op.total() >= 10 * std::max<Index>(count, 16);
+  if ((solves_densely(op.total(), count) && !are_few) || op.total() > kMaxNodes ||
+      op.entries() > kMaxEntries)
     return std::nullopt;
   return shift_invert_eigenspace(
       op, count, kWorkPerEntry * static_cast<double>(op.total() * block_width(count)), progress);

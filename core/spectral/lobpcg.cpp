@@ -100,11 +100,17 @@ class Iteration {
     for (Index part = 0; part < (has_p_ ? 2 : 1); ++part) {
       for (const Index j : moving) used.push_back(part * (x_.width - first_) + j - first_);
     }
-    auto ritz = ritz_step(xax_, y, used, std::is_same_v<T, float> ? 1e-4 : 1e-10);
-    // Ranks on different processors may round differently, and must not part ways.
-    op_.comm().broadcast(entries(ritz.values));
-    op_.comm().broadcast(entries(ritz.of_x));
-    op_.comm().broadcast(entries(ritz.of_y));
+    // Ranks on different processors may round differently, and must not part ways. So one solves
+    // the small eigenproblem, and they take turns.
+    const Communicator& comm = op_.comm();
+    const auto solver = static_cast<int>(turns_++ % comm.size());
+    RitzStep ritz{Vector(xax_.rows()), Matrix(xax_.rows(), xax_.rows()),
+                  Matrix(y.yy.rows(), xax_.rows())};
+    if (comm.rank() == solver)
+      ritz = ritz_step(xax_, y, used, std::is_same_v<T, float> ? 1e-4 : 1e-10);
+    comm.broadcast(entries(ritz.values), solver);
+    comm.broadcast(entries(ritz.of_x), solver);
+    comm.broadcast(entries(ritz.of_y), solver);
     advance(ritz);
     values_ = ritz.values;
     last_step_ = projections_of_step(y, ritz);
@@ -219,6 +225,7 @@ class Iteration {
   Projections last_step_;
   Index first_ = 0;
   bool has_p_ = false;
+  Index turns_ = 0;
 };
 
 }  // namespace

@@ -14,16 +14,6 @@ namespace {
 
 constexpr Index kLanczosBlock = Elimination::Sides<double>::ColsAtCompileTime;
 
-template <class T>
-std::vector<T> on_first_rank(const Communicator& comm, std::vector<T> mine) {
-  std::vector<std::vector<T>> parcels(comm.size());
-  parcels.front() = std::move(mine);
-  std::vector<T> all;
-  for (const auto& parcel : comm.exchange(std::move(parcels)))
-    all.insert(all.end(), parcel.begin(), parcel.end());
-  return all;
-}
-
 /// With its null vector z as a diagonal Z, an operator A is Z⁻¹ L Z⁻¹ for the Laplacian L of a
 /// graph.
 struct WholeGraph {
@@ -45,12 +35,12 @@ WholeGraph gather_operator(const Operator& op) {
     }
   }
   const auto keys =
-      on_first_rank(op.comm(), std::vector(op.keys.begin(), op.keys.begin() + op.owned()));
-  const auto null_vector = on_first_rank(
-      op.comm(), std::vector(op.null_vector.begin(), op.null_vector.begin() + op.owned()));
+      op.comm().gather_to_root(std::vector(op.keys.begin(), op.keys.begin() + op.owned()));
+  const auto null_vector = op.comm().gather_to_root(
+      std::vector(op.null_vector.begin(), op.null_vector.begin() + op.owned()));
   auto order = first_indices(count_of(keys));
   std::ranges::sort(order, {}, [&](Index i) { return keys[i]; });
-  WholeGraph whole{order, on_first_rank(op.comm(), std::move(edges)),
+  WholeGraph whole{order, op.comm().gather_to_root(std::move(edges)),
                    Vector::Map(null_vector.data(), count_of(order))(order)};
   for (Index k = 0; k < count_of(order); ++k) whole.node_of[order[k]] = k;
   for (Edge& edge : whole.edges)
@@ -129,8 +119,8 @@ class ShiftInvert {
 
   Outcome find_more(Index count, Index block, bool may_shift) {
     // A Ritz pair's residual under A is at most its norm, 2, times this.
-    constexpr double kTolerance = 0.4 * kResidualLimit;
-    const Index usual = 5 * count / 2 + 9 * block;
+    const double tolerance = is_small_ ? 1e-13 : 0.4 * kResidualLimit;
+    const Index usual = 5 * count / 2 + (is_small_ ? 11 : 9) * block;
     Lanczos lanczos([this](const Eigen::Ref<Matrix>& vectors) { apply(vectors); }, found_.vectors,
                     block, 2 * usual + 20 * block);
     for (Index size = usual; lanczos.grow_to(size);
@@ -139,7 +129,7 @@ class ShiftInvert {
       if (may_shift && moves_shift(ritz.values)) return Outcome::shifted;
       const int steps = steps_ + static_cast<int>(lanczos.size() / block);
       if (progress_) progress_(steps, ritz.residual);
-      if (!(ritz.residual <= kTolerance)) continue;
+      if (!(ritz.residual <= tolerance)) continue;
       steps_ = steps;
       const Index total = found_.values.size() + count;
       found_.values.conservativeResize(total);
@@ -154,6 +144,8 @@ class ShiftInvert {
   const Elimination& elimination_;
   Vector null_vector_;
   const SolverProgress& progress_;
+  /// A graph that a dense solver could take gets that one's accuracy.
+  bool is_small_ = solves_densely(null_vector_.size(), 1);
   double shift_ = 0;
   Elimination::Factor<double> factor_;
   Eigenpairs found_;

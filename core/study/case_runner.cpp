@@ -10,8 +10,10 @@
 #include "vantage/core/study/advice/error_curve.hpp"
 #include "vantage/core/study/advice/site_advice.hpp"
 #include "vantage/core/study/advice/station_series.hpp"
+#include "vantage/core/study/scoring/draws.hpp"
 #include "vantage/core/study/scoring/prior_errors.hpp"
 #include "vantage/core/study/scoring/smoothness_errors.hpp"
+#include "vantage/core/study/scoring/truth.hpp"
 
 namespace vantage {
 namespace {
@@ -60,6 +62,8 @@ CaseRunner::CaseRunner(const ProblemBuilder& builder, const Model& model,
   study_.warnings = check_limits(builder);
   study_.nodes = nodes.total();
   study_.grows = builder.grows();
+  if (report.advice && !report.certificates)
+    throw InputError("report.advice needs report.certificates");
   study_.shown_nodes = local_sample(nodes, nodes.total(), kMaxShownNodes);
   for (const Variable& later : report.replay)
     study_.shown_rows.push_back(fullest_row(nodes.comm(), later.history));
@@ -94,7 +98,7 @@ Study CaseRunner::run() && {
     if (report_.error_curve) add_curves();
     if (report_.series) add_station_series(builder_, model_, replay_ ? &*replay_ : nullptr, study_);
   }
-  warn_of_caveats(builder_, model_, study_);
+  warn_of_caveats(builder_, model_, report_, study_);
   return std::move(study_);
 }
 
@@ -144,10 +148,11 @@ void CaseRunner::run_group(const std::vector<Contender>& contenders, double budg
     result.findings = solution.findings;
   }
   std::optional<Group> group;
-  if (evaluator_ && solver)
-    group.emplace(Group{*solver,
-                        solver->context().bound(builder_.certifies()),
-                        {solver->problem(), solver->searched()}});
+  if (evaluator_ && solver) group.emplace(Group{*solver});
+  if (group && report_.certificates) {
+    group->bound = group->solver.context().bound(builder_.certifies());
+    group->advisor.emplace(group->solver.problem(), group->solver.searched());
+  }
   for (std::size_t m = 0; m < cases.size(); ++m) {
     if (group) {
       score_under_prior(*group, solutions[m], cases[m]);
@@ -174,17 +179,18 @@ void CaseRunner::certify(const Group& group, Case& result) const {
   result.relaxation_efficiency = group.solver.context().relaxation_efficiency();
   const auto score = joint_score(problem, result.design);
   if (!score) {
-    if (result.design.total_readings() >= problem.variables.front().width())
+    if (group.advisor && result.design.total_readings() >= problem.variables.front().width())
       result.bound = group.bound;
     return;
   }
   const double objective = exact_cost(problem, result.design);
   result.posterior = {score->logdet, objective};
+  if (!group.advisor) return;
   if (const auto certificate = certificate_of(problem, objective, group.bound)) {
     result.bound = certificate->bound;
     result.efficiency = certificate->efficiency;
   }
-  result.advice = group.advisor.advise(result.design, kAdditions);
+  result.advice = group.advisor->advise(result.design, kAdditions);
 }
 
 void CaseRunner::score_under_prior(const Group& group, const Solver::Solution& solution,
@@ -193,8 +199,19 @@ void CaseRunner::score_under_prior(const Group& group, const Solver::Solution& s
   const Problem& searched = group.solver.problem();
   observer_.begin({Kind::errors, &result});
   certify(group, result);
-  if (solution.expected && report_.draws > 0 && priors_.size() == 1)
-    result.over_draws = error_over_draws(options_, searched, *solution.expected, report_.draws);
+  const Prior& believed = priors_.front().prior;
+  if (solution.expected && report_.draws > 0)
+    result.over_draws = score_draws({builder_, searched, believed, evaluator, result.noise},
+                                    report_, *solution.expected);
+  if (result.over_draws && result.bound)
+    result.over_draws->efficiency =
+        std::min(1.0, efficiency(searched, result.over_draws->objective, *result.bound));
+  if (const auto& truth = report_.truth) {
+    const Prior at_sites =
+        gather_prior(searched.comm, truth->signal, locate(searched.candidates, result.design));
+    result.true_error = true_error(searched, believed, result.design, *truth, *at_sites.factor,
+                                   options_.least_squares);
+  }
 
   // The search has seen a stated kernel only in part, so the errors come from dense kriging.
   std::vector<VariablePrior> kriged;
@@ -204,7 +221,7 @@ void CaseRunner::score_under_prior(const Group& group, const Solver::Solution& s
     for (const auto& addition : result.advice.additions) sites = sites.with(addition.position);
     kriged.push_back({prior_exact_at(model_, 0, sites.positions), {}, 1});
     exact = builder_.pose(kriged, result.budget, result.noise);
-    if (result.posterior)
+    if (result.posterior && group.advisor)
       result.advice = Advisor(*exact, group.solver.searched())
                           .advise(transferred(*exact, result.design), kAdditions);
   }
@@ -224,7 +241,7 @@ void CaseRunner::score_under_prior(const Group& group, const Solver::Solution& s
   observer_.scored({builder_, searched, problem, priors, group.bound, result});
   if (report_.advice) {
     observer_.begin({Kind::advice, &result});
-    advise_on_sites(builder_, evaluator, group.advisor, result);
+    advise_on_sites(builder_, evaluator, group.advisor.value(), result);
     if (model_.training) count_folds(builder_, model_, study_.error_weights, result);
   }
   if (!disc_maker_) return;

@@ -28,8 +28,8 @@ class CaseRunner {
   /// chosen.
   struct Group {
     Solver& solver;
-    double bound;
-    Advisor advisor;
+    double bound = -kInfinity;  ///< this and the next are only there for certificates
+    std::optional<Advisor> advisor = {};
   };
 
   Case new_case(const Contender& contender, double budget, NoiseLevel noise, Index ahead = 0) const;

@@ -42,7 +42,7 @@ std::vector<Validation> cross_validate(const Communicator& comm, Index folds, In
   std::vector<SumsHeader> headers;
   std::vector<double> numbers;
   comm.agree([&] {
-    for (Index fold = comm.rank(); fold < folds; fold += comm.size()) {
+    for (Index fold = first_task(comm); fold < folds; fold += comm.size()) {
       for (Index candidate = 0; candidate < candidates; ++candidate) {
         for (const ErrorSums& sums : score(trial_of(fold, candidate))) {
           const auto& residuals = sums.standardized_residuals;

@@ -24,7 +24,7 @@ struct Validation {
 /// without them. It must not communicate.
 using TrialMaker = std::function<Trial(Index fold, Index candidate)>;
 
-/// Scores each candidate in each fold. Fold k runs on rank k mod size, and takes the candidates in
+/// Scores each candidate in each fold. Fold k runs on rank_of_task(k), and takes the candidates in
 /// their order. Collective.
 std::vector<Validation> cross_validate(const Communicator& comm, Index folds, Index candidates,
                                        const TrialMaker& trial_of);

@@ -8,6 +8,7 @@
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/base/ranking.hpp"
+#include "vantage/core/parallel/tasks.hpp"
 
 namespace vantage {
 namespace {
@@ -176,7 +177,7 @@ double weighted_quantile(std::vector<std::pair<double, double>> values, double l
 
 }  // namespace
 
-std::vector<PersistenceModel> fit_persistence(const RowMatrix& values) {
+std::vector<PersistenceModel> fit_persistence(const Communicator& comm, const RowMatrix& values) {
   constexpr double kMinTime = 0.25;
   constexpr double kMaxTime = 100;
   constexpr double kMaxHistories = 2;  // a longer memory cannot be told from a random walk
@@ -186,8 +187,12 @@ std::vector<PersistenceModel> fit_persistence(const RowMatrix& values) {
   std::vector<PersistenceModel> models;
   for (const double time : ArrayXd::LinSpaced(16, std::log(kMinTime), std::log(longest)).exp()) {
     for (const double fraction : {0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.93, 0.97, 0.995})
-      models.push_back({time, fraction, log_likelihood(departures, time, fraction)});
+      models.push_back({time, fraction, 0});
   }
+  const auto found = share_tasks(comm, count_of(models), [&](Index k) {
+    return TaskResult<double, char>{log_likelihood(departures, models[k].time, models[k].fraction)};
+  });
+  for (std::size_t k = 0; k < models.size(); ++k) models[k].probability = found[k].value;
   const double best = std::ranges::max(models, {}, &PersistenceModel::probability).probability;
   double total = 0;
   for (PersistenceModel& model : models)

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "vantage/core/parallel/communicator.hpp"
 #include "vantage/core/validate/splits.hpp"
 
 // What rows that resemble their neighbours in time do to cross-validation.
@@ -17,7 +18,7 @@ struct PersistenceModel {
 
 /// The posterior over a grid of models, from a few stations' history. A station's local departure
 /// is what its most similar station does not explain, as that is what an estimate's error is like.
-std::vector<PersistenceModel> fit_persistence(const RowMatrix& values);
+std::vector<PersistenceModel> fit_persistence(const Communicator& comm, const RowMatrix& values);
 
 /// The rows to leave unused between a fold's training and its test.
 Index gap_for(const std::vector<PersistenceModel>& models);

@@ -4,6 +4,7 @@
 
 #include "vantage/core/base/random.hpp"
 #include "vantage/core/estimate/kalman.hpp"
+#include "vantage/core/linalg/dense.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
@@ -23,20 +24,30 @@ double mean_noise(RandomStream& random, double variance, Index readings) {
 /// One rank's trials of one design.
 class Acquisition {
  public:
-  Acquisition(const Problem& problem, Index variable, const Design& design, const Prior& truth,
-              const TrialPlan& plan)
+  Acquisition(const Problem& problem, Index variable, const Design& design, const Prior& prior,
+              const Truth& truth, const TrialPlan& plan)
       : variable_(variable),
         design_(design),
-        truth_(truth),
-        believed_(plan.least_squares ? flattened(truth) : truth),
+        truth_(truth.signal),
+        true_noise_(truth.noise),
+        out_of_band_(truth.out_of_band),
+        believed_(plan.least_squares ? flattened(prior) : prior),
         plan_(plan),
         residual_energy_(problem.variables[variable].residual_variance),
-        filter_(believed_) {}
+        out_of_band_energy_(out_of_band_ * static_cast<double>(problem.nodes - truth_.width())),
+        filter_(believed_) {
+    if (out_of_band_ == 0) return;
+    const RowMatrix& rows = *truth_.factor;
+    const auto pairs =
+        symmetric_eigenpairs(Matrix::Identity(rows.cols(), rows.cols()) - rows.transpose() * rows);
+    elsewhere_ = pairs.vectors * pairs.values.cwiseMax(0).cwiseSqrt().asDiagonal();
+  }
 
   /// The squared error of one round, given how many readings arrive; NaN if it is undetermined.
   double round(Index trial, Index round, const std::vector<Index>& arrived) {
     draw_signal(trial, round);
-    const Vector field = row_products(*truth_.factor, coefficients_);
+    Vector field = row_products(*truth_.factor, coefficients_);
+    if (out_of_band_ > 0) field += draw_out_of_band(trial, round);
     Observations observations;
     std::vector<double> residuals;
     for (Index k = 0; k < design_.nodes.size(); ++k) {
@@ -47,13 +58,17 @@ class Acquisition {
       residuals.push_back(site.residual > 0 ? std::sqrt(site.residual) * random.normal() : 0);
       observations.rows.push_back(k);
       observations.weights.push_back(site.terms_of_arrived(static_cast<double>(arrived[k])).weight);
-      observations.values.push_back(field[k] + residuals.back() +
-                                    mean_noise(random, site.noise, arrived[k]));
+      observations.values.push_back(
+          field[k] + residuals.back() +
+          mean_noise(random, true_noise_.value_or(site.noise), arrived[k]));
     }
     filter_.advance(round == 0 ? 0 : 1);
     if (!filter_.observe(observations)) return std::nan("");
 
-    double error = (coefficients_ - filter_.mean()).squaredNorm() + residual_energy_;
+    const Index width = believed_.width();
+    double error = (coefficients_.head(width) - filter_.mean()).squaredNorm() +
+                   coefficients_.tail(truth_.width() - width).squaredNorm() + out_of_band_energy_ +
+                   residual_energy_;
     if (residual_energy_ == 0) return error;
     const Vector fitted = row_products(*truth_.factor, filter_.mean());
     for (Index o = 0; o < count_of(residuals); ++o) {
@@ -79,12 +94,31 @@ class Acquisition {
     }
   }
 
+  /// White noise z on all nodes, less its part in the factor V, at the design's nodes S. The other
+  /// nodes' part of Vᵀ z has the covariance I − V_Sᵀ V_S.
+  Vector draw_out_of_band(Index trial, Index round) const {
+    RandomStream random(plan_.seed, Purpose::signal, trial, round, 1);
+    const auto normals = [&](Index count) {
+      Vector values(count);
+      for (double& value : values) value = random.normal();
+      return values;
+    };
+    const RowMatrix& rows = *truth_.factor;
+    const Vector white = normals(rows.rows());
+    return std::sqrt(out_of_band_) *
+           (white - rows * (rows.transpose() * white + elsewhere_ * normals(rows.cols())));
+  }
+
   Index variable_;
   const Design& design_;
   const Prior& truth_;
+  NoiseLevel true_noise_;
+  double out_of_band_;
   Prior believed_;
   const TrialPlan& plan_;
   double residual_energy_;
+  double out_of_band_energy_;
+  Matrix elsewhere_;  ///< a root of that covariance
   KalmanFilter filter_;
   Vector coefficients_;
 };
@@ -92,7 +126,7 @@ class Acquisition {
 }  // namespace
 
 TrialResults run_trials(const Problem& problem, Index variable, const Design& design, Prior sensors,
-                        const TrialPlan& plan) {
+                        const TrialPlan& plan, const std::optional<Truth>& truth) {
   const auto& comm = problem.comm;
   sensors.dynamics = {
       Vector::Constant(plan.persistence != 0 ? sensors.width() : 0, plan.persistence), {}, 1};
@@ -103,7 +137,8 @@ TrialResults run_trials(const Problem& problem, Index variable, const Design& de
   if (plan.network != nullptr) deployment.emplace(*plan.network, design, plan.seed, plan.rounds);
   const Index kept = deployment && !plan.network->is_independent() ? max_pilot_rounds(design) : 0;
   comm.agree([&] {
-    Acquisition acquisition(problem, variable, design, sensors, plan);
+    const Truth drawn = truth.value_or(Truth{sensors});
+    Acquisition acquisition(problem, variable, design, sensors, drawn, plan);
     constexpr Index kRoundsPerReport = 64;
     Index rounds_run = 0;
     for (Index trial = comm.rank(); trial < plan.trials; trial += comm.size()) {

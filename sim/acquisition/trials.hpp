@@ -4,6 +4,7 @@
 
 #include "vantage/core/design/problem/problem.hpp"
 #include "vantage/core/parallel/tally.hpp"
+#include "vantage/core/study/cases/options.hpp"
 #include "vantage/sim/acquisition/pilot.hpp"
 #include "vantage/sim/radio/simulation/deployment.hpp"
 
@@ -36,8 +37,9 @@ struct TrialResults {
 /// Draws a signal, takes each noisy reading, sends it, reconstructs and scores. The factor is
 /// orthonormal, so a trial's cost does not grow with the graph; for the same reason the residuals
 /// of nodes that are not read enter by their mean square. The ranks share the trials, and every
-/// design meets the same signals. `sensors` is the prior at the design's nodes. Collective.
+/// design meets the same signals. `sensors` is the prior at the design's nodes, and the signals
+/// come from it unless there is a `truth` there. Collective.
 TrialResults run_trials(const Problem& problem, Index variable, const Design& design, Prior sensors,
-                        const TrialPlan& plan);
+                        const TrialPlan& plan, const std::optional<Truth>& truth = {});
 
 }  // namespace vantage

@@ -33,18 +33,42 @@ std::vector<std::string> condensed(const std::vector<std::string>& messages) {
   return firsts;
 }
 
+/// Its first letters after any file's name.
+std::string kind_of(std::string message) {
+  constexpr std::size_t kLetters = 40;
+  message.erase(0, message.rfind('/', message.find(": ")) + 1);
+  std::erase_if(message, [](char c) { return !is_letter(c); });
+  return message.substr(0, kLetters);
+}
+
 }  // namespace
 
 void Log::warn(const std::string& message) {
-  if (std::ranges::find(warned_, message) != warned_.end()) return;
-  warned_.push_back(message);
-  warnings_.push_back(message + context_);
-  if (level_ != Level::silent)
-    progress_.print(fmt::format("warning: {}\n", printable(warnings_.back())));
+  if (held_) return held_->warnings.push_back(message);
+  take({{message}}, "");
 }
 
 void Log::note(const std::string& line) {
-  if (std::ranges::find(notes_, line) == notes_.end()) notes_.push_back(line);
+  if (held_) return held_->notes.push_back(line);
+  take({{}, {line}}, "");
+}
+
+void Log::take(const Held& messages, const std::string& context, bool only_new_kinds) {
+  const auto is_new = [&](const std::vector<std::string>& earlier, const std::string& message) {
+    return std::ranges::count(earlier, message) == 0 &&
+           (!only_new_kinds || std::ranges::count(earlier, kind_of(message), kind_of) == 0);
+  };
+  for (const std::string& line : messages.notes) {
+    if (is_new(notes_, line)) notes_.push_back(line);
+  }
+  if (!context.empty()) print_notes();
+  for (const std::string& message : messages.warnings) {
+    if (!is_new(warned_, message)) continue;
+    warned_.push_back(message);
+    warnings_.push_back(message + context);
+    if (level_ != Level::silent)
+      progress_.print(fmt::format("warning: {}\n", printable(warnings_.back())));
+  }
 }
 
 void Log::take_condensed(const Log& other) {

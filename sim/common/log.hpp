@@ -1,6 +1,8 @@
 #pragma once
 
+#include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "vantage/core/parallel/communicator.hpp"
@@ -17,9 +19,8 @@ class Log {
       : level_(comm.is_root() ? level : Level::silent), progress_(level_ == Level::progress) {}
 
   void warn(const std::string& message);
-  /// What is to follow each new warning from now on.
-  void set_context(std::string context) { context_ = std::move(context); }
-  Progress& progress() { return progress_; }
+  Progress& progress() { return muted_ ? unseen_ : progress_; }
+  void mute_progress(bool muted) { muted_ = muted; }
   /// A line of progress that shows at once, and stays.
   void announce(const std::string& line);
   const std::vector<std::string>& warnings() const { return warnings_; }
@@ -34,12 +35,26 @@ class Log {
   /// for it.
   void print_notes(bool asked = false);
 
+  struct Held {
+    std::vector<std::string> warnings = {};
+    std::vector<std::string> notes = {};
+  };
+  /// From now on messages wait, so that those of work on several groups of ranks can be put in
+  /// order.
+  void hold_messages() { held_.emplace(); }
+  Held release_messages() { return std::exchange(held_, std::nullopt).value_or(Held()); }
+  /// `context` follows each new warning. With `only_new_kinds`, a message that starts with the
+  /// words of an earlier one is dropped.
+  void take(const Held& messages, const std::string& context, bool only_new_kinds = false);
+
  private:
   Level level_;
   Progress progress_;
   std::vector<std::string> warnings_;
   std::vector<std::string> warned_;  ///< the same without their contexts
-  std::string context_;
+  Progress unseen_{false};
+  bool muted_ = false;
+  std::optional<Held> held_;
   std::vector<std::string> notes_;
   std::size_t printed_ = 0;
 };

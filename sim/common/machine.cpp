@@ -28,7 +28,8 @@ double min_limit(const std::filesystem::path& mount, std::filesystem::path group
 double host_memory() {
   const double bytes =
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
-  return std::min(bytes, control_group_memory("/"));
+  static const double limit = control_group_memory("/");
+  return std::min(bytes, limit);
 }
 
 /// What the limits on this process leave after its libraries and their buffers.

@@ -27,6 +27,12 @@ class CaseTables {
     return found->second.file;
   }
 
+  /// Adds the rows of a table that was written elsewhere, with its header.
+  void append(const std::string& name, std::string_view table) {
+    const std::size_t body = table.find('\n') + 1;
+    open(name, std::string(table.substr(0, body))).append_once(table.substr(body));
+  }
+
  private:
   struct Table {
     SharedFile file;

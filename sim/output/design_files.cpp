@@ -4,9 +4,14 @@
 
 namespace vantage {
 
-void write_designs(CaseTables& tables, const NodeList& list, const std::vector<CaseResult>& results,
-                   Json& features) {
+void write_designs(CaseTables& tables, const NodeList& list, Space widest,
+                   const std::vector<CaseResult>& results, Json& features) {
   const Space space = list.points().space;
+  if (coordinate_count(widest) <= coordinate_count(space)) widest = space;
+  const auto add_place = [&](CsvWriter& csv, const Point& point) {
+    csv.coordinates(space, point);
+    for (int d = coordinate_count(space); d < coordinate_count(widest); ++d) csv.raw("");
+  };
   const auto end_row = [&](CsvWriter& csv, std::string_view name) {
     if (list.has_names()) csv.text(name);
     csv.end_row();
@@ -15,9 +20,9 @@ void write_designs(CaseTables& tables, const NodeList& list, const std::vector<C
   CsvWriter next;
   if (space == Space::globe && features.is_null()) features = Json::array();
   end_row(
-      designs.raw("case,node,readings").coordinate_names(space).raw("existing,cost,error_if_lost"),
+      designs.raw("case,node,readings").coordinate_names(widest).raw("existing,cost,error_if_lost"),
       "name");
-  next.raw("case,order,node").coordinate_names(space).raw("cost,error_removed");
+  next.raw("case,order,node").coordinate_names(widest).raw("cost,error_removed");
   if (list.has_names()) next.raw("name");
   next.raw("rmse_with_it").end_row();
   SharedFile& designs_file = tables.open("designs.csv", std::exchange(designs, CsvWriter()).str());
@@ -27,10 +32,8 @@ void write_designs(CaseTables& tables, const NodeList& list, const std::vector<C
       const Site& site = result.design.nodes.sites[k];
       const Index readings = result.design.readings[k];
       const double cost = result.cost_at(k);
-      designs.whole(result.number)
-          .text(result.labels.ids[k])
-          .whole(readings)
-          .coordinates(space, site.coordinates);
+      designs.whole(result.number).text(result.labels.ids[k]).whole(readings);
+      add_place(designs, site.coordinates);
       end_row(designs.flag(site.existing > 0).number(cost).number(result.error_if_lost(k)),
               result.labels.names[k]);
       if (space != Space::globe) continue;
@@ -51,10 +54,8 @@ void write_designs(CaseTables& tables, const NodeList& list, const std::vector<C
     }
     for (Index k = 0; k < count_of(result.advice.additions); ++k) {
       const auto& addition = result.advice.additions[k];
-      next.whole(result.number)
-          .whole(k + 1)
-          .text(result.addition_labels.ids[k])
-          .coordinates(space, addition.coordinates);
+      next.whole(result.number).whole(k + 1).text(result.addition_labels.ids[k]);
+      add_place(next, addition.coordinates);
       next.number(addition.cost).number(addition.gain);
       if (list.has_names()) next.text(result.addition_labels.names[k]);
       next.number(result.rmse_after.empty() ? std::nullopt : std::optional(result.rmse_after[k]))

@@ -59,7 +59,7 @@ Json simulated_json(const SimulationSpec& spec, const Results& results,
   Json json{{"trials", spec.trials},
             {"error", trials.error.mean},
             {"error_stderr", trials.error.standard_error},
-            {"nmse", or_null(results.nmse(trials.error.mean))}};
+            {"nmse", or_null(results.true_nmse(trials.error.mean))}};
   if (spec.rounds > 1) json["error_by_round"] = trials.error_by_round;
   if (trials.undetermined_rounds > 0) json["undetermined_rounds"] = trials.undetermined_rounds;
   return json;
@@ -108,7 +108,15 @@ Json result_json(const Scenario& scenario, const Results& results, const CaseRes
     json["over_draws"] = {{"draws", spec.draws},
                           {"expected_nmse", or_null(results.nmse(draws->mean))},
                           {"stderr", or_null(results.nmse(draws->standard_error))},
-                          {"expected_error", draws->mean}};
+                          {"expected_error", draws->mean},
+                          {"planning_rmse", draws->planning_rmse},
+                          {"objective", objective.reported(draws->objective)},
+                          {"efficiency", or_null(draws->efficiency)}};
+    if (draws->true_error) json["over_draws"]["true_error"] = *draws->true_error;
+  }
+  if (scenario.simulation.truth) {
+    json["true_error"] = or_null(result.true_error);
+    json["true_nmse"] = or_null(results.true_nmse(result.true_error));
   }
   if (result.trials)
     json["simulated"] = simulated_json(scenario.simulation, results, *result.trials);
@@ -269,7 +277,7 @@ Json summarise_reading(const Inputs& inputs) {
   return read;
 }
 
-void add_run_costs(Json& summary, const Communicator& comm, StageClock& clock) {
+Json run_costs(const Communicator& comm, StageClock& clock) {
   Json timings;
   Json stages;
   auto all = clock.gather(comm);
@@ -285,12 +293,14 @@ void add_run_costs(Json& summary, const Communicator& comm, StageClock& clock) {
       stage["bytes"].push_back(cost.traffic.bytes);
       stage["messages"].push_back(cost.traffic.messages);
       stage["collectives"].push_back(cost.traffic.collectives);
+      stage["cpu_seconds"].push_back(cost.cpu_seconds);
     }
   }
-  summary["timings"] = timings;
-  summary["peak_memory_bytes"] = comm.gather_one(peak_memory_bytes());
-  summary["instruction_set"] = kernels::chosen().instruction_set;
-  summary["stages"] = stages;
+  return {{"ranks", comm.size()},
+          {"timings", timings},
+          {"peak_memory_bytes", comm.gather_one(peak_memory_bytes())},
+          {"instruction_set", kernels::chosen().instruction_set},
+          {"stages", stages}};
 }
 
 }  // namespace vantage

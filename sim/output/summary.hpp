@@ -1,6 +1,7 @@
 #pragma once
 
 #include "vantage/sim/input/text/json.hpp"
+#include "vantage/sim/study/fitted_model.hpp"
 #include "vantage/sim/study/results.hpp"
 #include "vantage/sim/study/stages.hpp"
 
@@ -20,7 +21,7 @@ Json summarise_case(const Scenario& scenario, const Inputs& inputs, const Result
 /// Its part `read`, but for the notes.
 Json summarise_reading(const Inputs& inputs);
 
-/// Adds the timings, traffic and peak memory. Collective.
-void add_run_costs(Json& summary, const Communicator& comm, StageClock& clock);
+/// Its last fields: the ranks, the timings, the traffic and the peak memory. Collective.
+Json run_costs(const Communicator& comm, StageClock& clock);
 
 }  // namespace vantage

@@ -40,9 +40,9 @@ std::string planning_heading(const Scenario& scenario, const Results& results) {
 
 /// Empty if the planning error is just the prior's own.
 std::string planning_cell(const Scenario& scenario, const Results& results,
-                          const ErrorFigures& figures, const PlanningError& planning) {
-  const std::string text = figure_text(planning.rmse);
-  const bool repeats = text == figure_text(results.rmse(figures.expected_error)) &&
+                          std::optional<double> error, double planning_rmse) {
+  const std::string text = figure_text(planning_rmse);
+  const bool repeats = text == figure_text(results.rmse(error)) &&
                        scenario.signal.history.empty() && !scenario.design.has_targets();
   return repeats ? "" : text;
 }
@@ -53,15 +53,15 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
   const DesignSpec& spec = scenario.design;
   const bool learned = scenario.signal.has_residuals();  // so that errors are in real units
   const bool in_sums = !learned || result.network;
-  const auto& error = result.expected_error;
+  const MeanFigures mean = mean_figures(result);
+  const auto& error = mean.error;
   const auto& network = result.network;
   const auto when = [](bool shown, const std::optional<double>& value) {
     return shown ? figure_text(value) : "";
   };
   const CriterionObjective& objective = objective_of(spec.criterion);
-  const auto reported = result.posterior
-                            ? std::optional(objective.reported(result.posterior->objective))
-                            : std::nullopt;
+  const auto reported =
+      mean.objective ? std::optional(objective.reported(*mean.objective)) : std::nullopt;
   const EntropyFigures entropy = result.entropy.value_or(EntropyFigures());
   const bool has_prior = scenario.signal.has_prior();
   return {std::to_string(result.number),
@@ -71,18 +71,21 @@ std::vector<std::string> case_cells(const Scenario& scenario, const Results& res
           figure_text(result.noise),
           std::to_string(result.design.nodes.size()),
           error ? when(in_sums, error) : "undetermined",
+          when(results.true_energy.has_value(), mean.true_error),
+          when(in_sums && result.over_draws && result.trials,
+               results.true_energy ? result.true_error : result.expected_error),
           in_sums && result.trials ? estimate_text(result.trials->error) : "",
           when(!learned && has_prior, results.nmse(error)),
-          result.over_draws ? when(!learned, results.nmse(result.over_draws->mean)) : "",
+          when(results.true_energy.has_value(), results.true_nmse(mean.true_error)),
           figure_text(results.rmse(error)),
-          planning_cell(scenario, results, result, result.evaluation),
+          planning_cell(scenario, results, error, mean.planning_rmse),
           result.replay ? figure_text(result.replay->rmse) : "",
           when(!objective.is_error() && has_prior && !result.entropy, reported),
           when(result.entropy.has_value(), entropy.entropy),
           when(result.entropy.has_value(), entropy.bound),
-          !has_prior            ? ""
-          : result.is_optimal() ? "optimal"
-                                : percent_text(result.efficiency),
+          !has_prior                              ? ""
+          : mean.efficiency >= 1 - kOptimalityGap ? "optimal"
+                                                  : percent_text(mean.efficiency),
           network ? percent_text(network->delivered_share) : "",
           network ? figure_text(network->first_death_round) : "",
           network ? figure_text(network->lifetime_rounds) : "",
@@ -95,13 +98,14 @@ std::vector<std::string> variable_cells(const Scenario& scenario, const Inputs& 
                                         std::size_t v) {
   const ErrorFigures& figures = result.variables[v];
   const Variable& variable = inputs.variables[v];
-  return {std::to_string(result.number),
-          variable.name,
-          variable.record.unit,
-          figure_text(results.rmse(figures.expected_error)),
-          planning_cell(scenario, results, figures, result.evaluation.variables[v]),
-          result.before ? figure_text(result.before->variables[v].rmse) : "",
-          figures.replay ? figure_text(figures.replay->rmse) : ""};
+  return {
+      std::to_string(result.number),
+      variable.name,
+      variable.record.unit,
+      figure_text(results.rmse(figures.expected_error)),
+      planning_cell(scenario, results, figures.expected_error, result.evaluation.variables[v].rmse),
+      result.before ? figure_text(result.before->variables[v].rmse) : "",
+      figures.replay ? figure_text(figures.replay->rmse) : ""};
 }
 
 /// The only case, or else the only one of a recommended method.
@@ -167,57 +171,109 @@ std::string answers_text(const Scenario& scenario, const Inputs& inputs, const R
   return text.empty() ? "" : text + "\n";
 }
 
-}  // namespace
-
-void TerminalReport::add_case(const Scenario& scenario, const Results& results,
-                              const CaseResult& result) {
-  Row cells = case_cells(scenario, results, result);
-  for (auto at = text_columns_ - count_of(scenario.swept.items);
-       const Setting& value : scenario.swept.items) {
-    cells.insert(cells.begin() + at++, flow_text(value));
+std::string means_text(const Json& means) {
+  constexpr auto kColumns =
+      std::to_array<std::pair<const char*, const char*>>({{"error", "error"},
+                                                          {"true_error", "true error"},
+                                                          {"simulated_error", "simulated"},
+                                                          {"nmse", "NMSE"},
+                                                          {"true_nmse", "true NMSE"},
+                                                          {"rmse", "RMSE"},
+                                                          {"planning_rmse", "planning RMSE"},
+                                                          {"replay_rmse", "replay RMSE"},
+                                                          {"delivered_share", "delivered"},
+                                                          {"lifetime_rounds", "lifetime"}});
+  const Json swept = means.front().value("swept", Json::object());
+  Rows rows{{"case", "method"}};
+  for (const auto& entry : swept.items()) rows[0].push_back(entry.key());
+  rows[0].insert(rows[0].end(), {"budget", "noise"});
+  for (const auto& [name, heading] : kColumns) rows[0].emplace_back(heading);
+  for (const Json& mean : means) {
+    auto& row = rows.emplace_back(std::vector<std::string>{mean["case"].dump(), mean["method"]});
+    for (const Json& value : mean.value("swept", Json::object()))
+      row.push_back(value.is_string() ? value.get<std::string>() : json_text(value, -1));
+    row.insert(row.end(), {short_number(mean["budget"]), short_number(mean["noise"])});
+    for (const auto& [name, heading] : kColumns) {
+      const bool repeats = name == std::string_view("planning_rmse") &&
+                           short_number(mean.value(name, Json())) == short_number(mean["rmse"]);
+      row.push_back(mean.contains(name) && !repeats
+                        ? estimate_text({mean[name], mean[name + std::string("_stderr")]})
+                        : "");
+    }
   }
-  for (const auto& figure : result.findings.figures) {
-    const auto column = std::ranges::find(header_, figure.heading) - header_.begin();
-    if (column == count_of(header_)) header_.emplace_back(figure.heading);
-    cells.resize(header_.size());
-    cells[column] = figure_text(figure.value);
-  }
-  cases_[result.number] = std::move(cells);
+  return fmt::format(
+      "Means over {} replicates, with their standard errors. The sizes above are the "
+      "first's.\n\n{}",
+      means.front()["replicates"].dump(), aligned(rows, 2 + swept.size()));
 }
 
-void TerminalReport::add(const Scenario& scenario, const Inputs& inputs, const Results& results) {
+}  // namespace
+
+Json terminal_rows(const Scenario& scenario, const Inputs& inputs, const Results& results) {
+  Json rows = Json::array();
+  for (const CaseResult& result : results.cases) {
+    auto cells = case_cells(scenario, results, result);
+    for (Index at = 2; const Setting& value : scenario.swept.items)
+      cells.insert(cells.begin() + at++, flow_text(value));
+    Json& row = rows.emplace_back(Json{{"case", result.number},
+                                       {"cells", cells},
+                                       {"findings", Json::object()},
+                                       {"variables", Json::array()},
+                                       {"draws", result.over_draws ? scenario.design.draws : 0}});
+    for (const auto& figure : result.findings.figures)
+      row["findings"][std::string(figure.heading)] = figure_text(figure.value);
+    for (std::size_t v = 0; v < inputs.variables.size() && inputs.variables.size() > 1; ++v)
+      row["variables"].push_back(variable_cells(scenario, inputs, results, result, v));
+  }
+  return rows;
+}
+
+void TerminalReport::add(const Json& rows) {
+  for (const Json& row : rows) {
+    Row& cells = cases_[row["case"]] = row["cells"].get<Row>();
+    for (const auto& finding : row["findings"].items()) {
+      const auto column = std::ranges::find(header_, finding.key()) - header_.begin();
+      if (column == count_of(header_)) header_.push_back(finding.key());
+      cells.resize(header_.size());
+      cells[column] = finding.value();
+    }
+    for (const Json& variable : row["variables"])
+      variables_.emplace(row["case"], variable.get<Row>());
+    if (row["draws"] > 0)
+      footnote_ = fmt::format(
+          "\nA method that rounds shows its mean over {} draws. The first draw is written, "
+          "simulated and replayed.\n",
+          row["draws"].dump());
+  }
+}
+
+void TerminalReport::start(const Scenario& scenario, const Inputs& inputs, const Results& results) {
   const DesignSpec& spec = scenario.design;
   const CriterionObjective& objective = objective_of(spec.criterion);
   const bool sweeps_criterion = scenario.swept.find("design.criterion") != nullptr;
-  if (header_.empty()) {
-    const std::string judge =
-        scenario.signal.has_prior()
-            ? fmt::format("criterion {}", objective.name())
-            : fmt::format("no prior: the errors are those of the smoothness estimate at mu {}",
-                          spec.alignment.mu);
-    title_ = fmt::format("{}\n{} nodes, {} edges, {}{}", printable(title_of(scenario, inputs)),
-                         results.nodes, inputs.graph.edges, judge,
-                         scenario.swept.items.empty() ? "" : ", unless swept");
-    planning_heading_ = planning_heading(scenario, results);
-    header_ = {"case",        "method",
-               "budget",      "spent",
-               "noise",       "sites",
-               "error",       "simulated",
-               "NMSE",        "over draws",
-               "RMSE",        planning_heading_,
-               "replay RMSE", std::string(sweeps_criterion ? "objective" : objective.heading()),
-               "entropy",     "at most",
-               "efficiency",  "delivered",
-               "first death", "lifetime",
-               "latency (s)"};
-    for (const Setting& value : scenario.swept.items)
-      header_.insert(header_.begin() + text_columns_++, value.key);
-  }
-  for (const CaseResult& result : results.cases) {
-    add_case(scenario, results, result);
-    for (std::size_t v = 0; v < inputs.variables.size() && inputs.variables.size() > 1; ++v)
-      variables_.emplace(result.number, variable_cells(scenario, inputs, results, result, v));
-  }
+  const std::string judge =
+      scenario.signal.has_prior()
+          ? fmt::format("criterion {}", objective.name())
+          : fmt::format("no prior: the errors are those of the smoothness estimate at mu {}",
+                        spec.alignment.mu);
+  title_ = fmt::format("{}\n{} nodes, {} edges, {}{}", printable(title_of(scenario, inputs)),
+                       results.nodes, inputs.graph.edges, judge,
+                       scenario.swept.items.empty() ? "" : ", unless swept");
+  planning_heading_ = planning_heading(scenario, results);
+  header_ = {"case",        "method",
+             "budget",      "spent",
+             "noise",       "sites",
+             "error",       "true error",
+             "first draw",  "simulated",
+             "NMSE",        "true NMSE",
+             "RMSE",        planning_heading_,
+             "replay RMSE", std::string(sweeps_criterion ? "objective" : objective.heading()),
+             "entropy",     "at most",
+             "efficiency",  "delivered",
+             "first death", "lifetime",
+             "latency (s)"};
+  for (const Setting& value : scenario.swept.items)
+    header_.insert(header_.begin() + text_columns_++, value.key);
   const CaseResult* shown = headline_of(results.cases);
   if (scenario.all_cases > scenario.cases()) return;
   if (shown != nullptr) headline_ = site_tables(*shown, inputs.nodes().space, spec);
@@ -231,10 +287,11 @@ void TerminalReport::add(const Scenario& scenario, const Inputs& inputs, const R
   if (shown->network) headline_ += network_text(*shown->network, scenario.network.value().mote);
 }
 
-std::string TerminalReport::text() const {
+std::string TerminalReport::text(const Json& means) const {
+  if (!means.is_null()) return title_ + "\n" + means_text(means);
   Rows rows{header_};
   for (const auto& [number, cells] : cases_) rows.emplace_back(cells).resize(header_.size());
-  std::string text = fmt::format("{}\n\n{}", title_, aligned(rows, text_columns_));
+  std::string text = fmt::format("{}\n\n{}{}", title_, aligned(rows, text_columns_), footnote_);
   if (variables_.empty()) return text + headline_;
   rows = {{"case", "variable", "unit", "RMSE", planning_heading_, "without the new sites",
            "replay RMSE"}};

@@ -2,21 +2,26 @@
 
 #include <map>
 
+#include "vantage/core/store/json.hpp"
 #include "vantage/sim/setup/inputs.hpp"
 #include "vantage/sim/study/results.hpp"
 
 namespace vantage {
 
+/// The cases of one variant, for TerminalReport::add.
+Json terminal_rows(const Scenario& scenario, const Inputs& inputs, const Results& results);
+
 /// What a run prints: a table of the cases, and the sites of the one that stands out, if one does.
 class TerminalReport {
  public:
-  /// The cases of one variant.
-  void add(const Scenario& scenario, const Inputs& inputs, const Results& results);
-  std::string text() const;
+  /// With the first variant.
+  void start(const Scenario& scenario, const Inputs& inputs, const Results& results);
+  void add(const Json& rows);
+  /// Any `means` over seeds take the place of the cases.
+  std::string text(const Json& means) const;
 
  private:
   using Row = std::vector<std::string>;
-  void add_case(const Scenario& scenario, const Results& results, const CaseResult& result);
 
   std::string title_;
   std::string planning_heading_;
@@ -24,6 +29,7 @@ class TerminalReport {
   Index text_columns_ = 2;
   std::map<Index, Row> cases_;
   std::multimap<Index, Row> variables_;
+  std::string footnote_;
   std::string headline_;
 };
 

@@ -5,11 +5,9 @@
 #include "vantage/sim/common/machine.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/results_folder.hpp"
-#include "vantage/sim/output/stores/basis_store.hpp"
-#include "vantage/sim/output/terminal.hpp"
+#include "vantage/sim/run/kept_stages.hpp"
+#include "vantage/sim/run/task_runner.hpp"
 #include "vantage/sim/settings/sweep.hpp"
-#include "vantage/sim/study/cases.hpp"
-#include "vantage/sim/study/forecast.hpp"
 
 namespace vantage {
 
@@ -46,159 +44,51 @@ std::string layout_block(const Scenario& scenario, const Inputs& inputs) {
   return block.items.empty() ? "" : document_text(block);
 }
 
-struct FoundBasis {
-  std::optional<Basis> basis = {};
-  bool reused = false;
-};
-
-/// The band's eigenvectors, through the file of output.basis if there is one.
-FoundBasis find_basis(const Scenario& scenario, const Inputs& inputs, Log& log) {
-  const auto& file = scenario.basis_file;
-  if (!file) return {solve_band(scenario, inputs, log)};
-  const std::uint64_t key = basis_key(inputs.graph, scenario.graph.laplacian, inputs.band);
-  if (auto stored = load_basis(*file, inputs.nodes(), inputs.band, key, log))
-    return {std::move(stored), true};
-  Basis basis = solve_band(scenario, inputs, log);
-  store_basis(*file, inputs.nodes(), basis, key, log);
-  return {std::move(basis)};
-}
-
-/// The stages before a study's cases, for one variant after another. Each is kept while what it
-/// depends on stays the same. All calls are collective.
-class Stages {
- public:
-  Stages(const Communicator& comm, Log& log) : comm_(comm), log_(log), loader_(comm, log) {}
-
-  /// The run is taken to last `times` as long as its reading, until that tells more.
-  const Inputs& read(const Scenario& scenario, bool last, double times) {
-    if (!loader_.has_graph_of(scenario)) {
-      model_.reset();
-      ++made_.graphs;
-      const double forecast = Forecast::reading(
-          scenario.files, scenario.graph.generate ? scenario.graph.generate->nodes : 0,
-          comm_.size());
-      if (made_.graphs == 1) log_.progress().plan(times * forecast);
-      log_.progress().begin("reading the inputs and building the graph", forecast);
-    }
-    return loader_.load(scenario, last);
-  }
-
-  const Inputs& read_and_check(const Scenario& scenario, bool last, double times) {
-    const Inputs& inputs = read(scenario, last, times);
-    log_.print_notes();
-    check_limits(scenario, inputs, log_);
-    return inputs;
-  }
-
-  const FittedModel& fit(const Scenario& scenario, const Inputs& inputs, StageClock& clock) {
-    const std::string settings = prior_fingerprint(scenario, inputs);
-    if (model_ && settings == settings_) {
-      set_noise(scenario, inputs, *model_);
-      return *model_;
-    }
-    clock.enter("spectrum");
-    std::optional<Basis> basis;
-    if (model_ && model_->basis && model_->basis->band == inputs.band)
-      basis = std::move(model_->basis);
-    model_.reset();
-    if (!basis && !inputs.band.empty()) {
-      FoundBasis found = find_basis(scenario, inputs, log_);
-      basis = std::move(found.basis);
-      made_.basis_from_file = found.reused;
-      ++made_.bases;
-    }
-    if (inputs.has_history()) clock.enter("learning");
-    settings_ = settings;
-    ++made_.priors;
-    return model_.emplace(fit_model(scenario, inputs, std::move(basis), log_));
-  }
-
-  const StagesMade& made() const { return made_; }
-
- private:
-  Communicator comm_;
-  Log& log_;
-  InputLoader loader_;
-  std::optional<FittedModel> model_;
-  std::string settings_;
-  StagesMade made_;
-};
-
-/// Calls work(variant, how many are left with it). Its errors name the variant, and so do the
-/// warnings that the first did not give.
-void for_each_variant(const Scenario& scenario, Log& log,
-                      const std::function<void(const Scenario&, Index)>& work) {
-  const auto variants = variants_to_run(scenario);
-  for (Index left = count_of(variants); const Scenario* variant : variants) {
-    if (variant != variants.front()) log.set_context(variant_text(*variant));
-    try {
-      work(*variant, left--);
-    } catch (const OptionError& error) {
-      throw InputError(variant->error(error.key(), error.cause()).what() + variant_text(*variant));
-    } catch (const InputError& error) {
-      throw InputError(error.what() + variant_text(*variant));
-    }
-  }
-  log.set_context("");
-}
-
-/// The files are opened once the inputs have passed their checks.
-std::string run_into(const Communicator& comm, const Scenario& scenario,
-                     const std::function<std::unique_ptr<FileSink>()>& open, Log& log,
-                     std::optional<Model>* kept = nullptr) {
-  constexpr double kRunOverReading = 6;
-  StageClock clock;
-  Stages stages(comm, log);
-  std::optional<ResultsFolder> folder;
-  TerminalReport terminal;
-  Index cases = 0;
-  for_each_variant(scenario, log, [&](const Scenario& variant, Index left) {
-    const auto times = static_cast<double>(left);
-    clock.enter("graph");
-    const Inputs& inputs = stages.read_and_check(variant, left == 1, kRunOverReading * times);
-    const Forecast forecast(variant, inputs);
-    const double fitting = folder ? 0 : forecast.fitting();
-    if (!folder) folder.emplace(comm, open(), scenario, kept);
-    log.progress().plan(fitting + times * forecast.cases());
-
-    const FittedModel& model = stages.fit(variant, inputs, clock);
-    const Results results = run_cases(variant, inputs, model, cases + 1, clock, log);
-    cases += count_of(results.cases);
-
-    clock.enter("output");
-    log.progress().begin("writing the results", forecast.writing());
-    folder->add(variant, inputs, model, results, stages.made());
-    terminal.add(variant, inputs, results);
-  });
-  folder.value().publish(stages.made(), clock, log);
-  return terminal.text();
-}
-
 }  // namespace
 
 std::string run_study(const Communicator& comm, const Scenario& scenario, const Path& path,
                       Log& log) {
-  const auto open = [&] { return claim_results_folder(comm, path, scenario); };
-  return fmt::format("{}\nResults are in {}; open {}\n", run_into(comm, scenario, open, log),
+  const auto open = [&](const Communicator& writers) {
+    return claim_results_folder(writers, path, scenario);
+  };
+  return fmt::format("{}\nResults are in {}; open {}\n", run_tasks(comm, scenario, open, log),
                      printable(path.string()), printable((path / "report.html").string()));
 }
 
 std::string run_study(const Communicator& comm, const Scenario& scenario, FileContents& files,
                       std::optional<Model>& model, Log& log) {
-  return run_into(
-      comm, scenario, [&] { return std::make_unique<MemorySink>(comm, files); }, log, &model);
+  bool is_writer = false;
+  const auto open = [&](const Communicator& writers) {
+    is_writer = true;
+    return std::make_unique<MemorySink>(writers, files);
+  };
+  std::string text = run_tasks(comm, scenario, open, log, &model);
+  if (!comm.any(!is_writer)) return text;
+  std::vector<std::string> parts;
+  for (const auto& [name, bytes] : files) {
+    if (comm.is_root()) parts.insert(parts.end(), {name, bytes});
+  }
+  parts = comm.gather_texts(parts);
+  for (std::size_t k = 0; k < parts.size(); k += 2) files[parts[k]] = std::move(parts[k + 1]);
+  return text;
 }
 
 std::string check_study(const Communicator& comm, const Scenario& scenario, Log& log) {
   constexpr double kBytesPerRank = 3e7;  // the program and its libraries
-  Stages stages(comm, log);
+  KeptStages stages(comm, log);
   std::string sizes;
   double memory = 0;
-  for_each_variant(scenario, log, [&](const Scenario& variant, Index left) {
-    const Inputs& inputs = stages.read_and_check(variant, left == 1, 1);
-    if (sizes.empty()) sizes = sizes_text(inputs);
-    memory = std::max(memory, inputs.memory);
-  });
+  const auto variants = variants_to_run(scenario);
+  for (const Scenario* variant : variants) {
+    if (variant != variants.front()) log.hold_messages();
+    with_context(*variant, variant_text(*variant), [&] {
+      const Inputs& inputs = stages.read_and_check(*variant, variant == variants.back(), 1);
+      if (sizes.empty()) sizes = sizes_text(inputs);
+      memory = std::max(memory, inputs.memory);
+    });
+    log.take(log.release_messages(), variant_text(*variant));
+  }
+  if (scenario.replicates > 1) sizes += fmt::format("replicates  {}\n", scenario.replicates);
   if (!scenario.variants.empty())
     sizes +=
         fmt::format("variants    {}: the sizes are the first's, and the memory the largest's\n",
@@ -208,7 +98,7 @@ std::string check_study(const Communicator& comm, const Scenario& scenario, Log&
 }
 
 std::string describe_inputs(const Communicator& comm, const Scenario& scenario, Log& log) {
-  Stages stages(comm, log);
+  KeptStages stages(comm, log);
   const Inputs& inputs = stages.read(*variants_to_run(scenario).front(), true, 1);
   log.print_notes(true);
   return sizes_text(inputs) + layout_block(scenario, inputs);

@@ -13,7 +13,7 @@ std::string run_study(const Communicator& comm, const Scenario& scenario, const 
                       Log& log);
 
 /// The same, with the files kept in memory on every rank. If they hold a model, `model` gets it
-/// whole.
+/// whole on the ranks that have run the first variant.
 std::string run_study(const Communicator& comm, const Scenario& scenario, FileContents& files,
                       std::optional<Model>& model, Log& log);
 

@@ -18,7 +18,7 @@ struct ScalingRequest {
   Interconnect network;
 };
 
-/// Runs the scenario once for each rank count through the launcher, writes scaling.json and
+/// Runs the scenario at each rank count through the launcher, writes scaling.json and
 /// scaling.html, and returns the text for the terminal. It does not communicate.
 std::string run_scaling(ScalingRequest request, Log& log);
 

@@ -12,8 +12,6 @@ namespace vantage {
 
 namespace {
 
-constexpr Index kMaxProjectedRanks = 1024;
-
 double total_of(const Json& values) {
   return std::accumulate(values.begin(), values.end(), 0.0,
                          [](double sum, const Json& value) { return sum + value.get<double>(); });
@@ -28,52 +26,16 @@ Json measure_stage(const Json& stage) {
     max_work =
         std::max(max_work, stage["seconds"][r].get<double>() - stage["waiting"][r].get<double>());
   }
-  const double mean_work = (total_of(stage["seconds"]) - total_of(stage["waiting"])) /
-                           static_cast<double>(stage["seconds"].size());
+  const double mean_cpu =
+      total_of(stage["cpu_seconds"]) / static_cast<double>(stage["cpu_seconds"].size());
   return {{"seconds", seconds},
           {"efficiency", nullptr},
-          {"imbalance", mean_work > 0 ? max_work / mean_work : 1},
+          {"imbalance", mean_cpu > 0 ? busiest_cpu(stage) / mean_cpu : 1},
           {"work_seconds", max_work},
           {"bytes", std::llround(total_of(stage["bytes"]))},
           {"messages", std::llround(total_of(stage["messages"]))},
-          {"collectives", stage["collectives"].front()}};
-}
-
-/// Work divides evenly. Each exchange goes to up to six neighbours, a rank's traffic follows the
-/// boundary of its part of a plane, and a collective takes log2(ranks) message times.
-double projected_seconds(const Json& stage, double measured, double ranks, bool weak,
-                         const Interconnect& network) {
-  const double fraction = weak ? 1 : measured / ranks;
-  const double sides = std::min(6.0, ranks - 1) / std::clamp(measured - 1, 1.0, 6.0);
-  const double messages = stage["messages"].get<double>() / measured * sides;
-  const double bytes =
-      stage["bytes"].get<double>() / measured * std::sqrt(fraction) * std::min(sides, 4.0);
-  return stage["work_seconds"].get<double>() * fraction + bytes / network.bandwidth +
-         (messages + stage["collectives"].get<double>() * std::log2(ranks)) * network.latency;
-}
-
-Json project(const Json& base, const Json& first, bool weak, const Interconnect& network) {
-  Json projection{{"label", "projection, not measured"},
-                  {"from_ranks", base["ranks"]},
-                  {"latency_seconds", network.latency},
-                  {"bandwidth_bytes_per_second", network.bandwidth},
-                  {"runs", Json::array()}};
-  for (Index ranks = 2; ranks <= kMaxProjectedRanks; ranks *= 2) {
-    if (ranks <= base["ranks"]) continue;
-    Json stages;
-    double total = 0;
-    for (const auto& [name, stage] : base["stages"].items()) {
-      if (name == "total") continue;
-      stages[name] =
-          projected_seconds(stage, base["ranks"], static_cast<double>(ranks), weak, network);
-      total += stages[name].get<double>();
-    }
-    const double ideal = first["stages"]["total"]["seconds"].get<double>() *
-                         (weak ? 1 : first["ranks"].get<double>() / static_cast<double>(ranks));
-    projection["runs"].push_back(
-        {{"ranks", ranks}, {"seconds", total}, {"efficiency", ideal / total}, {"stages", stages}});
-  }
-  return projection;
+          {"collectives", stage["collectives"].front()},
+          {"cpu_seconds", stage["cpu_seconds"]}};
 }
 
 }  // namespace
@@ -89,29 +51,32 @@ Json analyse_scaling(const std::vector<Json>& summaries, bool weak, Index cores,
              {"peak_memory_bytes", std::llround(total_of(summary.at("peak_memory_bytes")))}};
     for (const auto& [name, stage] : summary.at("stages").items())
       run["stages"][name] = measure_stage(stage);
+    run["rank_memory_bytes"] = summary.at("peak_memory_bytes");
+    run["tasks"] = summary.at("tasks");
+    run["groups"] = summary.at("groups");
     runs.push_back(std::move(run));
   }
   const Json first = runs.front();
-  const Json* base = nullptr;
   for (Json& run : runs) {
     const double growth = weak ? 1 : run["ranks"].get<double>() / first["ranks"].get<double>();
     for (const auto& [name, stage] : run["stages"].items()) {
       stage["efficiency"] = first["stages"][name]["seconds"].get<double>() /
                             (stage["seconds"].get<double>() * growth);
+      stage["cpu_efficiency"] = busiest_cpu(first["stages"][name]) / (busiest_cpu(stage) * growth);
     }
-    if (run["ranks"] > 1 && (base == nullptr || run["oversubscribed"] != true)) base = &run;
   }
   Json analysis{{"format", 1},
                 {"kind", weak ? "weak" : "strong"},
                 {"cores", cores > 0 ? Json(cores) : Json()},
                 {"runs", runs}};
-  if (base != nullptr) analysis["projection"] = project(*base, first, weak, network);
+  if (runs.size() > 1) analysis["projection"] = project(runs, weak, network);
   return analysis;
 }
 
 std::string scaling_tables(const Json& analysis) {
   std::vector<std::vector<std::string>> rows{{"stage", "ranks", "nodes", "seconds", "efficiency",
-                                              "imbalance", "bytes", "messages", "collectives", ""}};
+                                              "imbalance", "bytes", "messages", "collectives",
+                                              "CPU seconds", "CPU efficiency", "MB", ""}};
   const auto percent = [](const Json& fraction) {
     return short_number(fraction) == "-" ? "-"
                                          : fmt::format("{:.0f}%", 100 * fraction.get<double>());
@@ -119,26 +84,36 @@ std::string scaling_tables(const Json& analysis) {
   for (const auto& [name, unused] : analysis["runs"].front()["stages"].items()) {
     for (const Json& run : analysis["runs"]) {
       const Json& stage = run["stages"][name];
-      rows.push_back(
-          {name, run["ranks"].dump(), run["nodes"].dump(),
-           fmt::format("{:.3f}", stage["seconds"].get<double>()), percent(stage["efficiency"]),
-           fmt::format("{:.2f}", stage["imbalance"].get<double>()), stage["bytes"].dump(),
-           stage["messages"].dump(), stage["collectives"].dump(),
-           run["oversubscribed"] == true ? "oversubscribed: more ranks than cores" : ""});
+      const double memory = std::ranges::max(run["rank_memory_bytes"].get<std::vector<double>>());
+      rows.push_back({name, run["ranks"].dump(), run["nodes"].dump(),
+                      fmt::format("{:.3f}", stage["seconds"].get<double>()),
+                      percent(stage["efficiency"]),
+                      fmt::format("{:.2f}", stage["imbalance"].get<double>()),
+                      stage["bytes"].dump(), stage["messages"].dump(), stage["collectives"].dump(),
+                      fmt::format("{:.3f}", busiest_cpu(stage)), percent(stage["cpu_efficiency"]),
+                      name == "total" ? fmt::format("{:.0f}", memory / 1e6) : "",
+                      run["oversubscribed"] == true ? "oversubscribed" : ""});
     }
   }
-  const std::string text =
-      fmt::format("Measured {} scaling\n{}", analysis["kind"].get<std::string>(), aligned(rows, 1));
+  std::string text = fmt::format(
+      "Measured {} scaling\n{}"
+      "CPU seconds and MB are the largest of any rank. CPU time leaves out waits for other ranks,\n"
+      "so it shows scaling even in a run that is oversubscribed, with more ranks than cores.\n",
+      analysis["kind"].get<std::string>(), aligned(rows, 1));
+  if (analysis["same_design"] == true) text += "All rank counts gave the same designs.\n";
   if (!analysis.contains("projection"))
-    return text + "\nA projection needs the traffic of a run on two or more ranks.\n";
+    return text + "\nA projection needs runs at two or more rank counts.\n";
   const Json& projection = analysis["projection"];
-  rows = {{"ranks", "seconds", "efficiency"}};
-  for (const Json& run : projection["runs"])
-    rows.push_back({run["ranks"].dump(), short_number(run["seconds"]), percent(run["efficiency"])});
+  rows = {{"ranks", "seconds", "efficiency", "CPU seconds"}};
+  for (const Json& run : projection["runs"]) {
+    rows.push_back({run["ranks"].dump(), short_number(run["seconds"]), percent(run["efficiency"]),
+                    short_number(run["cpu_seconds"])});
+  }
   return text + fmt::format(
-                    "\nProjection, not measured: from the traffic on {} ranks, with a latency of "
-                    "{:g} µs and {:g} GB/s for each rank.\n"
-                    "It takes all work to divide evenly, so it is optimistic.\n{}",
+                    "\nProjection, not measured: from the runs on up to {} ranks, with a latency "
+                    "of {:g} µs and {:g} GB/s for each rank.\n"
+                    "Work that did not divide in those runs stays serial. It is rough beyond four "
+                    "times their ranks.\n{}",
                     projection["from_ranks"].dump(),
                     1e6 * projection["latency_seconds"].get<double>(),
                     projection["bandwidth_bytes_per_second"].get<double>() / 1e9, aligned(rows));

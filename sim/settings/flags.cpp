@@ -125,7 +125,7 @@ std::vector<Assignment> parse_flag(const keys::Key& key, const std::vector<std::
 }
 
 Scenario command_scenario(std::string_view command, std::vector<Assignment> assignments,
-                          bool reads_only) {
+                          bool reads_only, const UserMethods& user_methods) {
   const std::string source = fmt::format("vantage {}", command);
   Setting document = Setting::map({}, source);
   for (const keys::Key& key : keys::table()) {
@@ -139,7 +139,7 @@ Scenario command_scenario(std::string_view command, std::vector<Assignment> assi
   }
   if (command == "reconstruct") return parse_reading_keys(std::move(document));
   if (command == "place") complete_place(document, reads_only);
-  return parse_scenario(std::move(document), {}, std::string(command));
+  return parse_scenario(std::move(document), {}, std::string(command), user_methods);
 }
 
 }  // namespace vantage

@@ -12,6 +12,6 @@ std::vector<Assignment> parse_flag(const keys::Key& key, const std::vector<std::
 /// That of reconstruct has only `input` and `signal.variables`. With `reads_only`, place needs no
 /// budget. It does not communicate.
 Scenario command_scenario(std::string_view command, std::vector<Assignment> assignments,
-                          bool reads_only = false);
+                          bool reads_only = false, const UserMethods& user_methods = {});
 
 }  // namespace vantage

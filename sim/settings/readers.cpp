@@ -25,15 +25,41 @@ RowCondition row_condition(const Value& value) {
 }
 
 /// One number, or one for each eigenvector of the band.
-std::vector<double> per_coefficient(const Value& value, const SignalSpec& signal) {
+/// `band` is the key of the spec's band.
+std::vector<double> per_coefficient(const Value& value, const BandSpec& spec,
+                                    std::string_view band = "signal.band") {
   std::vector<double> numbers;
   store(value, numbers);
-  const Index width = std::max(signal.lowest, count_of(signal.band));
-  if (value.is(Form::Kind::list) && count_of(numbers) != width) {
-    throw value.error(
-        fmt::format("has {} values, and signal.band has {} eigenvectors", numbers.size(), width));
+  if (!value.is(Form::Kind::list) || count_of(numbers) == spec.width()) return numbers;
+  throw value.error(spec.width() == 0
+                        ? fmt::format("is a list, so {} must be a count or a list", band)
+                        : fmt::format("has {} values, and {} has {} eigenvectors", numbers.size(),
+                                      band, spec.width()));
+}
+
+void store_band(const Value& value, BandSpec& spec) {
+  spec.automatic_band = value.is_word("auto");
+  spec.lowest = value.is(Form::Kind::whole) ? value.whole() : 0;
+  spec.band.clear();
+  if (value.is(Form::Kind::list)) store(value, spec.band);
+}
+
+/// The keys of heat and matern follow. `section` holds the variance and the band.
+void store_variance(const Value& value, const Scenario& scenario, const std::string& section,
+                    BandSpec& spec) {
+  using Kind = VarianceSpec::Kind;
+  VarianceSpec& variance = spec.variance = {};
+  if (value.is_word("flat")) {
+    variance.kind = Kind::flat;
+  } else if (scenario.find(section + ".variance.heat") != nullptr) {
+    variance.kind = Kind::heat;
+  } else if (scenario.find(section + ".variance.matern") != nullptr) {
+    variance.kind = Kind::matern;
+  } else if (value.is(Form::Kind::section)) {
+    throw value.error("needs heat or matern");
+  } else if (scenario.signal.has_prior()) {
+    variance.values = per_coefficient(value, spec, section + ".band");
   }
-  return numbers;
 }
 
 }  // namespace
@@ -97,12 +123,7 @@ void read_variables(const Value& value, Scenario& scenario) {
   }
 }
 
-void read_band(const Value& value, Scenario& scenario) {
-  SignalSpec& signal = scenario.signal;
-  signal.automatic_band = value.is_word("auto");
-  if (value.is(Form::Kind::whole)) signal.lowest = value.whole();
-  if (value.is(Form::Kind::list)) store(value, signal.band);
-}
+void read_band(const Value& value, Scenario& scenario) { store_band(value, scenario.signal); }
 
 void read_mean(const Value& value, Scenario& scenario) {
   SignalSpec& signal = scenario.signal;
@@ -120,19 +141,28 @@ void read_mean(const Value& value, Scenario& scenario) {
 }
 
 void read_variance(const Value& value, Scenario& scenario) {
-  using Kind = VarianceSpec::Kind;
-  VarianceSpec& variance = scenario.signal.variance;
-  if (value.is_word("flat")) {
-    variance.kind = Kind::flat;
-  } else if (scenario.find("signal.variance.heat") != nullptr) {
-    variance.kind = Kind::heat;
-  } else if (scenario.find("signal.variance.matern") != nullptr) {
-    variance.kind = Kind::matern;
-  } else if (value.is(Form::Kind::section)) {
-    throw value.error("needs heat or matern");
-  } else if (scenario.signal.has_prior()) {
-    variance.values = per_coefficient(value, scenario.signal);
-  }
+  store_variance(value, scenario, "signal", scenario.signal);
+}
+
+void read_truth(const Value& /*value*/, Scenario& scenario) {
+  static_cast<BandSpec&>(scenario.simulation.truth.emplace()) = scenario.signal;
+}
+
+void read_true_band(const Value& value, Scenario& scenario) {
+  TruthSpec& truth = scenario.simulation.truth.value();
+  store_band(value, truth);
+  truth.has_all = value.is_word("all");
+}
+
+void read_true_mean(const Value& value, Scenario& scenario) {
+  TruthSpec& truth = scenario.simulation.truth.value();
+  truth.mean = per_coefficient(value, truth, "simulation.truth.band");
+}
+
+void read_true_variance(const Value& value, Scenario& scenario) {
+  TruthSpec& truth = scenario.simulation.truth.value();
+  store_variance(value, scenario, "simulation.truth", truth);
+  truth.has_own_variance = true;
 }
 
 void read_limits(const Value& value, Scenario& scenario) {
@@ -238,10 +268,25 @@ void read_criterion(const Value& value, Scenario& scenario) {
 }
 
 void read_methods(const Value& value, Scenario& scenario) {
+  auto& methods = scenario.design.methods;
   for (const Value& item : value.each()) {
-    const Method* method = scenario.design.methods.emplace_back(find_method(item.text()));
+    const auto user = std::ranges::find(scenario.user_methods, item.text(),
+                                        [](const auto& one) { return one->method().name; });
+    const Method* method = methods.emplace_back(
+        user == scenario.user_methods.end() ? find_method(item.text()) : &(*user)->method());
     if (method->abilities.takes_given && scenario.design.given.empty())
       throw value.error(fmt::format("includes {}, which needs design.given", method->name));
+  }
+  for (const auto& user : scenario.user_methods) {
+    const std::string_view name = user->method().name;
+    if (find_method(name) != nullptr ||
+        std::ranges::count(scenario.design.given, name, &GivenSpec::name) > 0)
+      throw InputError(
+          fmt::format("methods: {} is the name of another method or design; choose a new one",
+                      in_quotes(name)));
+    if (scenario.signal.variables.size() > 1)
+      throw InputError("methods: a method of your own takes one variable, and there are several");
+    if (std::ranges::count(methods, &user->method()) == 0) methods.push_back(&user->method());
   }
 }
 

@@ -89,6 +89,14 @@ class KeyReader {
 
   Setting* find(std::string_view name) { return const_cast<Setting*>(scenario_.find(name)); }
 
+  keys::Type with_user_methods(keys::Type type) const {
+    for (keys::Form& form : type) {
+      form.items = with_user_methods(std::move(form.items));
+      for (const auto& user : scenario_.user_methods) form.words.emplace_back(user->method().name);
+    }
+    return type;
+  }
+
   void read_key(const Key& key) {
     const Setting* section = find(key.parent());
     if (section == nullptr || section->kind != Setting::Kind::map) return;
@@ -98,7 +106,9 @@ class KeyReader {
       throw scenario_.error(key.name, fmt::format("and {} cannot both be given", other));
     }
     if (find(key.name) == nullptr && !write_default(key, section->where)) return;
-    const keys::Value value(*find(key.name), key.name, key.type, paths_);
+    const bool names_users = key.name == "design.methods" && !scenario_.user_methods.empty();
+    const keys::Type with_users = names_users ? with_user_methods(key.type) : keys::Type();
+    const keys::Value value(*find(key.name), key.name, names_users ? with_users : key.type, paths_);
     value.check();
     if (value.is(keys::Form::Kind::section)) value.require_keys(names_in(key.name));
     if (key.read != nullptr) key.read(value, scenario_);
@@ -145,6 +155,14 @@ void require_prior_for_methods(const Scenario& scenario) {
     if (method->abilities.needs_prior)
       throw scenario.error("signal", fmt::format("{} for the method {}", needs, method->name));
   }
+}
+
+Scenario within_result_limit(Scenario scenario) {
+  if (scenario.replicates * scenario.all_cases <= kMaxResults) return scenario;
+  throw scenario.error(
+      "replicates",
+      fmt::format("of {} make {} results; the limit is {}", counted(scenario.all_cases, "case"),
+                  scenario.replicates * scenario.all_cases, kMaxResults));
 }
 
 }  // namespace
@@ -201,19 +219,24 @@ std::string stage_fingerprint(const Scenario& scenario, Stage stage) {
     // The keys of a section have rows, and stages, of their own.
     const bool is_section =
         setting->kind == Setting::Kind::map && key.has_form(keys::Form::Kind::section);
-    text += fmt::format("{}: {}", key.name, is_section ? "\n" : document_text(*setting));
+    text += fmt::format("{}: {}", key.name,
+                        is_section               ? "\n"
+                        : setting->items.empty() ? setting->text + "\n"
+                                                 : document_text(*setting));
   }
   return text;
 }
 
-Scenario parse_scenario(Setting document, const Path& folder, std::string name) {
+Scenario parse_scenario(Setting document, const Path& folder, std::string name,
+                        const UserMethods& user_methods) {
   if (document.find("sweep") != nullptr) {
-    return parse_sweep(std::move(document), [&](Setting variant) {
-      return parse_scenario(std::move(variant), folder, name);
-    });
+    return within_result_limit(parse_sweep(std::move(document), [&](Setting variant) {
+      return parse_scenario(std::move(variant), folder, name, user_methods);
+    }));
   }
   Scenario scenario;
   scenario.name = std::move(name);
+  scenario.user_methods = user_methods;
   scenario.document = std::move(document);
   KeyReader reader(scenario, folder, false);
   reader.read();
@@ -225,7 +248,7 @@ Scenario parse_scenario(Setting document, const Path& folder, std::string name) 
     throw scenario.error(
         "design", fmt::format("sweeps {} cases; the limit is {}", scenario.all_cases, kMaxCases));
   }
-  return scenario;
+  return within_result_limit(std::move(scenario));
 }
 
 Scenario parse_reading_keys(Setting document) {
@@ -245,16 +268,18 @@ InputOptions parse_input_options(const Setting& document) {
 }
 
 Scenario load_scenario(const Communicator& comm, const Path& path,
-                       const std::vector<std::string>& overrides) {
+                       const std::vector<std::string>& overrides, const UserMethods& user_methods) {
   constexpr Index kMaxBytes = Index{16} << 20;
   Scenario scenario;
   comm.agree([&] {
-    if (size_of_file(path) > kMaxBytes)
+    if (!path.empty() && size_of_file(path) > kMaxBytes)
       throw error_at(path.string(), 1, "a scenario is at most 16 MiB; put long lists in files");
-    Setting document = parse_document(read_text({}, path).part, path.string());
+    Setting document = path.empty() ? Setting::map({}, "scenario")
+                                    : parse_document(read_text({}, path).part, path.string());
     for (const auto& text : overrides) apply_assignment(document, parse_assignment(text));
-    scenario = parse_scenario(std::move(document), path.parent_path(), path.stem().string());
-    scenario.files.push_back(path);
+    scenario = parse_scenario(std::move(document), path.parent_path(),
+                              path.empty() ? "scenario" : path.stem().string(), user_methods);
+    if (!path.empty()) scenario.files.push_back(path);
   });
   return scenario;
 }

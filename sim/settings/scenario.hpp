@@ -1,21 +1,41 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/graph/generate.hpp"
+#include "vantage/core/graph/random_graphs.hpp"
 #include "vantage/core/model/variogram.hpp"
 #include "vantage/core/study/cases/options.hpp"
 #include "vantage/sim/input/options.hpp"
 #include "vantage/sim/radio/settings.hpp"
 #include "vantage/sim/settings/document.hpp"
+#include "vantage/sim/settings/user_method.hpp"
 
 namespace vantage {
 
 struct Generated {
-  Pattern pattern = Pattern::uniform;
+  /// The first three are those of Pattern.
+  enum class Kind {
+    uniform,
+    clustered,
+    grid,
+    erdos_renyi,
+    barabasi_albert,
+    watts_strogatz,
+    communities
+  };
+  Kind kind = Kind::uniform;
   Index nodes = 0;
   int dimensions = 2;
+  double degree = 10;
+  double rewiring = 0.1;
+  Index communities = 5;
+  double mixing = 0.1;
+
+  bool has_points() const { return kind <= Kind::grid; }
+  Communities community_model() const { return {nodes, degree, communities, mixing}; }
 };
 
 struct GridSpec {
@@ -35,6 +55,7 @@ struct GraphSpec {
   std::optional<double> kernel_width;
   Laplacian laplacian = Laplacian::combinatorial;
   std::optional<GridSpec> grid;
+  bool always_multigrid = false;
 };
 
 struct VarianceSpec {
@@ -52,12 +73,28 @@ struct VariableSpec {
   double weight = 1;
 };
 
-struct SignalSpec {
+/// Some eigenvectors, and the distribution of their coefficients.
+struct BandSpec {
   Index lowest = 0;         ///< the band as a count, or 0
   std::vector<Index> band;  ///< the band as a list
   bool automatic_band = false;
   std::vector<double> mean;
   VarianceSpec variance;
+
+  /// These two are 0 for a band that follows from the inputs.
+  Index width() const { return std::max(lowest, count_of(band)); }
+  Index highest() const { return band.empty() ? lowest : std::ranges::max(band); }
+};
+
+/// What is not stated of it is as in the signal.
+struct TruthSpec : BandSpec {
+  bool has_all = false;  ///< its band is the whole spectrum
+  bool has_own_variance = false;
+  double out_of_band = 0;
+  std::optional<double> noise;
+};
+
+struct SignalSpec : BandSpec {
   std::vector<Path> history;
   std::optional<double> persistence;
   std::optional<ValueRange> limits;     ///< absent: chosen from the history
@@ -110,6 +147,7 @@ struct DesignSpec {
   Index repeats = kNoLimit;
   std::optional<bool> certify;
   Index draws = 200;
+  RoundingRule rounding = RoundingRule::random;
   double effort = 1;
   Index proxy_order = GraphOptions().proxy_order;
   AlignmentOptions alignment;
@@ -141,6 +179,7 @@ struct SimulationSpec {
   bool least_squares = false;
   std::vector<Path> replay;
   Index rounds = 1;
+  std::optional<TruthSpec> truth;
 };
 
 struct NetworkSpec {
@@ -156,6 +195,9 @@ struct NetworkSpec {
 struct Scenario {
   std::string name;
   std::uint64_t seed = 1;
+  Index replicates = 1;
+  bool is_later_replicate = false;
+  UserMethods user_methods;  ///< they are among the design's methods
   InputOptions input;
   GraphSpec graph;
   SignalSpec signal;
@@ -167,6 +209,8 @@ struct Scenario {
   std::optional<Path> basis_file;
   bool store_model = true;
   bool error_curve = true;
+  bool writes_edges = false;
+  bool decibels = false;
   std::string title;  ///< these two only label the results, and may be empty
   std::string unit;
   Setting document;         ///< with the defaults that apply filled in, and absolute paths
@@ -177,7 +221,10 @@ struct Scenario {
   std::vector<Scenario> variants;
   Setting swept;           ///< of a variant: its values, by their dotted keys
   Index cases_before = 0;  ///< in the variants before it
-  Index all_cases = 0;     ///< in all of them
+  Index mean_cases_before =
+      0;  ///< the same for the first variant that differs from it in the seed alone
+  Space widest_space = Space::none;  ///< of the generated nodes of all the variants
+  Index all_cases = 0;               ///< in all of them
 
   /// Whether it chooses among real places for a planner, and is no experiment on a model signal.
   bool is_placement() const {
@@ -210,9 +257,12 @@ std::string stage_fingerprint(const Scenario& scenario, Stage stage);
 
 /// The most cases that a scenario may sweep.
 constexpr Index kMaxCases = 10'000;
+/// The same over all its replicates.
+constexpr Index kMaxResults = 1'000'000;
 
 /// Relative paths start from `folder`.
-Scenario parse_scenario(Setting document, const Path& folder, std::string name);
+Scenario parse_scenario(Setting document, const Path& folder, std::string name,
+                        const UserMethods& user_methods = {});
 
 /// The scenario of a document that may have only the keys of `input`, and `signal.variables`.
 Scenario parse_reading_keys(Setting document);
@@ -220,8 +270,10 @@ Scenario parse_reading_keys(Setting document);
 /// Reads those keys of a stored document, and passes over the others.
 InputOptions parse_input_options(const Setting& document);
 
-/// Reads a scenario file and applies KEY.PATH=YAML overrides. Collective.
+/// Reads a scenario file and applies KEY.PATH=YAML overrides, which are all there is if the path is
+/// empty. Collective.
 Scenario load_scenario(const Communicator& comm, const Path& path,
-                       const std::vector<std::string>& overrides);
+                       const std::vector<std::string>& overrides,
+                       const UserMethods& user_methods = {});
 
 }  // namespace vantage

@@ -32,6 +32,7 @@ void collect_axes(Setting& map, const std::string& prefix, std::vector<Axis>& ax
       throw fault("needs a list of values, such as [1, 2]");
     if (is_among(key.substr(0, key.find('.')), "sweep output"))
       throw fault("cannot be made: all cases share one folder");
+    if (key == "replicates") throw fault("cannot be made: all variants have the same replicates");
     for (const Axis& other : axes) {
       if ((key + ".").starts_with(other.key + ".") || other.key.starts_with(key + "."))
         throw fault("overlaps that of " + in_quotes(other.key));
@@ -52,6 +53,12 @@ void take_texts(Setting& written, const Setting& parsed) {
     const Setting* own = written.kind == Setting::Kind::map ? parsed.find(item.key) : &*next++;
     if (own != nullptr) take_texts(item, *own);
   }
+}
+
+/// Given designs set the budgets, and only their files show how many of those differ.
+bool has_open_case_count(const Scenario& variant) {
+  const DesignSpec& design = variant.design;
+  return design.given.size() > 1 && design.budgets.empty() && !design.seeks_target();
 }
 
 InputError too_many(const std::string& where, double cases) {
@@ -91,8 +98,14 @@ Scenario parse_sweep(Setting document, const std::function<Scenario(Setting)>& p
       put_setting(own, axes[a].key, value);
     }
     Scenario& variant = variants.emplace_back(parse(std::move(own)));
+    if (variant.replicates > 1 && swept.find("seed") != nullptr)
+      throw variant.error("replicates", "and a sweep of seed cannot both be given");
     variant.swept = std::move(swept);
     variant.cases_before = std::exchange(cases, cases + variant.cases());
+    Index first_seed = 0;  // the number of the variant that has it
+    for (std::size_t a = 0; a < axes.size(); ++a)
+      first_seed = first_seed * count_of(axes[a].values) + (axes[a].key == "seed" ? 0 : picks[a]);
+    variant.mean_cases_before = variants[first_seed].cases_before;
     if (cases > kMaxCases) throw too_many(sweep.where, static_cast<double>(cases));
     for (std::size_t a = 0; a < axes.size(); ++a) {
       if (const Setting* parsed = variant.find(axes[a].key))
@@ -104,6 +117,17 @@ Scenario parse_sweep(Setting document, const std::function<Scenario(Setting)>& p
   take_texts(stored, variants.front().document);
   put_setting(stored, "sweep", std::move(stored_sweep));
   for (Scenario& variant : variants) variant.all_cases = cases;
+  const bool are_numbered = std::ranges::none_of(variants, has_open_case_count);
+  Space widest = Space::none;
+  for (const Scenario& variant : variants) {
+    if (const auto& made = variant.graph.generate;
+        made && made->has_points() && widest != Space::volume)
+      widest = made->dimensions == 3 ? Space::volume : Space::plane;
+  }
+  for (Scenario& variant : variants) {
+    variant.widest_space = widest;
+    if (!are_numbered) variant.mean_cases_before = variant.cases_before;
+  }
   Scenario scenario = variants.front();
   for (const Scenario& variant : variants) {
     for (const Path& file : variant.files) {
@@ -129,6 +153,10 @@ std::string settings_text(const Scenario& scenario, std::initializer_list<std::s
     text += fmt::format("{}: {}\n", key, setting != nullptr ? document_text(*setting) : "");
   }
   return text;
+}
+
+bool knows_case_numbers(const Scenario& scenario) {
+  return std::ranges::none_of(scenario.variants, has_open_case_count);
 }
 
 std::vector<const Scenario*> variants_to_run(const Scenario& scenario) {

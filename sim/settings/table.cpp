@@ -5,6 +5,7 @@
 #include "vantage/sim/settings/table.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "vantage/core/design/bounds/sites/site_bound.hpp"
 #include "vantage/core/design/objective/objective.hpp"
@@ -31,6 +32,8 @@ constexpr const char* kNeedsPrior =
 constexpr const char* kForOneVariable = "is in the units of one variable, and there are several";
 constexpr const char* kNoBand = "there is no signal.band";
 constexpr const char* kLearned = "the prior is learned from signal.history";
+constexpr const char* kNoPoints = "this kind of graph has no points";
+constexpr const char* kForCommunities = "it is for the kind communities";
 constexpr const char* kIdealMac = "network.mac is ideal";
 
 Default required() { return {"", Default::Kind::required}; }
@@ -46,6 +49,21 @@ Type word_of(const Entries& entries, Name name) {
   return word(std::move(names));
 }
 
+bool has_random_edges(const Scenario& s) {
+  return s.graph.generate && !s.graph.generate->has_points();
+}
+bool is_kind(const Scenario& s, Generated::Kind kind) {
+  return s.graph.generate && s.graph.generate->kind == kind;
+}
+/// Whether the truth takes a list from the signal that was meant for another band.
+bool misses_true_list(const Scenario& s, const std::string& key,
+                      const std::vector<double>& values) {
+  const TruthSpec& truth = s.simulation.truth.value();
+  return s.find("simulation.truth." + key) == nullptr && values.size() > 1 &&
+         count_of(values) != truth.width();
+}
+BandSpec& signal_of(Scenario& s) { return s.signal; }
+BandSpec& truth_of(Scenario& s) { return s.simulation.truth.value(); }
 bool is_learned(const Scenario& s) { return !s.signal.history.empty(); }
 bool has_no_prior(const Scenario& s) { return !s.signal.has_prior(); }
 bool has_several_variables(const Scenario& s) { return s.signal.variables.size() > 1; }
@@ -55,7 +73,7 @@ bool has_limits(const Scenario& s) {
 }
 bool has_budget(const Scenario& s) { return !s.design.budgets.empty() || s.design.seeks_target(); }
 bool has_rounding(const Scenario& s) {
-  return std::ranges::any_of(s.design.methods, &Method::rounds);
+  return s.design.any_method(&Abilities::rounds) || s.design.any_method(&Abilities::is_users);
 }
 bool uses(const Scenario& s, std::string_view method) {
   return std::ranges::count(s.design.methods, method, &Method::name) > 0;
@@ -81,6 +99,9 @@ class TableBuilder {
     add("seed", whole(0, std::numeric_limits<Index>::max()), 1, cases, INTO(seed),
         "The seed of every random number")
         .invalidates_if(WHEN(s.graph.generate), graph);
+    add("replicates", whole(1, 100'000), implied("1"), cases, INTO(replicates),
+        "[Repeat](experiments.md#replicates) the scenario with `seed`, `seed` + 1, and so on, and "
+        "give means and standard errors");
     add_graph();
     add_signal();
     add_band();
@@ -90,7 +111,7 @@ class TableBuilder {
     add_goal();
     add_constraints();
     add_search();
-    add("discs", word({"auto", "exact", "off"}) | boolean(), "auto", cases, read_discs,
+    add("discs", word({"auto", "exact", "bounds", "off"}) | boolean(), "auto", cases, read_discs,
         "Compute the [Gershgorin discs](method.md#discs). With `auto` the radii are exact up to "
         "50,000 nodes, and upper bounds above. A grid turns them off by default")
         .with_flag("--discs", "", Syntax::toggle)
@@ -105,9 +126,10 @@ class TableBuilder {
   }
 
  private:
-  Key& add(const char* name, Type type, Default fallback, Stage stage, Reader read,
+  Key& add(std::string name, Type type, Default fallback, Stage stage, Reader read,
            const char* help) {
-    return keys_.emplace_back(Key{name, std::move(type), std::move(fallback), stage, read, help});
+    return keys_.emplace_back(
+        Key{std::move(name), std::move(type), std::move(fallback), stage, read, help});
   }
 
   void add_graph() {
@@ -123,14 +145,7 @@ class TableBuilder {
         "default, the stations of the history")
         .with_flag("--points", "FILE")
         .excludes("graph.generate");
-    add("graph.generate", section(), kNone, graph, START(graph.generate),
-        "Made-up points in the unit square or cube");
-    add("graph.generate.kind", word({"uniform", "clustered", "grid"}), "uniform", graph,
-        INTO(graph.generate->pattern), "How the points are spread");
-    add("graph.generate.nodes", whole(1, kMaxNodes), required(), graph, INTO(graph.generate->nodes),
-        "The number of points");
-    add("graph.generate.dimensions", whole(2, 3), 2, graph, INTO(graph.generate->dimensions),
-        "2 for the square, 3 for the cube");
+    add_generator();
     add("graph.edges", file(), kNone, graph, INTO(graph.edges),
         "A [graph file](graphs.md) to use instead of nearest neighbours")
         .with_flag("--edges", "FILE");
@@ -145,18 +160,25 @@ class TableBuilder {
     add("graph.connect.neighbors", whole(1, 100'000), Connection().neighbors, graph,
         INTO(graph.connect.neighbors),
         "Join two nodes if either is among this many nearest to the other")
-        .excludes("graph.connect.radius");
+        .excludes("graph.connect.radius")
+        .unused_if(has_random_edges, kNoPoints);
     add("graph.connect.radius", number(kPositive), kNone, graph, read_radius,
-        "Join all nodes within this distance");
+        "Join all nodes within this distance")
+        .unused_if(has_random_edges, kNoPoints);
     add("graph.kernel_width", number(kPositive), kNone, graph, INTO(graph.kernel_width),
         "The width of the Gaussian that [turns distances into weights](#edge-weights). By default "
         "it adapts to each edge")
         .refused_if(WHEN(s.graph.edges && s.input.edge_values != "distance"),
-                    "and graph.edges cannot both be given");
+                    "and graph.edges cannot both be given")
+        .unused_if(has_random_edges, kNoPoints);
     add("graph.laplacian", word({"combinatorial", "normalized"}), "combinatorial", graph,
         INTO(graph.laplacian),
         "The Laplacian whose eigenvectors make the band. A [learned "
         "prior](learning.md#many-stations) is shrunk toward them");
+    add("graph.eigensolver", word({"auto", "multigrid"}), implied("auto"), graph,
+        INTO(graph.always_multigrid),
+        "With `auto`, one rank factorises a graph of up to 50,000 nodes. `multigrid` divides a "
+        "small graph among the ranks too");
     add("graph.grid", section(), kNone, graph, START(graph.grid),
         "A [grid of candidates](placement.md#where-to-add) beside the listed nodes")
         .excludes("graph.edges")
@@ -169,6 +191,52 @@ class TableBuilder {
     add("graph.grid.area", file(), kNone, graph, INTO(graph.grid->area),
         "The polygons that the grid fills; by default the stations' hull")
         .with_flag("--area", "FILE");
+  }
+
+  void add_generator() {
+    using Kind = Generated::Kind;
+    const Generated usual;
+    add("graph.generate", section(), kNone, graph, START(graph.generate),
+        "Made-up points in the unit square or cube, or a [random "
+        "graph](experiments.md#graph-families)");
+    add("graph.generate.kind",
+        word({"uniform", "clustered", "grid", "erdos_renyi", "barabasi_albert", "watts_strogatz",
+              "communities"}),
+        "uniform", graph, INTO(graph.generate->kind),
+        "How the points are spread, or the graph's family")
+        .refused_if(WHEN(has_random_edges(s) && s.graph.edges),
+                    "makes its own edges, and graph.edges is given");
+    add("graph.generate.nodes", whole(1, kMaxNodes), required(), graph, INTO(graph.generate->nodes),
+        "The number of nodes");
+    add("graph.generate.dimensions", whole(2, 3), 2, graph, INTO(graph.generate->dimensions),
+        "2 for the square, 3 for the cube")
+        .unused_if(has_random_edges, kNoPoints);
+    add("graph.generate.degree", number(kPositive), usual.degree, graph,
+        INTO(graph.generate->degree), "The mean degree of a random graph")
+        .refused_if(WHEN(has_random_edges(s) && s.graph.generate->degree + 1 >=
+                                                    static_cast<double>(s.graph.generate->nodes)),
+                    "must be below graph.generate.nodes minus 1")
+        .refused_if(WHEN((is_kind(s, Kind::barabasi_albert) || is_kind(s, Kind::watts_strogatz)) &&
+                         std::fmod(s.graph.generate->degree, 2) != 0),
+                    "must be an even whole number for this kind")
+        .unused_if(WHEN(!has_random_edges(s)), "points are joined by graph.connect");
+    add("graph.generate.rewiring", number(kFraction), usual.rewiring, graph,
+        INTO(graph.generate->rewiring), "The chance that `watts_strogatz` moves an edge")
+        .unused_if(WHEN(!is_kind(s, Kind::watts_strogatz)), "it is for the kind watts_strogatz");
+    add("graph.generate.communities", whole(2, 1'000'000), usual.communities, graph,
+        INTO(graph.generate->communities), "The number of `communities`, which are of equal size")
+        .refused_if(
+            WHEN(is_kind(s, Kind::communities) &&
+                 s.graph.generate->community_model().chance_within() >= 1),
+            "are too small for graph.generate.degree; give fewer, a lower degree or more mixing")
+        .unused_if(WHEN(!is_kind(s, Kind::communities)), kForCommunities);
+    add("graph.generate.mixing", number(kFraction), usual.mixing, graph,
+        INTO(graph.generate->mixing), "The fraction of the edges that lie between communities")
+        .refused_if(WHEN(is_kind(s, Kind::communities) &&
+                         s.graph.generate->community_model().chance_between() >= 1),
+                    "needs more pairs between the communities than there are; lower it, or "
+                    "graph.generate.degree")
+        .unused_if(WHEN(!is_kind(s, Kind::communities)), kForCommunities);
   }
 
   void add_signal() {
@@ -268,27 +336,63 @@ class TableBuilder {
         .excludes("signal.covariance")
         .unused_if(is_learned, kLearned)
         .unused_if(has_no_prior, kNoBand);
-    add("signal.variance.heat", section(), kNone, prior, nullptr,
-        "The variance is scale × exp(−time × λ)");
-    add("signal.variance.heat.time", number(kNotNegative), required(), prior,
-        INTO(signal.variance.time), "A longer time gives a smoother field");
-    add("signal.variance.heat.scale", number(kPositive), 1, prior, INTO(signal.variance.scale),
-        "The variance at λ = 0")
-        .excludes("signal.variance.scale");
-    add("signal.variance.matern", section(), kNone, prior, nullptr,
-        "The variance is scale × (1 + range² λ / (2 smoothness))^−smoothness")
-        .excludes("signal.variance.heat");
-    add("signal.variance.matern.range", number(kPositive) | automatic(), "auto", prior,
-        INTO(signal.variance.range),
-        "With `auto` the variance falls to 1% at the top of the band, and nodes of a small "
-        "component get no more variance than the others have on average");
-    add("signal.variance.matern.smoothness", number(kPositive), 1.5, prior,
-        INTO(signal.variance.smoothness), "A larger value gives a smoother field");
-    add("signal.variance.matern.scale", number(kPositive), 1, prior, INTO(signal.variance.scale),
-        "The variance at λ = 0")
-        .excludes("signal.variance.scale");
+    add_variance_forms<signal_of>("signal.variance");
     add("signal.variance.scale", number(kPositive), kNone, prior, INTO(signal.variance.scale),
         "Another place for the `scale` of `heat` or `matern`");
+  }
+
+  template <BandSpec& (*kSpecOf)(Scenario&)>
+  void add_variance_forms(const std::string& key) {
+    const Reader scale = [](const Value& value, Scenario& s) {
+      store(value, kSpecOf(s).variance.scale);
+    };
+    add(key + ".heat", section(), kNone, prior, nullptr, "The variance is scale × exp(−time × λ)");
+    add(
+        key + ".heat.time", number(kNotNegative), required(), prior,
+        [](const Value& value, Scenario& s) { store(value, kSpecOf(s).variance.time); },
+        "A longer time gives a smoother field");
+    add(key + ".heat.scale", number(kPositive), 1, prior, scale, "The variance at λ = 0")
+        .excludes(key + ".scale");
+    add(key + ".matern", section(), kNone, prior, nullptr,
+        "The variance is scale × (1 + range² λ / (2 smoothness))^−smoothness")
+        .excludes(key + ".heat");
+    add(
+        key + ".matern.range", number(kPositive) | automatic(), "auto", prior,
+        [](const Value& value, Scenario& s) { store(value, kSpecOf(s).variance.range); },
+        "With `auto` the variance falls to 1% at the top of the band, and nodes of a small "
+        "component get no more variance than the others have on average");
+    add(
+        key + ".matern.smoothness", number(kPositive), 1.5, prior,
+        [](const Value& value, Scenario& s) { store(value, kSpecOf(s).variance.smoothness); },
+        "A larger value gives a smoother field");
+    add(key + ".matern.scale", number(kPositive), 1, prior, scale, "The variance at λ = 0")
+        .excludes(key + ".scale");
+  }
+
+  void add_truth() {
+    add("simulation.truth", section(), kNone, prior, read_truth,
+        "[The signal that is really there](experiments.md#a-wrong-prior), while design and "
+        "estimate use `signal` and `noise`. What it leaves out is as in those")
+        .refused_if(WHEN(!s.signal.has_band() || is_learned(s)),
+                    "needs signal.band, and no signal.history")
+        .refused_if(WHEN(s.simulation.truth->variance.kind == VarianceSpec::Kind::flat),
+                    "needs a variance, since signal.variance is flat")
+        .refused_if(WHEN(misses_true_list(s, "mean", s.signal.mean)),
+                    "needs a mean, since the list signal.mean is for another band")
+        .refused_if(WHEN(misses_true_list(s, "variance", s.signal.variance.values)),
+                    "needs a variance, since the list signal.variance is for another band");
+    add("simulation.truth.band", one_or_more_distinct(whole(1, kMaxNodes)) | word({"all"}), kNone,
+        basis, read_true_band, "Its eigenvectors; `all` is the whole spectrum");
+    add("simulation.truth.mean", one_or_more(number()), kNone, prior, read_true_mean,
+        "The mean of all its coefficients, or of each");
+    add("simulation.truth.variance", one_or_more(number(kNotNegative)) | section(), kNone, prior,
+        read_true_variance, "Their variance, in the forms of `signal.variance`");
+    add_variance_forms<truth_of>("simulation.truth.variance");
+    add("simulation.truth.out_of_band", number(kNotNegative), implied("0"), prior,
+        INTO(simulation.truth->out_of_band),
+        "The variance along each eigenvector outside its band. These need not be computed");
+    add("simulation.truth.noise", number(kNotNegative), kNone, prior, INTO(simulation.truth->noise),
+        "The real noise variance of one reading");
   }
 
   void add_noise() {
@@ -510,6 +614,14 @@ class TableBuilder {
         .unused_if(WHEN(s.design.certify == false &&
                         std::ranges::any_of(s.design.methods, &Method::relaxes)),
                    "one of design.methods solves the relaxation anyway");
+    add("design.rounding", word({"random", "spread", "independent"}), "random", cases,
+        INTO(design.rounding),
+        "How a method's shares [become readings](methods.md#rounding): by chance alone, balanced "
+        "over the graph, or drawn with replacement")
+        .refused_if(
+            WHEN(s.design.rounding == RoundingRule::independent && s.design.repeats != kNoLimit),
+            "independent may read a node any number of times, so it needs design.repeats: true")
+        .unused_if(WHEN(!has_rounding(s)), "none of design.methods rounds");
     add("design.draws", whole(0, 10'000'000), usual.draws, cases, INTO(design.draws),
         "The random roundings that are averaged in `over_draws`")
         .unused_if(WHEN(s.design.draws > 0 && !has_rounding(s)), "none of design.methods rounds")
@@ -537,8 +649,10 @@ class TableBuilder {
     add("simulation", section(), "{}", cases, nullptr, "How each design is tried out");
     add("simulation.trials", whole(0, 1'000'000'000), 1000, cases, INTO(simulation.trials),
         "Simulated acquisitions; 0 skips them. With no prior the default is 16, since each trial "
-        "then solves on the whole graph")
-        .default_if(has_no_prior, "16");
+        "then solves on the whole graph. With replicates it is 0, unless there is a network or "
+        "several rounds")
+        .default_if(has_no_prior, "16")
+        .default_if(WHEN(s.replicates > 1 && !s.network && !s.find("simulation.rounds")), "0");
     add("simulation.rounds", whole(1, 10'000'000), 1, cases, INTO(simulation.rounds),
         "The acquisitions in one trial")
         .refused_if(WHEN(has_no_prior(s) && s.simulation.rounds > 1), kNeedsPrior)
@@ -555,6 +669,7 @@ class TableBuilder {
     add("simulation.replay", one_or_more(file()), kNone, prior, INTO(simulation.replay),
         "Later readings to score each design on")
         .with_flag("--replay", "FILE", Syntax::files);
+    add_truth();
   }
 
   void add_output() {
@@ -568,6 +683,10 @@ class TableBuilder {
     add("output.error_curve", boolean(), implied("true"), cases, INTO(error_curve),
         "Whether a placement study works out [how many sites are "
         "enough](report.md#how-many-are-enough)");
+    add("output.edges", boolean(), implied("false"), cases, INTO(writes_edges),
+        "Whether to write `edges.csv`, and `links.csv` for a network");
+    add("output.decibels", boolean(), implied("false"), cases, INTO(decibels),
+        "Whether the report's curves of errors start in dB");
     add("output.title", text(), kNone, cases, INTO(title),
         "The title of the report; by default it names the data")
         .with_flag("--title", "TEXT");

@@ -16,14 +16,16 @@
 #include "vantage/sim/input/readings/variables.hpp"
 #include "vantage/sim/input/stations/attribute_table.hpp"
 #include "vantage/sim/input/stations/points_table.hpp"
+#include "vantage/sim/setup/generated_graph.hpp"
 #include "vantage/sim/setup/grid_setup.hpp"
 
 namespace vantage {
 
 namespace {
 
-Index highest_eigenvector(const SignalSpec& signal) {
-  return signal.band.empty() ? std::max<Index>(signal.lowest, 1) : std::ranges::max(signal.band);
+Index highest_eigenvector(const Scenario& scenario, Index nodes) {
+  const TruthSpec truth = scenario.simulation.truth.value_or(TruthSpec());
+  return std::max({Index{1}, scenario.signal.highest(), truth.has_all ? nodes : truth.highest()});
 }
 
 class GraphSetup {
@@ -61,6 +63,9 @@ class GraphSetup {
     if (spec_.grid) inputs_.raster = add_grid(context_, scenario_, inputs_.list);
     if (file) {
       join_by_edges(std::move(file->edges), distances);
+    } else if (spec_.generate && !spec_.generate->has_points()) {
+      inputs_.graph = graph_from_edges(inputs_.list.points(),
+                                       generated_edges(comm_, *spec_.generate, scenario_.seed));
     } else if (inputs_.list.points().space == Space::none) {
       join_by_correlation();
     } else {
@@ -74,7 +79,7 @@ class GraphSetup {
  private:
   /// Refuses a graph that cannot be solved before any time goes into building it.
   void require_room_for_graph(Index nodes, double edges) const {
-    const Index highest = highest_eigenvector(scenario_.signal);
+    const Index highest = highest_eigenvector(scenario_, nodes);
     require_band_within(scenario_, nodes);
     if (const auto shortage = memory_shortage(comm_, basis_memory(nodes, edges, highest))) {
       throw scenario_.error(
@@ -96,8 +101,12 @@ class GraphSetup {
 
   std::optional<NodeList> listed_points() {
     if (const auto& generate = spec_.generate) {
-      require_room_for_graph(generate->nodes, 0);
-      return NodeList(generate_points(comm_, generate->pattern, generate->nodes,
+      require_room_for_graph(
+          generate->nodes,
+          generate->has_points() ? 0 : generate->degree * static_cast<double>(generate->nodes) / 2);
+      if (!generate->has_points())
+        return NodeList({Layout::even(comm_, generate->nodes), Space::none, {}});
+      return NodeList(generate_points(comm_, static_cast<Pattern>(generate->kind), generate->nodes,
                                       generate->dimensions, scenario_.seed));
     }
     if (!spec_.points) return std::nullopt;
@@ -224,11 +233,13 @@ class GraphSetup {
 }  // namespace
 
 void require_band_within(const Scenario& scenario, Index nodes) {
-  const Index highest = highest_eigenvector(scenario.signal);
-  if (highest <= nodes) return;
-  throw scenario.error(
-      "signal.band",
-      fmt::format("reaches eigenvector {}, beyond the graph's {} nodes", highest, nodes));
+  for (const auto& [key, highest] :
+       {std::pair("signal.band", std::max<Index>(1, scenario.signal.highest())),
+        std::pair("simulation.truth.band", highest_eigenvector(scenario, nodes))}) {
+    if (highest > nodes)
+      throw scenario.error(
+          key, fmt::format("reaches eigenvector {}, beyond the graph's {} nodes", highest, nodes));
+  }
 }
 
 void read_graph_and_history(const InputContext& context, const Scenario& scenario, Inputs& inputs) {

@@ -1,6 +1,7 @@
 #include "vantage/sim/setup/inputs.hpp"
 
 #include <fmt/core.h>
+#include <set>
 
 #include <algorithm>
 #include <numeric>
@@ -45,8 +46,7 @@ void count_sites(const Scenario& scenario, Inputs& inputs) {
   inputs.max_sites = scenario.design.adds ? 0 : sites_for(scenario, inputs, budgets.back());
 }
 
-std::vector<Index> band_of(const Scenario& scenario, const Inputs& inputs) {
-  const SignalSpec& signal = scenario.signal;
+std::vector<Index> band_of(const BandSpec& signal, const Inputs& inputs) {
   if (!signal.automatic_band) return signal.band.empty() ? lowest_band(signal.lowest) : signal.band;
   const Index smooth = std::clamp<Index>(2 * inputs.typical_sites, 20, 200) +
                        std::min<Index>(inputs.components.count - 1, 100);
@@ -93,7 +93,8 @@ void complete_dataset(const Scenario& scenario, Inputs& inputs) {
   inputs.components = find_components(inputs.graph);
   inputs.ids = inputs.list.ids();
   inputs.grid_cells = inputs.list.cells();
-  inputs.has_own_edges = scenario.graph.edges.has_value();
+  inputs.has_own_edges =
+      scenario.graph.edges || (scenario.graph.generate && !scenario.graph.generate->has_points());
   for (VariableFiles& files : inputs.files) {
     Variable& variable = inputs.variables.emplace_back();
     if (!files.history) continue;
@@ -128,6 +129,14 @@ double prior_memory(const Inputs& inputs, Index v) {
 }
 
 }  // namespace
+
+std::vector<Index> Inputs::solved_band() const {
+  std::vector<Index> all = band;
+  const std::set believed(band.begin(), band.end());
+  std::ranges::copy_if(true_band, std::back_inserter(all),
+                       [&](Index k) { return !believed.contains(k); });
+  return all;
+}
 
 void require_memory(const Communicator& comm, const Scenario& scenario, std::string_view key,
                     double bytes) {
@@ -175,14 +184,16 @@ Inputs& InputLoader::load(const Scenario& scenario, bool last) {
   if (scenario.design.adds) keep_stations(scenario, inputs, log);
 
   count_sites(scenario, inputs);
-  inputs.band = band_of(scenario, inputs);
+  inputs.band = band_of(scenario.signal, inputs);
+  const TruthSpec truth = scenario.simulation.truth.value_or(TruthSpec());
+  inputs.true_band = truth.has_all ? lowest_band(nodes.total()) : band_of(truth, inputs);
   for (std::size_t v = 0; Variable & variable : inputs.variables) {
     const auto& history = inputs.files[v++].history;
     variable.limits = history ? value_limits(comm, scenario, variable.history, history->source, log)
                               : scenario.signal.limits.value_or(ValueRange());
   }
   inputs.memory = basis_memory(nodes.total(), static_cast<double>(inputs.graph.edges),
-                               inputs.band.empty() ? 1 : std::ranges::max(inputs.band));
+                               inputs.band.empty() ? 1 : std::ranges::max(inputs.solved_band()));
   for (Index v = 0; v < count_of(inputs.variables) && scenario.signal.has_residuals(); ++v)
     inputs.memory += prior_memory(inputs, v);
   require_memory(comm, scenario, "signal", inputs.memory);

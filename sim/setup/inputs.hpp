@@ -35,13 +35,17 @@ struct Inputs : Dataset {
   NodeList list;
   Routing to_listed;  ///< from the partition's nodes to their places in the list
   NodeAttributes attributes;
-  std::vector<Index> band;  ///< empty for a prior that is learned freely
-  Index typical_sites = 0;  ///< about how many a design will have
-  Index max_sites = 0;      ///< and the largest
+  std::vector<Index> band;       ///< empty for a prior that is learned freely
+  std::vector<Index> true_band;  ///< that of simulation.truth
+  Index typical_sites = 0;       ///< about how many a design will have
+  Index max_sites = 0;           ///< and the largest
   Reporting reporting;
   Matrix covariance;  ///< of all nodes by position, if it is stated
   std::optional<Network> network;
   double memory = 0;  ///< an estimate of the run's peak, summed over the ranks
+
+  /// The band, and then what the true band has besides.
+  std::vector<Index> solved_band() const;
 };
 
 /// Loads the inputs of one scenario after another, and keeps the nodes, the graph and the history

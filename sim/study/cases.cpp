@@ -1,12 +1,15 @@
 #include "vantage/sim/study/cases.hpp"
 
+#include <list>
 #include <map>
 
 #include "vantage/core/study/cases/limit_errors.hpp"
+#include "vantage/core/study/scoring/truth.hpp"
 #include "vantage/core/study/study.hpp"
 #include "vantage/sim/study/options.hpp"
 #include "vantage/sim/study/radio_delivery.hpp"
 #include "vantage/sim/study/simulator.hpp"
+#include "vantage/sim/study/user_methods.hpp"
 
 namespace vantage {
 namespace {
@@ -70,16 +73,28 @@ Results run_cases(const Scenario& scenario, const Inputs& inputs, const FittedMo
   DesignOptions options = design_options(scenario, inputs, delivery.get());
   options.noise = fitted.noise_levels;
   options.graph.progress = [&log](double fraction) { log.progress().advance(fraction); };
-  Simulator simulator(scenario, inputs, clock, log);
-  Study study = run_cases(inputs, fitted.model, options,
-                          report_options(scenario, inputs, first_case), &simulator);
+  std::list<Method> tied;
+  for (const auto& user : scenario.user_methods)
+    *std::ranges::find(options.methods, &user->method()) =
+        &tied.emplace_back(tie_user_method(*user, inputs, fitted));
+  ReportOptions report = report_options(scenario, inputs, first_case);
+  report.truth = fitted.truth;
+  Simulator simulator(scenario, inputs, fitted.truth, clock, log);
+  Study study = run_cases(inputs, fitted.model, options, report, &simulator);
   for (const std::string& warning : study.warnings) log.warn(warning);
   auto cases = std::move(study.cases);
   Results results{std::move(static_cast<StudyFacts&>(study)), fitted.energy};
+  if (fitted.truth) results.true_energy = true_energy(*fitted.truth, results.nodes);
   for (Case& found : cases) {
+    if (const auto own = std::ranges::find(options.methods, found.method);
+        own != options.methods.end())
+      found.method =
+          scenario.design
+              .methods[own - options.methods.begin()];  // which outlives those that are tied
     Simulation simulation = simulator.take(found);
-    add_labels(inputs,
-               results.cases.emplace_back(CaseResult{std::move(found), std::move(simulation)}));
+    CaseResult& result =
+        results.cases.emplace_back(CaseResult{std::move(found), std::move(simulation)});
+    if (!scenario.is_later_replicate) add_labels(inputs, result);
   }
   return results;
 }

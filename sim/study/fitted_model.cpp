@@ -42,24 +42,28 @@ std::vector<NoiseLevel> noise_levels(const Scenario& scenario, const Inputs& inp
 
 }  // namespace
 
-Basis solve_band(const Scenario& scenario, const Inputs& inputs, Log& log) {
+Basis solve_band(const Scenario& scenario, const Inputs& inputs, const std::vector<Index>& band,
+                 Log& log) {
   log.progress().begin(fmt::format("eigenvectors of {} nodes and {} edges", inputs.nodes().total(),
                                    inputs.graph.edges),
                        Forecast(scenario, inputs).eigenvectors());
   // The coarse levels come before the first step, and then the residual falls about geometrically.
   constexpr double kBeforeSteps = 0.3;
   double first = 0;
-  return band_basis(inputs.graph, inputs.components, scenario.graph.laplacian, inputs.band,
-                    [&](int, double residual) {
-                      first = std::max({first, residual, 2 * kResidualLimit});
-                      const double fallen = std::log(first / std::max(residual, kResidualLimit)) /
-                                            std::log(first / kResidualLimit);
-                      log.progress().advance(std::lerp(kBeforeSteps, 0.95, fallen));
-                    });
+  const auto solve = scenario.graph.always_multigrid ? multigrid_basis : band_basis;
+  return solve(
+      inputs.graph, inputs.components, scenario.graph.laplacian, band, [&](int, double residual) {
+        first = std::max({first, residual, 2 * kResidualLimit});
+        const double fallen =
+            std::log(first / std::max(residual, kResidualLimit)) / std::log(first / kResidualLimit);
+        log.progress().advance(std::lerp(kBeforeSteps, 0.95, fallen));
+      });
 }
 
-FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optional<Basis> basis,
-                      Log& log) {
+FittedModel fit_model(const Scenario& scenario, const Inputs& inputs,
+                      const std::optional<Basis>& solved, Log& log) {
+  std::optional<Basis> basis;
+  if (solved) basis = leading_part(*solved, count_of(inputs.band));
   if (basis && basis->cuts_repeated) {
     log.warn(
         "signal.band cuts a repeated eigenvalue, so which of its eigenvectors are in the band is a "
@@ -75,6 +79,8 @@ FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optio
     model.kernel = signal.kernel;
   }
   fitted.basis = std::move(basis);
+  if (const auto& truth = scenario.simulation.truth)
+    fitted.truth = true_signal(*truth, inputs, solved.value());
   set_noise(scenario, inputs, fitted);
   if (!fitted.has_prior() || fitted.prior().is_flat() || (signal.kernel && !signal.kernel->mean))
     return fitted;

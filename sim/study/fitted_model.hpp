@@ -12,6 +12,7 @@ struct FittedModel {
   std::optional<Basis> basis = {};
   std::optional<double> energy = {};  ///< E‖f‖²; none for a flat prior or an unknown mean
   std::vector<NoiseLevel> noise_levels = {};  ///< to sweep; the model has the first
+  std::optional<Truth> truth = {};
 
   bool has_prior() const { return !model.variables.empty(); }
   /// The first variable's, of which the discs and the report's patterns are.
@@ -19,11 +20,12 @@ struct FittedModel {
 };
 
 /// Collective.
-Basis solve_band(const Scenario& scenario, const Inputs& inputs, Log& log);
+Basis solve_band(const Scenario& scenario, const Inputs& inputs, const std::vector<Index>& band,
+                 Log& log);
 
-/// There is a basis if the inputs have a band. Collective.
-FittedModel fit_model(const Scenario& scenario, const Inputs& inputs, std::optional<Basis> basis,
-                      Log& log);
+/// `solved` is of the inputs' solved band, if that is not empty. Collective.
+FittedModel fit_model(const Scenario& scenario, const Inputs& inputs,
+                      const std::optional<Basis>& solved, Log& log);
 
 /// All that fit_model takes from a scenario beside its graph and its noise, as a text that is the
 /// same if they are.

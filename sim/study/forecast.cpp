@@ -84,7 +84,9 @@ double Forecast::design(const Method& method) const {
   constexpr double kPerProxyEntry = 1e-5;  // for each node and site
   if (method.name == "disc_alignment") return kPerAlignedNode * nodes_ / ranks_;
   if (method.name == "spectral_proxies") return kPerProxyEntry * nodes_ * sites_;
-  const double passes = method.relaxes ? kRelaxationPasses : method.rounds() ? 5 : 2 * sites_;
+  const double passes = method.relaxes            ? kRelaxationPasses
+                        : method.abilities.rounds ? 5
+                                                  : 2 * sites_;
   const double search = method.abilities.uses_effort ? kSearch * scenario_.design.effort : 0;
   return (scenario_.design.seeks_target() ? kBudgetsToTarget : 1) *
          (search + kPerEntryPassed * passes * nodes_ * width_) / ranks_;

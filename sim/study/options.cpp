@@ -30,7 +30,7 @@ DesignOptions design_options(const Scenario& scenario, const Inputs& inputs,
           .assumed = signal.automatic_band && !signal.has_residuals() &&
                      signal.variance.kind == VarianceSpec::Kind::matern && !signal.variance.range &&
                      signal.variance.scale == 1,
-          .search = {scenario.seed, spec.effort},
+          .search = {scenario.seed, spec.effort, spec.rounding},
           .graph = {nullptr, scenario.graph.laplacian, spec.proxy_order, spec.alignment},
           .certify = spec.certify};
 }
@@ -40,14 +40,15 @@ ReportOptions report_options(const Scenario& scenario, const Inputs& inputs, Ind
   for (const VariableFiles& files : inputs.files) {
     if (files.replay) replay.push_back({{}, files.replay->record, files.replay->history});
   }
-  return {.advice = scenario.is_placement(),
+  return {.advice = scenario.is_placement() && !scenario.is_later_replicate,
           .error_curve = scenario.error_curve,
           .series = first_case == 1,
           .discs = scenario.discs,
           .draws = scenario.design.draws,
           .trials = scenario.simulation.trials,
           .replay = std::move(replay),
-          .first_case = first_case};
+          .first_case = first_case,
+          .certificates = !scenario.is_later_replicate};
 }
 
 }  // namespace vantage

@@ -1,6 +1,7 @@
 #include "vantage/sim/study/priors.hpp"
 
 #include <fmt/core.h>
+#include <map>
 
 #include <algorithm>
 #include <cmath>
@@ -46,18 +47,19 @@ Vector with_small_components_levelled(const Inputs& inputs, const Basis& basis, 
   return shape;
 }
 
-/// The Matérn shape whose variance falls to a hundredth at the top of the band.
-Vector automatic_matern(const Inputs& inputs, const Basis& basis, double smoothness) {
+/// The Matérn shape whose variance falls to a hundredth at the eigenvalue `top`.
+Vector automatic_matern(const Inputs& inputs, const Basis& basis, double smoothness, double top) {
   constexpr double kFall = 100;
   constexpr double kMinSmoothness = 0.01;  // below it the range overflows
   const double range =
       std::sqrt(2 * smoothness * (std::pow(kFall, 1 / std::max(smoothness, kMinSmoothness)) - 1) /
-                positive_or(basis.eigenvalues.maxCoeff(), 1));
+                positive_or(top, 1));
   return with_small_components_levelled(inputs, basis,
                                         matern_variances(basis.eigenvalues, range, smoothness));
 }
 
-Vector band_variances(const VarianceSpec& spec, const Inputs& inputs, const Basis& basis) {
+Vector band_variances(const VarianceSpec& spec, const Inputs& inputs, const Basis& basis,
+                      double top) {
   constexpr double kMinShape = 1e-100;  // of the scale, so that a precision stays finite
   const Vector& eigenvalues = basis.eigenvalues;
   if (spec.kind == VarianceSpec::Kind::listed)
@@ -68,7 +70,7 @@ Vector band_variances(const VarianceSpec& spec, const Inputs& inputs, const Basi
     shape = heat_variances(eigenvalues, spec.time);
   } else {
     shape = spec.range ? matern_variances(eigenvalues, *spec.range, spec.smoothness)
-                       : automatic_matern(inputs, basis, spec.smoothness);
+                       : automatic_matern(inputs, basis, spec.smoothness, top);
   }
   return spec.scale * shape.cwiseMax(kMinShape);
 }
@@ -147,8 +149,29 @@ void warn_of_covariates(const Scenario& scenario, const Inputs& inputs,
 }  // namespace
 
 Prior band_prior(const SignalSpec& signal, const Inputs& inputs, const Basis& basis) {
-  return spectral_prior(basis, per_coefficient(signal.mean, basis.eigenvalues.size()),
-                        band_variances(signal.variance, inputs, basis));
+  return spectral_prior(
+      basis, per_coefficient(signal.mean, basis.eigenvalues.size()),
+      band_variances(signal.variance, inputs, basis, basis.eigenvalues.maxCoeff()));
+}
+
+Truth true_signal(const TruthSpec& spec, const Inputs& inputs, const Basis& solved) {
+  std::map<Index, Index> column_of;
+  for (const Index k : solved.band) column_of.emplace(k, count_of(column_of));
+  std::vector<Index> columns(inputs.true_band.size());
+  std::ranges::transform(inputs.true_band, columns.begin(),
+                         [&](Index k) { return column_of.at(k); });
+  const Basis own{inputs.true_band, solved.eigenvalues(columns),
+                  std::make_shared<RowMatrix>((*solved.rows)(Eigen::all, columns))};
+  // A variance that is the signal's stays the same function of the eigenvalue.
+  const double top = spec.has_own_variance
+                         ? own.eigenvalues.maxCoeff()
+                         : solved.eigenvalues.head(count_of(inputs.band)).maxCoeff();
+  Vector mean = Vector::Zero(count_of(solved.band));
+  Vector variance = Vector::Constant(mean.size(), spec.out_of_band);
+  mean(columns) = per_coefficient(spec.mean, count_of(columns));
+  variance(columns) = band_variances(spec.variance, inputs, own, top);
+  return {spectral_prior(solved, std::move(mean), std::move(variance)), spec.out_of_band,
+          spec.noise};
 }
 
 Prior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& log) {

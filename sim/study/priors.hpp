@@ -8,6 +8,8 @@
 namespace vantage {
 
 Prior band_prior(const SignalSpec& signal, const Inputs& inputs, const Basis& basis);
+/// `solved` is of the inputs' solved band. Collective.
+Truth true_signal(const TruthSpec& spec, const Inputs& inputs, const Basis& solved);
 
 Prior kernel_prior(const Variogram& kernel, const Inputs& inputs, Log& log);
 

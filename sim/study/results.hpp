@@ -53,13 +53,37 @@ struct CaseResult : Case, Simulation {
   std::vector<std::string> series_times = {};  ///< as the files spell them
 };
 
+/// A case's figures for comparing methods: for one that rounds, their means over the draws.
+struct MeanFigures {
+  std::optional<double> error;
+  double planning_rmse;
+  std::optional<double> objective;
+  std::optional<double> efficiency;
+  std::optional<double> true_error;
+};
+
+inline MeanFigures mean_figures(const Case& result) {
+  if (const auto& draws = result.over_draws) {
+    return {std::isnan(draws->mean) ? std::nullopt : std::optional(draws->mean),
+            draws->planning_rmse, draws->objective, draws->efficiency, draws->true_error};
+  }
+  return {result.expected_error, result.evaluation.rmse,
+          result.posterior ? std::optional(result.posterior->objective) : std::nullopt,
+          result.efficiency, result.true_error};
+}
+
 /// All that a scenario's study has found.
 struct Results : StudyFacts {
-  std::optional<double> energy;  ///< of the signal
+  std::optional<double> energy;            ///< of the signal
+  std::optional<double> true_energy = {};  ///< of simulation.truth
   std::vector<CaseResult> cases = {};
 
   std::optional<double> nmse(std::optional<double> error) const {
     return error && energy ? std::optional(*error / *energy) : std::nullopt;
+  }
+  /// For an error on the signal that the trials draw.
+  std::optional<double> true_nmse(std::optional<double> error) const {
+    return error && true_energy ? *error / *true_energy : nmse(error);
   }
 };
 

@@ -31,9 +31,11 @@ EntropyFigures entropy_figures(const Matrix& covariance, const Problem& problem,
 
 }  // namespace
 
-Simulator::Simulator(const Scenario& scenario, const Inputs& inputs, StageClock& clock, Log& log)
+Simulator::Simulator(const Scenario& scenario, const Inputs& inputs,
+                     const std::optional<Truth>& truth, StageClock& clock, Log& log)
     : scenario_(scenario),
       inputs_(inputs),
+      truth_(truth),
       clock_(clock),
       log_(log),
       forecast_(scenario, inputs),
@@ -97,11 +99,13 @@ std::optional<TrialResults> Simulator::trials_of(const ScoredCase& scored) const
   const Problem& problem = scored.exact;
   const Design design = transferred(problem, scored.result.design);
   const auto rows = locate(problem.candidates, design);
+  std::optional<Truth> truth = truth_;
+  if (truth) truth->signal = gather_prior(problem.comm, truth->signal, rows);
   TrialResults sum;
   sum.error_by_round.resize(plan_.rounds);
   for (Index v = 0; const auto& [prior, dropout_variance, weight] : scored.priors) {
     TrialResults own =
-        run_trials(problem, v++, design, gather_prior(problem.comm, prior, rows), plan_);
+        run_trials(problem, v++, design, gather_prior(problem.comm, prior, rows), plan_, truth);
     if (scored.priors.size() == 1) return own;
     sum.error.mean += weight * own.error.mean;
     sum.error.standard_error += weight * own.error.standard_error;
@@ -113,7 +117,7 @@ std::optional<TrialResults> Simulator::trials_of(const ScoredCase& scored) const
 
 double Simulator::lossy_bound(const ScoredCase& scored, const Problem& lossy) {
   // Links that fail together can deliver more than their means let a route.
-  if (plan_.network->part().trace) return scored.bound;
+  if (plan_.network->part().trace || scenario_.is_later_replicate) return scored.bound;
   const auto [known, is_new] =
       lossy_bounds_.try_emplace({scored.result.budget, scored.result.noise});
   if (is_new)

@@ -14,7 +14,8 @@ namespace vantage {
 class Simulator final : public StudyObserver {
  public:
   /// The arguments must outlive this.
-  Simulator(const Scenario& scenario, const Inputs& inputs, StageClock& clock, Log& log);
+  Simulator(const Scenario& scenario, const Inputs& inputs, const std::optional<Truth>& truth,
+            StageClock& clock, Log& log);
 
   void begin(const StudyStep& step) override;
   void scored(const ScoredCase& scored) override;
@@ -29,6 +30,7 @@ class Simulator final : public StudyObserver {
 
   const Scenario& scenario_;
   const Inputs& inputs_;
+  const std::optional<Truth>& truth_;
   StageClock& clock_;
   Log& log_;
   Forecast forecast_;

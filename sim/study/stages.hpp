@@ -11,6 +11,7 @@ namespace vantage {
 /// What one rank spent on one stage.
 struct StageCost {
   double seconds = 0;
+  double cpu_seconds = 0;  ///< of this thread, outside communication calls
   Traffic traffic;
 };
 
@@ -39,6 +40,7 @@ class StageClock {
 
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::vector<std::pair<std::string, StageCost>> stages_;
+  std::vector<Index> shown_;  ///< for each stage, whether it has been entered or always counts
   std::size_t current_ = 0;
   StageCost entered_;
 };

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("running", "survey", "networks")
+pytest.register_assert_rewrite("running", "dense", "survey", "networks")
 # For the calibration suite's generators. They come last, since that folder has a networks.py too.
 sys.path.append(str(Path(__file__).resolve().parents[2] / "tools/benchmarks"))
 

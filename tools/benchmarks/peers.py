@@ -113,8 +113,49 @@ def pysensors(path: Path, budget: int) -> dict[str, Any]:
     return {"seconds": seconds, "search": time.perf_counter() - start, "rmse": float(np.sqrt(min(errors)))}
 
 
+def replicates(path: Path, count: int) -> dict[str, Any]:
+    """A scenario of greedy designs, after any baselines, on random points. `errors` has a row for each graph."""
+    from scipy.linalg import eigh
+    from scipy.spatial import KDTree
+
+    scenario = json.loads(path.read_text())
+    nodes, neighbors = scenario["graph"]["generate"]["nodes"], scenario["graph"]["connect"]["neighbors"]
+    band, noise = scenario["signal"]["band"], scenario["noise"]["variance"]
+    errors = []
+    start = time.perf_counter()
+    for seed in range(count):
+        random = np.random.default_rng(seed)
+        points = random.uniform(size=(nodes, 2))
+        distances, nearest = (found[:, 1:] for found in KDTree(points).query(points, neighbors + 1))
+        reach = distances[:, -1]**2
+        weights = np.zeros((nodes, nodes))
+        np.put_along_axis(weights, nearest, np.exp(-distances**2 / (reach[:, None] + reach[nearest])), axis=1)
+        weights = np.maximum(weights, weights.T)
+        values, basis = eigh(np.diag(weights.sum(axis=1)) - weights, subset_by_index=(0, band - 1))
+        prior = np.exp(-scenario["signal"]["variance"]["heat"]["time"] * values)
+        shares = {"uniform": np.full(nodes, 1 / nodes), "coherence": (basis**2).mean(axis=1)}
+        for budget in scenario["design"]["budget"]:
+            for method in scenario["design"]["methods"][:-1]:
+                orders = random.permuted(np.tile(np.arange(nodes), (200, 1)), axis=1)
+                passed = np.floor(np.cumsum(budget * shares[method][orders], axis=1) + random.uniform(size=(200, 1)))
+                rows = basis[np.repeat(orders.ravel(), np.diff(passed, prepend=0).astype(int).ravel()).reshape(200, -1)]
+                precisions = np.diag(1 / prior) + rows.transpose(0, 2, 1) @ rows / noise
+                errors.append(np.linalg.inv(precisions).trace(0, 1, 2).mean())
+            covariance = np.diag(prior)
+            is_open = np.ones(nodes)
+            for _ in range(budget):
+                cross = basis @ covariance
+                variances = noise + np.einsum("ik,ik->i", cross, basis)
+                best = np.argmax(is_open * np.einsum("ik,ik->i", cross, cross) / variances)
+                covariance -= np.outer(cross[best], cross[best]) / variances[best]
+                is_open[best] = 0
+            errors.append(np.trace(covariance))
+    return {"seconds": time.perf_counter() - start, "errors": np.reshape(errors, (count, -1)).tolist()}
+
+
 if __name__ == "__main__":
-    peers = {"slepc": slepc, "eigsh": eigsh, "rowsums": rowsums, "read_csv": read_csv, "svd": svd, "pysensors": pysensors}
+    peers = {"slepc": slepc, "eigsh": eigsh, "rowsums": rowsums, "read_csv": read_csv, "svd": svd, "pysensors": pysensors,
+             "replicates": replicates}
     result = peers[sys.argv[1]](Path(sys.argv[2]), int(sys.argv[3]))
     result["memory"] = 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     print(json.dumps(result))

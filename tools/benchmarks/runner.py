@@ -28,7 +28,8 @@ def generated(nodes: int, kind: str = "uniform", dimensions: int = 2) -> Json:
 def workload(graph: Json, **design: object) -> Json:
     """That of scenarios/million.yaml, on any graph."""
     return {"graph": graph, "signal": {"band": 50, "variance": {"matern": {"range": 90, "scale": 50000}}},
-            "noise": {"variance": 0.1}, "design": {"budget": 200, "methods": ["bayes_coherence"], **design}}
+            "noise": {"variance": 0.1},
+            "design": {"budget": 200, "methods": ["bayes_coherence"], "rounding": "spread", **design}}
 
 
 def output_of(*words: object, given: str | None = None) -> str:

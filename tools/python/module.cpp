@@ -10,6 +10,7 @@
 #include "vantage/sim/run/reconstruct.hpp"
 #include "vantage/sim/run/study.hpp"
 #include "vantage/sim/settings/flags.hpp"
+#include "vantage/tools/python/experiments.hpp"
 #include "vantage/tools/python/sources.hpp"
 
 namespace py = pybind11;
@@ -52,12 +53,13 @@ struct Request {
   std::map<std::string, std::string> values;  ///< by flag, as JSON
   Words overrides;                            ///< as for --set
   TypedSources::Contents sources;             ///< which the caller keeps alive
+  UserMethods methods;                        ///< likewise
 
   /// Collective.
   Scenario scenario(const Communicator& comm, bool reads_only = false) const {
-    if (command == "run") return load_scenario(comm, scenario_file, overrides);
+    if (command == "run") return load_scenario(comm, scenario_file, overrides, methods);
     Scenario scenario;
-    comm.agree([&] { scenario = command_scenario(command, assignments(), reads_only); });
+    comm.agree([&] { scenario = command_scenario(command, assignments(), reads_only, methods); });
     return scenario;
   }
 
@@ -77,9 +79,10 @@ struct Request {
 
 Request request_of(std::string command, std::string scenario_file,
                    std::map<std::string, Words> words, std::map<std::string, std::string> values,
-                   Words overrides, const py::dict& sources) {
-  Request request{std::move(command), std::move(scenario_file), std::move(words),
-                  std::move(values),  std::move(overrides),     {}};
+                   Words overrides, const py::dict& sources, const py::dict& methods) {
+  Request request{std::move(command),      std::move(scenario_file), std::move(words),
+                  std::move(values),       std::move(overrides),     {},
+                  user_methods_of(methods)};
   for (const auto& [name, source] : sources)
     request.sources[name.cast<std::string>()] = &source.cast<PythonSource&>().value;
   return request;
@@ -245,7 +248,8 @@ void bind_settings(py::module_& module) {
       .value("files", files)
       .value("entries", entries)
       .value("designs", designs);
-  py::class_<Request>(module, "Request").def(py::init(&request_of), py::keep_alive<1, 7>());
+  py::class_<Request>(module, "Request")
+      .def(py::init(&request_of), py::keep_alive<1, 7>(), py::keep_alive<1, 8>());
   module.def("flag_table", flag_table);
   module.def("with_default_points", with_default_points);
 }
@@ -261,8 +265,9 @@ PYBIND11_MODULE(_native, module) {  // NOLINT: the macro's own code
   module.attr("version") = VANTAGE_VERSION;
   vantage::bind_sources(module);
   vantage::bind_settings(module);
-  py::class_<Model>(module, "Model")
-      .def("ids", [](const Model& model) { return vantage::decoded(model.ids->all()); })
+  py::class_<Model> model_class(module, "Model");
+  vantage::bind_posterior(model_class);
+  model_class.def("ids", [](const Model& model) { return vantage::decoded(model.ids->all()); })
       .def("with_noise", vantage::with_noise)
       .def("covariance_parts", vantage::covariance_parts);
   py::class_<Call>(module, "Call")
@@ -276,6 +281,6 @@ PYBIND11_MODULE(_native, module) {  // NOLINT: the macro's own code
       .def("save", &Call::save);
   module.def("result_names", vantage::result_names);
   module.def("map_background", [](const std::vector<std::array<double, 2>>& places) {
-    return vantage::json_text(vantage::map_background(places), -1);
+    return vantage::json_text(vantage::map_background({}, places), -1);
   });
 }

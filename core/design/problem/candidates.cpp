@@ -11,17 +11,44 @@ namespace vantage {
 
 namespace {
 
-/// Every rank's rows of one variable, in rank order. Collective.
-VariableAtNodes gather_variable(const Communicator& comm, const VariableAtNodes& mine) {
-  const Index width = mine.rows->cols();
-  std::vector<double> values(mine.rows->rows() * (width + 2));
-  auto packed = RowMatrix::Map(values.data(), mine.rows->rows(), width + 2);
-  packed.leftCols(width) = *mine.rows;
-  packed.col(width) = mine.residuals;
-  packed.col(width + 1) = mine.common_noise;
-  values = comm.gather(values);
-  const auto all = RowMatrix::Map(values.data(), count_of(values) / (width + 2), width + 2);
-  return {std::make_shared<RowMatrix>(all.leftCols(width)), all.col(width), all.col(width + 1)};
+/// Each row with its residual and its common noise.
+std::vector<double> packed(const VariableAtNodes& variable) {
+  const Index width = variable.rows->cols();
+  std::vector<double> values(variable.rows->rows() * (width + 2));
+  auto rows = RowMatrix::Map(values.data(), variable.rows->rows(), width + 2);
+  rows.leftCols(width) = *variable.rows;
+  rows.col(width) = variable.residuals;
+  rows.col(width + 1) = variable.common_noise;
+  return values;
+}
+
+/// Sites in the order of position. values_of(v) gives their packed rows of a variable of `like`.
+template <class Values>
+Candidates unpacked(const std::vector<Site>& sites, const Candidates& like,
+                    const Values& values_of) {
+  auto order = first_indices(count_of(sites));
+  std::ranges::sort(order, {}, [&](Index k) { return sites[k].position; });
+  Candidates all{picked(sites, order)};
+  for (Index v = 0; v < count_of(like.variables); ++v) {
+    const Index width = like.rows(v).cols();
+    const std::vector<double> values = values_of(v);
+    const auto rows = RowMatrix::Map(values.data(), all.size(), width + 2);
+    all.variables.push_back({std::make_shared<RowMatrix>(rows(order, Eigen::seqN(0, width))),
+                             rows(order, width), rows(order, width + 1)});
+  }
+  return all;
+}
+
+/// What every rank has sent here of some part of its parcels, in rank order. Collective.
+template <class Part>
+auto exchange_part(const Communicator& comm, const std::vector<Candidates>& parcels,
+                   const Part& part_of) {
+  std::vector<std::invoke_result_t<Part, Candidates>> parts(parcels.size());
+  std::ranges::transform(parcels, parts.begin(), part_of);
+  parts = comm.exchange(std::move(parts));
+  for (std::size_t r = 1; r < parts.size(); ++r)
+    parts[0].insert(parts[0].end(), parts[r].begin(), parts[r].end());
+  return std::move(parts[0]);
 }
 
 }  // namespace
@@ -59,12 +86,18 @@ Candidates Candidates::subset(const std::vector<Index>& indices) const {
 Candidates Candidates::gather(const Communicator& comm, std::vector<Index> indices) const {
   std::ranges::sort(indices);
   indices.erase(std::unique(indices.begin(), indices.end()), indices.end());
-  Candidates all = subset(indices);
-  all.sites = comm.gather(all.sites);
-  for (VariableAtNodes& variable : all.variables) variable = gather_variable(comm, variable);
-  auto order = first_indices(all.size());
-  std::ranges::sort(order, {}, [&](Index k) { return all.sites[k].position; });
-  return all.subset(order);
+  const Candidates mine = subset(indices);
+  return unpacked(comm.gather(mine.sites), mine,
+                  [&](Index v) { return comm.gather(packed(mine.variables[v])); });
+}
+
+Candidates exchange_candidates(const Communicator& comm, const std::vector<Candidates>& parcels) {
+  return unpacked(
+      exchange_part(comm, parcels, [](const Candidates& parcel) { return parcel.sites; }),
+      parcels.front(), [&](Index v) {
+        return exchange_part(comm, parcels,
+                             [v](const Candidates& parcel) { return packed(parcel.variables[v]); });
+      });
 }
 
 Index Candidates::find(Index position) const {

@@ -94,6 +94,10 @@ struct Candidates {
   Index find(Index position) const;
 };
 
+/// Sends parcels[r] to rank r, and returns all that arrive here, in the order of position.
+/// Collective.
+Candidates exchange_candidates(const Communicator& comm, const std::vector<Candidates>& parcels);
+
 /// Readings at nodes, existing ones included, in the order of position. Every rank holds all of it,
 /// with all variables.
 struct Design {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/design/bounds/working_set.hpp"
 #include "vantage/core/design/objective/regularized.hpp"
 #include "vantage/core/design/search/branch_and_bound.hpp"
@@ -18,14 +19,17 @@ namespace {
 /// Up to this many candidates are searched whole on every rank.
 constexpr Index kPoolSize = 1200;
 constexpr Index kProvableSize = 400;
+/// The searches of a round share its work, and run side by side on as many ranks.
 constexpr Index kSearches = 8;
-/// Multiplications at effort 1, for each search in each round, and for the proof.
+constexpr Index kSearchesOfMany = 16;  // among more candidates than the pool holds
+/// Multiplications at effort 1, for each of kSearches in each round, and for the proof.
 constexpr double kSearchWork = 1.5e9;
 constexpr double kProofWork = 1e10;
 /// Greedy takes a pass over the candidates for each reading, so large budgets start from rounding.
 constexpr double kMaxGreedyReadings = 5000;
 
-/// Rounds a relaxation at random, as far as the limits allow, and fills what is left greedily.
+/// Rounds a relaxation with spatial balance, as far as the limits allow, and fills what is left
+/// greedily.
 IncrementalDesign rounded_design(const Problem& pool, const Vector& readings, RandomStream random) {
   std::vector<Ranked> order;
   for (Index j = 0; j < readings.size(); ++j) {
@@ -43,7 +47,12 @@ IncrementalDesign rounded_design(const Problem& pool, const Vector& readings, Ra
   };
   for (const Ranked& node : order)
     take(node.index, static_cast<Index>(readings[node.index] + kNearlyWhole));
-  for (const Ranked& node : order) take(node.index, counts[node.index] + 1);
+  auto along = first_indices(readings.size());
+  std::ranges::sort(along, {}, [&](Index j) { return pool.candidates.sites[j].sequence; });
+  std::vector<Index> balanced(readings.size());
+  for (Index k = 0; const Index count : round_in_order(readings(along), random))
+    balanced[along[k++]] = count;
+  for (const Ranked& node : order) take(node.index, balanced[node.index]);
   IncrementalDesign design(pool, design_of_counts(pool, counts));
   design.fill(1, {});
   return design;
@@ -105,15 +114,16 @@ struct Found {
 std::vector<Found> run_searches(const Communicator& comm, const Problem& pool, Index count,
                                 const std::function<IncrementalDesign(Index)>& start,
                                 const SearchOptions& options, Index round) {
+  const double share = std::min(1.0, static_cast<double>(kSearches) / static_cast<double>(count));
   const auto results = share_tasks(comm, count, [&](Index s) {
     IncrementalDesign design = start(s);
     const auto sites =
         static_cast<double>(std::ranges::count_if(design.counts(), [](Index m) { return m > 0; }));
-    const double work =
-        (options.effort > 0 ? options.effort : 1) * kSearchWork * work_scale(pool, design.design());
+    const double work = (options.effort > 0 ? options.effort : 1) * share * kSearchWork *
+                        work_scale(pool, design.design());
     design = perturb_and_descend(std::move(design),
                                  RandomStream(options.seed, Purpose::search, round, s, 1), work,
-                                 std::llround(options.effort * (20 + 6 * sites)));
+                                 std::llround(options.effort * share * (20 + 6 * sites)));
     return SearchOutcome{design.standing(), design.counts()};
   });
   std::vector<Found> found;
@@ -145,6 +155,7 @@ SearchResult search_all(const Problem& original, const Relaxation& relaxation,
   const auto [problem, bounds_hold] = regularized(original);
   const auto& comm = problem.comm;
   const Index candidates = open_candidates(problem);
+  const Index searches = candidates > kPoolSize ? kSearchesOfMany : kSearches;
   std::vector<Design> starts;
   if (comm.sum(relaxation.readings.sum()) <= kMaxGreedyReadings) {
     starts.push_back(greedy_design(problem).design());
@@ -154,7 +165,7 @@ SearchResult search_all(const Problem& original, const Relaxation& relaxation,
   Problem pool = narrowed(problem, promising_candidates(problem, relaxation, starts));
   const Vector readings = pool_values(problem, pool, relaxation.readings);
   auto found = run_searches(
-      comm, pool, options.effort > 0 ? kSearches : count_of(starts) + 1,
+      comm, pool, options.effort > 0 ? searches : count_of(starts) + 1,
       [&](Index s) {
         return s < count_of(starts)
                    ? IncrementalDesign(pool, starts[s])
@@ -171,7 +182,7 @@ SearchResult search_all(const Problem& original, const Relaxation& relaxation,
     for (const Found& other : found) add_design_nodes(problem, other.design, indices);
     pool = narrowed(problem, std::move(indices));
     found = run_searches(
-        comm, pool, options.effort > 0 ? kSearches : 1,
+        comm, pool, options.effort > 0 ? searches : 1,
         [&](Index) { return IncrementalDesign(pool, best.design); }, options, round);
     if (!improves(pool, found.front().standing, best.standing)) break;
   }

@@ -4,6 +4,7 @@
 
 #include "vantage/core/design/bounds/relaxation.hpp"
 #include "vantage/core/design/problem/problem.hpp"
+#include "vantage/core/design/search/rounding.hpp"
 
 namespace vantage {
 
@@ -12,6 +13,7 @@ struct SearchOptions {
   /// Scales the work, which is counted in multiplications so that runs repeat. At 0 the search only
   /// descends from its starts.
   double effort = 1;
+  RoundingRule rounding = RoundingRule::random;  ///< of the methods that give design weights
 };
 
 struct SearchResult {

@@ -10,6 +10,7 @@
 #include <cstring>
 
 #include "vantage/core/base/buffer.hpp"
+#include "vantage/core/parallel/file_writing.hpp"
 #include "vantage/core/store/files/staging.hpp"
 
 namespace vantage {
@@ -56,8 +57,11 @@ void SharedFile::append(std::string_view mine) {
   const Index offset = size_ + comm_.sum_before(count_of(mine));
   size_ += comm_.sum(count_of(mine));
   if (kept_ != nullptr) *kept_ += comm_.gather(std::string(mine));
+  const bool together = kept_ == nullptr && comm_.any(!comm_.is_root() && !mine.empty());
+  const std::string error = together ? write_together(comm_, path_.string(), offset, mine) : "";
   comm_.agree([&] {
-    if (kept_ == nullptr && !mine.empty()) write_at(0, offset, mine);
+    if (!error.empty()) throw Failure(fmt::format("cannot write {}: {}", shown_.string(), error));
+    if (kept_ == nullptr && !together && !mine.empty()) write_at(0, offset, mine);
   });
   if (!crc_) return;
   for (const auto& [crc, length] :

@@ -13,7 +13,7 @@ namespace {
 
 using Warnings = std::vector<std::string>;
 
-void warn_of_design(const Case& result, Warnings& warnings) {
+void warn_of_design(const Case& result, bool is_certified, Warnings& warnings) {
   Index existing = 0;
   for (const Site& site : result.design.nodes.sites) existing += site.existing;
   if (result.design.total_readings() == existing && result.budget > 0 &&
@@ -25,7 +25,7 @@ void warn_of_design(const Case& result, Warnings& warnings) {
         "some designs have too few sites, or too alike, to determine the field without a prior; "
         "their errors are undetermined");
   }
-  if (result.posterior && !result.bound) {
+  if (is_certified && result.posterior && !result.bound) {
     warnings.push_back(fmt::format(
         "a fault in vantage: the design of case {} is better than the bound that was proven, so it "
         "has no bound or efficiency; the design and its errors stand",
@@ -104,11 +104,12 @@ void warn_of_untested_kriging(const Dataset& data, const Training& training, War
 
 }  // namespace
 
-void warn_of_caveats(const ProblemBuilder& builder, const Model& model, Study& study) {
+void warn_of_caveats(const ProblemBuilder& builder, const Model& model, const ReportOptions& report,
+                     Study& study) {
   for (const Case& result : study.cases) {
     std::ranges::copy(result.findings.warnings, std::back_inserter(study.warnings));
     if (model.variables.empty()) continue;
-    warn_of_design(result, study.warnings);
+    warn_of_design(result, report.certificates, study.warnings);
     if (builder.options().criterion == Criterion::E && model.variables.size() == 1)
       warn_of_tied_eigenvalues(model.variables.front().prior, result, study.warnings);
   }

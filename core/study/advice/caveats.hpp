@@ -7,6 +7,7 @@
 namespace vantage {
 
 /// Adds warnings of what a reader of the results might otherwise miss. Collective.
-void warn_of_caveats(const ProblemBuilder& builder, const Model& model, Study& study);
+void warn_of_caveats(const ProblemBuilder& builder, const Model& model, const ReportOptions& report,
+                     Study& study);
 
 }  // namespace vantage

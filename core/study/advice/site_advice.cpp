@@ -54,7 +54,9 @@ void count_folds(const ProblemBuilder& builder, const Model& model,
   std::erase_if(counted, [&](Index k) {
     return sites[k].existing > 0 || !reporting.has_history(sites[k].position);
   });
-  if (counted.empty() || builder.grows() || result.method->abilities.takes_given) return;
+  if (counted.empty() || builder.grows() || result.method->abilities.takes_given ||
+      result.method->abilities.is_users)
+    return;
   for (const Index k : counted) result.site_advice[k].folds = 0;
   for (Index fold = 0; fold < model.training->blocks.folds; ++fold) {
     const auto priors = priors_of(model, error_weights, fold);

@@ -88,6 +88,9 @@ void verify(const ProblemBuilder& builder, const Contender& contender, const Pro
       what = fmt::format("breaks {}: {}{}", key_of(builder.options(), violation.limit),
                          violation.what, ids.empty() ? "" : " (" + listed_in_quotes(ids) + ")");
     }
+    if (contender.method->abilities.is_users)
+      throw InputError(
+          fmt::format("the design of the method {} {}", in_quotes(contender.name()), what));
     if (contender.given == nullptr)
       throw Failure(fmt::format("a fault in vantage: the design of {} {}", contender.name(), what));
     throw OptionError("design.given", builder.options().given.size() > 1

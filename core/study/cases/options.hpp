@@ -97,7 +97,14 @@ struct DesignOptions {
   bool seeks_target() const { return !target_rmse.empty(); }
 };
 
-enum class DiscMode { automatic, exact, off };
+enum class DiscMode { automatic, exact, bounds, off };
+
+/// The signal that is really there, where design and estimate believe a band with another prior.
+struct Truth {
+  Prior signal;  ///< its factor starts with the believed one's columns, and it has no residuals
+  double out_of_band = 0;  ///< the variance along every direction that the factor lacks
+  NoiseLevel noise = {};   ///< none if it is as believed
+};
 
 /// What a study works out beside its designs and their errors.
 struct ReportOptions {
@@ -110,6 +117,8 @@ struct ReportOptions {
   /// Later readings of each variable, to score each design on.
   std::vector<Variable> replay = {};
   Index first_case = 1;
+  std::optional<Truth> truth = {};
+  bool certificates = true;  ///< the bounds, and the next sites; the advice needs them
 };
 
 struct PlaceOptions {

@@ -184,7 +184,10 @@ Problem ProblemBuilder::under_loss(Problem problem) const {
 DesignContext ProblemBuilder::context_for(const Problem& problem, double effort) const {
   GraphOptions graph = options_.graph;
   graph.graph = &data_.graph;
-  return {problem, {options_.search.seed, effort}, std::nullopt, std::move(graph)};
+  return {problem,
+          {options_.search.seed, effort, options_.search.rounding},
+          std::nullopt,
+          std::move(graph)};
 }
 
 std::vector<Index> ProblemBuilder::new_readings_of(const GivenDesign& given) const {

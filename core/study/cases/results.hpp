@@ -90,6 +90,14 @@ struct UnitDiscs {
   bool exact = false;
 };
 
+/// Means over the draws of a method that rounds. The Estimate is of the expected error.
+struct OverDraws : Estimate {
+  double planning_rmse = 0;  ///< the root of the mean square
+  double objective = 0;
+  std::optional<double> true_error = {};
+  std::optional<double> efficiency = {};  ///< of that objective
+};
+
 /// One method at one budget and one noise level. Its own errors are those of all the variables
 /// together. Every rank holds all but what is of its own nodes.
 struct Case : ErrorFigures {
@@ -107,7 +115,8 @@ struct Case : ErrorFigures {
   std::optional<double> bound;
   std::optional<double> efficiency;
   std::optional<double> relaxation_efficiency;
-  std::optional<Estimate> over_draws;      ///< of the expected error
+  std::optional<OverDraws> over_draws;
+  std::optional<double> true_error;        ///< as the expected error, under ReportOptions::truth
   std::shared_ptr<const UnitDiscs> discs;  ///< null if they are off
   MethodFindings findings;
   /// Without a prior: whether the expected error is exact, and what the trials gave.

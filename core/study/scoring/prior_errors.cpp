@@ -1,7 +1,6 @@
 #include "vantage/core/study/scoring/prior_errors.hpp"
 
 #include "vantage/core/design/objective/variable_score.hpp"
-#include "vantage/core/design/search/rounding.hpp"
 
 namespace vantage {
 namespace {
@@ -35,25 +34,6 @@ std::vector<ErrorFigures> prior_errors(const ProblemBuilder& builder, const Prob
                              .cwiseProduct(some.deviation_scales());
   }
   return variables;
-}
-
-Estimate error_over_draws(const DesignOptions& options, const Problem& problem,
-                          const Vector& expected, Index draws) {
-  const auto& comm = problem.comm;
-  const Rounding rounding(problem, expected);
-  Tally tally;
-  // The ranks gather one design each, and then score them at the same time.
-  for (Index first = 0; first < draws; first += comm.size()) {
-    std::optional<Design> mine;
-    for (Index draw = first; draw < std::min<Index>(first + comm.size(), draws); ++draw) {
-      Design design = design_of(problem, rounding.draw(options.search.seed, draw));
-      if (draw - first == comm.rank()) mine = std::move(design);
-    }
-    if (mine)
-      tally.add(error_of(score_variable(problem, *mine, 0, options.least_squares))
-                    .value_or(std::nan("")));
-  }
-  return tally.estimate(comm);
 }
 
 ErrorFigures combined(const std::vector<ErrorFigures>& variables,

@@ -14,10 +14,6 @@ std::vector<ErrorFigures> prior_errors(const ProblemBuilder& builder, const Prob
                                        const std::vector<VariablePrior>& priors,
                                        const Design& design, const std::vector<Index>& shown_nodes);
 
-/// The mean expected error over some roundings of the expected readings.
-Estimate error_over_draws(const DesignOptions& options, const Problem& problem,
-                          const Vector& expected, Index draws);
-
 /// The figures of all variables together, with each one's squared error times its weight. It does
 /// not communicate.
 ErrorFigures combined(const std::vector<ErrorFigures>& variables,

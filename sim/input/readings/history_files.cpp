@@ -143,6 +143,11 @@ class TableSorter {
     if (!others.empty() && context_.options.inherited.contains("variables"))
       hint = fmt::format(", which the history is of; if it is {} here, give --variables {}",
                          in_quotes(others.front()), shell_word(without_unit(others.front())));
+    for (const std::string& other : others) {
+      if (other.starts_with(wanted + ","))
+        hint = "; a name with a comma goes in brackets: --variables " +
+               shell_word("[\"" + other + "\"]");
+    }
     skip(table, fmt::format("there is no variable {}{}", in_quotes(wanted), hint));
   }
 

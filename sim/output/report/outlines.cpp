@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "vantage/core/parallel/layout.hpp"
 #include "vantage/sim/common/assets.hpp"
 #include "vantage/sim/input/gis/raster.hpp"
 #include "vantage/sim/output/report/outline_format.hpp"
@@ -48,9 +49,9 @@ Bounds view_around(const Polyline& places, double cut) {
   return {{middle[0] - across, middle[1] - up}, {middle[0] + across, middle[1] + up}};
 }
 
-/// Calls visit(layer, line) for each of the world's lines.
+/// Calls visit(layer, line) for this rank's share of the world's lines.
 template <class Visit>
-void for_each_outline(const Visit& visit) {
+void for_each_outline(const Communicator& comm, const Visit& visit) {
   const std::string_view bytes = asset("outlines.bin");
   std::size_t at = 0;
   const auto next = [&] {
@@ -61,9 +62,17 @@ void for_each_outline(const Visit& visit) {
     }
     return value % 2 == 0 ? value / 2 : -(value + 1) / 2;
   };
-  for (Polyline line; at < bytes.size();) {
+  const Layout shares = Layout::even(comm, count_of(bytes));
+  for (Polyline line; static_cast<Index>(at) < shares.end();) {
+    const bool is_own = shares.owns(static_cast<Index>(at));
     const auto layer = static_cast<OutlineLayer>(next());
-    line.resize(next());
+    const std::int64_t points = next();
+    if (!is_own) {
+      for (std::int64_t left = 2 * points; left > 0; ++at)
+        left -= static_cast<unsigned char>(bytes[at]) < 128 ? 1 : 0;
+      continue;
+    }
+    line.resize(points);
     std::array<std::int64_t, 2> steps{};
     for (LonLat& point : line) {
       for (int d = 0; d < 2; ++d)
@@ -123,14 +132,14 @@ std::vector<Index> moves_of(const Polyline& line, double step, Index near) {
   return moves;
 }
 
-Json outlines_in(const Bounds& view) {
+Json outlines_in(const Communicator& comm, const Bounds& view) {
   constexpr double kStepsAcross = 8000;
   constexpr double kWidestProvinces = 120;  // degrees of the view
   constexpr Index kMaxNumbers = 90'000;
   constexpr std::array kNames{"land", "countries", "provinces"};
   const double width = view.max[0] - view.min[0];
   std::vector<std::pair<OutlineLayer, Polyline>> lines;
-  for_each_outline([&](OutlineLayer layer, const Polyline& line) {
+  for_each_outline(comm, [&](OutlineLayer layer, const Polyline& line) {
     if (layer == OutlineLayer::provinces && width > kWidestProvinces) return;
     for (const double shift : {-kTurn, 0.0, kTurn}) {
       if (auto part = in_view(line, view, shift, layer == OutlineLayer::land); !part.empty())
@@ -139,7 +148,7 @@ Json outlines_in(const Bounds& view) {
   });
   const double step = to_digits(width / kStepsAcross, 2);
   for (Index near = 2;; near += near / 2) {
-    std::array<std::vector<std::vector<Index>>, kNames.size()> layers;
+    std::vector<Index> kept;  // for each line its layer, the count of its moves, and those
     Index numbers = 0;
     for (const auto& [layer, line] : lines) {
       auto moves = moves_of(line, step, near);
@@ -150,23 +159,27 @@ Json outlines_in(const Bounds& view) {
         continue;
       numbers += count_of(moves);
       if (numbers > kMaxNumbers) break;
-      layers[static_cast<int>(layer)].push_back(std::move(moves));
+      kept.insert(kept.end(), {static_cast<Index>(layer), count_of(moves)});
+      kept.insert(kept.end(), moves.begin(), moves.end());
     }
-    if (numbers > kMaxNumbers) continue;
+    if (comm.sum(numbers) > kMaxNumbers) continue;
+    kept = comm.gather(kept);
     Json outlines{{"step", step}};
-    for (std::size_t k = 0; k < kNames.size(); ++k) outlines[kNames[k]] = layers[k];
+    for (const char* name : kNames) outlines[name] = Json::array();
+    for (auto at = kept.begin(); at != kept.end() && comm.is_root(); at += 2 + at[1])
+      outlines[kNames[at[0]]].push_back(Json::array_t(at + 2, at + 2 + at[1]));
     return outlines;
   }
 }
 
 }  // namespace
 
-Json map_background(const std::vector<LonLat>& places) {
+Json map_background(const Communicator& comm, const std::vector<LonLat>& places) {
   constexpr double kMinDegrees = 0.1;  // the outlines are true to about a kilometre
   const double cut = cut_among(places);
   const Bounds view = view_around(places, cut);
   return {{"cut", cut},
-          {"outlines", view.max[1] - view.min[1] < kMinDegrees ? Json() : outlines_in(view)}};
+          {"outlines", view.max[1] - view.min[1] < kMinDegrees ? Json() : outlines_in(comm, view)}};
 }
 
 }  // namespace vantage

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "vantage/core/parallel/communicator.hpp"
 #include "vantage/sim/input/text/json.hpp"
 
 namespace vantage {
@@ -10,7 +11,7 @@ namespace vantage {
 /// that a network across the date line stays in one piece. `outlines` is null for an area too small
 /// for them. Otherwise it has the `land`, whose lakes are holes, and the borders of `countries` and
 /// `provinces`. Each is a list of lines, and a line has x and y in turn, each less the one before,
-/// in units of `step` degrees.
-Json map_background(const std::vector<std::array<double, 2>>& places);
+/// in units of `step` degrees. Collective; the result is on the first rank.
+Json map_background(const Communicator& comm, const std::vector<std::array<double, 2>>& places);
 
 }  // namespace vantage

@@ -56,11 +56,12 @@ TEST_CASE(
   };
   const Problem problem = whole.posed(world());
   const Vector expected = expected_of(problem);
-  const Rounding rounding(problem, expected);
+  const auto rule = GENERATE(RoundingRule::random, RoundingRule::spread);
+  const auto rounding = Rounding::of(problem, expected, rule);
   Vector sums = Vector::Zero(expected.size());
   for (Index draw = 0; draw < kDraws; ++draw) {
     Vector counts = Vector::Zero(expected.size());
-    for (const Pick& pick : rounding.draw(7, draw))
+    for (const Pick& pick : rounding->draw(7, draw))
       counts[pick.index] += static_cast<double>(pick.readings);
     CHECK((world().sum(counts.sum()) == 900 && (counts - expected).cwiseAbs().maxCoeff() < 1 &&
            counts.maxCoeff() <= 3));
@@ -71,8 +72,9 @@ TEST_CASE(
          3 + 5 * (kDraws * fractions * (1 - fractions)).sqrt())
             .all());
   const Problem alone = whole.posed({});
-  CHECK(whole.readings_of(design_of(problem, rounding.draw(7, 0))) ==
-        whole.readings_of(design_of(alone, Rounding(alone, expected_of(alone)).draw(7, 0))));
+  CHECK(whole.readings_of(design_of(problem, rounding->draw(7, 0))) ==
+        whole.readings_of(
+            design_of(alone, Rounding::of(alone, expected_of(alone), rule)->draw(7, 0))));
 }
 
 TEST_CASE("exact radii equal the dense matrix's row sums, and the bounds lie above them") {

@@ -55,7 +55,7 @@ TEST_CASE(
 TEST_CASE("the persistence of a long history is found, and independent rows need no gap") {
   const double correlation = GENERATE(0.0, 0.7, 0.9);
   const MadeUpNetwork network(30, 200, correlation, 4);
-  const auto models = fit_persistence(network.history.values);
+  const auto models = fit_persistence(world(), network.history.values);
   double found = 0;
   for (const auto& [time, fraction, probability] : models)
     found += probability * fraction * std::exp(-1 / time);

@@ -26,10 +26,10 @@ def test_next_sites_are_the_greedy_additions(ranks):
 
 @ALL_RANKS
 def test_over_draws_is_the_mean_over_roundings(ranks):
-    # Systematic rounding of equal shares takes every third node, from one of three starts.
+    # Equal shares give every three nodes the same chance.
     write_rows("edges.csv", [("from", "to"), *itertools.pairwise(range(9))])
     run = Placed("--edges edges.csv --set signal.band=4 --set design.methods=[uniform] --set design.draws=3000", ranks)
-    errors = [Model("out").error([start, start + 3, start + 6]) for start in range(3)]
+    errors = [Model("out").error(list(sites)) for sites in itertools.combinations(range(9), 3)]
     result = run.summary["results"][0]
     found = result["over_draws"]
     per_error = result["expected_nmse"] / result["expected_error"]

@@ -137,7 +137,8 @@ TEST_CASE("a least lifetime is kept, by reading nearer the sink") {
 TEST_CASE("bad links are refused") {
   CHECK_THROWS_WITH(run_chain(1.5, {}),
                     Catch::Contains("links.csv:2: the delivery 1.5 is outside 0..1"));
-  CHECK_THROWS_WITH(run_chain(1, {"graph={edges: links.csv}", "network={sinks: [a]}"}),
+  CHECK_THROWS_WITH(run_chain(1, {"graph={edges: links.csv}", "input.columns={weight: none}",
+                                  "network={sinks: [a]}"}),
                     Catch::Contains("network.radio needs coordinates"));
 }
 

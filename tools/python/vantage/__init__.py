@@ -9,11 +9,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ._methods import Problem
     from ._placer import SensorPlacer
     from ._running import example_history, load, place, run
     from ._study import Study
 
-__all__ = ["InputError", "SensorPlacer", "Study", "StudyWarning", "example_history", "load", "place", "run"]
+__all__ = ["InputError", "Problem", "SensorPlacer", "Study", "StudyWarning", "example_history", "load", "place", "run"]
 
 
 class InputError(ValueError):
@@ -25,7 +26,8 @@ class StudyWarning(UserWarning):
 
 
 # The rest loads on first use, so that the `vantage` command does not wait for pandas, nor a study for scikit-learn.
-_HOMES = {"SensorPlacer": "_placer", "Study": "_study"} | dict.fromkeys(("example_history", "load", "place", "run"), "_running")
+_HOMES = {"Problem": "_methods", "SensorPlacer": "_placer", "Study": "_study"}
+_HOMES |= dict.fromkeys(("example_history", "load", "place", "run"), "_running")
 
 if not TYPE_CHECKING:
 

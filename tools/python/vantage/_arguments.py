@@ -16,6 +16,8 @@ import pandas as pd
 
 from . import InputError, _native
 from ._columns import id_text
+from ._graphs import graph_tables, is_graph
+from ._methods import UserMethods
 from ._native import Syntax
 from ._readings import readings_source
 from ._tables import Table, as_frame, is_bare, is_labelled, matrix_of, places_of, table_of, with_index_columns
@@ -134,6 +136,9 @@ class Arguments:
     def __init__(self, command: str, scenario_file: str = "") -> None:
         self.command = command
         self.sources: dict[str, Table | CfArrays] = {}
+        self.methods = UserMethods(None)
+        self._keys: set[str] = set()
+        self._implied: dict[str, Any] = {}  # by a graph, unless those keys are set
         self._scenario_file = scenario_file
         self._words: dict[str, list[bytes]] = {}
         self._values: dict[str, bytes] = {}
@@ -141,12 +146,13 @@ class Arguments:
 
     def request(self) -> _native.Request:
         sources = {name: source.native(name) for name, source in self.sources.items()}
-        return _native.Request(
-            self.command, os.fsencode(self._scenario_file), self._words, self._values, self._overrides, sources
-        )
+        file, methods = os.fsencode(self._scenario_file), self.methods.native()
+        return _native.Request(self.command, file, self._words, self._values, self._overrides, sources, methods)
 
     def digest(self) -> bytes:
-        digest = hashlib.blake2b(repr((self._scenario_file, self._words, self._values, self._overrides)).encode())
+        digest = hashlib.blake2b(
+            repr((self._scenario_file, self._words, self._values, self._overrides, [*self.methods.methods])).encode()
+        )
         for source in self.sources.values():
             for part in source.fingerprint():
                 digest.update(part)
@@ -154,8 +160,28 @@ class Arguments:
 
     def add_settings(self, settings: Settings | None) -> None:
         if isinstance(settings, Mapping):
-            settings = [f"{key}={_json(value)}" for key, value in settings.items()]
+            # A sweep comes last, since setting a key ends its sweep.
+            ordered = sorted(settings.items(), key=lambda item: item[0] == "sweep")
+            settings = [f"{key}={_json(self._with_tables(str(key), value))}" for key, value in ordered]
+            implied, self._implied = self._implied, {}
+            self._overrides += map(os.fsencode, settings)
+            settings = [
+                f"{key}={_json(self._with_tables(key, value))}" for key, value in implied.items() if key not in self._keys
+            ]
         self._overrides += map(os.fsencode, _each(settings or []))
+
+    def _with_tables(self, key: str, value: Any) -> Any:
+        """A setting, with paths in the place of its tables and graphs."""
+        self._keys.add(key)
+        if isinstance(value, Mapping):
+            return {name: self._with_tables(f"{key}.{name}", item) for name, item in value.items()}
+        if key == "graph.edges" and is_graph(value):
+            tables = graph_tables(value)
+            self._implied = {"graph.points": tables.nodes, "input.edge_values": "weight"}
+            value = tables.edges
+        if key in ("signal.history", "simulation.replay") and is_labelled(value):
+            return self.readings(key.partition(".")[2], value, lambda count: [str(k) for k in range(count)])
+        return self.table(key.rpartition(".")[2], value) if isinstance(value, pd.DataFrame) else value
 
     def table(self, name: str, data: Any) -> str:
         """The path under which the readers find it."""

@@ -3,8 +3,9 @@
 import inspect
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,6 +17,16 @@ Result = TypeVar("Result")
 _ONE_AT_A_TIME = threading.Lock()
 _POLL_SECONDS = 0.05
 _PARTING_SECONDS = 0.5
+
+
+@contextmanager
+def between_calls() -> Iterator[None]:
+    """For the user's code within a call, which may make calls of its own."""
+    _ONE_AT_A_TIME.release()
+    try:
+        yield
+    finally:
+        _ONE_AT_A_TIME.acquire()
 
 
 def _warn(messages: list[str]) -> None:

@@ -66,7 +66,7 @@ class PlaceKeywords(TypedDict, total=False):
     """The most sites in each region."""
     effort: float | None
     """How hard to search: it scales the work of best and of the bounds. 0 only descends from the starting designs."""
-    discs: Literal["auto", "exact", "off"] | bool | None
+    discs: Literal["auto", "exact", "bounds", "off"] | bool | None
     """Compute the Gershgorin discs. With auto the radii are exact up to 50,000 nodes, and upper bounds above. A grid
     turns them off by default."""
     replay: Source | Iterable[Source] | None

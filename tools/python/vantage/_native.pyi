@@ -1,6 +1,6 @@
 import enum
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TypeAlias, TypedDict, type_check_only
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias, TypedDict, type_check_only
 
 import numpy as np
 import numpy.typing as npt
@@ -38,7 +38,10 @@ class Source:
     """Typed values that the readers take in the place of a file."""
 
 class Request:
-    """A flag has `words` in its own syntax, or one of the `values` as JSON. `sources` stand in for files."""
+    """A flag has `words` in its own syntax, or one of the `values` as JSON. `sources` stand in for files.
+
+    Each of `methods` takes the fields of a Problem, and gives a number for each node, whether those are shares, and any error.
+    """
 
     def __init__(
         self,
@@ -48,6 +51,7 @@ class Request:
         values: Mapping[str, bytes],
         overrides: Sequence[bytes],
         sources: dict[str, Source],
+        methods: dict[str, Callable[[dict[str, Any]], tuple[_Array, bool, str]]],
         /,
     ) -> None: ...
 
@@ -55,6 +59,9 @@ class Model:
     """A whole fitted model."""
 
     def ids(self) -> list[str]: ...
+    def factor(self) -> _Array: ...
+    def posterior(self, readings: Sequence[int], noise: float | None, /) -> tuple[_Array, _Array] | None:
+        """The coefficients' covariance and each node's variance, unless the readings leave them undetermined."""
     def with_noise(self, variance: float, /) -> Model: ...
     def covariance_parts(self) -> tuple[_Array, _Array, _Array]:
         """G, r and the noise's variances, where the first variable's covariance is G Gᵀ + diag(r)."""

@@ -10,6 +10,7 @@ from . import InputError
 from ._arguments import Arguments, Settings, flags_of, is_path, is_several
 from ._calls import call
 from ._columns import id_text, numbers_of, texts_of
+from ._graphs import graph_tables, is_graph
 from ._tables import Table, has_row_numbers, is_bare, is_counting, is_labelled, matrix_of
 
 
@@ -130,7 +131,13 @@ def place_arguments(flags: dict[str, Any], settings: Settings | None) -> Argumen
     tables = {name: flags.pop(name, None) for name in ("history", "replay")}
     by_node = _take_numbers_by_node(flags)
     history = tables["history"]
-    flags["points"] = _points_for(history, flags)
+    graph = flags.pop("edges") if is_graph(flags.get("edges")) else None
+    if graph is None or flags["points"] is not None:
+        flags["points"] = _points_for(history, flags)
+    if graph is not None:
+        nodes, flags["edges"] = graph_tables(graph, _listed_ids(flags))
+        flags["points"] = nodes if flags["points"] is None else flags["points"]
+        flags["edge_values"] = flags.get("edge_values") or "weight"
     arguments = Arguments("place")
     arguments.add_flags(flags)
     for name, data in tables.items():

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -12,6 +12,7 @@ from . import InputError, _native
 from ._arguments import Arguments, Settings, is_path, refuse_unknown_keywords, takes_keywords
 from ._calls import call
 from ._keywords import PlaceKeywords, Source
+from ._methods import Method, UserMethods
 from ._nodes import place_arguments
 from ._study import Study
 
@@ -44,7 +45,12 @@ def _study(prepare: Callable[[], Arguments], out: Location | None, comm: Any, qu
     shared = comm is not None and comm.Get_size() > 1
     arguments = _agreed(prepare, comm) if shared else prepare()
     handle = comm.py2f() if shared else None
-    text, files, model = call(lambda native: native.study(arguments.request(), handle), quiet=quiet, collective=shared)
+    try:
+        text, files, model = call(lambda native: native.study(arguments.request(), handle), quiet=quiet, collective=shared)
+    except InputError as error:
+        if not isinstance(raised := arguments.methods.raised, Exception | None) and not shared:
+            raise raised from None  # as for Ctrl-C or sys.exit
+        raise error from raised
     study = Study(files, text, model, arguments.sources, writes=not shared or comm.Get_rank() == 0)
     if out is not None:
         study.save(out)
@@ -57,6 +63,7 @@ def place(
     history: Source | Iterable[Source] | None = None,
     budget: Budget = None,
     *,
+    methods: Mapping[str, Method] | None = None,
     set: Settings | None = None,
     out: Location | None = None,
     check: Literal[False] = False,
@@ -70,6 +77,7 @@ def place(
     history: Source | Iterable[Source] | None = None,
     budget: Budget = None,
     *,
+    methods: Mapping[str, Method] | None = None,
     set: Settings | None = None,
     out: Location | None = None,
     check: Literal[True],
@@ -83,6 +91,7 @@ def place(
     history: Source | Iterable[Source] | None = None,
     budget: Budget = None,
     *,
+    methods: Mapping[str, Method] | None = None,
     set: Settings | None = None,
     out: Location | None = None,
     check: bool = False,
@@ -96,6 +105,7 @@ def place(
         points: The stations: a path, a DataFrame, or an array with x and y in each row. By default those of the history.
         history: Past readings: a path, a DataFrame or an xarray object, or a list of them; or an array of times by stations.
         budget: How many to keep. A list gives a case for each.
+        methods: Design methods of your own by name, to compare with `best`. Each takes a `Problem`.
         set: Any keys of a scenario, such as ``{"seed": 3}``.
         out: A folder to save the study in. Without it no file is written.
         check: Only read the inputs, and return the account of what was read.
@@ -108,7 +118,9 @@ def place(
 
     def prepare() -> Arguments:
         refuse_unknown_keywords(place, flags)
-        return place_arguments({"points": points, "history": history, "budget": budget, **flags}, set)
+        arguments = place_arguments({"points": points, "history": history, "budget": budget, **flags}, set)
+        arguments.methods = UserMethods(methods)
+        return arguments
 
     if not check:
         return _study(prepare, out, comm, quiet)
@@ -117,14 +129,25 @@ def place(
 
 
 def run(
-    scenario: Location, *, set: Settings | None = None, out: Location | None = None, comm: Any = None, quiet: bool = True
+    scenario: Location | Mapping[str, Any],
+    *,
+    methods: Mapping[str, Method] | None = None,
+    set: Settings | None = None,
+    out: Location | None = None,
+    comm: Any = None,
+    quiet: bool = True,
 ) -> Study:
-    """Runs a scenario file, as `vantage run` does. The keywords are those of `place`."""
+    """Runs a scenario, from its file or a dictionary of its keys, as `vantage run` does. The keywords are those of `place`."""
 
     def prepare() -> Arguments:
-        if not is_path(scenario):
-            raise InputError(f"scenario: expected a path, and found a {type(scenario).__name__}")
-        arguments = Arguments("run", os.fsdecode(scenario))
+        if isinstance(scenario, Mapping):
+            arguments = Arguments("run")
+            arguments.add_settings(scenario)
+        elif is_path(scenario) and os.fspath(scenario):
+            arguments = Arguments("run", os.fsdecode(scenario))
+        else:
+            raise InputError(f"scenario: expected a path or a dictionary, and found {repr(scenario)[:60]}")
+        arguments.methods = UserMethods(methods)
         arguments.add_settings(set)
         return arguments
 

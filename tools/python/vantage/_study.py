@@ -9,8 +9,10 @@ import os
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
+import numpy as np
+import numpy.typing as npt
 import pandas as pd
 
 from . import InputError, _native
@@ -26,8 +28,20 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from typing_extensions import Unpack
 
-_TEXT_COLUMNS = ("node", "name", "parent", "substitute", "substitute_name", "station", "time", "reason", "variable", "table")
-_WHOLE_COLUMNS = ("case", "order", "readings", "rank", "folds")
+_TEXT_COLUMNS: tuple[str, ...] = (
+    "node",
+    "name",
+    "parent",
+    "substitute",
+    "substitute_name",
+    "station",
+    "time",
+    "reason",
+    "variable",
+    "table",
+)
+_TEXT_COLUMNS += ("method", "from", "to")
+_WHOLE_COLUMNS = ("case", "order", "readings", "rank", "folds", "replicate", "replicates", "seed")
 _FORMULA_GUARD = re.compile(r"^'(?='*[-=+@\t\r])")
 
 
@@ -37,8 +51,18 @@ def _typed(column: str, cells: "pd.Series[Any]") -> "pd.Series[Any]":
         return cells.str.replace(_FORMULA_GUARD, "", regex=True)
     if cells.isin(["true", "false"]).all():
         return cells == "true"
-    numbers = cells.astype(object).astype(float)
+    try:
+        numbers = cells.astype(object).astype(float)
+    except ValueError:
+        return cells  # the values of a swept key
     return numbers.astype(int) if column in _WHOLE_COLUMNS and numbers.notna().all() else numbers
+
+
+class Posterior(NamedTuple):
+    """What a design leaves unknown, when every reading arrives."""
+
+    covariance: npt.NDArray[np.float64]  # of the coefficients of `Study.basis`
+    variance: "pd.Series[float]"  # at each node
 
 
 class Study:
@@ -103,6 +127,43 @@ class Study:
     def sites(self) -> pd.DataFrame:
         """The chosen sites, with the columns of designs.csv."""
         return self.table("designs")
+
+    @cached_property
+    def results(self) -> pd.DataFrame:
+        """results.csv: a row for each case in each replicate."""
+        return self.table("results")
+
+    @cached_property
+    def means(self) -> pd.DataFrame:
+        """means.csv: each case's means over the replicates, with their standard errors."""
+        return self.table("means")
+
+    @cached_property
+    def basis(self) -> pd.DataFrame:
+        """The prior's orthonormal columns, with a row for each node. A band's eigenvectors are labelled by their numbers."""
+        return pd.DataFrame(self._model.factor(), index=self._ids, columns=self.summary.get("spectrum", {}).get("band"))
+
+    @property
+    def eigenvalues(self) -> npt.NDArray[np.float64]:
+        """Those of the band."""
+        if "spectrum" not in self.summary:
+            raise InputError("this study has no eigenvalues: its prior is not on a band")
+        return np.array(self.summary["spectrum"]["eigenvalues"], dtype=np.float64)
+
+    def posterior(self, case: int | None = None) -> Posterior:
+        """Of a case's design in the first replicate, under the prior and the case's noise."""
+        result, first = self._result(case), self._result(1)
+        changed = [key for key, value in result.get("swept", {}).items() if value != first["swept"][key]]
+        if others := [key for key in changed if key.partition(".")[0] not in ("design", "noise", "network", "simulation")]:
+            raise InputError(
+                f"case: the study keeps the first variant's prior, and case {result['case']} has another {others[0]}"
+            )
+        sites = self.sites[self.sites["case"] == result["case"]]
+        readings = sites.set_index("node")["readings"].reindex(self._ids, fill_value=0)
+        found = self._model.posterior(readings.tolist(), result["noise_variance"])
+        if found is None:
+            raise InputError(f"case {result['case']} leaves the field undetermined, so it has no posterior")
+        return Posterior(found[0], pd.Series(found[1], index=self._ids))
 
     @cached_property
     def advice(self) -> pd.DataFrame:

@@ -12,12 +12,15 @@ namespace vantage {
 
 namespace {
 
-/// A header such as 7, H07 or day_7, as the text before its number and that number; or -1.
+/// A header such as 7, H07, 07-08 or day_7, as the text before its number and that number; or -1.
 std::pair<std::string, Index> numbered_header(std::string_view header) {
   const auto first = std::min(header.size(), header.find_first_of("0123456789"));
   const auto digits = header.substr(first, header.find_first_not_of("0123456789", first) - first);
   const auto rest = header.substr(first + digits.size());
-  const bool plain = digits.size() <= 2 && (rest.empty() || rest == "h" || rest.starts_with('/'));
+  const bool range = rest.size() > 1 && (rest[0] == '_' || rest[0] == '-') &&
+                     parse_whole(rest.substr(1)) == parse_whole(digits).value_or(-2) + 1;
+  const bool plain =
+      digits.size() <= 2 && (rest.empty() || rest == "h" || rest.starts_with('/') || range);
   return {header_key(header.substr(0, first)), plain ? parse_whole(digits).value_or(-1) : -1};
 }
 

@@ -8,7 +8,7 @@ import { drawCases } from "./sections/cases.js";
 import { drawMethod } from "./sections/method.js";
 import { drawNetwork } from "./sections/network.js";
 import { drawSweeps } from "./sections/sweeps.js";
-import { data, detailOf, hasDetail, results, summary, sweptKeys, sweptText } from "./study.js";
+import { data, detailOf, hasDetail, replicates, results, summary, sweptKeys, sweptText } from "./study.js";
 
 /** @param {Result} result */
 function caseName(result) {
@@ -24,6 +24,7 @@ function subtitle() {
       ? `${short(graph.nodes)} places, with ${short(prior.rows)} rows of history from ${data.read.first} to ${data.read.last}.`
       : `${short(graph.nodes)} nodes and ${short(graph.edges)} edges.`,
     spectrum && `A band of ${spectrum.width} eigenvectors.`,
+    replicates > 1 && `Means are over ${short(replicates)} replicates; a design and its maps are of the first.`,
     data.positions.length < graph.nodes && `Maps show ${short(data.positions.length)} of them.`,
   ]);
 }
@@ -59,19 +60,30 @@ chooser
   .attr("value", (result) => result.case)
   .text(caseName);
 const body = page.append("div");
+/** @type {Result | undefined} */
+let shown;
 
 /** @param {Result} result */
 function show(result) {
   chooser.property("value", result.case);
   hideTip();
+  const scrolled = window.scrollY;
   body.selectAll("*").remove();
+  // With replicates, the means are the result.
+  if (replicates > 1) {
+    drawSweeps(body, result);
+    drawCases(body, result, show);
+    body.append("h2").text("The first replicate");
+  }
   drawAnswer(body, result);
-  drawSweeps(body, result);
+  if (replicates === 1) drawSweeps(body, result);
   drawAccuracy(body, detailOf(result));
   drawNetwork(body, result);
   drawReading(body);
-  drawCases(body, result, show);
+  if (replicates === 1) drawCases(body, result, show);
   drawMethod(body, result);
+  if (result === shown) window.scrollTo(0, scrolled);
+  shown = result;
 }
 
 chooser.on("change", () => show(mapped[chooser.property("selectedIndex")]));

@@ -7,6 +7,7 @@ export const data = /** @type {Report} */ (pageData());
 export const { summary } = data;
 export const { results } = summary;
 export const methods = [...new Set(results.map((result) => result.method))];
+export const replicates = Number(results[0].mean.replicates);
 export const hasSeveral = data.variables.length > 1;
 
 /** Without coordinates it takes a prior's patterns, or all the edges, to lay the nodes out. */

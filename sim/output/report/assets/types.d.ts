@@ -19,7 +19,8 @@ interface Column<Row> {
 
 interface Line {
   name: string;
-  points: { x: number; y: Maybe }[];
+  /** `low` and `high` are the ends of an error bar. */
+  points: { x: number; y: Maybe; low?: Maybe; high?: Maybe }[];
   /** Lines of one style share their colour and symbol. */
   style?: number;
   dashed?: boolean;
@@ -107,7 +108,11 @@ interface Result extends Errors {
   cutoff?: Maybe;
   alignment_bound?: number;
   error_curve?: ErrorCurve;
-  over_draws?: { expected_error: Maybe; expected_nmse: Maybe };
+  over_draws?: { draws: number; efficiency: Maybe };
+  true_error?: Maybe;
+  true_nmse?: Maybe;
+  /** Its row of means.csv. */
+  mean: Record<string, Maybe>;
   simulated?: { error: Maybe; error_stderr: Maybe; error_by_round?: { round: number; error: Maybe }[] };
   network?: Network;
   variables?: (Errors & { name: string })[];
@@ -191,6 +196,7 @@ interface Report {
   has_prior: boolean;
   real_units: boolean;
   grows: boolean;
+  decibels: boolean;
   over_area: boolean;
   objective: string;
   case_count: number;
@@ -227,10 +233,23 @@ interface ScalingRun {
   ranks: number;
   nodes: number;
   oversubscribed: boolean;
-  stages: Record<string, Record<string, number>>;
+  rank_memory_bytes: number[];
+  stages: Record<string, ScalingStage>;
+}
+
+interface ScalingStage {
+  seconds: number;
+  efficiency: number;
+  imbalance: number;
+  bytes: number;
+  messages: number;
+  collectives: number;
+  cpu_seconds: number[];
+  cpu_efficiency: number;
 }
 
 interface Scaling {
+  same_design: boolean | null;
   scenario: string;
   kind: string;
   cores: number;

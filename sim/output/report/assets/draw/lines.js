@@ -52,7 +52,9 @@ function styled({ name, points, style, dashed, loose }, index) {
   return {
     name,
     dashed,
-    points: points.flatMap(({ x, y }) => (exists(y) ? [{ x, y }] : [])).sort((a, b) => a.x - b.x),
+    points: points
+      .flatMap(({ x, y, low, high }) => (exists(y) ? [{ x, y, low: low ?? y, high: high ?? y }] : []))
+      .sort((a, b) => a.x - b.x),
     colour: palette[kind % palette.length],
     width: loose ? 0 : 1.7,
     symbol: dashed
@@ -83,7 +85,7 @@ export function lineChart(
     logX && !labels ? kLogSpan : Infinity,
   );
   const y = fittedScale(
-    all.map((point) => point.y),
+    all.flatMap((point) => [point.y > 0 && point.low <= 0 ? point.y : point.low, point.high]),
     [box.bottom, box.top],
     logSpanY,
   );
@@ -105,6 +107,16 @@ export function lineChart(
       .attr("stroke-width", thickness)
       .attr("stroke-dasharray", dashed ? "4 3" : "none");
     if (!symbol) continue;
+    const end = (/** @type {number} */ value) => Math.min(box.bottom, y.at(value) || box.bottom);
+    svg
+      .append("g")
+      .attr("class", "bars")
+      .selectAll("path")
+      .data(points.filter(({ low, high }) => high > low))
+      .join("path")
+      .attr("d", (point) => `M${x.at(point.x) - 4},${end(point.low)}h8h-4V${end(point.high)}h-4h8`)
+      .attr("fill", "none")
+      .attr("stroke", colour);
     const every = Math.ceil(points.length / 20);
     const symbols = svg
       .append("g")

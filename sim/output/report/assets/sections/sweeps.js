@@ -1,8 +1,9 @@
 // Curves against each key of the scenario's sweep.
 
-import { lineChart } from "../draw/lines.js";
+import { short } from "../draw/format.js";
 import { row } from "../draw/page.js";
-import { methods, results, squaredUnit, sweptKeys, sweptText, unit, variantOf } from "../study.js";
+import { methods, results, data, sweptKeys, sweptText, variantOf } from "../study.js";
+import { figureName, mainFigure, meanChart, meanPoint } from "./means.js";
 
 const kMostLines = 8;
 
@@ -19,6 +20,12 @@ const settingBeside = (key, result) =>
     .filter((other) => other !== key)
     .map((other) => `${other} ${sweptText(result, other)}`)
     .join(", ");
+
+/**
+ * The sentence that says which variant a chart is of; empty without a sweep.
+ * @param {Result} result
+ */
+export const variantCaption = (result) => (sweptKeys.length > 0 ? `At ${settingBeside("", result)}.` : "");
 
 /**
  * Whether a chart has room for a line for each method and setting.
@@ -46,18 +53,15 @@ function linesAlong(key, chosen) {
 
 /**
  * @param {Result} chosen
- * @returns {{ title: string, yName: string, of: (result: Result) => Maybe }[]}
+ * @returns {{ title: string, figure: import("./means.js").Figure, shown?: unknown }[]}
  */
 const measuresFor = (chosen) => [
-  { title: "Error to plan with", yName: `RMSE (${unit})`, of: (r) => r.planning_rmse },
-  {
-    title: "Simulated error",
-    yName: `error (${squaredUnit})`,
-    of: (r) => (chosen.network ? r.simulated?.error : null),
-  },
-  { title: "Delivery", yName: "share of readings delivered", of: (r) => r.network?.delivered_share },
-  { title: "Lifetime", yName: "rounds", of: (r) => r.network?.lifetime_rounds },
-  { title: "Latency", yName: "mean latency (s)", of: (r) => r.network?.latency_seconds.mean },
+  { title: figureName(mainFigure(chosen)), figure: mainFigure(chosen), shown: !data.placement && !chosen.network },
+  { title: "Error to plan with", figure: "planning_rmse" },
+  { title: "Simulated error", figure: "simulated_error", shown: Boolean(chosen.network) },
+  { title: "Delivery", figure: "delivered_share" },
+  { title: "Lifetime", figure: "lifetime_rounds" },
+  { title: "Latency", figure: "latency_seconds" },
 ];
 
 /**
@@ -73,15 +77,20 @@ export function drawSweeps(parent, chosen) {
     const lines = linesAlong(key, chosen);
     const labels = isNumeric(key) ? null : [...new Set(results.map((r) => sweptText(r, key)))];
     const x = (/** @type {Result} */ r) => (labels ? labels.indexOf(sweptText(r, key)) : Number(r.swept?.[key]));
-    const caption = sweptKeys.length > 1 && !showsAll(key) ? `At ${settingBeside(key, chosen)}.` : "";
+    const fixed = [
+      sweptKeys.length > 1 && !showsAll(key) && settingBeside(key, chosen),
+      variantOf(chosen).some((r) => r.budget !== chosen.budget) && `budget ${short(chosen.budget)}`,
+      variantOf(chosen).some((r) => r.mean.noise !== chosen.mean.noise) && `noise ${short(chosen.mean.noise)}`,
+    ].filter(Boolean);
+    const caption = fixed.length > 0 ? `At ${fixed.join(", ")}.` : "";
     const charts = row(parent);
-    for (const { title, yName, of } of measuresFor(chosen)) {
-      lineChart(charts, {
+    for (const { title, figure, shown = true } of measuresFor(chosen)) {
+      if (!shown) continue;
+      meanChart(charts, figure, {
         title: `${title} against ${key}`,
         caption,
         xName: key,
-        yName,
-        series: lines.map(([name, cases]) => ({ name, points: cases.map((r) => ({ x: x(r), y: of(r) })) })),
+        series: lines.map(([name, cases]) => ({ name, points: cases.map((r) => meanPoint(r, figure, x(r))) })),
         labels,
       });
     }
