@@ -23,6 +23,8 @@ struct Variable {
   History history = {};
   ValueRange limits = {};  ///< of the estimates
   double weight = 1;       ///< its importance beside the other variables
+  /// The positions of the nodes of any rank that had readings set aside as stuck.
+  std::vector<Index> stuck = {};
 };
 
 /// The places that a study is about, and what has been measured there. Each rank holds a part.

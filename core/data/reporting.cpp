@@ -95,6 +95,13 @@ VariableReporting judge_variable(const Nodes& nodes, const Variable& variable, b
     if (record.readings >= kMinReadings) reporting.stations.push_back(record.position);
     if (record.stopped && !keeps_stopped) reporting.closed.push_back(record.position);
   }
+  // A sensor that was always stuck works no better than a silent one.
+  for (const Index position : variable.stuck) {
+    if (!keeps_stopped && !reporting.has_history(position)) reporting.closed.push_back(position);
+  }
+  std::ranges::sort(reporting.closed);
+  reporting.closed.erase(std::unique(reporting.closed.begin(), reporting.closed.end()),
+                         reporting.closed.end());
   return reporting;
 }
 

@@ -19,7 +19,7 @@ class Screening {
   Screening(const Communicator& comm, RowMatrix& values)
       : comm_(comm), values_(values), before_(comm.sum_before(values.cols())) {}
 
-  std::vector<ScreenedReading> run() && {
+  std::vector<ScreenedReading> run(bool keeps_constant) && {
     for (const double code : find_fill_codes(comm_, Vector::Map(values_.data(), values_.size())))
       set_aside_all(code, Fault::code);
     const std::vector<Index> columns = panel_columns();
@@ -35,7 +35,7 @@ class Screening {
         set_aside_all(floor, Fault::code);
         readings = (readings.array() == floor).select(std::nan(""), readings);
       }
-      test_stations(Panel(std::move(readings), columns, comm_.sum(values_.cols())));
+      test_stations(Panel(std::move(readings), columns, comm_.sum(values_.cols())), keeps_constant);
     }
     std::ranges::sort(found_, {},
                       [](const ScreenedReading& r) { return std::pair(r.column, r.row); });
@@ -73,7 +73,7 @@ class Screening {
     return columns;
   }
 
-  void test_stations(const Panel& panel) {
+  void test_stations(const Panel& panel, bool keeps_constant) {
     constexpr Index kColumnsAtOnce = 8;  // a cache line of each row
     const SpikeTest spikes(panel);
     std::vector<FarReading> far;
@@ -84,8 +84,10 @@ class Screening {
       for (Index i = first; i < first + block.cols(); ++i) {
         Vector readings = block.col(i - first);
         auto series = SeriesWithNeighbours::of(panel, before_ + i, readings);
-        const auto stuck =
+        auto stuck =
             series ? stuck_runs(panel, *series) : stuck_throughout(panel, before_ + i, readings);
+        if (keeps_constant && (!series || count_of(series->runs) < kMinScreenedReadings))
+          stuck.clear();
         remove_runs(i, stuck, readings);
         if (!stuck.empty()) series = SeriesWithNeighbours::of(panel, before_ + i, readings);
         if (series) spikes.add_far_readings(*series, readings, far);
@@ -117,8 +119,9 @@ std::string_view name_of(Fault fault) {
   return kNames[static_cast<int>(fault)];
 }
 
-std::vector<ScreenedReading> screen_readings(const Communicator& comm, RowMatrix& values) {
-  return Screening(comm, values).run();
+std::vector<ScreenedReading> screen_readings(const Communicator& comm, RowMatrix& values,
+                                             bool keeps_constant) {
+  return Screening(comm, values).run(keeps_constant);
 }
 
 }  // namespace vantage

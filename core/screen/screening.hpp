@@ -29,7 +29,9 @@ struct ScreenedReading {
 
 /// Replaces faulty readings by NaN, and returns them by column and then by row. `values` has a row
 /// for each time, in order, and this rank's columns of the stations. The result does not depend on
-/// how the columns are divided. docs/screening.md has the tests. Collective.
-std::vector<ScreenedReading> screen_readings(const Communicator& comm, RowMatrix& values);
+/// how the columns are divided. docs/screening.md has the tests. With `keeps_constant`, a station
+/// that never or seldom changes is not taken for stuck. Collective.
+std::vector<ScreenedReading> screen_readings(const Communicator& comm, RowMatrix& values,
+                                             bool keeps_constant = false);
 
 }  // namespace vantage

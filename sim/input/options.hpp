@@ -52,7 +52,7 @@ struct InputOptions {
   bool has_readings = false;
   std::string time_format;   ///< as for strptime, or none for labels
   std::string station_from;  ///< file or folder
-  std::string screen;        ///< auto or off
+  std::string screen;        ///< auto, keep_constant or off
   std::optional<bool> circular;
 
   /// The keys, such as decimal and columns.time, whose values come from the run that made a model.

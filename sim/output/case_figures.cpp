@@ -24,8 +24,7 @@ std::vector<std::string> swept_keys(const Json& first) {
 
 void write_swept(CsvWriter& csv, const Json& row) {
   if (!row.contains("swept")) return;
-  for (const Json& value : row["swept"])
-    csv.text(value.is_string() ? value.get<std::string>() : json_text(value, -1));
+  for (const Json& value : row["swept"]) csv.text(swept_text(value));
 }
 
 /// The main figures, and the others that some row has.
@@ -62,6 +61,11 @@ CaseFigures figures_of(const Scenario& variant, const Results& results, const Ca
            network ? network->delivered_share : kNoFigure,
            network ? network->lifetime_rounds : kNoFigure,
            network ? of(network->mean_latency) : kNoFigure}};
+}
+
+std::string swept_text(const Json& value) {
+  return value.is_string() ? value.get<std::string>()
+                           : value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
 std::string results_table(const std::vector<CaseFigures>& rows, const Json& results) {

@@ -30,6 +30,9 @@ struct CaseFigures {
 CaseFigures figures_of(const Scenario& variant, const Results& results, const CaseResult& result,
                        Index replicate);
 
+/// A swept key's value as a table shows it.
+std::string swept_text(const Json& value);
+
 /// The text of results.csv. The rows are by replicate and case, and `results` are summary.json's.
 std::string results_table(const std::vector<CaseFigures>& rows, const Json& results);
 

@@ -13,6 +13,17 @@ namespace vantage {
 
 namespace {
 
+/// The user's own methods are named, so that it cannot run without them unnoticed.
+std::string scenario_text(const Scenario& scenario) {
+  if (scenario.user_methods.empty()) return document_text(scenario.document);
+  std::list<Setting> names;
+  for (const Method* method : scenario.design.methods)
+    names.push_back(Setting::scalar(std::string(method->name), true, ""));
+  Setting document = scenario.document;
+  put_setting(document, "design.methods", Setting::list(std::move(names), ""));
+  return document_text(document);
+}
+
 /// The keys that the history was read with, and what reading it has settled.
 std::string history_settings(const Scenario& scenario, const Inputs& inputs) {
   Setting settings = parse_document("{input: {}}", "input", false);
@@ -53,7 +64,7 @@ std::vector<Path> files_to_keep(const Communicator& comm, const Scenario& scenar
     if (!comm.is_root()) return;
     std::erase_if(files, [&](const Path& file) {
       return is_same_entry(file, folder / "scenario.yaml") && exists(file) &&
-             read_range(file, 0, size_of_file(file)) == document_text(scenario.document);
+             read_range(file, 0, size_of_file(file)) == scenario_text(scenario);
     });
   });
   return files;
@@ -148,7 +159,7 @@ Json ResultsFolder::write_figures(std::vector<CaseFigures> figures, const Log& l
     folder_->create("designs.geojson")
         .append_once(json_text({{"type", "FeatureCollection"}, {"features", features_}}, -1));
   }
-  folder_->create("scenario.yaml").append_once(document_text(scenario_.document));
+  folder_->create("scenario.yaml").append_once(scenario_text(scenario_));
   summary_["warnings"] = log.warnings();
   read_["notes"] = log.notes();
   folder_->create("report.html")

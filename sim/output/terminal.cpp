@@ -7,6 +7,7 @@
 
 #include "vantage/core/design/objective/objective.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/output/case_figures.hpp"
 #include "vantage/sim/output/format/answer.hpp"
 #include "vantage/sim/output/format/text_table.hpp"
 #include "vantage/sim/output/terminal_advice.hpp"
@@ -29,7 +30,10 @@ std::string percent_text(const std::optional<double>& fraction) {
 std::string estimate_text(const Estimate& estimate) {
   if (!std::isfinite(estimate.mean) || !std::isfinite(estimate.standard_error))
     return figure_text(estimate.mean);
-  return fmt::format("{} ± {:.2g}", figure_text(estimate.mean), estimate.standard_error);
+  const double error = estimate.standard_error;
+  return fmt::format(
+      "{} ± {:.{}g}", figure_text(estimate.mean), error,
+      error >= 99.5 && error < 1e6 ? 1 + static_cast<int>(std::log10(error + 0.5)) : 2);
 }
 
 std::string planning_heading(const Scenario& scenario, const Results& results) {
@@ -190,8 +194,7 @@ std::string means_text(const Json& means) {
   for (const auto& [name, heading] : kColumns) rows[0].emplace_back(heading);
   for (const Json& mean : means) {
     auto& row = rows.emplace_back(std::vector<std::string>{mean["case"].dump(), mean["method"]});
-    for (const Json& value : mean.value("swept", Json::object()))
-      row.push_back(value.is_string() ? value.get<std::string>() : json_text(value, -1));
+    for (const Json& value : mean.value("swept", Json::object())) row.push_back(swept_text(value));
     row.insert(row.end(), {short_number(mean["budget"]), short_number(mean["noise"])});
     for (const auto& [name, heading] : kColumns) {
       const bool repeats = name == std::string_view("planning_rmse") &&

@@ -13,10 +13,11 @@ namespace vantage {
 
 namespace {
 
-/// No fewer than a variant has, as far as can be told before anything is read.
+/// No fewer than a variant has, as far as can be told before anything is read. A graph that is
+/// to be divided in any case counts as endless.
 double likely_nodes(const Scenario& variant) {
   constexpr double kBytesPerNode = 4;  // of a compressed file
-  if (variant.graph.grid) return kInfinity;
+  if (variant.graph.grid || variant.graph.always_multigrid) return kInfinity;
   double nodes = variant.graph.generate ? static_cast<double>(variant.graph.generate->nodes) : 0;
   for (const Path& file : variant.files) {
     std::error_code unknown;

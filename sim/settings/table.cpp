@@ -746,9 +746,9 @@ class TableBuilder {
     add("input.station_from", word({"file", "folder"}), kNone, graph, INTO(input.station_from),
         "Where a file for each station has its id")
         .with_flag("--station-from", "file|folder", Syntax::text, kBoth);
-    add("input.screen", word({"auto", "off"}), implied("auto"), graph, INTO(input.screen),
-        "Whether to [set aside faulty readings](screening.md)")
-        .with_flag("--screen", "auto|off", Syntax::text, kBoth);
+    add("input.screen", word({"auto", "keep_constant", "off"}), implied("auto"), graph,
+        INTO(input.screen), "Whether to [set aside faulty readings](screening.md)")
+        .with_flag("--screen", "auto|keep_constant|off", Syntax::text, kBoth);
     add("input.circular", boolean() | automatic(), implied("auto"), graph, INTO(input.circular),
         "The readings are [directions in degrees](screening.md#directions)")
         .with_flag("--circular", "", Syntax::toggle, kBoth);

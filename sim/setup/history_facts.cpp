@@ -36,6 +36,10 @@ void warn_of_stopped(const Inputs& inputs, const Readings& readings,
     const bool stays =
         std::ranges::any_of(in_use, [node](const auto& flags) { return flags[node] > 0; });
     if (!stays && forbidden[node] > 0) continue;
+    if (record.readings == 0) {
+      (stays ? staying : dropped).push_back(in_quotes(ids[node]) + " (always stuck)");
+      continue;
+    }
     (stays ? staying : dropped)
         .push_back(fmt::format("{} (last {}; {:.2g}% of the times)", in_quotes(ids[node]),
                                readings.time_labels[record.last_row],
@@ -99,7 +103,9 @@ void check_reporting(const Scenario& scenario, const Inputs& inputs, Log& log) {
     const VariableReporting& reporting = inputs.reporting.variables[v];
     std::vector<StationRecord> stopped;
     for (const Index position : reporting.closed) {
-      if (unnamed.erase(position) > 0) stopped.push_back(*reporting.find(position));
+      const StationRecord* record = reporting.find(position);
+      if (unnamed.erase(position) > 0)
+        stopped.push_back(record != nullptr ? *record : StationRecord{position});
     }
     if (!stopped.empty())
       warn_of_stopped(inputs, inputs.files[v].history.value(), stopped, scenario.design.adds, log);

@@ -100,6 +100,12 @@ void complete_dataset(const Scenario& scenario, Inputs& inputs) {
     if (!files.history) continue;
     History& read = files.history->history;
     variable.record = files.history->record;
+    for (const SetAsideReading& reading : files.history->screened) {
+      if (reading.fault == Fault::stuck &&
+          (variable.stuck.empty() || variable.stuck.back() != reading.column))
+        variable.stuck.push_back(reading.column);
+    }
+    variable.stuck = inputs.comm().gather(variable.stuck);
     variable.history = {read.times, std::exchange(read.values, RowMatrix(read.values.rows(), 0))};
   }
 }

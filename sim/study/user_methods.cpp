@@ -47,6 +47,19 @@ void require_valid_choice(const UserMethod& user, const UserChoice& choice, Inde
   if (choice.are_weights && std::ranges::max(choice.values) == 0) refuse("shares that are all 0");
 }
 
+/// A node with no share gets no reading, so the others must be able to take them all. Collective.
+void require_room(const UserMethod& user, const Problem& problem, const Vector& shares) {
+  double room = 0;
+  for (Index i = 0; i < shares.size(); ++i)
+    room += shares[i] > 0 ? static_cast<double>(problem.candidates.sites[i].cap) : 0;
+  room = problem.comm.sum(room);
+  if (room < problem.limits.budget && !problem.limits.priced) {
+    throw InputError(
+        fmt::format("the method {} gave shares to nodes that can take {} of the {} readings",
+                    in_quotes(user.method().name), room, problem.limits.budget));
+  }
+}
+
 }  // namespace
 
 Method tie_user_method(const UserMethod& user, const Inputs& inputs, const FittedModel& fitted) {
@@ -63,7 +76,10 @@ Method tie_user_method(const UserMethod& user, const Inputs& inputs, const Fitte
     const Vector own = Vector::NullaryExpr(problem.candidates.size(), [&](Index i) {
       return values[problem.candidates.sites[i].position];
     });
-    if (comm.any(choice.are_weights)) return own;
+    if (comm.any(choice.are_weights)) {
+      require_room(user, problem, own);
+      return own;
+    }
     std::vector<Index> counts(own.size());
     std::ranges::transform(own, counts.begin(), [](double count) { return std::llround(count); });
     return design_of_counts(problem, counts);

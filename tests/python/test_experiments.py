@@ -5,6 +5,7 @@ import sys
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from pygsp import graphs
 
@@ -69,12 +70,39 @@ def test_an_own_method_goes_through_trials_the_network_and_the_report(tmp_path):
         (lambda _: range(8), "budget"),
         (lambda _: [50], "indices, from 0 to 49"),
         (lambda _: np.full(50, -1.0), "share"),
+        (lambda _: np.bincount(range(7), minlength=50), "a count for each node"),
         (lambda _: None, "return a list of nodes"),
     ],
 )
 def test_a_faulty_method_is_named(method, cause):
     with pytest.raises(vantage.InputError, match=f"mine.*{cause}"):
         vantage.run(SCENARIO, methods={"mine": method})
+
+
+@pytest.mark.parametrize("shares", [{3: 1}, {"4": 1}, pd.Series(np.eye(50)[3]).sort_values(), pd.Series({"4": 1.0})])
+def test_shares_go_by_their_labels(shares):
+    sites = vantage.run(SCENARIO, methods={"mine": lambda _: shares}).sites
+    assert sites[sites["case"] == 3][["node", "readings"]].to_numpy().tolist() == [["4", 7]]
+    with pytest.raises(vantage.InputError, match="can take 1 of the 7"):
+        vantage.run(SCENARIO, set={"design.repeats": False}, methods={"mine": lambda _: shares})
+
+
+def test_a_saved_scenario_needs_its_methods_again():
+    study = vantage.run(SCENARIO, methods={"mine": greedy}, out="out")
+    assert vantage.run("out/scenario.yaml", methods={"mine": greedy}).results.equals(study.results)
+    with pytest.raises(vantage.InputError, match="mine"):
+        vantage.run("out/scenario.yaml")
+
+
+def test_a_saved_graph_with_words_before_numbers_runs_again():
+    study = vantage.place(edges=nx.path_graph(["hub", "x", *range(1, 7)]), budget=3, set={"signal.band": 4}, out="out")
+    assert vantage.run("out/scenario.yaml").basis.equals(study.basis)
+
+
+def test_pygsp_chooses_the_laplacian():
+    graph = graphs.Graph(nx.to_numpy_array(nx.karate_club_graph()), lap_type="normalized")
+    study = vantage.place(edges=graph, budget=4, set={"signal.band": 4})
+    assert study.eigenvalues == pytest.approx(np.linalg.eigvalsh(graph.L.toarray())[:4], abs=1e-10)
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 3])

@@ -42,8 +42,7 @@ def test_columns_of_a_known_rank_are_rebuilt_in_their_order():
     random = np.random.default_rng(2)
     X = random.normal(size=(300, 3)) @ random.normal(size=(3, 25)) + np.arange(25)
     X[:, 7] = 4
-    with pytest.warns(vantage.StudyWarning, match="'7'"):
-        model = vantage.SensorPlacer(3, effort=0).fit(X[:250])
+    model = vantage.SensorPlacer(3, effort=0).fit(X[:250])
     estimates, deviations = model.predict(X[250:, model.selected_sensors], return_std=True)
     np.testing.assert_allclose(estimates, X[250:], atol=0.1)
     assert deviations.shape == (50, 25) and model.predict(X[250, model.selected_sensors]).shape == (25,)

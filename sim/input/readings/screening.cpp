@@ -78,7 +78,7 @@ void screen(const InputContext& context, const RawReadings& all, ReadingsUse use
   if (context.options.screens() && use != ReadingsUse::estimation && !readings.circular) {
     const double unit = all.time_kind == TimeKind::date ? kSecondsPerDay : 1;
     RowMatrix& values = readings.history.values;
-    const auto faults = screen_readings(comm, values);
+    const auto faults = screen_readings(comm, values, context.options.screen == "keep_constant");
     // A test must not be flattered by losing its few hardest readings.
     const bool applies = use == ReadingsUse::history || are_substantial(comm, faults, values);
     for (const auto& [row, column, value, fault] : faults) {

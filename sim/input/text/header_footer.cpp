@@ -72,6 +72,10 @@ bool HeaderFooter::is_data(Fields fields, Index width) const {
   const std::string label = header_key(fields.front());
   if (is_among(label, "total totals grandtotal")) return false;
   if (std::ranges::none_of(kinds_, is_typed)) return true;
+  // Stations with no coordinates may have ids of which only most are numbers.
+  if (!readings && std::ranges::count_if(kinds_, is_typed) == 1 &&
+      count_of(fields) == count_of(kinds_))
+    return true;
   bool has_value = false;
   bool has_stray_text = false;
   for (std::size_t c = 0; c < std::min(fields.size(), kinds_.size()); ++c) {

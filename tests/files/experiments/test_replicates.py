@@ -38,6 +38,17 @@ def test_a_sweep_of_the_seed_has_the_means_of_replicates(ranks):
         column(Experiment({**SCENARIO, "replicates": 3}).table("means"), "error"))
 
 
+def test_swept_values_stand_in_the_tables_as_they_were_given():
+    run = Experiment({**SCENARIO, "replicates": 2, "sweep": {"signal.band": [4, [1, 3]]}})
+    assert [{row["signal.band"] for row in run.table(name)} for name in ("results", "means")] == [{"4", "[1,3]"}] * 2
+    assert "[1,3]  " in run.out
+
+
+def test_graphs_that_are_to_be_divided_stay_in_one_group():
+    graph = {**SCENARIO["graph"], "eigensolver": "multigrid"}
+    assert Experiment({**SCENARIO, "replicates": 2, "graph": graph}, 2).summary["groups"] == 1
+
+
 @pytest.mark.parametrize("ranks", [2, 3, 5])
 def test_groups_write_the_files_of_one_rank(ranks):
     scenario = {**SCENARIO, "replicates": 2, "sweep": {"graph.generate.kind": ["uniform", "barabasi_albert"]}}

@@ -59,6 +59,16 @@ def test_stations_that_are_stuck_from_the_start_do_not_flatter_the_error(first, 
     assert run.summary["results"][0]["planning_rmse"] >= 0.95 * absent.summary["results"][0]["planning_rmse"]
 
 
+@ALL_RANKS
+def test_a_station_that_is_always_stuck_is_not_chosen_unless_it_is_kept(ranks):
+    random = np.random.default_rng(3)
+    values = 30 + random.normal(size=(ROWS, 3)) @ random.normal(size=(3, STATIONS))
+    values[:, 7] = 31.5
+    run = Placed(write(values), ranks)
+    assert run.warns("'s07' (always stuck)", "not chosen") and run.summary["results"][0]["cross_validated"]["rmse"] < 0.1
+    assert Placed(f"{write(values)} --screen keep_constant", ranks).variable["screened"] == {}
+
+
 def fixed_boundary(values):
     return 30 + 4 * values * np.linspace(0, 1, STATIONS)
 

@@ -259,3 +259,21 @@ def test_places_that_fill_a_square_of_100_are_planar(top, ranks):
     run = Placed("--points points.csv", ranks)
     assert "--crs EPSG:4326" in run.err
     assert [float(run.nodes[name]["x"]) for name, _, _ in rows] == pytest.approx([x for _, x, _ in rows])
+
+
+@pytest.mark.parametrize("title", ["{:02}_{:02}", "{:02}-{:02}"])
+def test_an_hour_may_be_headed_by_its_start_and_end(title):
+    rows = [[site, f"2021-03-0{day}", *((hour * k) % 7 + day for hour in range(24))] for day in (1, 2)
+            for k, site in enumerate("abc", 1)]
+    write_rows("h.csv", [["site", "date", *(title.format(hour, hour + 1) for hour in range(24))], *rows])
+    run = Placed("--history h.csv --budget 1")
+    assert (run.variable["readings"], run.read["first"], run.read["last"]) == (144, "2021-03-01T00:00", "2021-03-02T23:00")
+
+
+def test_the_advice_for_a_variable_with_a_comma_works():
+    names = {"Temperature, water": 10, "Discharge": 500}
+    write_rows("h.csv", [["date", "site", "parameter", "value"], *(
+        [f"2021-03-{day:02}", site, name, level + (day * k) % 7] for day in range(1, 21) for k, site in enumerate("abc", 1)
+        for name, level in names.items())])
+    advice = refusal("--history h.csv --variables 'Temperature, water'").partition("brackets: ")[2]
+    assert Placed(f"--history h.csv --budget 1 {advice}").variable["max"] == 16

@@ -16,7 +16,7 @@ import pandas as pd
 
 from . import InputError, _native
 from ._columns import id_text
-from ._graphs import graph_tables, is_graph
+from ._graphs import graph_tables, implied_settings, is_graph
 from ._methods import UserMethods
 from ._native import Syntax
 from ._readings import readings_source
@@ -177,7 +177,7 @@ class Arguments:
             return {name: self._with_tables(f"{key}.{name}", item) for name, item in value.items()}
         if key == "graph.edges" and is_graph(value):
             tables = graph_tables(value)
-            self._implied = {"graph.points": tables.nodes, "input.edge_values": "weight"}
+            self._implied = {"graph.points": tables.nodes, "input.edge_values": "weight", **implied_settings(value)}
             value = tables.edges
         if key in ("signal.history", "simulation.replay") and is_labelled(value):
             return self.readings(key.partition(".")[2], value, lambda count: [str(k) for k in range(count)])

@@ -25,6 +25,11 @@ def is_graph(data: Any) -> bool:
     return _is_sparse(data) or hasattr(data, "is_multigraph") or _is_sparse(getattr(data, "W", None))
 
 
+def implied_settings(graph: Any) -> dict[str, str]:
+    """What a graph says beside its nodes and edges."""
+    return {"graph.laplacian": "normalized"} if getattr(graph, "lap_type", None) == "normalized" else {}
+
+
 def _nodes(ids: list[str], coordinates: Any) -> pd.DataFrame:
     nodes = pd.DataFrame({"id": ids})
     if coordinates is None or np.ndim(coordinates) != 2 or np.shape(coordinates)[1] not in (2, 3):

@@ -109,7 +109,7 @@ class PlaceKeywords(TypedDict, total=False):
     """The form of the times, as for strptime; none takes them as labels."""
     station_from: Literal["file", "folder"] | None
     """Where a file for each station has its id."""
-    screen: Literal["auto", "off"] | None
+    screen: Literal["auto", "keep_constant", "off"] | None
     """Whether to set aside faulty readings."""
     circular: bool | Literal["auto"] | None
     """The readings are directions in degrees."""
@@ -163,7 +163,7 @@ class ReconstructKeywords(TypedDict, total=False):
     """The form of the times, as for strptime; none takes them as labels."""
     station_from: Literal["file", "folder"] | None
     """Where a file for each station has its id."""
-    screen: Literal["auto", "off"] | None
+    screen: Literal["auto", "keep_constant", "off"] | None
     """Whether to set aside faulty readings."""
     circular: bool | Literal["auto"] | None
     """The readings are directions in degrees."""

@@ -72,30 +72,33 @@ Method = Callable[[Problem], Any]
 
 
 def _indices(nodes: Any, ids: list[str]) -> Counts:
+    """Whole numbers are indices, and anything else is an id."""
+    if (given := np.asarray(nodes)).dtype.kind in "iu":
+        if (outside := given[(given < 0) | (given >= len(ids))]).size:
+            raise InputError(f"the node {outside[0]}; whole numbers are indices, from 0 to {len(ids) - 1}, and ids are text")
+        return given.astype(np.int64)
     found = pd.Index(ids).get_indexer(pd.Index([id_text(node) for node in nodes]))
     if (found < 0).any():
-        raise InputError(f"the id {list(nodes)[int(found.argmin())]!r}, which no node has")
+        raise InputError(f"the id {nodes[int(found.argmin())]!r}, which no node has")
     return found.astype(np.int64)
 
 
-def _choice(answer: Any, ids: list[str]) -> tuple[Array, bool]:
+def _choice(answer: Any, ids: list[str], budget: float) -> tuple[Array, bool]:
     """A number for each node, and whether those are shares."""
     if isinstance(answer, Mapping):
-        shares = np.zeros(len(ids))
-        shares[_indices(answer, ids)] = list(answer.values())
-        return shares, True
+        answer = pd.Series(list(answer.values()), list(answer), dtype=float)
     values = np.asarray(list(answer) if isinstance(answer, set | frozenset | range) else answer)
     if values.ndim != 1:
         found = f"an array of shape {values.shape}" if values.ndim else repr(answer)[:60]
         raise InputError(f"{found}; return a list of nodes, or a share for each node")
     if values.dtype.kind in "fb" and values.size:
-        if isinstance(answer, pd.Series) and answer.index.inferred_type == "string":
-            return _choice(answer.astype(float).to_dict(), ids)[0], values.dtype.kind == "f"
-        return values.astype(np.float64), values.dtype.kind == "f"
-    indices = values if values.dtype.kind in "iu" else _indices(values.tolist(), ids)
-    if (outside := indices[(indices < 0) | (indices >= len(ids))]).size:
-        raise InputError(f"the node {outside[0]}; whole numbers are indices, from 0 to {len(ids) - 1}, and ids are text")
-    return np.bincount(indices.astype(np.intp), minlength=len(ids)).astype(np.float64), False
+        if not isinstance(answer, pd.Series):
+            return values.astype(np.float64), values.dtype.kind == "f"
+        by_node = np.bincount(_indices(answer.index.tolist(), ids), values, len(ids))
+        return by_node.astype(np.float64), values.dtype.kind == "f"
+    if values.dtype.kind in "iu" and len(values) == len(ids) != budget == values.sum():
+        raise InputError("a count for each node, but whole numbers are indices; return np.repeat(np.arange(len(counts)), counts)")
+    return np.bincount(_indices(values.tolist(), ids), minlength=len(ids)).astype(np.float64), False
 
 
 class UserMethods:
@@ -125,7 +128,7 @@ class UserMethods:
             self.raised = error
             return np.zeros(0), False, f"the method {name!r} raised {type(error).__name__}: {error}"
         try:
-            return *_choice(answer, ids), ""
+            return *_choice(answer, ids, fields["budget"]), ""
         except (ValueError, TypeError) as error:
             what = error if isinstance(error, InputError) else f"neither nodes nor shares: {error}"
             return np.zeros(0), False, f"the method {name!r} gave {what}"

@@ -10,7 +10,7 @@ from . import InputError
 from ._arguments import Arguments, Settings, flags_of, is_path, is_several
 from ._calls import call
 from ._columns import id_text, numbers_of, texts_of
-from ._graphs import graph_tables, is_graph
+from ._graphs import graph_tables, implied_settings, is_graph
 from ._tables import Table, has_row_numbers, is_bare, is_counting, is_labelled, matrix_of
 
 
@@ -147,6 +147,7 @@ def place_arguments(flags: dict[str, Any], settings: Settings | None) -> Argumen
     if by_node:
         columns = {name: _by_node(name, given, flags, arguments) for name, given in by_node.items()}
         arguments.add_flags({"attributes": _attribute_table(columns), **{name: name for name in columns}})
+    arguments.add_settings(implied_settings(graph))
     arguments.add_settings(settings)
     _refuse_levels_as_stations(history, arguments)
     return arguments

@@ -168,6 +168,8 @@ class SensorPlacer(NamesReplacements, BaseEstimator):  # type: ignore[misc]
             keywords["set"]["seed"] = number
         if not self.temporal:
             keywords["set"]["signal.persistence"] = 0
+        if labels is None and "input.screen" not in keywords["set"]:
+            keywords.setdefault("screen", "keep_constant")  # a bare array is often a simulation's, with masked or fixed cells
         if self.costs is not None:
             keywords["cost"] = self.costs
         points = _points(self.coordinates if coordinates is None else coordinates, X, ids)

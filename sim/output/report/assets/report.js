@@ -71,12 +71,12 @@ function show(result) {
   body.selectAll("*").remove();
   // With replicates, the means are the result.
   if (replicates > 1) {
-    drawSweeps(body, result);
+    drawSweeps(body, result, show);
     drawCases(body, result, show);
     body.append("h2").text("The first replicate");
   }
   drawAnswer(body, result);
-  if (replicates === 1) drawSweeps(body, result);
+  if (replicates === 1) drawSweeps(body, result, show);
   drawAccuracy(body, detailOf(result));
   drawNetwork(body, result);
   drawReading(body);

@@ -108,7 +108,7 @@ interface Result extends Errors {
   cutoff?: Maybe;
   alignment_bound?: number;
   error_curve?: ErrorCurve;
-  over_draws?: { draws: number; efficiency: Maybe };
+  over_draws?: { draws: number; planning_rmse: number; efficiency: Maybe };
   true_error?: Maybe;
   true_nmse?: Maybe;
   /** Its row of means.csv. */

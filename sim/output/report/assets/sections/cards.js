@@ -42,7 +42,7 @@ function errorCards(result) {
     card(data.real_units ? null : result.expected_nmse, "NMSE: error over the signal's energy"),
     card(result.true_nmse, "NMSE on the true signal"),
     card(
-      result.over_draws && result.mean.planning_rmse,
+      result.over_draws?.planning_rmse,
       "RMSE to plan with, as the mean over the random draws; the others are of the first draw",
     ),
     card(result.replay?.rmse, `RMSE on the replay${held}`),

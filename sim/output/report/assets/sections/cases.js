@@ -88,7 +88,7 @@ function drawAgainstBudget(parent, chosen) {
     });
     lineChart(parent, {
       ...names,
-      caption: "Under the prior, as the next sites are added.",
+      caption: `Under the prior, as the next sites are added${replicates > 1 ? ", in the first replicate" : ""}.`,
       yName: `RMSE (${unit})`,
       logX: false,
       series: [{ name: chosen.method, points }],

@@ -3,7 +3,7 @@
 import { short } from "../draw/format.js";
 import { row } from "../draw/page.js";
 import { methods, results, data, sweptKeys, sweptText, variantOf } from "../study.js";
-import { figureName, mainFigure, meanChart, meanPoint } from "./means.js";
+import { drawDecibelSwitch, figureName, mainFigure, meanChart, meanPoint } from "./means.js";
 
 const kMostLines = 8;
 
@@ -67,10 +67,12 @@ const measuresFor = (chosen) => [
 /**
  * @param {Parent} parent
  * @param {Result} chosen
+ * @param {(result: Result) => void} choose
  */
-export function drawSweeps(parent, chosen) {
+export function drawSweeps(parent, chosen, choose) {
   if (sweptKeys.length === 0) return;
   parent.append("h2").text("The sweep");
+  drawDecibelSwitch(parent, () => choose(chosen));
   // Values that are no numbers make poor curves, and need none if they are lines of another key's.
   const keys = sweptKeys.some((key) => isNumeric(key) && showsAll(key)) ? sweptKeys.filter(isNumeric) : sweptKeys;
   for (const key of keys) {
