@@ -29,7 +29,7 @@ std::string text_of_code(int code) {
 
 std::string write_together(const Communicator& comm, const std::string& path, Index offset,
                            std::string_view bytes) {
-  constexpr std::size_t kPieceBytes = std::size_t{1} << 30;
+  constexpr std::size_t kBytesAtOnce = std::size_t{1} << 30;
   // Open MPI overruns a buffer at paths of about 240 bytes, and a colon has a meaning to MPI-IO. So
   // it is given the folder by a descriptor.
   constexpr std::size_t kMaxNameBytes = 200;
@@ -47,9 +47,9 @@ std::string write_together(const Communicator& comm, const std::string& path, In
   if (comm.any(code != MPI_SUCCESS)) return code == MPI_SUCCESS ? "" : text_of_code(code);
   for (int written = 1; !bytes.empty() && written > 0;) {
     MPI_Status status{};
-    code =
-        MPI_File_write_at(file, offset, bytes.data(),
-                          static_cast<int>(std::min(bytes.size(), kPieceBytes)), MPI_BYTE, &status);
+    code = MPI_File_write_at(file, offset, bytes.data(),
+                             static_cast<int>(std::min(bytes.size(), kBytesAtOnce)), MPI_BYTE,
+                             &status);
     if (code != MPI_SUCCESS) break;
     MPI_Get_count(&status, MPI_BYTE, &written);
     offset += std::max(written, 0);

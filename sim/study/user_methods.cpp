@@ -73,7 +73,7 @@ Method tie_user_method(const UserMethod& user, const Inputs& inputs, const Fitte
       if (comm.is_root()) require_valid_choice(user, choice = user(whole), problem.nodes);
     });
     const auto values = comm.copy_from(0, std::move(choice.values));
-    const Vector own = Vector::NullaryExpr(problem.candidates.size(), [&](Index i) {
+    Vector own = Vector::NullaryExpr(problem.candidates.size(), [&](Index i) {
       return values[problem.candidates.sites[i].position];
     });
     if (comm.any(choice.are_weights)) {
