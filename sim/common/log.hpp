@@ -41,7 +41,7 @@ class Log {
   };
   /// From now on messages wait, so that those of work on several groups of ranks can be put in
   /// order.
-  void hold_messages() { held_.emplace(); }
+  void hold_messages() { held_ = Held{}; }
   Held release_messages() { return std::exchange(held_, std::nullopt).value_or(Held()); }
   /// `context` follows each new warning. With `only_new_kinds`, a message that starts with the
   /// words of an earlier one is dropped.
