@@ -67,26 +67,21 @@ Advice Advisor::advise(const Design& design, Index additions) const {
   std::vector<char> barred(grown.counts().size());
   for (Index j = 0; j < count_of(barred); ++j)
     barred[j] = static_cast<char>(grown.counts()[j] + grown.site(j).existing > 0);
-  // Each rank scores some of the designs.
-  const auto& comm = problem_.comm;
-  std::vector errors{first_task(comm) == 0 ? joint_error(problem_, design) : 0.0};
-  std::vector<std::pair<Index, Design>> own;
+  std::vector<Design> designs{design};
   while (count_of(advice.additions) < additions) {
     const Ranked choice = grown.best_addition(1, barred);
     if (!choice.found()) break;
     grown.add(choice);
     if (choice.index >= 0) barred[choice.index] = 1;
-    Design extended = design_of_counts(problem_, grown.counts());
+    const Design& extended = designs.emplace_back(design_of_counts(problem_, grown.counts()));
     const Site& site = extended.nodes.sites[extended.nodes.find(choice.position)];
     advice.additions.push_back({site.position, site.coordinates, site.cost, 0});
-    if (rank_of_task(comm, count_of(errors)) == comm.rank())
-      own.emplace_back(count_of(errors), std::move(extended));
-    errors.push_back(0);
   }
-  for (const auto& [k, extended] : own) errors[k] = joint_error(problem_, extended);
-  comm.sum_each(errors);
+  const auto errors = share_tasks(problem_.comm, count_of(designs), [&](Index k) {
+    return TaskResult<double, char>{joint_error(problem_, designs[k])};
+  });
   for (Index k = 0; k < count_of(advice.additions); ++k)
-    advice.additions[k].gain = std::max(0.0, errors[k] - errors[k + 1]);
+    advice.additions[k].gain = std::max(0.0, errors[k].value - errors[k + 1].value);
   return advice;
 }
 

@@ -77,7 +77,7 @@ std::optional<Vector> SmoothnessEstimate::exact_variances() const {
   Vector counts = Vector::Zero(nodes.total());
   counts(picked(nodes.positions, sites_)) = weights_;
   comm.sum_each(entries(counts));
-  const auto edges = gather_edges(graph_);
+  const auto edges = edges_on_root(graph_);
   Vector variances;
   comm.agree([&] {
     if (comm.is_root()) variances = factorised_variances(edges, kind_, mu_, counts);

@@ -13,7 +13,7 @@ namespace vantage {
 
 namespace {
 
-/// Collective.
+/// Only the first rank gets the edges. Collective.
 UserProblem whole_problem(const DesignContext& context, const Inputs& inputs,
                           const FittedModel& fitted) {
   const Problem& problem = context.problem();
@@ -23,7 +23,7 @@ UserProblem whole_problem(const DesignContext& context, const Inputs& inputs,
       fitted.prior().coefficient_mean,
       fitted.basis ? fitted.basis->eigenvalues : Vector(),
       inputs.list.all_ids(),
-      gather_edges(inputs.graph),
+      edges_on_root(inputs.graph),
       inputs.nodes().space,
       problem.limits.budget,
       std::string(objective_of(problem.criterion).name()),

@@ -65,7 +65,7 @@ std::optional<Design> spectral_proxies_design(const Problem& problem, const Grap
   for (const Index position : open) roles[position] = Role::open;
   for (const Site& site : problem.existing.nodes.sites) roles[site.position] = Role::sampled;
 
-  const auto edges = gather_edges(*options.graph);
+  const auto edges = edges_on_root(*options.graph);
   double cutoff = 0;
   comm.agree([&] {
     if (comm.is_root()) cutoff = add_sites(edges, options, budget, roles);
