@@ -237,10 +237,6 @@ std::vector<Edge> edges_on_root(const Graph& graph) {
   return edges;
 }
 
-std::vector<Edge> gather_edges(const Graph& graph) {
-  return graph.nodes.comm().copy_from(0, edges_on_root(graph));
-}
-
 std::optional<Graph> gather_graph(const Graph& graph) {
   const Nodes& nodes = graph.nodes;
   const auto edges = edges_on_root(graph);

@@ -43,8 +43,6 @@ std::vector<Edge> own_edges(const Graph& graph);
 
 /// Every edge once, between positions and in their order, on the first rank. Collective.
 std::vector<Edge> edges_on_root(const Graph& graph);
-/// The same on every rank.
-std::vector<Edge> gather_edges(const Graph& graph);
 
 /// The whole graph on the first rank, just as a run on one rank would hold it. Collective.
 std::optional<Graph> gather_graph(const Graph& graph);

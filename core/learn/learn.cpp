@@ -7,12 +7,12 @@
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/data/reporting.hpp"
 #include "vantage/core/graph/subset.hpp"
+#include "vantage/core/learn/all_stations.hpp"
 #include "vantage/core/learn/cross_correlation.hpp"
 #include "vantage/core/learn/krige_to_nodes.hpp"
 #include "vantage/core/learn/selection.hpp"
 #include "vantage/core/learn/stations.hpp"
 #include "vantage/core/learn/training.hpp"
-#include "vantage/core/model/low_rank.hpp"
 #include "vantage/core/parallel/tasks.hpp"
 
 namespace vantage {
@@ -30,40 +30,6 @@ std::vector<Prior> priors_of_sample(SampleFits& fits, const std::vector<Index>& 
   for (Index number = 0; number < count_of(priors); ++number)
     priors[number] = gather_prior(
         {}, copy_prior(fits.comm(), rank_of_task(fits.comm(), number), priors[number]), own);
-  return priors;
-}
-
-/// Fits all stations with what the sample has chosen, and with its weights on the rows. `history`
-/// has this rank's stations. Collective.
-std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, const History& history,
-                                 const Hyperparameters& chosen, const LearnOptions& options) {
-  const auto& comm = fits.comm();
-  const auto found = share_tasks(comm, fits.folds() + 1, [&](Index number) {
-    const Vector& weights = fits.fit(number).row_weights(chosen);
-    return TaskResult<KernelTarget, double>{fits.fit(number).kernel_target(chosen),
-                                            {weights.begin(), weights.end()}};
-  });
-  std::optional<KernelOnModes> kernel = stations.kernel;
-  std::vector<Prior> priors;
-  for (Index number = 0; number <= fits.folds(); ++number) {
-    const Split& split = fits.split(number);
-    History seen = rows_of(history, split.training);
-    Anomalies anomalies(complete_by_components(comm, std::move(seen.values)), seen.times,
-                        split.ages(), chosen);
-    anomalies.weights = Vector::Map(found[number].items.data(), anomalies.rows());
-    const Prior prior =
-        stations.band
-            ? fit_band(comm, anomalies, *stations.band)
-            : fit_low_rank(
-                  comm, anomalies, *stations.modes,
-                  kernel ? std::optional(kernel->of(comm, found[number].value)) : std::nullopt,
-                  chosen.shrinkage,
-                  number < fits.folds() ? fold_width(options.max_sites) : kMaxCoefficients);
-    priors.push_back(
-        with_mean_and_dynamics(comm, prior, anomalies, seen.times,
-                               stations.band ? stations.band->projection : *prior.factor, chosen));
-    options.report(static_cast<double>(number + 1) / static_cast<double>(fits.folds() + 1));
-  }
   return priors;
 }
 

@@ -22,6 +22,9 @@ struct LearnOptions {
   /// Up to this many stations are fitted with a dense covariance. Of more, so many choose the
   /// hyperparameters for a low-rank fit.
   Index dense_stations = 300;
+  /// The folds of a low-rank fit run on groups of ranks, if each rank then holds at most this many
+  /// cells of the history.
+  Index max_grouped_cells = 4'000'000;
   /// In the largest design that will be tested. Only a low-rank fit depends on it.
   Index max_sites = 0;
   std::function<void(double fraction)> progress = {};

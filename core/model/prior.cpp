@@ -147,6 +147,17 @@ Prior copy_prior(const Communicator& comm, int from, Prior prior) {
   return prior;
 }
 
+Prior collect_prior(const Communicator& comm, const RankGroups& groups, Index task, Prior prior) {
+  if (groups.count() == 1) return prior;
+  if (!groups.has_task(task)) prior.factor = std::make_shared<RowMatrix>();
+  Prior own = copy_prior(comm, groups.leader(task), gather_prior({}, prior, {}));
+  own.factor = std::make_shared<RowMatrix>(groups.collect(task, *prior.factor));
+  own.mean = groups.collect(task, prior.mean);
+  own.residual = groups.collect(task, prior.residual);
+  own.seasonal = groups.collect(task, prior.seasonal);
+  return own;
+}
+
 Prior with_rows_of(Prior prior, const std::vector<Index>& rows, const Prior& others) {
   auto factor = std::make_shared<RowMatrix>(*prior.factor);
   (*factor)(rows, Eigen::all) = *others.factor;

@@ -5,6 +5,7 @@
 
 #include "vantage/core/data/value_range.hpp"
 #include "vantage/core/parallel/communicator.hpp"
+#include "vantage/core/parallel/rank_groups.hpp"
 #include "vantage/core/spectral/basis.hpp"
 
 namespace vantage {
@@ -82,6 +83,9 @@ Prior gather_prior(const Communicator& comm, const Prior& prior, const std::vect
 
 /// One rank's prior, on every rank. Collective.
 Prior copy_prior(const Communicator& comm, int from, Prior prior);
+
+/// The prior that a task's group has fitted, at the nodes that this rank held at first. Collective.
+Prior collect_prior(const Communicator& comm, const RankGroups& groups, Index task, Prior prior);
 
 /// The prior with those of `others`, which has the same coefficients, in the place of some rows.
 Prior with_rows_of(Prior prior, const std::vector<Index>& rows, const Prior& others);

@@ -43,6 +43,11 @@ std::string design_ids(const Table& designs, Index number);
 
 /// A graph without coordinates from edges that every rank knows.
 Graph graph_of(const Communicator& comm, Index nodes, const std::vector<Edge>& edges);
+
+/// Every edge once, on every rank.
+inline std::vector<Edge> gather_edges(const Graph& graph) {
+  return graph.nodes.comm().copy_from(0, edges_on_root(graph));
+}
 Basis lowest_basis(const Graph& graph, Index count, Laplacian kind = Laplacian::combinatorial);
 /// Every rank's rows, in the order of position.
 Matrix whole_rows(const Nodes& nodes, const Matrix& rows);

@@ -4,8 +4,59 @@
 
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/numbers.hpp"
+#include "vantage/core/parallel/tasks.hpp"
 
 namespace vantage {
+namespace {
+
+/// The sites of a fold's design, and whether there is one.
+using FoldSites = TaskResult<bool, Index>;
+
+/// The search's last fraction of a percent is not worth five times its work, unless it takes that
+/// to meet the limits at all.
+FoldSites quick_sites(const ProblemBuilder& builder,
+                      const std::function<std::optional<Design>(double effort)>& solve) {
+  auto design = solve(0);
+  if (const double effort = builder.options().search.effort; !design && effort > 0)
+    design = solve(effort);
+  return design ? FoldSites{true, SiteSet::of(*design).positions} : FoldSites();
+}
+
+/// A fold of few nodes goes whole to one rank, unless the method needs the graph or the radio
+/// network, which stay distributed.
+std::vector<FoldSites> sites_of_folds(const ProblemBuilder& builder, const Model& model,
+                                      const std::vector<double>& error_weights,
+                                      const Case& result) {
+  constexpr Index kMaxWholeNodes = 5000;
+  const Communicator& comm = model.nodes.comm();
+  const Method& method = *result.method;
+  const Index folds = model.training->blocks.folds;
+  const bool divides = model.nodes.total() > kMaxWholeNodes || method.abilities.needs_graph ||
+                       designs_for_loss(builder.options(), method);
+  std::vector<FoldSites> found;
+  std::vector<std::optional<Problem>> whole(folds);
+  for (Index fold = 0; fold < folds; ++fold) {
+    const auto priors = priors_of(model, error_weights, fold);
+    const Problem problem = builder.pose(priors, result.budget, result.noise);
+    if (divides) {
+      found.push_back(quick_sites(builder, [&](double effort) {
+        return Solver(builder, problem, priors, effort).solve({&method}).design;
+      }));
+      continue;
+    }
+    Problem copy = narrowed(builder.with_gaps(problem, priors), first_indices(model.nodes.owned()));
+    if (rank_of_task(comm, fold) == comm.rank()) whole[fold].emplace(std::move(copy));
+  }
+  if (divides) return found;
+  return share_tasks(comm, folds, [&](Index fold) {
+    return quick_sites(builder, [&](double effort) {
+      DesignContext context = builder.context_for(whole[fold].value(), effort);
+      return propose(method, context).design;
+    });
+  });
+}
+
+}  // namespace
 
 void advise_on_sites(const ProblemBuilder& builder, const Evaluator& evaluator,
                      const Advisor& advisor, Case& result) {
@@ -58,18 +109,11 @@ void count_folds(const ProblemBuilder& builder, const Model& model,
       result.method->abilities.is_users)
     return;
   for (const Index k : counted) result.site_advice[k].folds = 0;
-  for (Index fold = 0; fold < model.training->blocks.folds; ++fold) {
-    const auto priors = priors_of(model, error_weights, fold);
-    const Problem problem = builder.pose(priors, result.budget, result.noise);
-    // The search's last fraction of a percent is not worth five times its work, unless it takes
-    // that to meet the limits at all.
-    auto design = Solver(builder, problem, priors, 0).solve({result.method}).design;
-    if (const double effort = builder.options().search.effort; !design && effort > 0)
-      design = Solver(builder, problem, priors, effort).solve({result.method}).design;
-    if (!design) continue;
+  for (const auto& [has_design, chosen] : sites_of_folds(builder, model, error_weights, result)) {
+    if (!has_design) continue;
     ++result.folds;
     for (const Index k : counted)
-      result.site_advice[k].folds.value() += design->nodes.find(sites[k].position) >= 0 ? 1 : 0;
+      result.site_advice[k].folds.value() += std::ranges::count(chosen, sites[k].position);
   }
 }
 

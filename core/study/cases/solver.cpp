@@ -27,6 +27,11 @@ std::vector<VariablePrior> priors_of(const Model& model, const std::vector<doubl
   return priors;
 }
 
+bool designs_for_loss(const DesignOptions& options, const Method& method) {
+  return method.abilities.aware_of_loss && options.delivery_aware && options.delivery != nullptr &&
+         options.delivery->loses();
+}
+
 Solver::Solver(const ProblemBuilder& builder, Problem problem,
                const std::vector<VariablePrior>& priors, double effort)
     : builder_(builder),
@@ -43,10 +48,7 @@ Solver::View& Solver::with_gaps() {
 }
 
 Solver::View& Solver::view_of(const Method& method) {
-  const DesignOptions& options = builder_.options();
-  if (!method.abilities.aware_of_loss || !options.delivery_aware || options.delivery == nullptr ||
-      !options.delivery->loses())
-    return with_gaps();
+  if (!designs_for_loss(builder_.options(), method)) return with_gaps();
   if (!with_losses_) with_losses_.emplace(builder_, builder_.under_loss(searched()), effort_);
   return *with_losses_;
 }

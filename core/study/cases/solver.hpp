@@ -57,6 +57,9 @@ class Solver {
   std::optional<View> with_losses_;
 };
 
+/// Whether the method sees the losses in delivery.
+bool designs_for_loss(const DesignOptions& options, const Method& method);
+
 /// The smallest or cheapest design of the method whose planning error meets `target_rmse`. Throws
 /// OptionError, with the least error within reach, if there is none. Collective.
 Design reach_target(const ProblemBuilder& builder, const Evaluator& evaluator,

@@ -64,6 +64,24 @@ TEST_CASE(
             .isApprox(learned_covariance(model), 1e-7));
 }
 
+TEST_CASE("folds fitted on groups of ranks equal those fitted on all ranks in turn") {
+  const MadeUpNetwork network = with_cycle_and_gaps({41, 200, 0, 9}, 1);
+  const Dataset data = network.dataset(world(), TimeKind::number);
+  const Basis band =
+      band_basis(data.graph, data.components, Laplacian::combinatorial, lowest_band(8));
+  LearnOptions options{.band = GENERATE(true, false) ? &band : nullptr, .dense_stations = 30};
+  const Model grouped = fit(data, options);
+  options.max_grouped_cells = 0;
+  const Model in_turn = fit(data, options);
+  CHECK(learned_covariance(grouped).isApprox(learned_covariance(in_turn), 1e-7));
+  for (Index k = 0; k < kFolds; ++k) {
+    const Prior& fold = grouped.training->variables.front().folds[k].prior;
+    const Prior& expected = in_turn.training->variables.front().folds[k].prior;
+    CHECK(prior_variances(fold).isApprox(prior_variances(expected), 1e-7));
+    CHECK(fold.mean_at(3).isApprox(expected.mean_at(3), 1e-7));
+  }
+}
+
 TEST_CASE("with fewer times than stations, one without history follows its neighbours") {
   const Index nodes = GENERATE(60, 900);  // with a full covariance, and with one of low rank
   MadeUpNetwork network = with_cycle_and_gaps({nodes, 20, 0, 9}, 0);
