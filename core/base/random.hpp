@@ -20,6 +20,7 @@ enum class Purpose : std::uint32_t {
   contention,
   baselines,
   edges,
+  outages,
 };
 
 /// Counter-based random numbers (Philox). A stream depends only on its keys, such as a trial and a

@@ -140,8 +140,8 @@ Variable local_variable(const VariableTable& table, const Nodes& nodes) {
   const std::vector<Index> rows = rows_with_readings(table.values);
   History history{picked(table.times, rows), RowMatrix(0, nodes.owned())};
   if (!rows.empty()) history.values = table.values(rows, nodes.positions);
-  return {
-      table.name, {{table.time_kind}, table.unit}, std::move(history), table.limits, table.weight};
+  const ValueRange limits = with_inferred_minimum(table.limits, nodes.comm(), history.values);
+  return {table.name, {{table.time_kind}, table.unit}, std::move(history), limits, table.weight};
 }
 
 }  // namespace

@@ -3,26 +3,28 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/interrupt.hpp"
+#include "vantage/core/estimate/sensor_process.hpp"
 #include "vantage/core/linalg/dense.hpp"
-#include "vantage/core/linalg/tall.hpp"
 
-// All of this file works with standardised coefficients z, whose prior covariance is I. The
-// sensors read H z plus errors of variance R.
+// Every estimate is a sum of covariances with the sensors, times weights on their readings: on this
+// row's, and for each pole on the earlier rows'. time_scale_filter.cpp has the algebra.
 
 namespace vantage {
 namespace {
 
-/// One step of a Kalman filter whose predicted covariance is P.
+/// One step of the filter, for a row in which all sensors report.
 class FilterStep {
  public:
-  /// `cross` is P Hᵀ, and `among` is S = H P Hᵀ + R.
-  FilterStep(Matrix cross, Matrix among)
-      : cross_(std::move(cross)),
+  /// `seen` is the covariance of the past weights with the prediction of the readings, and `among`
+  /// that of the innovations, S.
+  FilterStep(Matrix seen, Matrix among)
+      : seen_(std::move(seen)),
         among_(std::move(among)),
         precision_(Cholesky::of_nearly_definite(among_).inverse()) {}
 
-  const Matrix& cross() const { return cross_; }
+  const Matrix& seen() const { return seen_; }
   const Matrix& among() const { return among_; }
   const Matrix& precision() const { return precision_; }
 
@@ -49,7 +51,7 @@ class FilterStep {
   }
 
  private:
-  Matrix cross_;
+  Matrix seen_;
   Matrix among_;
   Matrix precision_;
   RowMatrix filled_;
@@ -62,33 +64,31 @@ class FilterStep {
 /// A filter's steps from the prior on. The last is steady.
 struct FilterSteps {
   std::vector<FilterStep> steps;
-  Matrix leading;  ///< the first columns of the last step's P
+  Matrix past;  ///< the covariance of the past weights before the last
 };
 
-/// Chandrasekhar's recursions. From a stationary start, each step lowers P by L M Lᵀ, where L has a
-/// column for each sensor, so P itself is never formed.
-FilterSteps settle_filter(const Matrix& rows, const Vector& variances, const Dynamics& dynamics,
-                          Index leading) {
+FilterSteps settle_filter(const SensorProcess& process, const Vector& noise) {
   constexpr Index kMaxSteps = 200;
-  constexpr double kSettled = 3e-3;  // of a sensor's covariance with the coefficients
-  FilterSteps filter{{}, Matrix::Identity(rows.cols(), leading)};
+  constexpr double kSettled = 3e-3;
+  const Index m = process.sensors();
+  const Matrix whole = process.same_time + Matrix(noise.asDiagonal());
+  const Vector decay = process.decay(1);
+  const Vector scale = whole.diagonal().cwiseSqrt().replicate(process.poles.size(), 1);
+  FilterSteps filter{{}, Matrix::Zero(process.states(), process.states())};
   auto& steps = filter.steps;
-  steps.emplace_back(rows.transpose(), rows * rows.transpose() + Matrix(variances.asDiagonal()));
-  if (!dynamics.remembers()) return filter;
-  Matrix l = dynamics.carried(steps.back().cross());
-  Matrix m = steps.back().precision();
-  while (count_of(steps) < kMaxSteps) {
+  steps.emplace_back(Matrix::Zero(process.states(), m), whole);
+  while (process.states() > 0 && count_of(steps) < kMaxSteps) {
     const FilterStep& last = steps.back();
-    const Matrix seen = rows * l;
-    const Matrix scaled = m * seen.transpose();
-    const Matrix change = l * scaled;
-    if ((change.colwise().norm().array() <= kSettled * last.cross().colwise().norm().array()).all())
-      break;
-    FilterStep next(last.cross() - change, last.among() - seen * scaled);
-    if (leading > 0) filter.leading -= l * (m * l.topRows(leading).transpose());
-    l = dynamics.carried(l - last.cross() * (last.precision() * seen));
-    m += scaled * next.precision() * scaled.transpose();
-    steps.push_back(std::move(next));
+    Matrix change = -last.seen();
+    process.add_at(first_indices(m), Matrix::Identity(m, m), change);
+    filter.past.noalias() += change * (last.precision() * change.transpose());
+    filter.past = decay.asDiagonal() * filter.past * decay.asDiagonal();
+    Matrix seen = filter.past * process.lagged;
+    const bool settled = (scale.asDiagonal() * (seen - last.seen())).norm() <=
+                         kSettled * (scale.asDiagonal() * change).norm();
+    Matrix among = whole - process.lagged.transpose() * seen;
+    steps.emplace_back(std::move(seen), std::move(among));
+    if (settled) break;
   }
   return filter;
 }
@@ -100,108 +100,164 @@ class BatchFilter {
   BatchFilter(const VariableReadings& variable, const std::vector<double>& times, Index leading)
       : variable_(variable),
         times_(times),
-        deviations_(variable.sensors.prior.variance.cwiseSqrt()),
-        rows_(*variable.sensors.prior.factor * deviations_.asDiagonal()),
-        weights_(variable.readings - variable.sensors.prior.means_at(times)) {
+        process_(variable.sensors.prior),
+        weights_(count_of(times), process_.states() + process_.sensors()) {
     const Prior& prior = variable.sensors.prior;
-    if (rows_.rows() == 0) {
-      coefficients_.setZero(count_of(times), prior.width());
-      with_leading_ = Matrix::Identity(prior.width(), leading);
-      return;
-    }
-    const Vector variances = prior.residual + variable.sensors.noise;
-    FilterSteps filter = settle_filter(rows_, variances, prior.dynamics, leading);
-    const bool by_rows = prior.dynamics.remembers() || leading > 0;
-    const Vector of_gaps = by_rows ? variances_of_gaps(filter.steps.back()) : Vector();
-    if (of_gaps.any()) filter = settle_filter(rows_, variances + of_gaps, prior.dynamics, leading);
-    const FilterStep& steady = filter.steps.back();
-    with_leading_ = filter.leading - steady.cross() * (steady.precision() *
-                                                       steady.cross().topRows(leading).transpose());
-    // A reading that does arrive has only its own variance.
-    for (Index k = 0; k < count_of(filter.steps) && of_gaps.any(); ++k) {
-      FilterStep& step = filter.steps[k];
-      step = FilterStep(step.cross(), step.among() - Matrix(of_gaps.asDiagonal()));
-    }
-    if (prior.dynamics.remembers()) {
-      run(filter.steps);
-    } else {
-      filter.steps.front().weigh(weights_);
-      if (by_rows) coefficients_ = weights_ * rows_;
-    }
+    const Index m = process_.sensors();
+    readings_ = prior.transform.forward(variable.readings);
+    weights_.rightCols(m) = readings_ - prior.means_at(times);
+    cross_.resize(prior.width(), weights_.cols());
+    cross_.leftCols(process_.states()) = process_.coefficients.lagged;
+    cross_.rightCols(m) = process_.coefficients.now;
+    if (m > 0) weigh_readings(leading > 0 || !prior.transform.is_identity());
+    if (leading == 0) return;
+    const Vector scale = prior.variance.cwiseSqrt().cwiseInverse();
+    const Matrix cross = scale.asDiagonal() * cross_;
+    coefficients_ = weights_ * cross.transpose();
+    with_leading_ = scale.asDiagonal() * coefficient_covariance(prior).leftCols(leading) *
+                        scale.head(leading).asDiagonal() -
+                    cross * (covariance_ * cross.topRows(leading).transpose());
   }
 
-  /// A row for each time; empty if they were not needed.
+  /// Standardised, with a row for each time; empty unless they take part in a fusion.
   RowMatrix& coefficients() { return coefficients_; }
-  /// The posterior covariance of all coefficients with the leading ones.
+  /// Their posterior covariance with the leading ones.
   const Matrix& with_leading() const { return with_leading_; }
 
   RowMatrix estimates() const {
     const Prior& nodes = variable_.nodes;
     const Sensors& sensors = variable_.sensors;
+    Matrix cross = *nodes.factor * cross_;
     RowMatrix estimates = nodes.means_at(times_);
     if (coefficients_.size() > 0) {
-      estimates.noalias() +=
-          RowMatrix(coefficients_ * deviations_.asDiagonal()) * nodes.factor->transpose();
+      estimates.noalias() += RowMatrix(coefficients_ * nodes.variance.cwiseSqrt().asDiagonal()) *
+                             nodes.factor->transpose();
     } else {
-      estimates.noalias() +=
-          weights_ * Matrix(Matrix(rows_ * deviations_.asDiagonal()) * nodes.factor->transpose());
+      estimates.noalias() += weights_ * cross.transpose();
     }
-    for (Index s = 0; s < rows_.rows(); ++s) {
-      if (sensors.indices[s] < 0) continue;
-      const auto readings = variable_.readings.col(s).array();
-      auto own = estimates.col(sensors.indices[s]).array();
-      own = readings.isNaN().select(own, readings + sensors.unknown_fraction(s) * (own - readings));
+    for (Index s = 0; s < process_.sensors(); ++s) {
+      if (sensors.indices[s] >= 0) add_own_residual(s, estimates.col(sensors.indices[s]));
     }
+    if (!nodes.transform.is_identity()) transform_back(cross, estimates);
     if (nodes.limits != ValueRange())
       estimates = estimates.cwiseMax(nodes.limits.min).cwiseMin(nodes.limits.max);
     return estimates;
   }
 
  private:
+  void weigh_readings(bool needs_covariance) {
+    const Index m = process_.sensors();
+    const Vector& noise = variable_.sensors.noise;
+    FilterSteps filter = settle_filter(process_, noise);
+    const Vector of_gaps = process_.states() > 0 || needs_covariance
+                               ? variances_of_gaps(filter.steps.back())
+                               : Vector();
+    if (of_gaps.any()) filter = settle_filter(process_, noise + of_gaps);
+    if (needs_covariance) {
+      Matrix change(weights_.cols(), m);
+      change.topRows(process_.states()) = -filter.steps.back().seen();
+      change.bottomRows(m).setIdentity();
+      covariance_ = change * filter.steps.back().precision() * change.transpose();
+      covariance_.topLeftCorner(process_.states(), process_.states()) += filter.past;
+    }
+    // A reading that does arrive has only its own variance.
+    for (Index k = 0; k < count_of(filter.steps) && of_gaps.any(); ++k) {
+      FilterStep& step = filter.steps[k];
+      step = FilterStep(step.seen(), step.among() - Matrix(of_gaps.asDiagonal()));
+    }
+    if (process_.states() == 0) return filter.steps.front().weigh(weights_);
+    run(filter.steps);
+  }
+
   /// A sensor that reports with chance p tells as much as one that always does with a further
   /// variance of 1 / p - 1 times that of its own innovation (Nahi, 1969).
   Vector variances_of_gaps(const FilterStep& step) const {
     constexpr double kFewGaps = 0.03;
     constexpr double kMaxGaps = 0.99;
     const Eigen::ArrayXd gaps =
-        weights_.array().isNaN().cast<double>().colwise().mean().transpose().min(kMaxGaps);
+        readings_.array().isNaN().cast<double>().colwise().mean().transpose().min(kMaxGaps);
     return (gaps > kFewGaps).select(gaps / (1 - gaps) / step.precision().diagonal().array(), 0);
   }
 
   void run(std::vector<FilterStep>& steps) {
     constexpr Index kMaxSkipped = 3;  // after more steps without a row, the filter starts again
     const Dynamics& dynamics = variable_.sensors.prior.dynamics;
-    coefficients_.resize(weights_.rows(), rows_.cols());
-    Vector state = Vector::Zero(rows_.cols());
-    Vector carried(state.size());
+    const Index m = process_.sensors();
+    const Vector one_step = process_.decay(1);
+    Vector past = Vector::Zero(process_.states());
     for (Index t = 0, age = 0; t < weights_.rows(); ++t, ++age) {
-      const Index passed = t == 0 ? 0 : dynamics.steps_between(times_[t - 1], times_[t]);
-      if (passed == 0 || passed > kMaxSkipped) {
-        state.setZero();
-        age = 0;
-      }
-      for (Index k = 0; k < passed && age > 0; ++k) {
-        dynamics.carry(state, carried);
-        state.swap(carried);
-      }
+      Index passed = t == 0 ? 0 : dynamics.steps_between(times_[t - 1], times_[t]);
+      if (passed > kMaxSkipped) passed = 0;
+      if (passed == 0) age = 0;
+      past.array() *= (passed == 1 ? one_step : process_.decay(passed)).array();
       FilterStep& step = steps[std::min(age, count_of(steps) - 1)];
-      weights_.row(t).transpose().noalias() -= rows_ * state;
-      step.weigh(weights_.middleRows(t, 1));
-      state.noalias() += step.cross() * weights_.row(t).transpose();
-      coefficients_.row(t) = state;
+      auto now = weights_.block(t, past.size(), 1, m);
+      now.row(0).transpose().noalias() -= process_.lagged.transpose() * past;
+      step.weigh(now);
+      past.noalias() -= step.seen() * now.row(0).transpose();
+      weights_.row(t).head(past.size()) = past;
+      for (Index first = 0; first < past.size(); first += m)
+        past.segment(first, m) += now.row(0).transpose();
+    }
+  }
+
+  void add_own_residual(Index s, Eigen::Ref<Vector, 0, Eigen::InnerStride<>> own) const {
+    const Sensors& sensors = variable_.sensors;
+    const Prior& prior = sensors.prior;
+    double unknown = sensors.unknown_fraction(s);
+    if (prior.dynamics.scales) {
+      own += prior.residual[s] * weights_.col(process_.states() + s);
+      for (Index k = 0; k < process_.poles.size(); ++k)
+        own += prior.residual[s] * prior.residual_memory(s, k) *
+               weights_.col(k * process_.sensors() + s);
+      if (unknown > 0) return;
+    }
+    const auto readings = readings_.col(s).array();
+    own = readings.isNaN().select(own.array(), readings + unknown * (own.array() - readings));
+  }
+
+  /// Each node has the deviation of a usual row. `cross` is the nodes' covariance with the sensors.
+  void transform_back(const Matrix& cross, RowMatrix& estimates) const {
+    const Prior& nodes = variable_.nodes;
+    const Vector deviations = nodes.deviation_scale * std::sqrt(nodes.intervals.skew_weight) *
+                              (shared_variances(nodes) + nodes.residual -
+                               cross.cwiseProduct(cross * covariance_).rowwise().sum())
+                                  .cwiseMax(0)
+                                  .cwiseSqrt();
+    for (auto row : estimates.rowwise()) {
+      for (Index i = 0; i < row.size(); ++i)
+        row[i] = nodes.transform.mean_of(row[i], deviations[i]);
+    }
+    for (Index s = 0; s < process_.sensors(); ++s) {
+      const Index i = variable_.sensors.indices[s];
+      if (i < 0 || variable_.sensors.noise[s] > 0) continue;
+      const auto readings = variable_.readings.col(s).array();
+      estimates.col(i) = readings.isNaN().select(estimates.col(i).array(), readings);
     }
   }
 
   const VariableReadings& variable_;
   const std::vector<double>& times_;
-  Vector deviations_;
-  Matrix rows_;        ///< H
-  RowMatrix weights_;  ///< first the readings' anomalies, then S⁻¹ times their innovations
+  SensorProcess process_;
+  RowMatrix readings_;  ///< on the transformed scale
+  RowMatrix weights_;   ///< of the past, and then of each row's own readings
+  Matrix cross_;        ///< what the coefficients are of those
+  Matrix covariance_;   ///< of a row of weights in the steady state
   RowMatrix coefficients_;
   Matrix with_leading_;
 };
 
 }  // namespace
+
+bool suits_batch(const Sensors& sensors) {
+  constexpr double kMinOwnFraction = 1e-9;  // of a sensor's variance
+  const Prior& prior = sensors.prior;
+  return !prior.is_flat() && (prior.dynamics.scales || prior.dynamics.is_uniform()) &&
+         ((prior.residual + sensors.noise).array() >
+              kMinOwnFraction * prior_variances(prior).array() ||
+          prior.residual.array() == 0)
+             .all();
+}
 
 std::vector<RowMatrix> estimate_in_batch(const std::vector<VariableReadings>& variables,
                                          const std::vector<double>& times,

@@ -25,13 +25,14 @@ void Fusion::apply(std::span<Reconstructor> variables, bool with_covariances) co
   const Index size = cross_.correlation.rows();
   Vector mean(size);
   Matrix covariance = Matrix::Zero(size, size);
+  std::vector<Matrix> covariances;
   std::vector<Matrix> with_leading;
   std::vector<Index> starts{0};
   for (std::size_t v = 0; v < variables.size(); ++v) {
     const Index width = cross_.widths[v];
     const Index start = starts.back();
     const Vector scale = variables[v].prior().variance.head(width).cwiseSqrt().cwiseInverse();
-    with_leading.emplace_back(variables[v].covariance().leftCols(width) * scale.asDiagonal());
+    with_leading.emplace_back(covariances.emplace_back(variables[v].covariance()).leftCols(width) * scale.asDiagonal());
     mean.segment(start, width) = variables[v].coefficients().head(width).cwiseProduct(scale);
     covariance.block(start, start, width, width) =
         scale.asDiagonal() * with_leading[v].topRows(width);
@@ -44,7 +45,7 @@ void Fusion::apply(std::span<Reconstructor> variables, bool with_covariances) co
       if (cross_.strengths[v] != strength) continue;
       const Index width = cross_.widths[v];
       const Matrix& cross = with_leading[v];
-      Matrix revised = variables[v].covariance();
+      Matrix revised = std::move(covariances[v]);
       if (with_covariances) {
         const Matrix gain = system.solve(added.middleCols(starts[v], width));
         revised -= cross * gain.middleRows(starts[v], width) * cross.transpose();

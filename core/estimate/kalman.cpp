@@ -154,10 +154,9 @@ bool KalmanFilter::observe(const Observations& observations) {
     const Vector innovation = Vector::Map(values.data(), count_of(rows)) - last_.design * mean_;
     const Vector change = last_.gain * innovation;
     mean_ += change;
-    constexpr double kMaxOfOneReading = 200;  // which may be a faulty sensor's
     misfit_ = innovation.cwiseProduct(Vector::Map(weights.data(), count_of(rows)))
                   .cwiseProduct(innovation - last_.design * change)
-                  .cwiseMin(kMaxOfOneReading)
+                  .cwiseMin(kMaxMisfitOfReading)
                   .sum();
   }
   current_ = last_.after;

@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "vantage/core/model/prior.hpp"
+#include "vantage/core/estimate/row_filter.hpp"
 
 namespace vantage {
 
@@ -12,10 +12,6 @@ struct Observations {
   std::vector<double> weights;
   std::vector<double> values;
 };
-
-/// A covariance is steady once a step changes no entry by more than this fraction of the two
-/// deviations' product. Its gain then serves for as long as the same sensors report.
-constexpr double kSteadyStateTolerance = 1e-7;
 
 /// The posterior of a prior's coefficients as readings come in over time. Without dynamics each
 /// step stands alone, and the mean is the MMSE estimate; with a flat prior it is least squares.

@@ -69,6 +69,20 @@ void adapt_to_other_times(Prior& sensors, TimeKind history) {
   sensors.dynamics.step = 0;
 }
 
+bool is_asked_for(Statistic statistic, const EstimateOptions& options) {
+  using enum Statistic;
+  return statistic == estimate || (statistic == deviation ? options.with_deviations
+                                   : statistic == probability ? options.threshold.has_value() : options.level.has_value());
+}
+
+Vector statistic_of(const Predictive& row, Statistic statistic, const EstimateOptions& options) {
+  using enum Statistic;
+  if (statistic == estimate) return row.estimates();
+  if (statistic == deviation) return row.standard_deviations();
+  if (statistic == probability) return row.chances_above(options.threshold.value());
+  return row.quantiles((1 + (statistic == lower ? -1 : 1) * options.level.value()) / 2);
+}
+
 }  // namespace
 
 ModelReconstruction::ModelReconstruction(const Model& model, std::vector<SensorReadings> readings,
@@ -78,6 +92,8 @@ ModelReconstruction::ModelReconstruction(const Model& model, std::vector<SensorR
                 "model is not whole and in the order of position; pass gather_model(model)");
   check_model(model);
   check_sensor_readings(model, readings);
+  require_input(options.level.value_or(0.5) > 0 && options.level.value_or(0.5) < 1, "options.level must lie between 0 and 1");
+  require_input(std::isfinite(options.threshold.value_or(0)), "options.threshold must be finite");
   const auto time_kind = stated_time_kind(readings);
   rows_ = rows_of_readings(readings);
   order_ = first_indices(count_of(times()));
@@ -85,12 +101,13 @@ ModelReconstruction::ModelReconstruction(const Model& model, std::vector<SensorR
   for (Index v = 0; v < count_of(readings); ++v) {
     const VariableModel& variable = model.variables[v];
     const std::vector<Index>& positions = readings[v].positions;
-    auto& [kriged, sensors, values] = variables_.emplace_back();
+    auto& [nodes, sensors, values] = variables_.emplace_back();
+    nodes = admitting(variable.prior, {}, readings[v].values);
     if (model.kernel && !positions.empty() && count_of(positions) <= kMaxKrigedSensors) {
-      kriged = with_settings_of(variable.prior, kriging_prior({}, *model.kernel, model.nodes.space,
+      nodes = with_settings_of(variable.prior, kriging_prior({}, *model.kernel, model.nodes.space,
                                                               points, picked(points, positions)));
     }
-    sensors = {gather_prior({}, kriged ? *kriged : variable.prior, positions),
+    sensors = {gather_prior({}, nodes, positions),
                variable.noise(positions), positions};
     for (Index s = 0; const Index repeats : readings[v].repeats)
       sensors.noise[s++] /= static_cast<double>(repeats);
@@ -123,25 +140,22 @@ bool ModelReconstruction::approximates_kernel() const {
 Index ModelReconstruction::run(const RowCallback& use) const {
   std::vector<VariableReadings> variables;
   variables.reserve(variables_.size());
-  for (const auto& [kriged, sensors, readings] : variables_)
-    variables.push_back(
-        {kriged ? *kriged : model_.variables[variables.size()].prior, sensors, readings});
-  Matrix estimates(model_.nodes.total(), count_of(variables));
-  Matrix deviations(options_.with_deviations ? estimates.rows() : 0, estimates.cols());
+  for (const auto& [nodes, sensors, readings] : variables_) variables.push_back({nodes, sensors, readings});
+  RowStatistics found;
+  for (int k = 0; k < kStatistics; ++k) {
+    if (is_asked_for(static_cast<Statistic>(k), options_)) found[k].resize(model_.nodes.total(), count_of(variables));
+  }
+  const bool with_deviations = options_.with_deviations || options_.level || options_.threshold;
   Index undetermined = 0;
-  reconstruct(variables, times(), order_,
-              {&model_.correlation, options_.smooths, options_.with_deviations},
+  reconstruct(variables, times(), order_, {&model_.correlation, options_.smooths, with_deviations},
               [&](Index row, std::span<Reconstructor> states) {
-                if (states.empty()) {
-                  ++undetermined;
-                  estimates.setConstant(std::nan(""));
-                  deviations.setConstant(std::nan(""));
+                undetermined += states.empty() ? 1 : 0;
+                for (int k = 0; k < kStatistics; ++k) {
+                  if (states.empty()) found[k].setConstant(std::nan(""));
+                  for (Index v = 0; v < count_of(states) && found[k].size() > 0; ++v)
+                    found[k].col(v) = statistic_of(states[v].predictive(with_deviations), static_cast<Statistic>(k), options_);
                 }
-                for (Index v = 0; v < count_of(states); ++v) {
-                  estimates.col(v) = states[v].estimates();
-                  if (options_.with_deviations) deviations.col(v) = states[v].deviations();
-                }
-                use(row, estimates, deviations);
+                use(row, found);
               });
   return undetermined;
 }
@@ -152,13 +166,14 @@ ModelEstimates reconstruct_model(const Model& model, std::vector<SensorReadings>
     return reconstruct_model(gather_model(model), std::move(readings), options);
   const ModelReconstruction reconstruction(model, std::move(readings), options);
   ModelEstimates all{reconstruction.times(), {}, {}};
-  all.estimates.resize(model.variables.size());
-  for (RowMatrix& rows : all.estimates) rows.resize(count_of(all.times), model.nodes.total());
-  if (options.with_deviations) all.deviations = all.estimates;
-  reconstruction.run([&](Index row, const Matrix& estimates, const Matrix& deviations) {
-    for (Index v = 0; v < estimates.cols(); ++v) {
-      all.estimates[v].row(row) = estimates.col(v);
-      if (options.with_deviations) all.deviations[v].row(row) = deviations.col(v);
+  const std::array tables{&all.estimates, &all.deviations, &all.lower, &all.upper, &all.probabilities};
+  for (int k = 0; k < kStatistics; ++k) {
+    if (is_asked_for(static_cast<Statistic>(k), options))
+      tables[k]->resize(model.variables.size(), RowMatrix(count_of(all.times), model.nodes.total()));
+  }
+  reconstruction.run([&](Index row, const RowStatistics& found) {
+    for (int k = 0; k < kStatistics; ++k) {
+      for (Index v = 0; v < found[k].cols(); ++v) (*tables[k])[v].row(row) = found[k].col(v);
     }
   });
   return all;

@@ -23,7 +23,16 @@ struct SensorReadings {
 struct EstimateOptions {
   bool smooths = false;  ///< later rows count too
   bool with_deviations = true;
+  std::optional<double> level = {};      ///< of intervals, such as 0.95
+  std::optional<double> threshold = {};  ///< for the chances that the true values are above it
 };
+
+enum class Statistic { estimate, deviation, lower, upper, probability };
+constexpr int kStatistics = 5;
+
+/// For each statistic, a row for every node and a column for every variable. Those that were not
+/// asked for are empty.
+using RowStatistics = std::array<Matrix, kStatistics>;
 
 /// Estimates every node of a whole model, a row at a time. It does not communicate.
 class ModelReconstruction {
@@ -31,10 +40,7 @@ class ModelReconstruction {
   /// With more sensors, a stated kernel is replaced by the model's low-rank prior.
   static constexpr Index kMaxKrigedSensors = 3000;
 
-  /// Sees one row's estimates and standard deviations, each with a row for every node and a column
-  /// for every variable. The deviations are empty unless they were asked for.
-  using RowCallback =
-      std::function<void(Index row, const Matrix& estimates, const Matrix& deviations)>;
+  using RowCallback = std::function<void(Index row, const RowStatistics& found)>;
 
   /// Takes readings for each of the model's variables. The model must outlive this. Throws
   /// InputError, naming the argument that is wrong.
@@ -58,7 +64,7 @@ class ModelReconstruction {
 
  private:
   struct PreparedVariable {
-    std::optional<Prior> kriged;  ///< replaces the model's prior, and is exact for these sensors
+    Prior nodes;  ///< the model's prior; for a stated kernel, one that is exact for these sensors
     Sensors sensors;
     RowMatrix readings;  ///< on the common rows
   };
@@ -74,7 +80,10 @@ class ModelReconstruction {
 struct ModelEstimates {
   std::vector<double> times;
   std::vector<RowMatrix> estimates;
-  std::vector<RowMatrix> deviations;  ///< none unless they were asked for
+  std::vector<RowMatrix> deviations;  ///< these and the next are empty unless they were asked for
+  std::vector<RowMatrix> lower = {};
+  std::vector<RowMatrix> upper = {};
+  std::vector<RowMatrix> probabilities = {};
 };
 
 /// All rows of a ModelReconstruction at once. A model that is not whole is gathered first, and the

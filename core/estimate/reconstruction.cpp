@@ -2,65 +2,95 @@
 
 #include <cmath>
 
-#include "vantage/core/linalg/dense.hpp"
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/linalg/tall.hpp"
 
 namespace vantage {
 
-Reconstructor::Reconstructor(const Prior& nodes, const Sensors& sensors,
-                             double steady_state_tolerance)
-    : nodes_(nodes), sensors_(sensors), filter_(sensors.prior, steady_state_tolerance) {}
+namespace {
 
-bool Reconstructor::step(double time, const Vector& readings) {
-  const Prior& prior = sensors_.prior;
-  filter_.advance(prior.dynamics.steps_between(time_, time));
-  time_ = time;
-  readings_ = readings;
-  revised_.reset();
-  const Vector sensor_means = prior.mean_at(time);
-  observations_ = {};
-  for (Index s = 0; s < readings.size(); ++s) {
-    if (std::isnan(readings[s])) continue;
-    observations_.rows.push_back(s);
-    observations_.weights.push_back(1 / (sensors_.noise[s] + prior.residual[s]));
-    observations_.values.push_back(readings[s] - sensor_means[s]);
-  }
-  if (!filter_.observe(observations_)) return false;
-  estimate();
-  return true;
+bool has_entry(const Vector& values, Index k) {
+  return values.size() > 0 && !std::isnan(values[k]);
 }
 
-void Reconstructor::estimate() {
-  estimates_ = nodes_.mean_at(time_) + row_products(*nodes_.factor, coefficients());
-  for (const Index s : observations_.rows) {  // a reading also tells of its node's own residual
-    const Index i = sensors_.indices[s];
-    const double unknown = sensors_.unknown_fraction(s);
-    if (i >= 0) estimates_[i] = readings_[s] + unknown * (estimates_[i] - readings_[s]);
+}  // namespace
+
+Reconstructor::Reconstructor(const Prior& nodes, const Sensors& sensors,
+                             std::unique_ptr<RowFilter> filter, bool tracks_coefficients)
+    : nodes_(nodes),
+      sensors_(sensors),
+      filter_(std::move(filter)),
+      tracks_coefficients_(tracks_coefficients) {}
+
+template <class Visit>
+void Reconstructor::for_each_sensor(const Visit& visit) const {
+  for (Index s = 0; s < readings_.size(); ++s) {
+    if (sensors_.indices[s] >= 0)
+      visit(s, sensors_.indices[s], std::isnan(readings_[s]) ? 1 : sensors_.unknown_fraction(s));
   }
-  estimates_ = estimates_.cwiseMax(nodes_.limits.min).cwiseMin(nodes_.limits.max);
+}
+
+bool Reconstructor::step(double time, const Vector& readings) {
+  const Index steps = prior().dynamics.steps_between(std::exchange(time_, time), time);
+  readings_ = readings;
+  anomalies_ = readings.unaryExpr([&](double value) { return prior().transform.forward(value); }) -
+               prior().mean_at(time);
+  revised_.reset();
+  predictive_.reset();
+  return filter_->step(steps, anomalies_);
+}
+
+void Reconstructor::smooth(const Reconstructor& next, bool with_variances) {
+  filter_->smooth(*next.filter_, prior().dynamics.steps_between(time_, next.time_), with_variances);
+  predictive_.reset();
 }
 
 void Reconstructor::revise(Vector coefficients, Matrix covariance) {
   revised_ = {std::move(coefficients), std::move(covariance)};
-  estimate();
+  predictive_.reset();
 }
 
-/// With C the covariance of the next row's coefficients with this row's, and N(m', P') their
-/// prediction, the gain is J = Cᵀ P'⁻¹.
-void Reconstructor::smooth(const Reconstructor& next, bool with_covariance) {
-  const Index steps = prior().dynamics.steps_between(time_, next.time_);
-  if (!filter_.remembers_over(steps)) return;
-  KalmanFilter predicted = filter_;
-  predicted.advance(steps);
-  const Matrix cross = filter_.lagged_covariance(steps);
-  const Cholesky factor = Cholesky::of_nearly_definite(predicted.covariance());
-  Matrix covariance = filter_.covariance();
-  if (with_covariance) {
-    const Matrix gain = factor.solve(cross).transpose();
-    covariance += gain * (next.covariance() - predicted.covariance()) * gain.transpose();
+Predictive Reconstructor::means() const {
+  Vector anomalies = tracks_coefficients_ ? row_products(*nodes_.factor, coefficients())
+                                          : Vector::Zero(nodes_.nodes());
+  Vector known = Vector::Constant(nodes_.nodes(), std::nan(""));
+  const Vector own = filter_->sensor_means();
+  const Vector moved = revised_ && own.size() > 0
+                           ? row_products(*prior().factor, revised_->mean - filter_->coefficients())
+                           : Vector::Zero(own.size());
+  for_each_sensor([&](Index s, Index i, double unknown) {
+    if (unknown == 0) known[i] = readings_[s];
+    if (has_entry(own, s)) {
+      anomalies[i] = own[s] + unknown * moved[s];
+    } else if (!std::isnan(readings_[s])) {  // a reading also tells of its node's own residual
+      anomalies[i] = anomalies_[s] + unknown * (anomalies[i] - anomalies_[s]);
+    }
+  });
+  return {nodes_, nodes_.mean_at(time_) + anomalies, {}, std::move(known)};
+}
+
+Vector Reconstructor::variances() {
+  Vector& filtered = cache_->shared_variances;
+  if (!tracks_coefficients_) {
+    filtered.setZero(nodes_.nodes());
+  } else if (const Index version = filter_->version();
+             std::exchange(cache_->version, version) != version || version < 0) {
+    filtered = filter_->variances_at(nodes_);
   }
-  revise(filter_.mean() + cross.transpose() * factor.solve(next.coefficients() - predicted.mean()),
-         std::move(covariance));
+  const Vector shared = revised_ ? quadratic_forms(*nodes_.factor, revised_->covariance) : filtered;
+  const Vector& residual = nodes_.residual;
+  Vector variances = shared + residual;
+  const Vector own = filter_->sensor_variances();
+  for_each_sensor([&](Index s, Index i, double unknown) {
+    if (!has_entry(own, s)) {
+      variances[i] = unknown * (unknown * shared[i] + residual[i]);
+    } else {
+      variances[i] =
+          own[s] *
+          (revised_ ? std::min(1.0, variances[i] / positive_or(filtered[i] + residual[i])) : 1);
+    }
+  });
+  return variances.cwiseMax(0);
 }
 
 /// How much rougher than usual this row is, as in a Student t process (Shah, Wilson and Ghahramani,
@@ -68,25 +98,48 @@ void Reconstructor::smooth(const Reconstructor& next, bool with_covariance) {
 /// narrow the intervals, since the error of a place's mean stays.
 double Reconstructor::student_t_scale() const {
   constexpr double kUsualReadings = 4;  // as many as the usual scale counts for
+  const Misfit misfit = filter_->misfit();
   return std::sqrt(std::max(
-      1.0, (kUsualReadings + std::max(0.0, filter_.misfit()) / square(nodes_.deviation_scale)) /
-               (kUsualReadings + static_cast<double>(observations_.rows.size()))));
+      1.0, (kUsualReadings + std::max(0.0, misfit.squares) / square(nodes_.deviation_scale)) /
+               (kUsualReadings + misfit.readings)));
 }
 
-const Vector& Reconstructor::deviations() {
-  const Index version = revised_ ? -1 : filter_.version();
-  if (std::exchange(shared_version_, version) != version || revised_)
-    shared_variances_ = quadratic_forms(*nodes_.factor, covariance()).cwiseMax(0);
-  const Vector& shared = shared_variances_;
-  deviations_ = nodes_.deviation_scales(student_t_scale())
-                    .cwiseProduct((shared + nodes_.residual).cwiseSqrt());
-  for (const Index s : observations_.rows) {
-    const Index i = sensors_.indices[s];
-    if (i < 0) continue;
-    const double unknown = sensors_.unknown_fraction(s);
-    deviations_[i] = std::sqrt(unknown * (unknown * shared[i] + nodes_.residual[i]));
+IntervalModel::Conditions Reconstructor::conditions() {
+  if (cache_->prior_deviations.size() != nodes_.nodes())
+    cache_->prior_deviations = prior_variances(nodes_).cwiseSqrt();
+  Vector roughness = Vector::Constant(nodes_.nodes(), filter_->roughness());
+  const Vector own = filter_->sensor_roughness();
+  for_each_sensor([&](Index s, Index i, double) {
+    if (has_entry(own, s)) roughness[i] = own[s];
+  });
+  if (!predictive_) predictive_.emplace(means());
+  const Vector& means = predictive_->means;
+  return nodes_.intervals.conditions(
+      means, (means - nodes_.mean_at(time_)).cwiseQuotient(cache_->prior_deviations), roughness);
+}
+
+/// A reading's own node keeps the deviation that the stated noise gives it.
+Vector Reconstructor::scales() {
+  Vector scales = nodes_.deviation_scales(student_t_scale());
+  if (nodes_.intervals.weights.size() > 0) {
+    Eigen::ArrayXd factors = nodes_.intervals.factors(conditions());
+    if (nodes_.kriging_scale.size() > 0)
+      factors = (nodes_.kriging_scale.array() > 0).select(1, factors);
+    scales.array() *= factors;
   }
-  return deviations_;
+  for_each_sensor([&](Index s, Index i, double) {
+    if (!std::isnan(readings_[s])) scales[i] = 1;
+  });
+  return scales;
+}
+
+const Predictive& Reconstructor::predictive(bool with_deviations) {
+  if (!predictive_) predictive_.emplace(means());
+  Predictive& row = predictive_.value();
+  if ((with_deviations || !nodes_.transform.is_identity()) &&
+      row.deviations.size() != row.means.size())
+    row.deviations = scales().cwiseProduct(variances().cwiseSqrt());
+  return row;
 }
 
 }  // namespace vantage

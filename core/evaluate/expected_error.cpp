@@ -113,8 +113,7 @@ ExpectedError::ExpectedError(const Communicator& comm, const Prior& prior, const
       residual_sums_(weights.transpose() * prior.residual) {
   comm.sum_each(entries(residual_sums_));
   const Dynamics& dynamics = prior.dynamics;
-  if (!flat_ && dynamics.remembers() && dynamics.coupling.size() == 0 &&
-      dynamics.persistence.isConstant(dynamics.persistence[0], 0))
+  if (!flat_ && dynamics.remembers() && dynamics.is_uniform())
     persistence_ = dynamics.persistence[0];
   for (Index g = 0; g < weights.cols(); ++g) {
     Index same = 0;

@@ -12,7 +12,8 @@ namespace vantage {
 namespace {
 
 /// With more sites, earlier rows add little and cost much, so each row is estimated by itself.
-constexpr Index kMaxFilteredSites = 150;
+Index max_filtered_sites(const Prior& prior) { return prior.dynamics.scales ? 60 : 150; }
+
 constexpr Index kMaxReplayedSites = 1000;
 
 Index count_flags(const std::vector<std::vector<char>>& flags) {
@@ -198,7 +199,9 @@ HeldOutRows::Result HeldOutRows::validate(const SiteSet& sites, const std::vecto
       sensors.noise[r] /= static_cast<double>(sites.readings[replayed[r]]);
     }
     if (least_squares_) sensors.prior = flattened(sensors.prior);
-    if (count_of(replayed) > kMaxFilteredSites) sensors.prior.dynamics = {};
+    if (count_of(replayed) > max_filtered_sites(sensors.prior)) {
+ variable.nodes.dynamics = sensors.prior.dynamics = {};
+}
     return variable;
   };
   const auto trial_of = [&](Index fold, Index) {
@@ -220,15 +223,17 @@ double HeldOutRows::work(Index sites) const {
   constexpr double kPerRowEntry = 10;  // likewise, for the filter's products with one vector
   constexpr double kFilterSteps = 15;
   const auto count = static_cast<double>(std::min(sites, kMaxReplayedSites));
-  const bool filters = any_dynamics(training_) && sites <= kMaxFilteredSites;
   double work = 0;
   for (const Columns& scored : scored_) {
-    const auto width = static_cast<double>(scored.priors.front().width());
+    const Prior& prior = scored.priors.front();
+    const auto width = static_cast<double>(prior.width());
     const auto stations = static_cast<double>(scored.positions.size());
-    work += static_cast<double>(rows()) * (stations * (kPerCell + (filters ? width : count)) +
-                                           count * (filters ? kPerRowEntry * width : count)) +
-            static_cast<double>(folds_.size()) * (filters ? 3 * kFilterSteps : 1) * square(count) *
-                (width + count);
+    const bool filters = prior.dynamics.remembers() && sites <= max_filtered_sites(prior);
+    const double weights = count * (!filters ? 1 : prior.dynamics.scales ? 4 : 2);
+    work += static_cast<double>(rows()) *
+                (stations * (kPerCell + weights) + count * weights * (filters ? kPerRowEntry : 1)) +
+            static_cast<double>(folds_.size()) * weights *
+                (width * (width + stations) + count * weights * (filters ? 2 * kFilterSteps : 1));
   }
   return work;
 }

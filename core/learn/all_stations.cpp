@@ -1,5 +1,7 @@
 #include "vantage/core/learn/all_stations.hpp"
 
+#include "vantage/core/learn/fit/time_scales.hpp"
+#include "vantage/core/learn/fit/subspace.hpp"
 #include "vantage/core/model/low_rank.hpp"
 #include "vantage/core/parallel/tasks.hpp"
 
@@ -12,11 +14,13 @@ struct StationPart {
   std::optional<History> history;  ///< none if there is one group, and nothing has moved
   std::shared_ptr<const RowMatrix> modes;
   std::optional<StationBand> band;
+  ClimatePrior climate;
 };
 
-StationPart part_of(const RankGroups& groups, const Stations& stations, const History& history) {
-  StationPart part{std::nullopt, stations.modes, stations.band};
+StationPart part_of(const RankGroups& groups, const Stations& stations, const History& history, const Climate& climate) {
+  StationPart part{std::nullopt, stations.modes, stations.band, climate.prior_of(history.values, stations.points)};
   if (groups.count() == 1) return part;
+  part.climate.means = groups.distribute(part.climate.means);
   part.history = {history.times, groups.distribute(history.values.transpose()).transpose()};
   if (part.modes) part.modes = std::make_shared<RowMatrix>(groups.distribute(*part.modes));
   if (part.band) {
@@ -49,23 +53,33 @@ std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, con
     for (Index number = 0; number < count; ++number)
       kernels[number] = kernel->of(comm, found[number].value);
   }
+  const auto series = fits.share([&](Index, SampleFit& fit) {
+    if (!chosen.subspace) return std::vector<double>();
+    const auto values = entries(fit.spanning_series());
+    return std::vector(values.begin(), values.end());
+  });
   const Index cells = comm.sum<Index>(history.values.size());
   const RankGroups groups(comm, group_count(comm, count, cells, options.max_grouped_cells),
                           history.values.cols());
-  const StationPart part = part_of(groups, stations, history);
+  const StationPart part = part_of(groups, stations, history, fits.scale().climate);
   const auto fit = [&](Index number) {
     const Communicator& group = groups.own();
     const Split& split = fits.split(number);
     History seen = rows_of(part.history ? *part.history : history, split.training);
-    Anomalies anomalies(complete_by_components(group, std::move(seen.values)), seen.times,
+    seen.values = fits.scale().transform.forward(std::move(seen.values));
+    if (chosen.subspace && !series[number].empty()) {
+      const Index rows = seen.values.rows();
+      return fit_subspace(group, seen, Matrix::Map(series[number].data(), rows, count_of(series[number]) / rows));
+    }
+    Anomalies anomalies(complete_by_components(group, std::move(seen.values), part.climate), seen.times,
                         split.ages(), chosen);
     anomalies.weights = Vector::Map(found[number].items.data(), anomalies.rows());
     const Index width = number < fits.folds() ? fold_width(options.max_sites) : kMaxCoefficients;
-    const Prior prior = part.band ? fit_band(group, anomalies, *part.band)
+    const Prior prior = with_mean(part.band ? fit_band(group, anomalies, *part.band)
                                   : fit_low_rank(group, anomalies, *part.modes, kernels[number],
-                                                 chosen.shrinkage, width);
-    return with_mean_and_dynamics(group, prior, anomalies, seen.times,
-                                  part.band ? part.band->projection : *prior.factor, chosen);
+                                                 chosen.shrinkage, width), anomalies, seen.times, chosen.seasons);
+    return chosen.memory == Memory::none ? prior : with_separate_memory(group, prior, anomalies, seen.times,
+                                  part.band ? part.band->projection : *prior.factor);
   };
   std::vector<Prior> priors(count);
   for (Index first = 0; first < count; first += groups.count()) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "vantage/core/learn/selection.hpp"
+#include "vantage/core/learn/sample_fits.hpp"
 #include "vantage/core/learn/stations.hpp"
 
 namespace vantage {

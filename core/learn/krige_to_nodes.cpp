@@ -69,14 +69,14 @@ struct Sources {
 };
 
 Sources gather_sources(const Nodes& nodes, const NodeKinds& kinds, std::vector<Index> positions,
-                       const History& own, const VariableReporting& reporting) {
+                       const History& own, const VariableReporting& reporting, const Transform& transform) {
   constexpr Index kMaxDense = 400;
   auto rows = own_indices(nodes, positions);
   History history{own.times, gather_columns(nodes.comm(), own.values, rows)};
   for (Index& row : rows) row = row < 0 ? row : kinds.station_of[row];
   auto records = reporting.at(positions);
   auto fullest = fullest_rows(history, records);
-  RowMatrix values = history.values(fullest, Eigen::all);
+  RowMatrix values = transform.forward(history.values(fullest, Eigen::all));
   Completed completed = count_of(rows) <= kMaxDense ? complete_densely(std::move(values))
                                                     : complete_by_components({}, std::move(values));
   return {std::move(positions), std::move(rows),    std::move(records),
@@ -144,8 +144,6 @@ class PriorExtender {
     loadings.rightCols(shared.cols())(kinds_.others, Eigen::all) = shared;
     prior.residual(kinds_.others) -= shared.rowwise().squaredNorm();
     prior = with_loadings(comm_, std::move(prior), loadings, kMinDirectionFraction);
-    if (options_.persistence)
-      prior.dynamics = constant_persistence(prior.width(), *options_.persistence);
     return prior;
   }
 
@@ -189,7 +187,7 @@ Prior krige_to_nodes(const Dataset& data, const VariableReporting& reporting,
   const Sources sources = gather_sources(
       nodes, kinds,
       source_stations(comm, embedding.nodes.at(kinds.others), embedding.stations, stations),
-      history, reporting);
+      history, reporting, prior.transform);
   if (sources.positions != stations) embedding = embedding_of(sources.positions);
   const FittedSpace space = fit_space(data, std::move(embedding), sources);
   options.report(0.2);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/learn/intervals.hpp"
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/data/reporting.hpp"
@@ -42,7 +43,7 @@ std::vector<PersistenceModel> persistence_beside_seasons(SampleFits& fits,
     Prior seasons = fits.fit(number).row_model(chosen).prior_for({});
     seasons.mean.setZero();
     return TaskResult<char, PersistenceModel>{
-        0, fit_persistence({}, history.values - seasons.means_at(history.times))};
+        0, fit_persistence({}, seasons.transform.forward(history.values) - seasons.means_at(history.times))};
   });
   return found.back().items;
 }
@@ -60,15 +61,15 @@ Prior learn_at_stations(const Nodes& nodes, const Stations& stations, const Vari
       sample_work / (sample_work + static_cast<double>(stations.positions.size()));
   const auto persistence = fit_persistence(nodes.comm(), stations.sample.history.values);
   const auto splits = time_splits(all.blocks, history.times, gap_for(persistence));
-  SampleFits fits(nodes.comm(), stations.sample, splits);
-  const auto [chosen, scales] =
-      select_hyperparameters(fits, variable, options.for_part(0, chosen_at));
+  const LearnOptions choosing = options.for_part(0, chosen_at);
+  auto [fits, chosen] = select_hyperparameters(nodes.comm(), stations.sample, splits, variable, choosing);
+  const auto intervals = calibrate_intervals(fits, chosen, variable, choosing);
   training.hyperparameters = chosen;
   training.drift = drift_correction(
       chosen.seasons.harmonics > 0 ? persistence_beside_seasons(fits, chosen) : persistence, splits,
       count_of(history.times));
   auto priors =
-      stations.are_all_in_sample()
+      stations.sample.is_whole
           ? priors_of_sample(fits, own_in_subset(nodes, stations.positions), chosen)
           : priors_of_all(fits, stations, history, chosen, options.for_part(chosen_at, 1));
   const auto records =
@@ -76,7 +77,9 @@ Prior learn_at_stations(const Nodes& nodes, const Stations& stations, const Vari
   for (Index number = 0; number <= fits.folds(); ++number) {
     const Split& split = fits.split(number);
     Prior prior = prior_in_use(std::move(priors[number]), variable, options);
-    prior.deviation_scale = scales[number];
+    prior.transform = fits.scale().transform;
+    prior.deviation_scale = intervals[number].deviation_scale;
+    prior.intervals = intervals[number].model;
     Vector dropout = dropout_variances(
         prior_variances(prior), reporting_chances(history, records, split.training, split.ages()),
         chosen.dropout_weight);
@@ -123,6 +126,11 @@ void check_history(const Dataset& data, const Reporting& reporting) {
 Model fit(const Dataset& data, const LearnOptions& options) {
   if (options.persistence && !(std::abs(*options.persistence) < 1))
     throw InputError("fit: the persistence must lie between -1 and 1");
+  for (const Variable& variable : data.variables) {
+    if (options.transform.value_or(Transform::Kind::none) != Transform::Kind::none && variable.limits.min < 0 &&
+        data.comm().any((variable.history.values.array() < 0).any()))
+      throw InputError("fit: a square root or a logarithm needs readings that are not negative");
+  }
   if (options.dense_stations < 2) throw InputError("fit: dense_stations must be at least 2");
   Reporting reporting = judge_reporting(data, options.keeps_stopped);
   check_history(data, reporting);

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "vantage/core/graph/neighbors.hpp"
+#include "vantage/core/model/transform.hpp"
 #include "vantage/core/spectral/basis.hpp"
 
 namespace vantage {
@@ -18,6 +19,11 @@ struct LearnOptions {
   Connection connection = {};
   std::optional<double> kernel_width = {};
   std::optional<double> persistence = {};  ///< replaces the learned dynamics
+  /// Without one it is chosen by cross-validation.
+  std::optional<Transform::Kind> transform = {};
+  /// The time scales are fitted once more, to the history as they fill its gaps. That takes a pass
+  /// of the smoother, and lowers the errors in filling gaps by a percent or two.
+  bool refills = false;
   bool keeps_stopped = false;  ///< stations that have stopped or have gaps will be repaired
   /// Up to this many stations are fitted with a dense covariance. Of more, so many choose the
   /// hyperparameters for a low-rank fit.

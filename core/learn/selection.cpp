@@ -3,17 +3,18 @@
 #include <algorithm>
 #include <cmath>
 
+#include "vantage/core/base/indices.hpp"
 #include "vantage/core/base/numbers.hpp"
 #include "vantage/core/data/reporting.hpp"
-#include "vantage/core/learn/trial_design.hpp"
-#include "vantage/core/parallel/tasks.hpp"
+#include "vantage/core/learn/memory_choice.hpp"
 #include "vantage/core/validate/cross_validation.hpp"
+#include "vantage/core/validate/outages.hpp"
 
 namespace vantage {
 
 namespace {
 
-/// Seasons and dynamics must lower the cross-validated squared error by this fraction to be kept.
+/// Seasons must lower the cross-validated squared error by this fraction to be kept.
 constexpr double kMinGain = 0.005;
 /// Counting dropouts moves the sites, which alone changes the error by a few percent.
 constexpr double kMinDropoutGain = 0.04;
@@ -25,17 +26,11 @@ constexpr Shrinkage kFirstShrinkage{.graph = 0.1, .kernel = 0.1};
 constexpr Shrinkage kFirstShrinkageWithoutKernel{.graph = 0.2};
 constexpr Shrinkage kUntestedShrinkage{.graph = 0.4, .kernel = 0.4};
 
-/// From each coefficient on its own to the leading ones nearly freely coupled.
-constexpr std::array kAutoregressions{
-    Autoregression{.strength = 0.8}, Autoregression{.strength = 0.85, .ridge = 300},
-    Autoregression{.strength = 1, .ridge = 300}, Autoregression{.strength = 1, .ridge = 30}};
-
 /// Compares hyperparameters by how well greedy designs of some sizes reconstruct the held-out rows.
 class ModelSelector {
  public:
   /// The fits must outlive this.
-  ModelSelector(SampleFits& fits, std::vector<Index> sizes)
-      : fits_(fits), sizes_(std::move(sizes)) {}
+  explicit ModelSelector(SampleFits& fits) : fits_(fits), sizes_(fits.trial_sizes()) {}
 
   /// For each option, the mean over the sizes of the log of the squared error. With `keeps_sites`
   /// all are judged on the sites of the first. The error with no sites then counts a little too, so
@@ -54,7 +49,7 @@ class ModelSelector {
       const Hyperparameters& tried = options[candidate / count];
       if (candidate % count == 0) {
         model = fit.row_model(tried);
-        if (candidate == 0 || !keeps_sites) order = place(fit, model, tried, sizes_.back());
+        if (candidate == 0 || !keeps_sites) order = fits_.place(fold, model, tried, sizes_.back());
       }
       const std::vector sites(order.begin(), order.begin() + sizes[candidate % count]);
       return trial(fit, model.prior_for(sites), sites);
@@ -75,36 +70,68 @@ class ModelSelector {
     return chosen;
   }
 
-  /// The same for options that differ in their dynamics, which take a Kalman filter.
-  Hyperparameters challenge_in_time(const std::vector<Hyperparameters>& options, double margin) {
-    std::vector<Index> sites;
-    const auto trial_of = [&](Index fold, Index option) {
-      SampleFit& fit = fits_.fit(fold);
-      if (option == 0) sites = place(fit, fit.row_model(options[0]), options[0], usual_size());
-      return trial(fit, fit.prior(options[option]), sites);
-    };
-    return winner(options, log_errors(count_of(options), trial_of), margin);
+  /// The mean logarithm of the RMSE and of the mean absolute error, in the readings' own units, of
+  /// a small design and of one with half of the stations.
+  /// `orders` keep each fold's sites from the first call, as other sites would change the error
+  /// more.
+  double transform_error(const Hyperparameters& tried, std::vector<std::vector<Index>>& orders) {
+    const std::array sizes{sizes_[1], std::max(sizes_[1], count_of(fits_.sample().open) / 2)};
+    RowModel model;
+    double error = 0;
+    for (const Validation& validation :
+         cross_validate(fits_.comm(), fits_.folds(), 2, [&](Index fold, Index k) {
+           if (k == 0) model = fits_.fit(fold).row_model(tried);
+           auto& order = orders[fold];
+           if (order.empty()) order = fits_.place(fold, model, tried, sizes[1]);
+           const std::vector sites(order.begin(), order.begin() + sizes[k]);
+           Trial test = trial(fits_.fit(fold), model.prior_for(sites), sites);
+           test.sums_absolute = true;
+           return test;
+         })) {
+      const ErrorSums sums = validation.pooled();
+      error += std::log(positive_or(sums.squares().sum())) / 8 +
+               std::log(positive_or(sums.totals.absolute)) / 4;
+    }
+    fits_.comm().broadcast(std::span(&error, 1));
+    return error;
   }
 
-  /// Tests the intervals of the prior as it will be used.
-  Validation calibration(const Hyperparameters& chosen, const Variable& variable,
-                         const LearnOptions& options) {
-    const auto trial_of = [&](Index fold, Index) {
+  /// Whether in most folds the fit to a subspace is far better than the usual one, at estimating a
+  /// few readings of each row from the others. If it takes all rows to span it, no fold can, but
+  /// each row lies almost in the span of the others.
+  bool prefers_subspace(Hyperparameters tried) {
+    constexpr double kMaxRatio = 0.01;  // of the squared errors
+    constexpr double kHidden = 0.1;
+    const auto count = static_cast<Index>(
+        of_all_rows([](SampleFit& fit) {
+          return std::vector(1, static_cast<double>(fit.spanning_series().cols()));
+        }).front());
+    if (count == 0 || count == fits_.sample().history.values.rows()) return count > 0;
+    const auto found = cross_validate(fits_.comm(), fits_.folds(), 2, [&](Index fold, Index k) {
       SampleFit& fit = fits_.fit(fold);
-      Trial test = trial(fit, prior_in_use(fit.prior(chosen), variable, options),
-                         place(fit, fit.row_model(chosen), chosen, usual_size()));
-      test.variables.front().truth_noise = fit.unseen_variances();
-      test.precision = Trial::Precision::rough;
-      test.tests_intervals = true;
+      tried.subspace = k == 1;
+      Prior prior = fit.prior(tried);
+      prior.dynamics = {};
+      const RowMatrix& truth = fit.held_out().values;
+      Trial test = trial(fit, std::move(prior), first_indices(truth.cols()));
+      test.variables.front().readings =
+          with_outages(truth, {1}, kHidden, RandomStream(0, Purpose::outages, fold));
       return test;
-    };
-    return cross_validate(fits_.comm(), fits_.folds(), 1, trial_of).front();
+    });
+    Index wins = 0;
+    for (Index fold = 0; fold < fits_.folds(); ++fold) {
+      const double usual = found[0].folds[fold].front().squares().sum();
+      if (usual > 0)
+        wins += found[1].folds[fold].front().squares().sum() < kMaxRatio * usual ? 1 : -1;
+    }
+    return fits_.comm().any(wins > 0);
   }
 
   /// Whether a site that all rows would choose often fails to report.
   bool has_unreliable_site(const Hyperparameters& chosen) {
     return of_all_rows([&](SampleFit& fit) {
-             const auto sites = place(fit, fit.row_model(chosen), chosen, sizes_.back());
+             const auto sites =
+                 fits_.place(fits_.folds(), fit.row_model(chosen), chosen, sizes_.back());
              return std::vector{fit.chances()(sites).minCoeff()};
            }).front() < kReliableChance;
   }
@@ -118,14 +145,6 @@ class ModelSelector {
   }
 
  private:
-  Index usual_size() const { return sizes_[sizes_.size() / 2]; }
-
-  std::vector<Index> place(const SampleFit& fit, const RowModel& model,
-                           const Hyperparameters& tried, Index count) const {
-    return greedy_stations(model.covariance, fit.dropout_variances(model, tried),
-                           fits_.sample().open, count);
-  }
-
   static Trial trial(const SampleFit& fit, Prior prior, const std::vector<Index>& sites) {
     return {fit.held_out().times, {exactly_read(std::move(prior), fit.held_out().values, sites)}};
   }
@@ -210,22 +229,39 @@ std::vector<Hyperparameters> season_options(Hyperparameters tried,
   return options;
 }
 
-std::vector<Hyperparameters> autoregression_options(Hyperparameters tried) {
-  std::vector<Hyperparameters> options{tried};
-  for (const Autoregression& memory : kAutoregressions) {
-    tried.memory = memory;
-    options.push_back(tried);
+Hyperparameters first_guess(const StationSample& sample) {
+  return {sample.geometry.kernels ? kFirstShrinkage : kFirstShrinkageWithoutKernel, {}};
+}
+
+/// A transform is tried on readings that are never negative and span a wide range, and a logarithm
+/// only where the square root has won.
+SampleFits with_best_transform(SampleFits fits, const std::vector<Split>& splits,
+                               const Variable& variable) {
+  constexpr double kMinRange = 3;  // from the least reading to the greatest
+  constexpr double kMinErrorGain = 0.003;
+  const Communicator& comm = fits.comm();
+  const StationSample& sample = fits.sample();
+  const auto values = sample.history.values.array();
+  const double largest = values.isNaN().select(0, values).maxCoeff();
+  if (variable.limits.min < 0 || !(values < largest / kMinRange).any()) return fits;
+  std::vector<std::vector<Index>> orders(fits.folds());
+  double least = ModelSelector(fits).transform_error(first_guess(sample), orders);
+  for (const auto kind : {Transform::Kind::sqrt, Transform::Kind::log}) {
+    SampleFits other(comm, sample, kind, splits);
+    const double error = ModelSelector(other).transform_error(first_guess(sample), orders);
+    if (!(error < std::exchange(least, error) - kMinErrorGain)) break;
+    fits = std::move(other);
   }
-  return options;
+  return fits;
 }
 
 /// Makes one choice after another.
-Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSample& sample,
-                                       TimeKind time_kind, const LearnOptions& options) {
+Hyperparameters choose_hyperparameters(SampleFits& fits, TimeKind time_kind,
+                                       const LearnOptions& options) {
+  ModelSelector selector(fits);
+  const StationSample& sample = fits.sample();
   const History& history = sample.history;
-  const bool has_kernel = sample.geometry.kernels.has_value();
-  Hyperparameters chosen;
-  chosen.shrinkage = has_kernel ? kFirstShrinkage : kFirstShrinkageWithoutKernel;
+  Hyperparameters chosen = first_guess(sample);
   if (!options.keeps_stopped && history.values.hasNaN() && selector.has_unreliable_site(chosen))
     chosen = selector.challenge(dropout_options(chosen), false, kMinDropoutGain);
   options.report(0.1);
@@ -240,60 +276,34 @@ Hyperparameters choose_hyperparameters(ModelSelector& selector, const StationSam
   if (!sample.band) {
     chosen = selector.challenge(weighting_options(chosen), true, kMinGain);
     options.report(0.5);
-    chosen.shrinkage = choose_shrinkage(selector, chosen, has_kernel);
+    chosen.shrinkage = choose_shrinkage(selector, chosen, sample.geometry.kernels.has_value());
   }
   options.report(0.7);
-  return options.persistence ? chosen
-                             : selector.challenge_in_time(autoregression_options(chosen), kMinGain);
+  if (!options.persistence) chosen.memory = choose_memory(fits, chosen);
+  chosen.refills = options.refills;
+  return chosen;
 }
 
 }  // namespace
 
-SampleFits::SampleFits(const Communicator& comm, const StationSample& sample,
-                       std::vector<Split> splits)
-    : comm_(comm), sample_(sample), splits_(std::move(splits)) {
-  splits_.push_back(whole_split(sample.history.values.rows()));
-  fits_.resize(splits_.size());
-  comm.agree([&] {
-    for (Index number = first_task(comm); number <= folds(); number += comm.size())
-      fits_[number].emplace(sample, splits_[number]);
-  });
-}
-
-std::vector<std::vector<double>> SampleFits::share(const Work& work) {
-  std::vector<std::vector<double>> results;
-  for (auto& result : share_tasks(comm_, count_of(fits_), [&](Index number) {
-         return TaskResult<Index, double>{number, work(number, fit(number))};
-       }))
-    results.push_back(std::move(result.items));
-  return results;
-}
-
-Selection select_hyperparameters(SampleFits& fits, const Variable& variable,
+Selection select_hyperparameters(const Communicator& comm, const StationSample& sample,
+                                 const std::vector<Split>& splits, const Variable& variable,
                                  const LearnOptions& options) {
-  constexpr Index kMinRows = 2 * kFolds;
-  const StationSample& sample = fits.sample();
-  if (sample.history.values.rows() < kMinRows || sample.history.values.cols() < 2)
-    return {{kUntestedShrinkage, {}, {}}, std::vector(fits.folds() + 1, 1.0)};
-  // Several sizes steady the comparisons.
-  const Index most = std::max<Index>(1, 3 * count_of(sample.open) / 4);
-  const Index size = std::min(most, trial_size(sample.history.values.cols()));
-  ModelSelector selector(fits, {(size + 1) / 2, size, std::min(most, 2 * size)});
-  Selection selection{
-      choose_hyperparameters(selector, sample, variable.record.timeline.kind, options), {}};
-  const Validation calibration = selector.calibration(selection.chosen, variable, options);
-  // A fold's intervals are tested on its own rows, so those must not have set their width.
-  for (Index k = 0; k < fits.folds(); ++k)
-    selection.deviation_scales.push_back(calibration.interval_scale(k));
-  selection.deviation_scales.push_back(calibration.interval_scale());
-  return selection;
-}
-
-Prior prior_in_use(Prior prior, const Variable& variable, const LearnOptions& options) {
-  if (options.persistence)
-    prior.dynamics = constant_persistence(prior.width(), *options.persistence);
-  prior.limits = variable.limits;
-  return prior;
+  SampleFits fits(comm, sample, options.transform.value_or(Transform::Kind::none), splits);
+  if (!fits.can_validate()) {
+    // A lone station has nothing but its own memory.
+    const Memory memory = sample.history.values.cols() == 1 ? Memory::separate : Memory::none;
+    return {std::move(fits), {kUntestedShrinkage, {}, memory}};
+  }
+  if (Hyperparameters exact = first_guess(sample);
+      !sample.band && ModelSelector(fits).prefers_subspace(exact)) {
+    exact.subspace = true;
+    return {std::move(fits), exact};
+  }
+  if (!options.transform) fits = with_best_transform(std::move(fits), splits, variable);
+  const Hyperparameters chosen =
+      choose_hyperparameters(fits, variable.record.timeline.kind, options);
+  return {std::move(fits), chosen};
 }
 
 }  // namespace vantage

@@ -1,48 +1,18 @@
 #pragma once
 
-#include "vantage/core/learn/fit/sample_fit.hpp"
-#include "vantage/core/learn/options.hpp"
+#include "vantage/core/learn/sample_fits.hpp"
 
 namespace vantage {
 
-/// The sample's fits: one for each fold, and last one to all its rows. Each is kept on one rank,
-/// which works on it while the others work on theirs. All calls are collective.
-class SampleFits {
- public:
-  /// The first two arguments must outlive this.
-  SampleFits(const Communicator& comm, const StationSample& sample, std::vector<Split> splits);
-
-  const Communicator& comm() const { return comm_; }
-  const StationSample& sample() const { return sample_; }
-
-  Index folds() const { return count_of(fits_) - 1; }
-  /// The fit to all rows has the number folds(), and holds none out.
-  const Split& split(Index number) const { return splits_[number]; }
-  /// On its own rank alone.
-  SampleFit& fit(Index number) { return fits_[number].value(); }
-
-  /// What some work gives for each fit, on every rank.
-  using Work = std::function<std::vector<double>(Index number, SampleFit& fit)>;
-  std::vector<std::vector<double>> share(const Work& work);
-
- private:
-  const Communicator& comm_;
-  const StationSample& sample_;
-  std::vector<Split> splits_;
-  std::vector<std::optional<SampleFit>> fits_;
-};
-
 struct Selection {
+  SampleFits fits;  ///< on the chosen scale
   Hyperparameters chosen;
-  /// For each fit, the factor with which its intervals hold on rows that it has not seen.
-  std::vector<double> deviation_scales;
 };
 
-/// Chooses the hyperparameters by cross-validation. Collective.
-Selection select_hyperparameters(SampleFits& fits, const Variable& variable,
+/// Chooses the transform and the hyperparameters by cross-validation. The first two arguments must
+/// outlive the result. Collective.
+Selection select_hyperparameters(const Communicator& comm, const StationSample& sample,
+                                 const std::vector<Split>& splits, const Variable& variable,
                                  const LearnOptions& options);
-
-/// The prior as it will be used, with what the caller has set.
-Prior prior_in_use(Prior prior, const Variable& variable, const LearnOptions& options);
 
 }  // namespace vantage

@@ -124,11 +124,16 @@ Stations find_stations(const Dataset& data, const Variable& variable,
       {history.times, gather_columns(comm, history.values, own_indices(nodes, sampled))},
       open_stations(sampled, reporting)};
   sample.records = reporting.at(sampled);
+  sample.is_whole = sampled == stations.positions;
+  const bool placed = nodes.space != Space::none;
+  const RowMatrix points = placed ? embedded(nodes.space, nodes.coordinates) : RowMatrix(nodes.owned(), 0);
+  sample.points = gather_rows(nodes, points, sampled);
+  stations.points = points(stations.own, Eigen::all);
   if (options.band != nullptr) {
     const RowMatrix& rows = *options.band->rows;
     sample.band = {std::make_shared<RowMatrix>(gather_rows(nodes, rows, sampled)),
                    band_projection(graph, rows, sampled)};
-    if (stations.are_all_in_sample()) return stations;
+    if (sample.is_whole) return stations;
     stations.band = {std::make_shared<RowMatrix>(rows(stations.own, Eigen::all)),
                      count_of(stations.positions) == nodes.total()
                          ? rows
@@ -136,11 +141,9 @@ Stations find_stations(const Dataset& data, const Variable& variable,
                                own_in_subset(nodes, stations.positions), Eigen::all))};
     return stations;
   }
-  const RowMatrix points = embedded(nodes.space, nodes.coordinates);
-  const bool placed = nodes.space != Space::none;
-  const RowMatrix landmarks = placed ? gather_rows(nodes, points, sampled) : RowMatrix();
+  const RowMatrix& landmarks = sample.points;
   if (placed) sample.geometry.kernels.emplace(landmarks);
-  if (stations.are_all_in_sample()) {
+  if (sample.is_whole) {
     sample.geometry.modes = all_modes(comm, count_of(sampled),
                                       station_laplacian(data, sampled, options), options.laplacian);
     return stations;
@@ -154,7 +157,7 @@ Stations find_stations(const Dataset& data, const Variable& variable,
   sample.geometry.modes = orthonormal_over({}, gather_rows(nodes, modes, sampled));
   stations.modes =
       std::make_shared<RowMatrix>(orthonormal_over(comm, modes(stations.own, Eigen::all)));
-  if (placed) stations.kernel.emplace(stations.modes, points(stations.own, Eigen::all), landmarks);
+  if (placed) stations.kernel.emplace(stations.modes, stations.points, landmarks);
   return stations;
 }
 

@@ -11,12 +11,11 @@ struct Stations {
   std::vector<Index> positions;  ///< of all ranks', ascending
   std::vector<Index> own;        ///< this rank's, as indices among its nodes
   StationSample sample;
+  RowMatrix points = {};  ///< of this rank's stations, as in the sample
   /// If the sample is not all of them, one of these has a row for each of this rank's stations.
   std::shared_ptr<const RowMatrix> modes = {};
   std::optional<StationBand> band = {};
   std::optional<KernelOnModes> kernel = {};  ///< beside the modes, if there are coordinates
-
-  bool are_all_in_sample() const { return sample.history.values.cols() == count_of(positions); }
 };
 
 /// Collective.

@@ -73,6 +73,26 @@ Vector symmetric_eigenvalues(Matrix matrix) {
   return solve_symmetric("N", std::move(matrix)).values;
 }
 
+SingularVectors left_singular_vectors(Matrix matrix) {
+  const int rows = lapack_size(matrix.rows());
+  const int columns = lapack_size(matrix.cols());
+  const int count = std::min(rows, columns);
+  SingularVectors found{Vector(count), Matrix(rows, count)};
+  Matrix right(count, columns);
+  std::vector<int> indices(8 * static_cast<std::size_t>(count));
+  int info = 0;
+  const auto call = [&](double* work, int size) {
+    LAPACK_dgesdd("S", &rows, &columns, matrix.data(), &rows, found.values.data(),
+                  found.vectors.data(), &rows, right.data(), &count, work, &size, indices.data(), &info);
+    require_success("dgesdd", info);
+  };
+  double needed = 0;
+  call(&needed, -1);
+  Vector work(static_cast<Index>(needed));
+  call(work.data(), lapack_size(work.size()));
+  return found;
+}
+
 std::optional<Cholesky> Cholesky::of(Matrix matrix) {
   const int n = lapack_size(matrix.rows());
   int info = 0;

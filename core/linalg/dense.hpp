@@ -23,6 +23,15 @@ Vector symmetric_eigenvalues(Matrix matrix);
 /// count them, and this throws std::length_error.
 int eigenpairs_workspace(Index order);
 
+/// Descending singular values, with the left singular vectors as columns.
+struct SingularVectors {
+  Vector values;
+  Matrix vectors;
+};
+
+/// As many as the matrix has rows or columns, whichever are fewer.
+SingularVectors left_singular_vectors(Matrix matrix);
+
 /// The factorisation L Lᵀ of a positive definite matrix.
 class Cholesky {
  public:

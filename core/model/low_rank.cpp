@@ -11,21 +11,6 @@
 
 namespace vantage {
 
-namespace {
-
-/// The dynamics of z' = Qᵀ z, which are Qᵀ Φ Q. Coefficients that Φ does not cover have no memory.
-Dynamics rotated(const Dynamics& dynamics, const Matrix& rotation) {
-  if (!dynamics.remembers()) return dynamics;
-  const Index coupled = dynamics.coupling.rows();
-  const Matrix top = rotation.topRows(dynamics.persistence.size());
-  Matrix carried = dynamics.persistence.asDiagonal() * top;
-  carried.topRows(coupled) = dynamics.coupling * top.topRows(coupled);
-  Matrix coupling = top.transpose() * carried;
-  return {coupling.diagonal(), std::move(coupling), dynamics.step};
-}
-
-}  // namespace
-
 Landmarks spread_landmarks(const Communicator& comm, const RowMatrix& rows, Index dimensions,
                            const std::vector<Index>& positions, Vector squared_gaps, Index count) {
   Landmarks landmarks{RowMatrix::Zero(count, rows.cols()), {}};
@@ -92,6 +77,7 @@ Prior with_residuals_in_factor(Prior prior) {
   loadings << *prior.factor * prior.variance.cwiseSqrt().asDiagonal(),
       RowMatrix(((1 - kFractionLeft) * prior.residual).cwiseSqrt().asDiagonal());
   prior.residual *= kFractionLeft;
+  prior.dynamics = with_independent(prior.dynamics, prior.residual_memory);
   return with_loadings({}, std::move(prior), loadings, kRoundingDirection);
 }
 

@@ -24,8 +24,25 @@ void check_sizes(const std::string& argument, const VariableModel& variable, Ind
   require_length("prior.variance", prior.variance.size(), prior.width());
   require_length("prior.coefficient_mean", prior.coefficient_mean.size(), prior.width());
   const Dynamics& dynamics = prior.dynamics;
-  if (dynamics.remembers())
+  if (dynamics.persistence.size() > 0)
     require_length("prior.dynamics.persistence", dynamics.persistence.size(), prior.width());
+  if (const auto& scales = dynamics.scales) {
+    const auto fits = [&](const Matrix& matrix) {
+      return matrix.rows() == prior.width() && matrix.cols() == scales->same_time.cols() &&
+             (matrix.cols() == 1 || matrix.cols() == prior.width());
+    };
+    require_input(
+        fits(scales->same_time) && std::ranges::all_of(scales->lagged, fits) &&
+            count_of(scales->lagged) == scales->poles.size() &&
+            (scales->poles.array().abs() < 1).all() && !prior.is_flat(),
+        "{}.prior.dynamics.scales needs poles within ±1, and matrices of the factor's width",
+        argument);
+    require_length("prior.residual_memory", prior.residual_memory.size(),
+                   nodes * scales->poles.size());
+  }
+  if (prior.intervals.weights.size() > 0)
+    require_length("prior.intervals.weights", prior.intervals.weights.size(),
+                   IntervalModel::kConditions);
   require_input(dynamics.coupling.rows() == dynamics.coupling.cols() &&
                     dynamics.coupling.rows() <= prior.width(),
                 "{}.prior.dynamics.coupling must be square, and no wider than the factor",
@@ -43,6 +60,13 @@ void check_values(const std::string& argument, const VariableModel& variable) {
                 "{}.prior.seasonal needs pairs of columns and a positive period", argument);
   require_input(prior.deviation_scale > 0 && (prior.kriging_scale.array() >= 0).all(),
                 "{}.prior has an impossible scale on its deviations", argument);
+  const Transform& transform = prior.transform;
+  require_input(
+      transform.centre > 0 && (transform.shift > 0 || transform.kind != Transform::Kind::log),
+      "{}.prior.transform needs a centre and a shift above 0", argument);
+  require_input(prior.intervals.spread > 0 && prior.intervals.degrees_of_freedom >= 0 &&
+                    prior.intervals.skew_weight >= 0 && prior.intervals.max_factor > 0,
+                "{}.prior.intervals has an impossible spread or shape", argument);
   require_input(prior.limits.min <= prior.limits.max, "{}.prior.limits are reversed", argument);
 }
 

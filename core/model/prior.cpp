@@ -9,25 +9,6 @@
 
 namespace vantage {
 
-Index Dynamics::steps_between(double from, double to) const {
-  constexpr double kMaxSteps = 1e9;  // beyond any memory, and still a count
-  const double steps = step > 0 ? (to - from) / step : std::min(to - from, 1.0);
-  return steps > 0 && steps < kMaxSteps ? std::max<Index>(1, std::llround(steps)) : 0;
-}
-
-Matrix Dynamics::carried(const Matrix& columns) const {
-  Matrix result = persistence.asDiagonal() * columns;
-  if (coupling.rows() > 0)
-    result.topRows(coupling.rows()) = coupling * columns.topRows(coupling.rows());
-  return result;
-}
-
-void Dynamics::carry(const Vector& state, Vector& next) const {
-  next = persistence.cwiseProduct(state);
-  if (coupling.rows() > 0)
-    next.head(coupling.rows()).noalias() = coupling * state.head(coupling.rows());
-}
-
 RowMatrix Prior::means_at(const std::vector<double>& times) const {
   const Vector constant = mean + row_products(*factor, coefficient_mean);
   RowMatrix means(count_of(times), nodes());
@@ -50,13 +31,17 @@ Vector Prior::deviation_scales(double student_t_scale) const {
   return deviation_scale * (kriging_scale.array() > 0).select(student_t_scale * kriging_scale, 1);
 }
 
-Dynamics constant_persistence(Index width, double correlation) {
-  return {Vector::Constant(width, correlation), {}, 0};
-}
-
 Prior flattened(Prior prior) {
   prior.variance.setConstant(std::numeric_limits<double>::infinity());
   prior.dynamics = {};
+  return prior;
+}
+
+Prior admitting(Prior prior, const Communicator& comm, const RowMatrix& readings) {
+  if (!prior.limits.inferred) return prior;
+  const double least = prior.limits.min - kNoiseAboutZero * prior.intervals.spread;
+  if (comm.any((readings.array() < least).any()) && prior.transform.is_identity())
+    prior.limits = {.max = prior.limits.max};
   return prior;
 }
 
@@ -123,7 +108,10 @@ Prior gather_prior(const Communicator& comm, const Prior& prior, const std::vect
           prior.dynamics,
           prior.deviation_scale,
           prior.limits,
-          comm.any(prior.kriging_scale.size() > 0) ? gather(prior.kriging_scale) : Vector()};
+          comm.any(prior.kriging_scale.size() > 0) ? gather(prior.kriging_scale) : Vector(),
+          prior.dynamics.scales ? gather(prior.residual_memory) : RowMatrix(),
+          prior.transform,
+          prior.intervals};
 }
 
 Prior copy_prior(const Communicator& comm, int from, Prior prior) {
@@ -135,14 +123,26 @@ Prior copy_prior(const Communicator& comm, int from, Prior prior) {
     comm.broadcast(entries(dense), from);
   };
   RowMatrix factor = comm.rank() == from ? *prior.factor : RowMatrix();
-  for (RowMatrix* rows : {&factor, &prior.seasonal}) copy(*rows);
-  for (Vector* values : {&prior.variance, &prior.coefficient_mean, &prior.mean, &prior.residual,
-                         &prior.dynamics.persistence, &prior.kriging_scale})
+  for (RowMatrix* rows : {&factor, &prior.seasonal, &prior.residual_memory}) copy(*rows);
+  for (Vector* values :
+       {&prior.variance, &prior.coefficient_mean, &prior.mean, &prior.residual,
+        &prior.dynamics.persistence, &prior.kriging_scale, &prior.intervals.weights})
     copy(*values);
   copy(prior.dynamics.coupling);
-  for (double* value : {&prior.period, &prior.dynamics.step, &prior.deviation_scale,
-                        &prior.limits.min, &prior.limits.max})
+  for (double* value :
+       {&prior.period, &prior.dynamics.step, &prior.deviation_scale, &prior.intervals.level,
+        &prior.intervals.spread, &prior.intervals.degrees_of_freedom, &prior.intervals.skew_weight,
+        &prior.intervals.max_factor})
     comm.broadcast(std::span(value, 1), from);
+  comm.broadcast(std::span(&prior.limits, 1), from);
+  comm.broadcast(std::span(&prior.transform, 1), from);
+  TimeScales scales = prior.dynamics.scales ? *prior.dynamics.scales : TimeScales();
+  copy(scales.poles);
+  copy(scales.same_time);
+  scales.lagged.resize(scales.poles.size());
+  for (Matrix& lagged : scales.lagged) copy(lagged);
+  prior.dynamics.scales =
+      scales.lagged.empty() ? nullptr : std::make_shared<TimeScales>(std::move(scales));
   prior.factor = std::make_shared<RowMatrix>(std::move(factor));
   return prior;
 }
@@ -155,6 +155,7 @@ Prior collect_prior(const Communicator& comm, const RankGroups& groups, Index ta
   own.mean = groups.collect(task, prior.mean);
   own.residual = groups.collect(task, prior.residual);
   own.seasonal = groups.collect(task, prior.seasonal);
+  own.residual_memory = groups.collect(task, prior.residual_memory);
   return own;
 }
 
@@ -165,6 +166,7 @@ Prior with_rows_of(Prior prior, const std::vector<Index>& rows, const Prior& oth
   prior.mean(rows) = others.mean;
   prior.residual(rows) = others.residual;
   prior.seasonal(rows, Eigen::all) = others.seasonal;
+  if (prior.dynamics.scales) prior.residual_memory(rows, Eigen::all) = others.residual_memory;
   return prior;
 }
 

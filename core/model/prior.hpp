@@ -3,6 +3,9 @@
 #include <limits>
 #include <memory>
 
+#include "vantage/core/model/transform.hpp"
+#include "vantage/core/model/interval_model.hpp"
+#include "vantage/core/model/dynamics.hpp"
 #include "vantage/core/data/value_range.hpp"
 #include "vantage/core/parallel/communicator.hpp"
 #include "vantage/core/parallel/rank_groups.hpp"
@@ -10,22 +13,7 @@
 
 namespace vantage {
 
-/// How the coefficients, in units of their prior deviations, carry over from one time step to the
-/// next: z' = Φ z + innovation, with the innovation that keeps their covariance at I.
-struct Dynamics {
-  Vector persistence;  ///< the diagonal of Φ; empty when steps are independent
-  Matrix coupling;     ///< replaces the top left corner of Φ
-  double step = 1;     ///< the time between two steps; 0 if every row is one step on
-
-  bool remembers() const { return persistence.size() > 0; }
-  /// How many steps lead from one time to a later one; 0 if none does.
-  Index steps_between(double from, double to) const;
-  /// Φ times some columns.
-  Matrix carried(const Matrix& columns) const;
-  void carry(const Vector& state, Vector& next) const;
-};
-
-/// What is believed of the field before any reading:
+/// What is believed of the field before any reading, on the scale of its transform:
 ///   f_i = mean_i + seasonal_i · harmonics(time) + factor_i · c + e_i,
 /// with independent Gaussian coefficients c and residuals e. Over all nodes, the factor's columns
 /// are orthonormal. An object holds the rows of some nodes: one rank's, a design's, or all.
@@ -43,6 +31,10 @@ struct Prior {
   /// A further factor on the deviations of each node that has no history, and 0 for the others. It
   /// is empty if all have one.
   Vector kriging_scale = {};
+  /// With time scales, the autocorrelation of e_i at a lag h ≥ 1 is Σ_k memory_ik poles_k^h.
+  RowMatrix residual_memory = {};
+  Transform transform = {};
+  IntervalModel intervals = {};
 
   Index nodes() const { return factor->rows(); }
   Index width() const { return factor->cols(); }
@@ -56,12 +48,12 @@ struct Prior {
   Vector deviation_scales(double student_t_scale = 1) const;
 };
 
-/// Every one of `width` coefficients keeps that correlation from one row to the next.
-Dynamics constant_persistence(Index width, double correlation);
-
 /// The prior with no knowledge of the coefficients, under which the posterior mean is least
 /// squares.
 Prior flattened(Prior prior);
+
+/// The prior without inferred limits, if some readings lie clearly beyond them.
+Prior admitting(Prior prior, const Communicator& comm, const RowMatrix& readings);
 
 /// The variance at each of the prior's nodes.
 Vector prior_variances(const Prior& prior);

@@ -115,7 +115,7 @@ class Screening {
 }  // namespace
 
 std::string_view name_of(Fault fault) {
-  constexpr std::array kNames{"code", "flagged", "outage", "spike", "stuck"};
+  constexpr std::array kNames{"code", "flagged", "outage", "spike", "stuck", "shifted", "swapped", "erratic"};
   return kNames[static_cast<int>(fault)];
 }
 

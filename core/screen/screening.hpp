@@ -14,9 +14,13 @@ enum class Fault {
   outage,   ///< a zero that stands for "no reading"
   spike,    ///< far from what the readings around it in space and time allow
   stuck,    ///< part of a run of one value that is too long to be real
+  // Only a model finds the others.
+  shifted,  ///< one of many that are all far to one side of what the other stations say
+  swapped,  ///< one of many that belong to another station
+  erratic,  ///< one of many that are far from what the other stations say
 };
 
-constexpr int kFaults = 5;
+constexpr int kFaults = 8;
 
 std::string_view name_of(Fault fault);
 

@@ -119,9 +119,13 @@ class ModelReader {
     stored.noise = array(prefix + "noise.npy", nodes, -1);
     prior.seasonal = array(prefix + "seasonal.npy", nodes, 2 * count(about, "harmonics"));
     prior.period = about.at("period");
+    const Json scales = about.value("time_scales", Json());
     prior.dynamics = {
-        array(prefix + "persistence.npy", about.at("dynamic").get<bool>() ? width : 0, -1),
+        array(prefix + "persistence.npy", about.at("dynamic").get<bool>() && scales.is_null() ? width : 0, -1),
         array(prefix + "coupling.npy", coupled, coupled), about.at("step")};
+    if (!scales.is_null()) read_time_scales(scales, prefix, prior);
+    if (about.contains("transform")) prior.transform = required(transform_of(about["transform"]));
+    if (about.contains("intervals")) prior.intervals = intervals_of(about["intervals"]);
     prior.deviation_scale = about.at("deviation_scale");
     if (about.value("kriging_scale", false))
       prior.kriging_scale = array(prefix + "kriging_scale.npy", nodes, -1);
@@ -129,6 +133,17 @@ class ModelReader {
     if (about.contains("history")) stored.record = required(history_of(about["history"]));
     stored.record.timeline.kind = required(named_value<TimeKind>(kTimeKinds, about.at("time")));
     return stored;
+  }
+
+  void read_time_scales(const Json& about, const std::string& prefix, Prior& prior) const {
+    const auto poles = about.at("poles").get<std::vector<double>>();
+    const Index width = prior.width();
+    const RowMatrix stacked = array(prefix + "autocovariances.npy", (1 + count_of(poles)) * width,
+                                    about.at("diagonal").get<bool>() ? 1 : width);
+    TimeScales scales{Vector::Map(poles.data(), count_of(poles)), stacked.topRows(width), {}};
+    for (Index k = 1; k <= count_of(poles); ++k) scales.lagged.emplace_back(stacked.middleRows(k * width, width));
+    prior.dynamics.scales = std::make_shared<TimeScales>(std::move(scales));
+    prior.residual_memory = array(prefix + "residual_memory.npy", prior.nodes(), count_of(poles));
   }
 
   CrossCorrelation cross_correlation(const Json& parts) const {

@@ -17,7 +17,39 @@ ValueRange limits_of(const Json& json) {
   ValueRange limits;
   if (!json.at("min").is_null()) limits.min = json["min"];
   if (!json.at("max").is_null()) limits.max = json["max"];
+  limits.inferred = json.value("inferred", false);
   return limits;
+}
+
+Json transform_json(const Transform& transform) {
+  return {{"kind", Transform::kKinds[static_cast<int>(transform.kind)]},
+          {"centre", transform.centre},
+          {"shift", transform.shift}};
+}
+
+std::optional<Transform> transform_of(const Json& json) {
+  const auto kind = named_value<Transform::Kind>(Transform::kKinds, json.at("kind"));
+  if (!kind) return std::nullopt;
+  return Transform{*kind, json.at("centre"), json.at("shift")};
+}
+
+Json intervals_json(const IntervalModel& intervals) {
+  return {{"weights", std::vector(intervals.weights.begin(), intervals.weights.end())},
+          {"level", intervals.level},
+          {"spread", intervals.spread},
+          {"degrees_of_freedom", intervals.degrees_of_freedom},
+          {"skew_weight", intervals.skew_weight},
+          {"max_factor", intervals.max_factor}};
+}
+
+IntervalModel intervals_of(const Json& json) {
+  const auto weights = json.at("weights").get<std::vector<double>>();
+  return {Vector::Map(weights.data(), count_of(weights)),
+          json.at("level"),
+          json.at("spread"),
+          json.at("degrees_of_freedom"),
+          json.at("skew_weight"),
+          json.at("max_factor")};
 }
 
 Json history_json(const ReadingsRecord& history) {

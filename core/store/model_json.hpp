@@ -25,6 +25,12 @@ Json limits_json(const ValueRange& limits);
 ValueRange limits_of(const Json& json);
 
 /// All but the kind of the times.
+Json transform_json(const Transform& transform);
+std::optional<Transform> transform_of(const Json& json);
+
+Json intervals_json(const IntervalModel& intervals);
+IntervalModel intervals_of(const Json& json);
+
 Json history_json(const ReadingsRecord& history);
 std::optional<ReadingsRecord> history_of(const Json& json);
 

@@ -8,7 +8,7 @@
 namespace vantage {
 
 /// The format that is written. Every earlier one stays readable.
-constexpr int kModelFormat = 2;
+constexpr int kModelFormat = 3;
 
 /// Writes a model's files into a folder, where they appear together or not at all. A model that was
 /// saved there before is replaced, and other files stay. Throws InputError if one of those is in

@@ -65,7 +65,7 @@ class ModelWriter {
 
   Json add_variable(const VariableModel& variable, const std::string& prefix) {
     const Prior& prior = variable.prior;
-    const auto& [persistence, coupling, step] = prior.dynamics;
+    const auto& [persistence, coupling, step, scales] = prior.dynamics;
     arrays_.insert(
         arrays_.end(),
         {{prefix + "factor.npy", entries(*prior.factor), prior.width()},
@@ -79,6 +79,8 @@ class ModelWriter {
          {prefix + "coupling.npy", keep(coupling), coupling.cols(), coupling.rows()}});
     const bool scaled = comm_.any(prior.kriging_scale.size() > 0);
     if (scaled) arrays_.push_back({prefix + "kriging_scale.npy", entries(prior.kriging_scale), -1});
+    Json limits = limits_json(prior.limits);
+    limits["inferred"] = prior.limits.inferred;
     return {{"name", variable.name},
             {"coefficients", prior.width()},
             {"time", kTimeKinds[static_cast<int>(variable.record.timeline.kind)]},
@@ -89,8 +91,21 @@ class ModelWriter {
             {"step", step},
             {"deviation_scale", prior.deviation_scale},
             {"history", history_json(variable.record)},
-            {"limits", limits_json(prior.limits)},
-            {"kriging_scale", scaled}};
+            {"limits", limits},
+            {"kriging_scale", scaled},
+            {"time_scales", scales ? add_time_scales(prior, prefix) : Json()},
+            {"transform", transform_json(prior.transform)},
+            {"intervals", intervals_json(prior.intervals)}};
+  }
+
+  Json add_time_scales(const Prior& prior, const std::string& prefix) {
+    const auto& [poles, same_time, lagged] = *prior.dynamics.scales;
+    RowMatrix stacked((1 + poles.size()) * prior.width(), same_time.cols());
+    stacked.topRows(prior.width()) = same_time;
+    for (Index k = 0; k < poles.size(); ++k) stacked.middleRows((k + 1) * prior.width(), prior.width()) = lagged[k];
+    arrays_.push_back({prefix + "autocovariances.npy", keep(stacked), stacked.cols(), stacked.rows()});
+    arrays_.push_back({prefix + "residual_memory.npy", entries(prior.residual_memory), poles.size()});
+    return {{"poles", std::vector(poles.begin(), poles.end())}, {"diagonal", same_time.cols() == 1}};
   }
 
   void add_correlation(Json& variables) {

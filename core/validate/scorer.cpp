@@ -10,13 +10,11 @@
 namespace vantage {
 namespace {
 
-bool suits_batch(const TrialVariable& variable) { return !variable.sensors.prior.is_flat(); }
-
 double steady_state_tolerance(const Trial& trial) {
   constexpr Index kNarrowWidth = 50;
   constexpr double kRoughTolerance = 3e-3;
   const bool narrow = std::ranges::any_of(trial.variables, [](const TrialVariable& variable) {
-    return variable.nodes.width() <= kNarrowWidth;
+    return variable.nodes.width() <= kNarrowWidth && !variable.nodes.dynamics.scales;
   });
   return narrow || trial.precision == Trial::Precision::exact ? kSteadyStateTolerance
                                                               : kRoughTolerance;
@@ -28,12 +26,14 @@ bool is_scored(const TrialVariable& variable, Index row) {
 
 void score_row(const Trial& trial, const TrialVariable& variable, Index row, Reconstructor& state,
                Scorer& scorer) {
-  scorer.add(row, entries(state.estimates()));
+  const Vector estimates = state.estimates();
+  scorer.add(row, entries(estimates));
+  if (trial.sums_absolute) scorer.add_absolute();
   if (!trial.tests_intervals) return;
-  Vector deviations = state.deviations();
+  Predictive found = state.predictive();
   if (variable.truth_noise.size() > 0)
-    deviations = (deviations.cwiseAbs2() + variable.truth_noise).cwiseSqrt();
-  scorer.add_intervals(deviations);
+    found.deviations = (found.deviations.cwiseAbs2() + variable.truth_noise).cwiseSqrt();
+  scorer.add_intervals(found.standardized_errors(variable.truth->row(row)));
 }
 
 }  // namespace
@@ -45,6 +45,7 @@ void ErrorSums::add(const ErrorSums& other) {
   totals.read_squares += other.totals.read_squares;
   totals.tested += other.totals.tested;
   totals.covered += other.totals.covered;
+  totals.absolute += other.totals.absolute;
 }
 
 Scorer::Scorer(const RowMatrix& truth, const std::vector<Index>& sensors, const RowMatrix& readings,
@@ -74,9 +75,8 @@ void Scorer::add(Index row, std::span<const double> estimates) {
   }
 }
 
-void Scorer::add_intervals(const Vector& deviations) {
-  constexpr double kQuantile = 1.959963984540054;  // of the standard normal, at 97.5%
-  Eigen::ArrayXd sizes = errors_.abs() / (kQuantile * deviations.array());
+void Scorer::add_intervals(const Vector& standardized_errors) {
+  Eigen::ArrayXd sizes = standardized_errors.array().abs() / kNormal975;
   for (Index s = 0; s < count_of(sensors_); ++s) {
     if (sensors_[s] >= 0 && !std::isnan(readings_(row_, s))) sizes[sensors_[s]] = std::nan("");
   }
@@ -108,16 +108,17 @@ std::vector<ErrorSums> score(const Trial& trial) {
     }
   };
   if (rows > 0 && trial.precision == Trial::Precision::batch &&
-      std::ranges::all_of(trial.variables, suits_batch)) {
+      std::ranges::all_of(trial.variables, suits_batch, &TrialVariable::sensors)) {
     const auto estimates = estimate_in_batch(readings, trial.times, trial.correlation);
     for (Index t = 0; t < rows; ++t) {
       each_scored(t, [&](std::size_t v) {
         scorers[v].add(t, std::span(estimates[v].row(t).data(), estimates[v].cols()));
+        if (trial.sums_absolute) scorers[v].add_absolute();
       });
     }
   } else {
     reconstruct(readings, trial.times, first_indices(rows),
-                {trial.correlation, false, trial.tests_intervals, steady_state_tolerance(trial)},
+                {trial.correlation, trial.smooths, trial.tests_intervals, steady_state_tolerance(trial)},
                 [&](Index t, std::span<Reconstructor> states) {
                   each_scored(t, [&](std::size_t v) {
                     if (states.empty()) return scorers[v].add_undetermined_row();

@@ -16,6 +16,7 @@ struct ErrorSums {
     double read_squares = 0;
     double tested = 0;   ///< other cells that have an interval
     double covered = 0;  ///< by their 95% interval
+    double absolute = 0;  ///< the sum of all errors' sizes, if it was asked for
   };
 
   explicit ErrorSums(Index nodes = 0) : by_node(Eigen::ArrayX4d::Zero(nodes, 4)) {}
@@ -46,8 +47,9 @@ class Scorer {
 
   /// Rows come in their order.
   void add(Index row, std::span<const double> estimates);
-  /// Tests the last row's intervals. A deviation of NaN is not tested.
-  void add_intervals(const Vector& deviations);
+  /// Tests the last row's intervals, by its errors in standard deviations. NaN is not tested.
+  void add_intervals(const Vector& standardized_errors);
+  void add_absolute() { sums_.totals.absolute += errors_.isNaN().select(0, errors_.abs()).sum(); }
   void add_undetermined_row() { ++sums_.totals.undetermined_rows; }
 
   ErrorSums sums() && { return std::move(sums_); }
@@ -89,7 +91,9 @@ struct Trial {
   const CrossCorrelation* correlation = nullptr;
   Precision precision = Precision::batch;
   bool sums_changes = false;
-  bool tests_intervals = false;  ///< this and the next are not for a batch
+  bool sums_absolute = false;
+  bool tests_intervals = false;  ///< this and the next two are not for a batch
+  bool smooths = false;
   RowUse on_row = {};
 };
 

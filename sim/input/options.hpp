@@ -50,6 +50,7 @@ struct InputOptions {
   std::vector<std::string> variables;  ///< signal.variables
   TextLayout text;  ///< of the readings; or of the points, unless the scenario `has_readings`
   bool has_readings = false;
+  bool only_learns = false;  ///< the history is for a model, and no design or folder follows
   std::string time_format;   ///< as for strptime, or none for labels
   std::string station_from;  ///< file or folder
   std::string screen;        ///< auto, keep_constant or off

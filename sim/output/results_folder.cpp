@@ -1,7 +1,7 @@
 #include "vantage/sim/output/results_folder.hpp"
 
+#include "vantage/sim/output/stores/history_settings.hpp"
 #include "vantage/core/store/model_store.hpp"
-#include "vantage/sim/input/readings/later_readings.hpp"
 #include "vantage/sim/output/design_files.hpp"
 #include "vantage/sim/output/edge_tables.hpp"
 #include "vantage/sim/output/node_tables.hpp"
@@ -22,38 +22,6 @@ std::string scenario_text(const Scenario& scenario) {
   Setting document = scenario.document;
   put_setting(document, "design.methods", Setting::list(std::move(names), ""));
   return document_text(document);
-}
-
-/// The keys that the history was read with, and what reading it has settled.
-std::string history_settings(const Scenario& scenario, const Inputs& inputs) {
-  Setting settings = parse_document("{input: {}}", "input", false);
-  if (const Setting* input = scenario.document.find("input"))
-    put_setting(settings, "input", *input);
-  const auto& history = inputs.files.front().history;
-  const InputOptions options = history ? options_after(scenario.input, *history) : scenario.input;
-  if (!options.date_order.empty())
-    put_setting(settings, "input.date_order", Setting::scalar(options.date_order, true, "input"));
-  if (options.circular == true)
-    put_setting(settings, "input.circular", Setting::scalar("true", false, "input"));
-  // A few later rows could not show the codes, or which of their columns has the stations.
-  Setting codes = Setting::list({}, "input");
-  for (const auto& code : options.missing)
-    codes.items.push_back(Setting::scalar(code, true, "input"));
-  for (const double code :
-       history&& inputs.files.size() == 1 ? history->codes : std::vector<double>())
-    codes.items.push_back(Setting::scalar(exact_text(code), true, "input"));
-  if (!codes.items.empty()) put_setting(settings, "input.missing", codes);
-  if (const auto key = inputs.layout.find("columns.station");
-      key != inputs.layout.end() && !options.columns.contains("station") && key->second != "none" &&
-      !key->second.starts_with('#'))
-    put_setting(settings, "input.columns.station", Setting::scalar(key->second, true, "input"));
-  Setting names = parse_document("[]", "input", false);
-  for (const auto& name : options.variables)
-    names.items.push_back(Setting::scalar(name, true, "input"));
-  if (!names.items.empty())
-    put_setting(settings, "signal.variables",
-                names.items.size() == 1 ? names.items.front() : names);
-  return document_text(settings);
 }
 
 /// A stored scenario may be run again into its own folder, if it would be written back as it is.

@@ -156,7 +156,10 @@ Json prior_json(const Inputs& inputs, const Model& model, std::size_t v) {
             {"limits", {{"min", prior.limits.min}, {"max", prior.limits.max}}},
             {"robustness", chosen.weighting.robustness},
             {"forgetting", chosen.weighting.forgetting},
-            {"independent_rows", learned.drift.independent_rows}};
+            {"independent_rows", learned.drift.independent_rows},
+            {"transform", Transform::kKinds[static_cast<int>(prior.transform.kind)]},
+            {"varying_intervals", prior.intervals.weights.size() > 0},
+            {"subspace", chosen.subspace}};
   if (const auto& hidden = learned.hidden_stations) {
     json["hidden_stations"] = {{"rmse", hidden->rmse},
                                {"coverage95", hidden->coverage95},

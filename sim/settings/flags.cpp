@@ -129,7 +129,7 @@ Scenario command_scenario(std::string_view command, std::vector<Assignment> assi
   const std::string source = fmt::format("vantage {}", command);
   Setting document = Setting::map({}, source);
   for (const keys::Key& key : keys::table()) {
-    if (command == "place" && !key.place_default.empty())
+    if ((command == "place" || command == "fill") && !key.place_default.empty())
       put_setting(document, key.name, parse_document(key.place_default, source, false));
   }
   for (Assignment& assignment : assignments) {
@@ -138,8 +138,11 @@ Scenario command_scenario(std::string_view command, std::vector<Assignment> assi
     apply_assignment(document, std::move(assignment));
   }
   if (command == "reconstruct") return parse_reading_keys(std::move(document));
-  if (command == "place") complete_place(document, reads_only);
-  return parse_scenario(std::move(document), {}, std::string(command), user_methods);
+  if (command == "place" || command == "fill") complete_place(document, reads_only || command == "fill");
+  Scenario scenario = parse_scenario(std::move(document), {}, std::string(command), user_methods);
+  scenario.input.only_learns = command == "fill";
+  scenario.design.keeps_stopped |= command == "fill";
+  return scenario;
 }
 
 }  // namespace vantage

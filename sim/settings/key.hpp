@@ -21,8 +21,8 @@ enum class Syntax {
   designs,  ///< each is as for `nodes`, with or without NAME= before it
 };
 
-/// The commands that take a flag.
-enum class Commands { place, place_and_reconstruct };
+/// The commands that take a flag. Fill also takes those of all keys that are for reading.
+enum class Commands { place, place_and_fill, all };
 
 struct Flag {
   std::string name;         ///< such as --target-rmse

@@ -165,6 +165,13 @@ void read_true_variance(const Value& value, Scenario& scenario) {
   truth.has_own_variance = true;
 }
 
+void read_transform(const Value& value, Scenario& scenario) {
+  for (int k = 0; const std::string_view name : Transform::kKinds) {
+    if (value.is_word(name)) scenario.signal.transform = static_cast<Transform::Kind>(k);
+    ++k;
+  }
+}
+
 void read_limits(const Value& value, Scenario& scenario) {
   if (!value.is_word("auto")) scenario.signal.limits.emplace();
 }

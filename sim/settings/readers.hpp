@@ -56,6 +56,7 @@ void read_truth(const Value& value, Scenario& scenario);
 void read_true_band(const Value& value, Scenario& scenario);
 void read_true_mean(const Value& value, Scenario& scenario);
 void read_true_variance(const Value& value, Scenario& scenario);
+void read_transform(const Value& value, Scenario& scenario);
 void read_limits(const Value& value, Scenario& scenario);
 void read_noise(const Value& value, Scenario& scenario);
 void read_payload(const Value& value, Scenario& scenario);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "vantage/core/model/transform.hpp"
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/graph/generate.hpp"
 #include "vantage/core/graph/random_graphs.hpp"
@@ -97,6 +98,7 @@ struct TruthSpec : BandSpec {
 struct SignalSpec : BandSpec {
   std::vector<Path> history;
   std::optional<double> persistence;
+  std::optional<Transform::Kind> transform;  ///< none to choose it
   std::optional<ValueRange> limits;     ///< absent: chosen from the history
   std::vector<VariableSpec> variables;  ///< none unless they are named
   std::vector<std::string> covariates;

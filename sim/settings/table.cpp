@@ -26,7 +26,8 @@ namespace {
 using enum Stage;
 
 constexpr const char* kNone = "";
-constexpr Commands kBoth = Commands::place_and_reconstruct;
+constexpr Commands kAll = Commands::all;
+constexpr Commands kAndFill = Commands::place_and_fill;
 constexpr const char* kNeedsPrior =
     "as it is set needs a prior, and signal has no band, history, kernel or covariance";
 constexpr const char* kForOneVariable = "is in the units of one variable, and there are several";
@@ -143,18 +144,18 @@ class TableBuilder {
     add("graph.points", file(), kNone, graph, INTO(graph.points),
         "The stations, each with an id and x,y or lon,lat; other columns are their attributes. By "
         "default, the stations of the history")
-        .with_flag("--points", "FILE")
+        .with_flag("--points", "FILE", Syntax::text, kAndFill)
         .excludes("graph.generate");
     add_generator();
     add("graph.edges", file(), kNone, graph, INTO(graph.edges),
         "A [graph file](graphs.md) to use instead of nearest neighbours")
-        .with_flag("--edges", "FILE");
+        .with_flag("--edges", "FILE", Syntax::text, kAndFill);
     add("graph.format", word_of(graph_formats(), [](const auto& format) { return format.name; }),
         kNone, graph, INTO(graph.format), "The format of `edges`, if its extension does not say")
         .refused_if(WHEN(!s.graph.edges), "is that of graph.edges, which is not given");
     add("graph.attributes", file(), kNone, graph, INTO(graph.attributes),
         "A table of ids and numbers, such as costs, whose columns count as those of the points")
-        .with_flag("--attributes", "FILE");
+        .with_flag("--attributes", "FILE", Syntax::text, kAndFill);
     add("graph.connect", section(), "{}", graph, nullptr, "Which points to join")
         .excludes("graph.edges");
     add("graph.connect.neighbors", whole(1, 100'000), Connection().neighbors, graph,
@@ -247,20 +248,20 @@ class TableBuilder {
     add("signal.history", one_or_more(file()), kNone, graph, INTO(signal.history),
         "Past [readings](readings.md) to [learn the prior](learning.md) from, in one file or "
         "several")
-        .with_flag("--history", "FILE", Syntax::files);
+        .with_flag("--history", "FILE", Syntax::files, kAndFill);
     add("signal.variables",
         one_or_more_distinct(text(), kMaxVariables) | map_of(number(kPositive), 1, kMaxVariables),
         kNone, graph, read_variables,
         "What to read: columns of values, NetCDF variables, or values of a parameter column. A map "
         "such as `{A: 2, B: 1}` weighs [several](placement.md#several-variables)")
-        .with_flag("--variables", "A,B", Syntax::names, kBoth)
+        .with_flag("--variables", "A,B", Syntax::names, kAll)
         .refused_if(WHEN(has_several_variables(s) && !is_learned(s)),
                     "names several, which needs signal.history");
     add("signal.covariates", one_or_more_distinct(text(), kMaxCovariates), kNone, prior,
         INTO(signal.covariates),
         "Numeric columns of the points, such as altitude, for [places with no "
         "history](learning.md#at-places-with-no-history)")
-        .with_flag("--covariates", "A,B", Syntax::names)
+        .with_flag("--covariates", "A,B", Syntax::names, kAndFill)
         .refused_if(WHEN(!is_learned(s)),
                     "needs signal.history, from which their effect is learned")
         .refused_if(WHEN(s.graph.grid),
@@ -301,17 +302,21 @@ class TableBuilder {
             WHEN(!has_real_rows(s) && (s.simulation.rounds == 1 || s.simulation.trials == 0)),
             "there is no history, no replay, and no trial of several simulation.rounds, though a "
             "stored model keeps it");
+    add("signal.transform", word({"auto", "none", "sqrt", "log"}), implied("auto"), prior, read_transform,
+        "The [scale](learning.md#transforms) on which the readings are modelled. Errors stay in the readings' units")
+        .with_flag("--transform", "auto|none|sqrt|log", Syntax::text, kAndFill)
+        .unused_if(WHEN(s.signal.history.empty()), "there is no history");
     add("signal.limits", word({"auto", "none"}) | section(), implied("auto"), prior, read_limits,
-        "The [range of the estimates](placement.md#limits-on-the-estimates)")
+        "The [range of the estimates](estimates.md#limits-on-the-estimates)")
         .refused_if(WHEN(has_several_variables(s) && has_limits(s)), kForOneVariable)
         .unused_if(WHEN(has_limits(s) && !has_real_rows(s)),
                    "there is no history and no replay, though a stored model keeps it");
     add("signal.limits.min", number(), kNone, prior, INTO(signal.limits->min),
-        "The least estimate; 0 by default if many readings are 0 and none is below")
-        .with_flag("--value-min", "VALUE", Syntax::yaml);
+        "The least estimate; 0 by default if the readings come near 0 and none is below")
+        .with_flag("--value-min", "VALUE", Syntax::yaml, kAndFill);
     add("signal.limits.max", number(), kNone, prior, INTO(signal.limits->max),
         "The greatest estimate")
-        .with_flag("--value-max", "VALUE", Syntax::yaml)
+        .with_flag("--value-max", "VALUE", Syntax::yaml, kAndFill)
         .refused_if(WHEN(s.signal.limits->max <= s.signal.limits->min),
                     "must be above signal.limits.min");
   }
@@ -703,61 +708,61 @@ class TableBuilder {
     add("input.columns", map_of(text(), 0, kNoLimit, column_roles()), kNone, graph, read_columns,
         "The column of a role such as `id`, `lon`, `lat`, `time` or `station`: a header, a "
         "position such as `#3`, several joined as in `A+B`, or `none`")
-        .with_flag("--column", "ROLE=NAME", Syntax::entries, kBoth);
+        .with_flag("--column", "ROLE=NAME", Syntax::entries, kAll);
     add("input.columns.id", text(), kNone, graph, nullptr, "The column of station ids")
         .with_flag("--id-column", "NAME");
     add("input.columns.time", text(), kNone, graph, nullptr, "The column of times")
-        .with_flag("--time-column", "NAME", Syntax::text, kBoth);
+        .with_flag("--time-column", "NAME", Syntax::text, kAll);
     add("input.where", text() | list_of(text(), 0) | map_of(one_or_more(text()), 0), kNone, graph,
         read_where, "Keep only the rows with `COLUMN=VALUE`, or with `COLUMN!=VALUE`")
-        .with_flag("--where", "COLUMN=VALUE", Syntax::texts, kBoth);
+        .with_flag("--where", "COLUMN=VALUE", Syntax::texts, kAll);
     add("input.missing", one_or_more(text()), kNone, graph, INTO(input.missing),
         "A code for a missing reading, such as -999")
-        .with_flag("--missing", "CODE", Syntax::texts, kBoth);
+        .with_flag("--missing", "CODE", Syntax::texts, kAll);
     add("input.sheet", text(), kNone, graph, INTO(input.sheet),
         "The sheet, layer or member of a file that has several; `*` takes all")
-        .with_flag("--sheet", "NAME", Syntax::text, kBoth);
+        .with_flag("--sheet", "NAME", Syntax::text, kAll);
     add("input.step", text(), kNone, graph, read_time_step,
         "Average into steps of `s`, `min`, `h`, `d` or `month`; `none` turns alignment off")
-        .with_flag("--step", "1h", Syntax::text, kBoth);
+        .with_flag("--step", "1h", Syntax::text, kAll);
     add("input.time_zone", text(), kNone, graph, read_time_zone,
         "The zone of times that have no offset, such as Europe/Paris")
-        .with_flag("--time-zone", "ZONE", Syntax::text, kBoth);
+        .with_flag("--time-zone", "ZONE", Syntax::text, kAll);
     add("input.date_order", word({"dmy", "mdy", "ymd"}), kNone, graph, INTO(input.date_order),
         "How to read 01/02/2024")
-        .with_flag("--date-order", "dmy|mdy|ymd", Syntax::text, kBoth);
+        .with_flag("--date-order", "dmy|mdy|ymd", Syntax::text, kAll);
     add("input.decimal", word({"point", "comma"}), kNone, graph, INTO(input.decimal),
         "How to read 1,234")
-        .with_flag("--decimal", "point|comma", Syntax::text, kBoth);
+        .with_flag("--decimal", "point|comma", Syntax::text, kAll);
     add("input.delimiter", word({"comma", "semicolon", "tab", "bar", "space"}), kNone, graph,
         INTO(input.delimiter), "What separates the cells");
     add("input.header_line", whole(0, kMaxLines), kNone, graph, INTO(input.text.header_line),
         "The header's line in the readings, or else in the points; 0 if there is none")
-        .with_flag("--header-line", "N", Syntax::yaml, kBoth);
+        .with_flag("--header-line", "N", Syntax::yaml, kAll);
     add("input.skip_lines", whole(0, kMaxLines), kNone, graph, INTO(input.text.skip_lines),
         "How many lines to drop above a table with no header")
-        .with_flag("--skip-lines", "N", Syntax::yaml, kBoth);
+        .with_flag("--skip-lines", "N", Syntax::yaml, kAll);
     add("input.widths", one_or_more(whole(1, kMaxLines)), kNone, graph, INTO(input.text.widths),
         "The widths of fixed columns. The rest of a line is one more column")
-        .with_flag("--widths", "11,4,2", Syntax::yaml, kBoth);
+        .with_flag("--widths", "11,4,2", Syntax::yaml, kAll);
     add("input.time_format", text(), kNone, graph, INTO(input.time_format),
         "The form of the times, as for `strptime`; `none` takes them as labels")
-        .with_flag("--time-format", "FORMAT", Syntax::text, kBoth);
+        .with_flag("--time-format", "FORMAT", Syntax::text, kAll);
     add("input.station_from", word({"file", "folder"}), kNone, graph, INTO(input.station_from),
         "Where a file for each station has its id")
-        .with_flag("--station-from", "file|folder", Syntax::text, kBoth);
+        .with_flag("--station-from", "file|folder", Syntax::text, kAll);
     add("input.screen", word({"auto", "keep_constant", "off"}), implied("auto"), graph,
         INTO(input.screen), "Whether to [set aside faulty readings](screening.md)")
-        .with_flag("--screen", "auto|keep_constant|off", Syntax::text, kBoth);
+        .with_flag("--screen", "auto|keep_constant|off", Syntax::text, kAll);
     add("input.circular", boolean() | automatic(), implied("auto"), graph, INTO(input.circular),
         "The readings are [directions in degrees](screening.md#directions)")
-        .with_flag("--circular", "", Syntax::toggle, kBoth);
+        .with_flag("--circular", "", Syntax::toggle, kAll);
     add("input.encoding", text(), kNone, graph, INTO(input.encoding),
         "The files' encoding, if it is not Unicode")
-        .with_flag("--encoding", "NAME", Syntax::text, kBoth);
+        .with_flag("--encoding", "NAME", Syntax::text, kAll);
     add("input.crs", text(), kNone, graph, INTO(input.crs),
         "The reference system of x and y, if the file does not say; or `planar`")
-        .with_flag("--crs", "EPSG:25832", Syntax::text, kBoth);
+        .with_flag("--crs", "EPSG:25832", Syntax::text, kAll);
     add("input.id_case", word({"exact", "ignore"}), kNone, graph, INTO(input.id_case),
         "Whether Hill and HILL are two nodes")
         .with_flag("--id-case", "exact|ignore");
@@ -785,8 +790,10 @@ const std::vector<Key>& table() {
 std::vector<const Key*> flags_of(std::string_view command) {
   std::vector<const Key*> flagged;
   for (const Key& key : table()) {
-    if (key.flag &&
-        (command == "place" || (command == "reconstruct" && key.flag->commands == kBoth)))
+    if (!key.flag) continue;
+    const Commands commands = key.flag->commands;
+    if (command == "place" || (command == "reconstruct" && commands == kAll) ||
+        (command == "fill" && (commands != Commands::place || key.is_for_reading())))
       flagged.push_back(&key);
   }
   return flagged;

@@ -150,24 +150,24 @@ void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log) {
 
 ValueRange value_limits(const Communicator& comm, const Scenario& scenario, const History& history,
                         const std::string& source, Log& log) {
-  // A quantity that only passes through 0, as a temperature does, is seldom exactly 0.
-  constexpr double kManyZeros = 0.05;
   const ValueRange given = scenario.signal.limits.value_or(ValueRange());
   const auto values = history.values.array();
+  if (scenario.signal.transform.value_or(Transform::Kind::none) != Transform::Kind::none && given.min < 0 &&
+      comm.any((values < 0).any())) {
+    throw scenario.error("signal.transform", "needs readings that are not negative, and " + source + " has some; --value-min 0 takes them for 0");
+  }
   if (scenario.signal.limits) {
     if (const Index outside = comm.sum<Index>((values < given.min || values > given.max).count());
         outside > 0)
       log.warn(fmt::format("{}: {} outside signal.limits", source, counted(outside, "reading")));
-    return given;
+    if (given == ValueRange()) return given;
   }
-  const double zeros = static_cast<double>(comm.sum<Index>((values == 0).count())) /
-                       static_cast<double>(comm.sum<Index>((!values.isNaN()).count()));
-  if (zeros < kManyZeros || comm.any((values < 0).any())) return {};
-  log.note(
-      fmt::format("{}: {:.0f}% of the readings are 0 and none is below, so no estimate is; --set "
-                  "signal.limits=none lifts that",
-                  source, 100 * zeros));
-  return {.min = 0};
+  const ValueRange limits = with_inferred_minimum(given, comm, history.values);
+  if (limits.inferred) {
+    log.note(fmt::format("{}: the readings come near 0 and none is below, so no estimate is; --set "
+                  "signal.limits=none lifts that", source));
+  }
+  return limits;
 }
 
 }  // namespace vantage

@@ -89,8 +89,7 @@ void check_reporting(const Scenario& scenario, const Inputs& inputs, Log& log);
 /// Makes the stations that still report existing sites, for design.add. Collective.
 void keep_stations(const Scenario& scenario, Inputs& inputs, Log& log);
 
-/// The scenario's limits, or else 0 from below for a history with many zeros and nothing under
-/// them. Collective.
+/// The scenario's limits, with an inferred minimum unless they have one or are `none`. Collective.
 ValueRange value_limits(const Communicator& comm, const Scenario& scenario, const History& history,
                         const std::string& source, Log& log);
 

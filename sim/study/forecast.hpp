@@ -14,6 +14,8 @@ class Forecast {
   /// For reading some files, or making so many nodes and joining them.
   static double reading(const std::vector<Path>& files, Index nodes, int ranks);
 
+  /// Of a table with so many readings.
+  static double filling(Index readings) { return 5e-6 * static_cast<double>(readings); }
   double eigenvectors() const;
   double learning() const;
   double discs() const;

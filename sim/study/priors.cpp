@@ -241,6 +241,8 @@ Model learned_model(const Scenario& scenario, const Inputs& inputs,
                       .connection = scenario.graph.connect,
                       .kernel_width = scenario.graph.kernel_width,
                       .persistence = scenario.signal.persistence,
+                      .transform = scenario.signal.transform,
+                      .refills = scenario.input.only_learns,
                       .keeps_stopped = scenario.design.keeps_stopped,
                       .max_sites = inputs.max_sites,
                       .progress = [&](double fraction) { log.progress().advance(fraction); }});

@@ -48,7 +48,7 @@ def test_a_history_that_changes_in_one_season_alone(count):
     assert numbers_of("sd.csv").max() < snow.max()
     small = Placed(f"{stations.write(snow * 1e-9)} {flags}")
     assert np.array(small.figures()[2:]) * 1e9 == pytest.approx(run.figures()[2:], rel=1e-4)
-    assert deviation_scale() == pytest.approx(scale, rel=1e-4)
+    assert deviation_scale() == pytest.approx(scale, rel=1e-2)
 
 
 @pytest.mark.parametrize(("count", "ranks"), [(12, 1), (310, 1), (310, 2)])

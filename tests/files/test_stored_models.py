@@ -24,12 +24,13 @@ def test_a_stored_model_gives_the_estimates_that_the_release_gave(name):
             assert list(map(float, found.values())) == pytest.approx(list(map(float, released.values())), rel=1e-7)
 
 
-def test_a_model_of_one_variable_has_format_2_and_the_documented_names():
-    stations = Stations(count=6, rows=30)
+def test_a_model_of_one_variable_has_format_3_and_the_documented_names():
+    stations = Stations(count=6, rows=100, memory=0.9)
     Placed(stations.write())
     about = json.loads(Path("out/model/model.json").read_text())
-    assert about["format"] == 2 and about["ids"] == stations.ids
-    assert {"coefficients", "harmonics", "period", "dynamic", "coupled", "step", "deviation_scale", "time"} <= set(about)
+    assert about["format"] == 3 and about["ids"] == stations.ids
+    assert {"coefficients", "harmonics", "period", "dynamic", "coupled", "step", "deviation_scale", "time", "time_scales",
+            "transform", "intervals"} <= set(about)
     assert {path.stem for path in Path("out/model").glob("*.npy")} == {
         "factor", "coefficient_mean", "variance", "mean", "residual", "noise", "seasonal", "persistence", "coupling",
-        "coordinates"}
+        "coordinates", "autocovariances", "residual_memory"}

@@ -10,6 +10,7 @@ import numpy as np
 
 from calibration import add_calibration_options, calibration
 from designs import alignment, designs, entropy, methods, proofs, relaxation
+from estimates import faults, filling, intervals, low_rank
 from experiments import ranks, replicates
 from networks import aware, contention, motes, network
 from placement import accuracy, grid, kriging, variables
@@ -133,9 +134,9 @@ def kernels(_: argparse.Namespace) -> None:
 
 def main() -> None:
     suites = {suite.__name__: suite for suite in (speed, scaling, rowsums, graphs, tangles, kernels, studies, sizes, accuracy,
-                                                  calibration, kriging, variables, grid, designs, proofs, entropy, methods,
-                                                  alignment, relaxation, network, contention, aware, motes, exports, growth,
-                                                  start, screening, replicates, ranks)}
+                                                  calibration, kriging, filling, intervals, faults, low_rank, variables, grid,
+                                                  designs, proofs, entropy, methods, alignment, relaxation, network, contention,
+                                                  aware, motes, exports, growth, start, screening, replicates, ranks)}
     parser = argparse.ArgumentParser(prog="tools/bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("suites", nargs="*", default=["speed", "rowsums"], metavar="SUITE",
                         help="\n".join(f"{name}: {suite.__doc__}" for name, suite in suites.items())

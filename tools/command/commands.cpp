@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "vantage/sim/run/fill.hpp"
 #include "vantage/core/store/model_store.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/run/reconstruct.hpp"
@@ -27,10 +28,17 @@ struct Arguments {
   std::map<const keys::Key*, std::vector<std::string>> flags;
   std::string model;
   std::vector<std::string> readings;
-  std::optional<std::string> deviations;
+  std::map<Statistic, Path> files;
+  std::optional<std::string> screened;
+  double level = EstimateRequest().level;
+  std::optional<double> threshold;
   std::optional<std::string> sites;
   ScalingRequest scaling;
   std::string launcher = "mpirun";
+
+  bool has_history() const {
+    return std::ranges::any_of(flags, [](const auto& flag) { return flag.first->name == "signal.history" && !flag.second.empty(); });
+  }
 };
 
 CLI::App& add_command(CLI::App& app, Arguments& arguments, const std::string& name,
@@ -66,6 +74,22 @@ void add_key_flags(CLI::App& command, Arguments& arguments) {
   }
 }
 
+/// What reconstruct and fill write.
+void add_estimate_flags(CLI::App& command, Arguments& arguments) {
+  const auto add_file = [&](const char* flag, Statistic statistic, const char* help) {
+    command.add_option_function<std::string>(flag, [&arguments, statistic](const std::string& path) { arguments.files[statistic] = path; }, help)
+        ->type_name("FILE");
+  };
+  add_file("--out", Statistic::estimate, "The table of estimates, or their maps as .nc or .tif");
+  add_file("--sd", Statistic::deviation, "The same for their standard deviations");
+  add_file("--lower", Statistic::lower, "The same for the lower ends of their intervals");
+  add_file("--upper", Statistic::upper, "The same for the upper ends");
+  command.add_option("--level", arguments.level, "The chance that an interval holds the true value; 0.95 by default")->type_name("P");
+  add_file("--probability", Statistic::probability, "The same for the chances that the true values are above --threshold");
+  command.add_option("--threshold", arguments.threshold, "The value for --probability")->type_name("VALUE");
+  command.add_option("--screened", arguments.screened, "A table of the readings that were set aside as faulty")->type_name("FILE");
+}
+
 void add_commands(CLI::App& app, Arguments& arguments) {
   CLI::App& run = add_command(app, arguments, "run", "Run a scenario, alone or under mpirun");
   CLI::App& check =
@@ -77,6 +101,7 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   CLI::App& reconstruct =
       add_command(app, arguments, "reconstruct",
                   "Estimate every station and grid cell from the readings of some");
+  CLI::App& fill = add_command(app, arguments, "fill", "Fill the gaps in a table of readings, with intervals");
   CLI::App& scale =
       add_command(app, arguments, "scale", "Time a scenario at several numbers of ranks");
   for (CLI::App* command : {&run, &check, &scale})
@@ -86,7 +111,7 @@ void add_commands(CLI::App& app, Arguments& arguments) {
         ->add_option("--out", arguments.out,
                      "The folder for the results; under results/ by default")
         ->type_name("DIR");
-  for (CLI::App* command : {&place, &reconstruct})
+  for (CLI::App* command : {&place, &reconstruct, &fill})
     command->add_flag("--check", arguments.check, "Read the files, say what was read, and stop");
   add_key_flags(place, arguments);
 
@@ -98,11 +123,7 @@ void add_commands(CLI::App& app, Arguments& arguments) {
                   "One file or several, with times and any of the stations")
       ->type_name("")
       ->required();
-  reconstruct
-      .add_option("--out", arguments.out, "The table of estimates, or their maps as .nc or .tif")
-      ->type_name("FILE");
-  reconstruct.add_option("--sd", arguments.deviations, "The same for their standard deviations")
-      ->type_name("FILE");
+  add_estimate_flags(reconstruct, arguments);
   reconstruct.add_flag("--smooth", arguments.smooths,
                        "Use later rows as well as earlier ones, to fill an archive's gaps");
   reconstruct
@@ -110,6 +131,12 @@ void add_commands(CLI::App& app, Arguments& arguments) {
                   "Use the readings of these alone: designs.csv, or any file of ids")
       ->type_name("FILE");
   add_key_flags(reconstruct, arguments);
+
+  fill.add_option("READINGS", arguments.readings, "One file or several, with gaps. The model is learned from them, or from --history")
+      ->type_name("")
+      ->required();
+  add_estimate_flags(fill, arguments);
+  add_key_flags(fill, arguments);
 
   ScalingRequest& scaling = arguments.scaling;
   scale.add_option("--ranks", scaling.ranks, "The numbers of ranks, such as 1,2,4")
@@ -143,26 +170,25 @@ Scenario scenario_of_flags(const std::string& command, const Arguments& argument
   for (const auto& [key, words] : arguments.flags) {
     if (!words.empty()) std::ranges::move(parse_flag(*key, words), std::back_inserter(assignments));
   }
+  if (command == "fill" && !arguments.has_history()) {
+    const auto key = std::ranges::find(keys::table(), "signal.history", &keys::Key::name);
+    std::ranges::move(parse_flag(*key, arguments.readings), std::back_inserter(assignments));
+  }
   for (const auto& text : arguments.overrides) assignments.push_back(parse_assignment(text));
   return command_scenario(command, std::move(assignments), arguments.check);
 }
 
-ReconstructRequest reconstruct_request(const Arguments& arguments) {
-  if (arguments.out.empty() && !arguments.check)
-    throw InputError("vantage reconstruct: --out is required");
-  return {arguments.model,
-          {arguments.readings.begin(), arguments.readings.end()},
-          arguments.out,
-          arguments.deviations,
-          scenario_of_flags("reconstruct", arguments).input,
-          arguments.check,
-          arguments.smooths,
-          arguments.sites};
+EstimateRequest estimate_request(const std::string& command, const Arguments& arguments) {
+  const auto out = arguments.files.find(Statistic::estimate);
+  if ((out == arguments.files.end() || out->second.empty()) && !arguments.check)
+    throw InputError("vantage " + command + ": --out is required");
+  return {{arguments.readings.begin(), arguments.readings.end()}, arguments.files, arguments.screened,
+          arguments.level, arguments.threshold, arguments.check, nullptr, arguments.model, {}, arguments.smooths, arguments.sites};
 }
 
 Scenario scenario_of(const Communicator& world, const std::string& command,
                      const Arguments& arguments) {
-  if (command != "place") return load_scenario(world, arguments.scenario, arguments.overrides);
+  if (command != "place" && command != "fill") return load_scenario(world, arguments.scenario, arguments.overrides);
   Scenario scenario;
   world.agree([&] { scenario = scenario_of_flags(command, arguments); });
   return scenario;
@@ -180,7 +206,8 @@ std::string on_root(const Communicator& world, const std::function<std::string()
 std::string dispatch(const Communicator& world, const std::string& command, Arguments& arguments) {
   Log log(world, arguments.quiet ? Log::Level::warnings : Log::Level::progress);
   if (command == "reconstruct") {
-    const ReconstructRequest request = reconstruct_request(arguments);
+    EstimateRequest request = estimate_request(command, arguments);
+    request.input = scenario_of_flags(command, arguments).input;
     return on_root(world,
                    [&] { return reconstruct_table(load_model(request.model), request, log); });
   }
@@ -196,6 +223,11 @@ std::string dispatch(const Communicator& world, const std::string& command, Argu
   }
   const Scenario scenario = scenario_of(world, command, arguments);
   if (arguments.check) return describe_inputs(world, scenario, log);
+  if (command == "fill") {
+    EstimateRequest request = estimate_request(command, arguments);
+    if (!arguments.has_history() && request.readings == scenario.signal.history) request.readings.clear();
+    return fill_table(world, scenario, std::move(request), log);
+  }
   if (command == "check") return check_study(world, scenario, log);
   return run_study(world, scenario,
                    arguments.out.empty() ? Path("results") / scenario.name : Path(arguments.out),

@@ -102,7 +102,7 @@ std::string typed_dict(std::string_view name, std::string_view command) {
 
 std::string python_keywords() {
   return std::string(kPythonPreamble) + typed_dict("PlaceKeywords", "place") +
-         typed_dict("ReconstructKeywords", "reconstruct");
+         typed_dict("ReconstructKeywords", "reconstruct") + typed_dict("FillKeywords", "fill");
 }
 
 }  // namespace vantage

@@ -1,6 +1,7 @@
 // vantage._native: studies and models, on values in memory. _native.pyi describes it.
 #include <pybind11/stl.h>
 
+#include "vantage/sim/run/fill.hpp"
 #include "vantage/core/base/interrupt.hpp"
 #include "vantage/core/store/model_store.hpp"
 #include "vantage/sim/common/strings.hpp"
@@ -88,6 +89,35 @@ Request request_of(std::string command, std::string scenario_file,
   return request;
 }
 
+/// What reconstruct or fill is to give beside the estimates.
+struct Wanted {
+  bool deviations;
+  std::optional<double> level;
+  std::optional<double> threshold;
+
+  EstimateRequest request(const Words& readings, EstimateArrays& arrays) const {
+    EstimateRequest made{{readings.begin(), readings.end()}, {{Statistic::estimate, {}}}, Path()};
+    if (deviations) made.files[Statistic::deviation] = Path();
+    if (level) made.files[Statistic::lower] = made.files[Statistic::upper] = Path();
+    if (threshold) made.files[Statistic::probability] = Path();
+    made.level = level.value_or(made.level);
+    made.threshold = threshold;
+    made.arrays = &arrays;
+    return made;
+  }
+};
+
+py::dict dict_of(EstimateArrays arrays) {
+  using namespace py::literals;
+  py::list values;
+  for (RowMatrix& statistic : arrays.values) values.append(array_of(std::move(statistic)));
+  py::list errors;
+  for (const auto& [hidden, mae, rmse, coverage] : arrays.errors) errors.append(py::make_tuple(hidden, mae, rmse, coverage));
+  return py::dict("ids"_a = decoded(arrays.ids), "variables"_a = decoded(arrays.variables), "time_header"_a = decoded(arrays.time_header),
+                  "labels"_a = decoded(arrays.labels), "days"_a = arrays.days, "values"_a = values,
+                  "screened"_a = py::bytes(arrays.screened), "errors"_a = errors);
+}
+
 /// One piece of work, which another thread may stop.
 class Call {
  public:
@@ -121,28 +151,27 @@ class Call {
   }
 
   py::dict reconstruct(const Model& model, const Request& request, const Words& readings,
-                       const std::optional<std::string>& sites, bool smooths,
-                       bool with_deviations) {
-    using namespace py::literals;
+                       const std::optional<std::string>& sites, bool smooths, const Wanted& wanted) {
     EstimateArrays arrays;
     work({}, [&](const Communicator& comm, Log& log) {
       const TypedSources sources(request.sources);
-      reconstruct_table(model,
-                        {.model = "<study>",
-                         .readings = {readings.begin(), readings.end()},
-                         .estimates = {},
-                         .deviations = with_deviations ? std::optional(Path()) : std::nullopt,
-                         .input = request.scenario(comm).input,
-                         .smooths = smooths,
-                         .sites = sites,
-                         .arrays = &arrays},
-                        log);
+      EstimateRequest estimating = wanted.request(readings, arrays);
+      estimating.model = "<study>";
+      estimating.input = request.scenario(comm).input;
+      estimating.smooths = smooths;
+      estimating.sites = sites;
+      reconstruct_table(model, estimating, log);
     });
-    return py::dict("variables"_a = decoded(arrays.variables),
-                    "time_header"_a = decoded(arrays.time_header),
-                    "labels"_a = decoded(arrays.labels), "days"_a = arrays.days,
-                    "estimates"_a = array_of(std::move(arrays.values[0])),
-                    "deviations"_a = array_of(std::move(arrays.values[1])));
+    return dict_of(std::move(arrays));
+  }
+
+  py::dict fill(const Request& request, const Words& readings, const Wanted& wanted) {
+    EstimateArrays arrays;
+    work({}, [&](const Communicator& comm, Log& log) {
+      const TypedSources sources(request.sources);
+      fill_table(comm, request.scenario(comm), wanted.request(readings, arrays), log);
+    });
+    return dict_of(std::move(arrays));
   }
 
   Model load(const std::string& folder, const py::dict& files) {
@@ -250,6 +279,7 @@ void bind_settings(py::module_& module) {
       .value("designs", designs);
   py::class_<Request>(module, "Request")
       .def(py::init(&request_of), py::keep_alive<1, 7>(), py::keep_alive<1, 8>());
+  py::class_<Wanted>(module, "Wanted").def(py::init<bool, std::optional<double>, std::optional<double>>());
   module.def("flag_table", flag_table);
   module.def("with_default_points", with_default_points);
 }
@@ -277,6 +307,7 @@ PYBIND11_MODULE(_native, module) {  // NOLINT: the macro's own code
       .def("study", &Call::study)
       .def("read", &Call::read)
       .def("reconstruct", &Call::reconstruct)
+      .def("fill", &Call::fill)
       .def("load", &Call::load)
       .def("save", &Call::save);
   module.def("result_names", vantage::result_names);

@@ -51,19 +51,13 @@ void weigh_robustly(Anomalies& anomalies, const Matrix& covariance, double robus
   weights *= total / positive_or(weights.dot(squares), 1);
 }
 
-Prior with_mean_and_dynamics(const Communicator& comm, Prior prior, const Anomalies& anomalies,
-                             const std::vector<double>& times, const RowMatrix& projection,
-                             const Hyperparameters& chosen) {
+Prior with_mean(Prior prior, const Anomalies& anomalies, const std::vector<double>& times,
+                const Seasons& seasons) {
   prior.coefficient_mean = Vector::Zero(prior.width());
   prior.mean = anomalies.history.mean;
   prior.seasonal = anomalies.seasonal;
-  prior.period = chosen.seasons.period;
-  Matrix scores;
-  if (chosen.memory.strength > 0) {
-    scores = summed_product(comm, anomalies.history.anomalies, projection) *
-             prior.variance.cwiseSqrt().cwiseInverse().asDiagonal();
-  }
-  prior.dynamics = fit_dynamics(times, scores, chosen.memory);
+  prior.period = seasons.period;
+  prior.dynamics.step = usual_step(times);
   return prior;
 }
 

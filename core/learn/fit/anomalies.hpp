@@ -23,10 +23,8 @@ struct Anomalies {
 /// Lowers the weights of the rows that are far out under a covariance.
 void weigh_robustly(Anomalies& anomalies, const Matrix& covariance, double robustness);
 
-/// Completes a prior that has its covariance. A row's coefficients are its anomalies times
-/// `projection`. Collective.
-Prior with_mean_and_dynamics(const Communicator& comm, Prior prior, const Anomalies& anomalies,
-                             const std::vector<double>& times, const RowMatrix& projection,
-                             const Hyperparameters& chosen);
+/// Gives a prior that has its covariance the mean, the seasons and the time step.
+Prior with_mean(Prior prior, const Anomalies& anomalies, const std::vector<double>& times,
+                const Seasons& seasons);
 
 }  // namespace vantage

@@ -36,15 +36,26 @@ struct Gaps {
     for (Index t = 0; t < values.rows(); ++t) values.row(t)(in_row[t]).setZero();
   }
   Eigen::ArrayXd present() const { return static_cast<double>(in_row.size()) - missing.array(); }
+  /// For each column, the sum of some values over the rows in which it has a reading.
+  Eigen::ArrayXd sums_where_present(const Vector& of_rows) const {
+    Eigen::ArrayXd sums = Eigen::ArrayXd::Constant(missing.size(), of_rows.sum());
+    for (Index t = 0; t < of_rows.size(); ++t) sums(in_row[t]) -= of_rows[t];
+    return sums;
+  }
 
   std::vector<std::vector<Index>> in_row;
   Vector missing;  ///< in each column
 };
 
-void centre(Completed& completed) {
+/// A station that is `held` keeps its mean, and its gaps move instead.
+void centre(Completed& completed, const Gaps& gaps, const std::vector<Index>& held) {
   RowMatrix& a = completed.anomalies;
-  const Vector shift =
-      a.transpose() * Vector::Constant(a.rows(), 1 / static_cast<double>(a.rows()));
+  Vector shift = a.transpose() * Vector::Constant(a.rows(), 1 / static_cast<double>(a.rows()));
+  Vector of_gaps = Vector::Zero(a.cols());
+  of_gaps(held) = shift(held).cwiseQuotient(gaps.missing(held)) * static_cast<double>(a.rows());
+  shift(held).setZero();
+  for (Index t = 0; t < a.rows() && !held.empty(); ++t)
+    a.row(t)(gaps.in_row[t]) -= of_gaps(gaps.in_row[t]);
   a.rowwise() -= shift.transpose();
   completed.mean += shift;
 }
@@ -124,41 +135,91 @@ std::vector<Index> constant_stations(const RowMatrix& values, const Vector& vari
   return constant;
 }
 
+/// Each station's regression on the rows' mean anomaly, in the rows that it has.
+struct RowMeanRegression {
+  static constexpr double kPriorRows = 3;  // for a slope of 1, or less at a station that varies less
+
+  /// Collective.
+  RowMeanRegression(const Communicator& comm, const Completed& completed, const Gaps& gaps)
+      : common(completed.anomalies.rowwise().sum()), present(gaps.present()) {
+    const RowMatrix& a = completed.anomalies;
+    dispersion = a.rowwise().squaredNorm();
+    for (Vector* sums : {&common, &dispersion}) {
+      comm.sum_each(entries(*sums));
+      sums->array() /= completed.readings_in_row.array().max(1);
+    }
+    dispersion -= common.cwiseAbs2();
+    ridge = kPriorRows * positive_or(common.cwiseAbs2().mean());
+    level = gaps.sums_where_present(common) / present.max(1);
+    spread = (gaps.sums_where_present(common.cwiseAbs2()) - present * level.square()).max(0);
+    own = column_squares(a, Vector::Ones(a.rows()));
+    cross = a.transpose() * common;
+    usual = (spread > 0).select((own / spread).sqrt().min(1), 1);
+    slope = (cross + ridge * usual) / (spread + ridge);
+    intercept = -slope * level;
+    squares = (own - 2 * slope * cross + slope.square() * spread).max(0);
+    const double typical = comm.sum(squares.sum()) / std::max(1.0, comm.sum(present.sum()));
+    residual = (squares + typical) / (present + 1);
+  }
+
+  /// Moves the means of stations with short records toward their neighbours', and returns the
+  /// stations whose own readings leave much doubt. Beside the regression's own error, readings that
+  /// were selected by their value bias it by up to the unexplained part of the extrapolation.
+  std::vector<Index> follow(const ClimatePrior& climate, const Vector& means, const Gaps& gaps) {
+    constexpr double kRowsPerSample = 3;
+    constexpr double kMinPull = 0.1;
+    const Eigen::ArrayXd rough = gaps.sums_where_present(dispersion) / present.max(1);
+    std::vector<Index> doubtful;
+    for (Index i = 0; i < climate.means.size(); ++i) {
+      if (std::isnan(climate.means[i]) || present[i] == 0 || gaps.missing[i] == 0) continue;
+      const double doubt =
+          kRowsPerSample * residual[i] * (1 / present[i] + square(level[i]) / (spread[i] + ridge)) +
+          square(std::min(1.0, squares[i] / positive_or(own[i])) * usual[i] * level[i]);
+      const double pull = doubt / positive_or(doubt + climate.variance);
+      if (pull < kMinPull) continue;
+      doubtful.push_back(i);
+      intercept[i] = std::lerp(intercept[i], climate.means[i] - means[i], pull);
+      slope[i] = (cross[i] - present[i] * level[i] * intercept[i] + ridge * usual[i]) /
+                 (spread[i] + present[i] * square(level[i]) + ridge);
+      // Its rows may also have been more uneven than most.
+      residual[i] *= std::pow(std::clamp(dispersion.mean() / positive_or(rough[i]), 0.01, 1.0), pull);
+    }
+    return doubtful;
+  }
+
+  Vector common;      ///< each row's mean anomaly
+  Vector dispersion;  ///< and its variance about that
+  double ridge = 0;
+  Eigen::ArrayXd present;
+  Eigen::ArrayXd level;   ///< the mean of `common` in the station's rows
+  Eigen::ArrayXd spread;  ///< and its sum of squares about that
+  Eigen::ArrayXd own;
+  Eigen::ArrayXd cross;
+  Eigen::ArrayXd usual;
+  Eigen::ArrayXd slope;
+  Eigen::ArrayXd intercept;
+  Eigen::ArrayXd squares;
+  Eigen::ArrayXd residual;  ///< the variance of one error
+};
+
 /// Expectation-maximisation is slow to move a station that was read in one season alone. So its
 /// gaps start from a regression on the rows' mean anomaly, and are as uncertain as that leaves
-/// them.
-void start_from_row_means(const Communicator& comm, Completed& completed, const Gaps& gaps) {
-  constexpr double kPriorRows = 3;  // for a slope of 1, or less at a station that varies less
-  RowMatrix& a = completed.anomalies;
-  Vector common = a.rowwise().sum();
-  comm.sum_each(entries(common));
-  common.array() /= completed.readings_in_row.array().max(1);
-  const double ridge = kPriorRows * positive_or(common.cwiseAbs2().mean());
-
-  const Eigen::ArrayXd present = gaps.present();
-  Eigen::ArrayXd level = Eigen::ArrayXd::Constant(a.cols(), common.sum());
-  Eigen::ArrayXd spread = Eigen::ArrayXd::Constant(a.cols(), common.squaredNorm());
-  for (Index t = 0; t < a.rows(); ++t) {
-    level(gaps.in_row[t]) -= common[t];
-    spread(gaps.in_row[t]) -= square(common[t]);
+/// them. Returns the stations whose means are to stay. Collective.
+std::vector<Index> start_from_row_means(const Communicator& comm, Completed& completed,
+                                        const Gaps& gaps, const ClimatePrior& climate) {
+  RowMeanRegression fit(comm, completed, gaps);
+  auto held = fit.follow(climate, completed.mean, gaps);
+  for (Index t = 0; t < fit.common.size(); ++t) {
+    for (const Index i : gaps.in_row[t])
+      completed.anomalies(t, i) = fit.intercept[i] + fit.slope[i] * fit.common[t];
   }
-  level /= present.max(1);
-  spread = (spread - present * level.square()).max(0);
-  const Eigen::ArrayXd own = column_squares(a, Vector::Ones(a.rows()));
-  const Eigen::ArrayXd cross = a.transpose() * common;
-  const Eigen::ArrayXd usual = (spread > 0).select((own / spread).sqrt().min(1), 1);
-  const Eigen::ArrayXd slope = (cross + ridge * usual) / (spread + ridge);
-  for (Index t = 0; t < a.rows(); ++t) {
-    for (const Index i : gaps.in_row[t]) a(t, i) = slope[i] * (common[t] - level[i]);
-  }
-  centre(completed);
-  const Eigen::ArrayXd squares = (own - 2 * slope * cross + slope.square() * spread).max(0);
-  const double typical = comm.sum(squares.sum()) / std::max(1.0, comm.sum(present.sum()));
-  completed.imputation_variance = gaps.missing.array() * (squares + typical) / (present + 1);
+  centre(completed, gaps, {});
+  completed.imputation_variance = gaps.missing.array() * fit.residual;
+  return held;
 }
 
-/// The anomalies from the stations' means, and a first guess in the gaps. Collective.
-Completed first_guess(const Communicator& comm, RowMatrix values, const Gaps& gaps) {
+/// The anomalies from the stations' means, with 0 in the gaps. Collective.
+Completed about_means(const Communicator& comm, RowMatrix values, const Gaps& gaps) {
   const Eigen::ArrayXd present = gaps.present();
   const double readings = std::max(1.0, comm.sum(present.sum()));
   const auto filled = [&](Index t, const Eigen::RowVectorXd& less) -> Eigen::RowVectorXd {
@@ -192,7 +253,6 @@ Completed first_guess(const Communicator& comm, RowMatrix values, const Gaps& ga
   values.rowwise() -= mean;
   gaps.clear(values);
   completed.anomalies = std::move(values);
-  if (comm.any(gaps.missing.any())) start_from_row_means(comm, completed, gaps);
   return completed;
 }
 
@@ -205,23 +265,26 @@ Vector safe_deviations(const Communicator& comm, const Vector& squares, Index ro
   return variances.cwiseMax(std::max(kConstantStationFraction * typical, min_variance)).cwiseSqrt();
 }
 
-Completed complete_densely(RowMatrix values) {
+Completed complete_densely(RowMatrix values, const ClimatePrior& climate) {
   const Gaps gaps(values);
-  Completed completed = first_guess({}, std::move(values), gaps);
+  Completed completed = about_means({}, std::move(values), gaps);
+  std::vector<Index> held;
+  if (gaps.missing.any()) held = start_from_row_means({}, completed, gaps, climate);
   completed.imputation_covariance = completed.imputation_variance.asDiagonal();
   for (int round = 0; round < kRounds && gaps.missing.any(); ++round) {
     fill_densely(completed, gaps);
-    centre(completed);
+    centre(completed, gaps, held);
   }
   return completed;
 }
 
-Completed complete_by_components(const Communicator& comm, RowMatrix values) {
+Completed complete_by_components(const Communicator& comm, RowMatrix values, const ClimatePrior& climate) {
   constexpr Index kMaxComponents = 40;
   constexpr int kFirstSteps = 2;  // of subspace iteration, before any gap is filled
   const Gaps gaps(values);
-  Completed completed = first_guess(comm, std::move(values), gaps);
+  Completed completed = about_means(comm, std::move(values), gaps);
   if (!comm.any(gaps.missing.any())) return completed;
+  const auto held = start_from_row_means(comm, completed, gaps, climate);
 
   const RowMatrix& a = completed.anomalies;
   const Vector scale = safe_deviations(comm, column_squares(a, Vector::Ones(a.rows())), a.rows(),
@@ -237,7 +300,7 @@ Completed complete_by_components(const Communicator& comm, RowMatrix values) {
   }
   for (int round = 0; round < kRounds; ++round) {
     fill_by_components(comm, completed, gaps, scale, series);
-    centre(completed);
+    centre(completed, gaps, held);
   }
   return completed;
 }

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "vantage/core/learn/fit/climate.hpp"
 #include "vantage/core/parallel/communicator.hpp"
 
 namespace vantage {
@@ -24,11 +25,11 @@ struct Completed {
 
 /// Estimates mean and covariance across the gaps by expectation-maximisation, with a full
 /// covariance.
-Completed complete_densely(RowMatrix values);
+Completed complete_densely(RowMatrix values, const ClimatePrior& climate = {});
 
 /// The same with a few principal components, for this rank's columns of a wider history.
 /// Collective.
-Completed complete_by_components(const Communicator& comm, RowMatrix values);
+Completed complete_by_components(const Communicator& comm, RowMatrix values, const ClimatePrior& climate = {});
 
 /// Standard deviations from this rank's sums of squares, kept above a small fraction of the typical
 /// one so that a constant station can be divided by. Collective.

@@ -23,14 +23,21 @@ struct RowWeighting {
   bool operator==(const RowWeighting&) const = default;
 };
 
+/// How the time scales are fitted; see time_scales.hpp.
+enum class Memory { none, separate, joint };
+
 /// The choices that cross-validation makes.
 struct Hyperparameters {
   Shrinkage shrinkage;
   Seasons seasons;
-  Autoregression memory;
+  Memory memory = Memory::none;
   /// How much a station's chance of not reporting counts against it; see dropout_variances.
   double dropout_weight = 0;
   RowWeighting weighting = {};
+  /// The readings lie in a subspace; see subspace.hpp. The other choices then serve only a fold
+  /// that finds none.
+  bool subspace = false;
+  bool refills = false;  ///< as in LearnOptions
 };
 
 }  // namespace vantage

@@ -2,10 +2,24 @@
 
 #include <algorithm>
 
+#include "vantage/core/base/indices.hpp"
+#include "vantage/core/base/numbers.hpp"
 #include "vantage/core/data/reporting.hpp"
+#include "vantage/core/estimate/reconstruct_rows.hpp"
+#include "vantage/core/learn/fit/subspace.hpp"
+#include "vantage/core/learn/fit/time_scales.hpp"
 #include "vantage/core/linalg/dense.hpp"
+#include "vantage/core/validate/interval_fit.hpp"
 
 namespace vantage {
+
+SampleScale::SampleScale(const StationSample& sample, Transform::Kind kind)
+    : transform(transform_for(kind, sample.history.values)) {
+  const RowMatrix values = transform.forward(sample.history.values);
+  climate = Climate(values, sample.points);
+  climate_prior = climate.prior_of(values, sample.points);
+  intervals = interval_model_for(values);
+}
 
 Prior RowModel::prior_for(const std::vector<Index>& sites) const {
   Prior prior = means;
@@ -16,12 +30,16 @@ Prior RowModel::prior_for(const std::vector<Index>& sites) const {
                                  .transpose()));
   prior.variance = Vector::Ones(prior.width());
   prior.coefficient_mean = Vector::Zero(prior.width());
-  prior.residual = Vector::Zero(prior.nodes());
+  prior.residual = (covariance.diagonal() - prior.factor->rowwise().squaredNorm()).cwiseMax(0);
+  prior.residual(sites).setZero();
   return prior;
 }
 
-SampleFit::SampleFit(const StationSample& sample, const Split& split)
+SampleFit::SampleFit(const StationSample& sample, const SampleScale& scale, const Split& split)
     : sample_(sample),
+      transform_(scale.transform),
+      intervals_(scale.intervals),
+      training_(split.training),
       held_out_(test_rows(sample.history, split)),
       ages_(split.ages()),
       chances_(reporting_chances(sample.history, sample.records, split.training, ages_)),
@@ -37,14 +55,15 @@ SampleFit::SampleFit(const StationSample& sample, const Split& split)
   }
   History seen = rows_of(sample.history, split.training);
   times_ = std::move(seen.times);
-  completed_ = complete_densely(std::move(seen.values));
+  completed_ = complete_densely(transform_.forward(std::move(seen.values)), scale.climate_prior);
 }
 
 Vector SampleFit::unseen_variances() const {
   Vector variances = Vector::Zero(completed_.mean.size());
   for (Index i = 0; i < variances.size(); ++i) {
     if (completed_.anomalies.col(i).cwiseAbs2().mean() > completed_.min_variance) continue;
-    const Eigen::ArrayXd squares = (held_out_.values.col(i).array() - completed_.mean[i]).square();
+    const Eigen::ArrayXd squares =
+        (transform_.forward(held_out_.values.col(i)).array() - completed_.mean[i]).square();
     variances[i] = squares.isNaN().select(0, squares).sum() /
                    std::max(1.0, static_cast<double>((!squares.isNaN()).count()));
   }
@@ -67,6 +86,7 @@ SampleFit::Prepared& SampleFit::prepared(const Hyperparameters& chosen) {
   Prepared fresh{chosen.seasons, chosen.weighting, anomalies.weights, {}};
   fresh.means.mean = anomalies.history.mean;
   fresh.means.seasonal = anomalies.seasonal;
+  fresh.means.transform = transform_;
   fresh.means.period = chosen.seasons.period;
   if (sample_.band) {
     fresh.factored = {Shrinkage(), fit_band({}, anomalies, *sample_.band)};
@@ -96,13 +116,68 @@ RowModel SampleFit::row_model(const Hyperparameters& chosen) {
   return {std::move(covariance), fit.means};
 }
 
+const Matrix& SampleFit::spanning_series() {
+  if (!spanning_series_) {
+    spanning_series_ = vantage::spanning_series(training_values(), completed_);
+  }
+  return *spanning_series_;
+}
+
+Prior SampleFit::on_scale(Prior prior) const {
+  prior.transform = transform_;
+  prior.intervals = intervals_;
+  return prior;
+}
+
+RowMatrix SampleFit::training_values() const {
+  return transform_.forward(sample_.history.values(training_, Eigen::all));
+}
+
+void SampleFit::refill(const Prior& prior, Completed& completed) const {
+  constexpr double kUncertaintyLeft = 0.3;  // about, of that in filling each row by itself
+  const RowMatrix values = training_values();
+  const Sensors sensors{prior, Vector::Zero(prior.nodes()), first_indices(prior.nodes())};
+  reconstruct({{prior, sensors, values}}, times_, first_indices(values.rows()),
+              {.smooths = true, .with_deviations = false},
+              [&](Index t, std::span<Reconstructor> states) {
+                completed.anomalies.row(t) = states.front().estimates() - prior.mean_at(times_[t]);
+              });
+  completed.imputation_covariance.value() *= kUncertaintyLeft;
+}
+
+Prior SampleFit::with_memory(const Prior& factored, const Hyperparameters& chosen) const {
+  constexpr double kFewGaps = 0.02;
+  Anomalies anomalies(completed_, times_, ages_, chosen);
+  Prior prior = with_mean(factored, anomalies, times_, chosen.seasons);
+  if (chosen.memory == Memory::none) return prior;
+  if (chosen.memory == Memory::separate || !allows_joint_memory(prior, anomalies)) {
+    return with_separate_memory({}, std::move(prior), anomalies, times_,
+                                sample_.band ? sample_.band->projection : *factored.factor);
+  }
+  const auto joint = [&] {
+    const auto& kernels = sample_.geometry.kernels;
+    const auto [graph, kernel] = chosen.shrinkage;
+    return with_joint_memory(prior, anomalies, times_, kernels ? &*kernels : nullptr,
+                             kernel / positive_or(kernel + graph));
+  };
+  const double gaps = 1 - completed_.readings_in_row.mean() / static_cast<double>(prior.nodes());
+  if (chosen.refills && held_out_.times.empty() && gaps > kFewGaps)
+    refill(joint(), anomalies.history);
+  return joint();
+}
+
 Prior SampleFit::prior(const Hyperparameters& chosen) {
+  if (chosen.subspace && spanning_series().size() > 0) {
+    return on_scale(fit_subspace({}, {times_, training_values()}, spanning_series()));
+  }
   Prepared& fit = prepared(chosen);
-  if (fit.correlations && !(fit.factored && fit.factored->first == chosen.shrinkage))
+  if (fit.correlations && !(fit.factored && fit.factored->first == chosen.shrinkage)) {
     fit.factored = {chosen.shrinkage, fit.correlations->factored(chosen.shrinkage)};
-  const Prior& factored = fit.factored.value().second;
-  return with_mean_and_dynamics({}, factored, Anomalies(completed_, times_, ages_, chosen), times_,
-                                sample_.band ? sample_.band->projection : *factored.factor, chosen);
+    fit.priors.clear();
+  }
+  if (!fit.priors.contains(chosen.memory))
+    fit.priors[chosen.memory] = on_scale(with_memory(fit.factored.value().second, chosen));
+  return fit.priors[chosen.memory];
 }
 
 void SampleFit::settle_on(const Hyperparameters& chosen) {

@@ -18,12 +18,24 @@ struct StationSample {
   StationGeometry geometry = {};
   std::optional<StationBand> band = {};  ///< without one the factor is free
   std::vector<StationRecord> records = {};
+  bool is_whole = true;   ///< it has all the stations
+  RowMatrix points = {};  ///< without columns if there are no coordinates
+};
+
+/// The scale on which a sample is fitted, and what follows from that.
+struct SampleScale {
+  SampleScale(const StationSample& sample, Transform::Kind kind);
+
+  Transform transform;
+  Climate climate;
+  ClimatePrior climate_prior;  ///< of the sample's stations
+  IntervalModel intervals;     ///< not yet fitted
 };
 
 /// The distribution of one row of readings.
 struct RowModel {
   Matrix covariance;
-  Prior means;  ///< it has only the mean and the seasons
+  Prior means;  ///< it has only the mean, the seasons and the transform
 
   /// A prior of low rank that gives the same estimates from exact readings at some sites.
   Prior prior_for(const std::vector<Index>& sites) const;
@@ -33,7 +45,7 @@ struct RowModel {
 class SampleFit {
  public:
   /// The sample must outlive this.
-  SampleFit(const StationSample& sample, const Split& split);
+  SampleFit(const StationSample& sample, const SampleScale& scale, const Split& split);
 
   const Completed& completed() const { return completed_; }
   const History& held_out() const { return held_out_; }
@@ -52,6 +64,8 @@ class SampleFit {
   KernelTarget kernel_target(const Hyperparameters& chosen);
   RowModel row_model(const Hyperparameters& chosen);
   Prior prior(const Hyperparameters& chosen);
+  /// What spanning_series() gives for the fitted rows.
+  const Matrix& spanning_series();
   /// Frees what was fitted with other seasons or weights.
   void settle_on(const Hyperparameters& chosen);
 
@@ -65,6 +79,7 @@ class SampleFit {
     std::optional<CorrelationModel> correlations = {};
     /// The covariance of the last prior, and its shrinkage.
     std::optional<std::pair<Shrinkage, Prior>> factored = {};
+    std::map<Memory, Prior> priors = {};  ///< with that covariance
 
     bool serves(const Hyperparameters& chosen) const {
       return seasons == chosen.seasons && weighting == chosen.weighting;
@@ -72,8 +87,16 @@ class SampleFit {
   };
 
   Prepared& prepared(const Hyperparameters& chosen);
+  Prior with_memory(const Prior& factored, const Hyperparameters& chosen) const;
+  void refill(const Prior& prior, Completed& completed) const;
+  RowMatrix training_values() const;
+  Prior on_scale(Prior prior) const;
 
   const StationSample& sample_;
+  Transform transform_;
+  IntervalModel intervals_;
+  std::vector<Index> training_;
+  std::optional<Matrix> spanning_series_;
   History held_out_;
   Vector ages_;
   Vector chances_;

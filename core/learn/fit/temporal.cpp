@@ -86,47 +86,4 @@ RowMatrix remove_seasons(const std::vector<double>& times, const Seasons& season
   return coefficients.transpose();
 }
 
-Dynamics fit_dynamics(const std::vector<double>& times, const Matrix& scores,
-                      const Autoregression& memory) {
-  constexpr Index kMaxCoupled = 40;
-  constexpr double kLargestGain = 0.999;  // below 1, so that the process is stationary
-  constexpr double kStepTolerance = 0.2;  // rows this near to one step apart follow each other
-  Dynamics dynamics;
-  dynamics.step = usual_step(times);
-  std::vector<Index> earlier;
-  std::vector<Index> later;
-  for (Index t = 1; t < count_of(times); ++t) {
-    if (std::abs(times[t] - times[t - 1] - dynamics.step) > kStepTolerance * dynamics.step)
-      continue;
-    earlier.push_back(t - 1);
-    later.push_back(t);
-  }
-  if (memory.strength == 0 || earlier.size() < 3) return dynamics;
-  const Matrix before = scores(earlier, Eigen::all);
-  const Matrix after = scores(later, Eigen::all);
-  const Vector correlations =
-      before.cwiseProduct(after).colwise().sum().array() /
-      (before.colwise().norm().array() * after.colwise().norm().array()).max(kMinPositive);
-  dynamics.persistence =
-      memory.strength * correlations.cwiseMin(kLargestGain).cwiseMax(-kLargestGain);
-  if (memory.ridge == 0) return dynamics;
-
-  // Ridge regression of what each coefficient's own past leaves unexplained.
-  const Index coupled = std::min(kMaxCoupled, scores.cols());
-  const Matrix past = before.leftCols(coupled);
-  Matrix gram = past.transpose() * past;
-  gram.diagonal().array() += memory.ridge;
-  const Matrix unexplained =
-      after.leftCols(coupled) - past * correlations.head(coupled).asDiagonal();
-  Matrix transition =
-      Cholesky::of_nearly_definite(gram).solve(past.transpose() * unexplained).transpose();
-  transition.diagonal() += correlations.head(coupled);
-  // No direction may grow, or the innovation's covariance I - Φ Φᵀ would not be positive.
-  const auto pairs = symmetric_eigenpairs(transition.transpose() * transition);
-  const Vector limit = (kLargestGain / pairs.values.array().max(kMinPositive).sqrt()).min(1);
-  dynamics.coupling =
-      memory.strength * transition * pairs.vectors * limit.asDiagonal() * pairs.vectors.transpose();
-  return dynamics;
-}
-
 }  // namespace vantage

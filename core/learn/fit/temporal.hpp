@@ -23,15 +23,4 @@ struct Seasons {
 RowMatrix remove_seasons(const std::vector<double>& times, const Seasons& seasons,
                          RowMatrix& anomalies);
 
-/// How a vector autoregression of order 1 is fitted to the coefficients.
-struct Autoregression {
-  double strength = 0;  ///< the fraction of the fitted dynamics that is used; 0 for none
-  double ridge =
-      0;  ///< in rows, against coupling between the leading coefficients; 0 for no coupling
-};
-
-/// Fits how coefficients, in units of their prior deviations, follow from those one step before.
-Dynamics fit_dynamics(const std::vector<double>& times, const Matrix& scores,
-                      const Autoregression& memory);
-
 }  // namespace vantage

@@ -83,6 +83,7 @@ Prior SpatialModel::extend(const Prior& stations, const Places& places, double i
   prior.mean.resize(places.size());
   prior.residual.resize(places.size());
   prior.seasonal.resize(places.size(), stations.seasonal.cols());
+  prior.residual_memory.setZero(places.size(), stations.residual_memory.cols());
   const double level = stations.mean(columns_).mean();
   means_.for_each_tile(places, [&](const KrigingTile& tile) {
     const Vector known = stations.mean(picked(columns_, tile.stations)).array() - level;

@@ -136,7 +136,7 @@ void check_history(const InputContext& context, const Readings& readings,
                    fmt::format("no node has the {} readings that learning needs; --check shows "
                                "which columns were taken, and --column names others",
                                kMinReadings));
-  if (ids.size() == 1 && !expects_candidates) {
+  if (ids.size() == 1 && !expects_candidates && !context.options.only_learns) {
     throw error_in(
         source,
         fmt::format("there is one station, {}, so there is nothing to choose; give the other "

@@ -187,7 +187,9 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
   readings.circular = use == ReadingsUse::history ? are_directions(context, all)
                                                   : context.options.circular.value_or(false);
   for (const Index node : nodes) {
-    if (node >= 0) readings.present[node] = true;
+    if (node < 0 || readings.present[node]) continue;
+    readings.present[node] = true;
+    readings.named.push_back(node);
   }
 
   bool keeps_rows =

@@ -40,13 +40,15 @@ struct Readings {
   std::vector<double> codes = {};              ///< the fill codes that were found
   bool is_wide_text = false;                   ///< only headers say that the columns are stations
   bool circular = false;  ///< they are directions, and each row is unwrapped about its own mean
+  std::vector<Index> named = {};  ///< the positions of the present nodes, in the file's order
 };
 
 /// What the readings are for, which decides the rows.
 enum class ReadingsUse {
   history,     ///< in order of time, without those that hold no reading
   replay,      ///< in order of time
-  estimation,  ///< those of a wide table stay as they are, repeated times and all
+  estimation,  ///< those of a wide table stay as they are, repeated times and all. The caller
+               ///< reports what is set aside
 };
 
 /// Matches the stations to the nodes, whose ids are given in the order of position; puts the times

@@ -75,13 +75,21 @@ void screen(const InputContext& context, const RawReadings& all, ReadingsUse use
         readings.screened.push_back({value.station, stamp.time, stamp.label, value.value, fault});
     }
   }
-  if (context.options.screens() && use != ReadingsUse::estimation && !readings.circular) {
+  constexpr Index kMinLaterRows = 20;
+  const auto& times = readings.history.times;
+  if (context.options.screens() && !readings.circular &&
+      (use != ReadingsUse::estimation ||
+       (count_of(times) >= kMinLaterRows && std::ranges::is_sorted(times)))) {
     const double unit = all.time_kind == TimeKind::date ? kSecondsPerDay : 1;
     RowMatrix& values = readings.history.values;
     const auto faults = screen_readings(comm, values, context.options.screen == "keep_constant");
     // A test must not be flattered by losing its few hardest readings.
-    const bool applies = use == ReadingsUse::history || are_substantial(comm, faults, values);
+    const bool all_apply = use == ReadingsUse::history ||
+                           (use == ReadingsUse::replay && are_substantial(comm, faults, values));
     for (const auto& [row, column, value, fault] : faults) {
+      // In readings to estimate from, the model judges all that could be a measurement.
+      const bool applies = all_apply || (use == ReadingsUse::estimation &&
+                                         (fault == Fault::code || fault == Fault::outage));
       if (applies)
         readings.screened.push_back(
             {column, unit * readings.history.times[row], readings.time_labels[row], value, fault});
@@ -99,10 +107,15 @@ void screen(const InputContext& context, const RawReadings& all, ReadingsUse use
     parts.push_back(fmt::format("{} {}", reason, count));
     total += count;
   }
-  if (total == 0) return;
-  context.log.warn(fmt::format("{}: set aside {} as faulty ({}){}; --screen off keeps them",
-                               readings.source, counted(total, "reading"), fmt::join(parts, ", "),
-                               use == ReadingsUse::estimation ? "" : ", which screened.csv lists"));
+  if (total == 0 || use == ReadingsUse::estimation) return;
+  if (context.options.only_learns) {
+    return context.log.note(
+        fmt::format("{}: the model does not learn from {} that may be faulty ({})", readings.source,
+                    counted(total, "reading"), fmt::join(parts, ", ")));
+  }
+  context.log.warn(fmt::format(
+      "{}: set aside {} as faulty ({}), which screened.csv lists; --screen off keeps them",
+      readings.source, counted(total, "reading"), fmt::join(parts, ", ")));
 }
 
 std::map<std::string, Index> count_screened(const Communicator& comm, const Readings& readings) {

@@ -27,7 +27,7 @@ std::unique_ptr<EstimateFile> estimate_arrays(EstimateArrays& arrays,
   arrays.time_header = layout.time_header;
   arrays.labels = layout.labels;
   if (layout.time_kind == TimeKind::date) arrays.days = layout.times;
-  RowMatrix& rows = arrays.values[layout.deviations ? 1 : 0];
+  RowMatrix& rows = arrays.values[static_cast<int>(layout.statistic)];
   rows.resize(count_of(layout.times), count_of(arrays.ids) * count_of(arrays.variables));
   return std::make_unique<KeptEstimates>(rows);
 }

@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "vantage/core/model/model.hpp"
 #include "vantage/core/store/files/files.hpp"
+#include "vantage/core/study/fill.hpp"
 
 namespace vantage {
 
@@ -17,10 +17,10 @@ struct EstimateLayout {
   const std::vector<double>& times;
   const std::vector<std::string>& labels;
   bool in_order;  ///< the rows will come as 0, 1, 2, ...
-  bool deviations;
+  Statistic statistic = Statistic::estimate;
 };
 
-/// The estimates of reconstruct, or their deviations. Nothing here communicates.
+/// One statistic of the estimates of reconstruct or fill. Nothing here communicates.
 class EstimateFile {
  public:
   virtual ~EstimateFile() = default;
@@ -41,9 +41,10 @@ struct EstimateArrays {
   std::string time_header;
   std::vector<std::string> labels;
   std::vector<double> days;  ///< since 1970, if the times are dates
-  /// The estimates, and their deviations if those were asked for. Each has a row for every time,
-  /// with each node's variables in turn.
-  std::array<RowMatrix, 2> values;
+  /// For each statistic that was asked for: a row for every time, with each node's variables in turn.
+  std::array<RowMatrix, kStatistics> values;
+  std::string screened;          ///< as CSV
+  std::vector<GapError> errors;  ///< of fill, for each variable
 };
 /// The arrays must outlive the file.
 std::unique_ptr<EstimateFile> estimate_arrays(EstimateArrays& arrays, const EstimateLayout& layout);

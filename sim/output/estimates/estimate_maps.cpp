@@ -17,6 +17,9 @@ namespace vantage {
 
 namespace {
 
+constexpr std::array kSuffixes{"", "_sd", "_lower", "_upper", "_probability"};
+constexpr std::array kTitles{"", "standard deviation of ", "lower limit of ", "upper limit of ", "probability of exceedance of "};
+
 bool names_netcdf(const Path& path) {
   return is_among(lowered(path.extension().string()), ".nc .nc4");
 }
@@ -49,7 +52,7 @@ std::vector<std::string> plain_names(const EstimateLayout& layout) {
         name, [](char c) { return !is_letter(c) && !is_digit(c); }, '_');
     name.resize(std::min<std::size_t>(name.size(), 100));
     if (name.empty() || !is_letter(name.front())) name.insert(name.begin(), 'v');
-    if (layout.deviations) name += "_sd";
+    name += kSuffixes[static_cast<int>(layout.statistic)];
     while (is_among(name, "time x y lon lat crs") || std::ranges::count(names, name) > 0)
       name += '_';
     names.push_back(std::move(name));
@@ -123,8 +126,8 @@ class EstimateMaps : public EstimateFile {
     for (std::size_t v = 0; v < names.size(); ++v) {
       about["variables"].push_back(
           {{"name", names[v]},
-           {"title", (layout_.deviations ? "standard deviation of " : "") + layout_.variables[v]},
-           {"unit", layout_.model.variables[v].record.unit}});
+           {"title", kTitles[static_cast<int>(layout_.statistic)] + layout_.variables[v]},
+           {"unit", layout_.statistic == Statistic::probability ? "1" : layout_.model.variables[v].record.unit}});
     }
     return about;
   }

@@ -1,5 +1,6 @@
 #include <catch2/catch.hpp>
 
+#include "vantage/core/estimate/kalman.hpp"
 #include "vantage/core/estimate/reconstruction.hpp"
 #include "vantage/core/linalg/dense.hpp"
 #include "vantage/tests/support/support.hpp"

@@ -94,7 +94,7 @@ def test_rain_is_not_estimated_below_zero_but_a_temperature_is():
     assert json.loads(Path("out/summary.json").read_text())["prior"]["limits"] == {"min": 0, "max": None}
     rain[0, 0] = -0.1
     assert estimates_from_the_chosen(stations, rain).min() < 0
-    Placed(stations.write(rain + 0.2))
+    Placed(stations.write(rain + 20))
     assert json.loads(Path("out/summary.json").read_text())["prior"]["limits"] == {"min": None, "max": None}
 
 

@@ -101,7 +101,7 @@ def test_an_unknown_mean_gives_ordinary_kriging_and_a_wrong_one_a_warning():
     assert rebuilt(sites, values)[0] == pytest.approx(30 + kriged(covariance, sites, values - 30)[0], abs=1e-6)
     Placed("--points points.csv --kernel '{range: 3}'")
     assert rebuilt(sites, values)[2].warns("signal.mean is 0", "unknown")
-    assert json.loads(Path("out/model/model.json").read_text())["format"] == 2
+    assert json.loads(Path("out/model/model.json").read_text())["format"] == 3
 
 
 @pytest.mark.parametrize("kernel, cause", [

@@ -250,7 +250,7 @@ TEST_CASE("reconstruct rebuilds the ozone test rows as the replay scored them") 
   Log log({}, Log::Level::silent);
   reconstruct_table(
       load_model(scratch / "out"),
-      {scratch / "out", {scratch.write("read.csv", readings)}, scratch / name, std::nullopt, {}},
+      {.readings = {scratch.write("read.csv", readings)}, .files = {{Statistic::estimate, scratch / name}}, .model = scratch / "out"},
       log);
   const Table rebuilt = scratch.table(name);
   double squares = 0;
@@ -271,12 +271,7 @@ TEST_CASE(
   const std::string name = std::to_string(world().rank());
   Log log({}, Log::Level::silent);
   reconstruct_table(load_model(stored),
-                    {stored,
-                     {stored / "readings.csv"},
-                     scratch / (name + "estimates.csv"),
-                     scratch / (name + "deviations.csv"),
-                     {}},
-                    log);
+                    {.readings = {stored / "readings.csv"}, .files = {{Statistic::estimate, scratch / (name + "estimates.csv")}, {Statistic::deviation, scratch / (name + "deviations.csv")}}, .model = stored}, log);
   for (const std::string file : {"estimates.csv", "deviations.csv"}) {
     const Table expected = read_csv(stored / file);
     const Table found = scratch.table(name + file);

@@ -9,12 +9,26 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ._estimates import Estimates
+    from ._filling import fill
     from ._methods import Problem
     from ._placer import SensorPlacer
     from ._running import example_history, load, place, run
     from ._study import Study
 
-__all__ = ["InputError", "Problem", "SensorPlacer", "Study", "StudyWarning", "example_history", "load", "place", "run"]
+__all__ = [
+    "Estimates",
+    "InputError",
+    "Problem",
+    "SensorPlacer",
+    "Study",
+    "StudyWarning",
+    "example_history",
+    "fill",
+    "load",
+    "place",
+    "run",
+]
 
 
 class InputError(ValueError):
@@ -26,7 +40,7 @@ class StudyWarning(UserWarning):
 
 
 # The rest loads on first use, so that the `vantage` command does not wait for pandas, nor a study for scikit-learn.
-_HOMES = {"Problem": "_methods", "SensorPlacer": "_placer", "Study": "_study"}
+_HOMES = {"Estimates": "_estimates", "fill": "_filling", "Problem": "_methods", "SensorPlacer": "_placer", "Study": "_study"}
 _HOMES |= dict.fromkeys(("example_history", "load", "place", "run"), "_running")
 
 if not TYPE_CHECKING:

@@ -13,13 +13,21 @@ _Dates: TypeAlias = tuple[_Array, _Array]  # seconds since 1970, and their offse
 version: str
 
 @type_check_only
-class Estimates(TypedDict):
+class Found(TypedDict):
+    ids: list[str]
     variables: list[str]
     time_header: str
     labels: list[str]
     days: list[float]  # since 1970; empty unless the times are dates
-    estimates: _Array  # a row for each time, with each node's variables in turn
-    deviations: _Array
+    # The estimates, deviations, lower and upper ends, and probabilities: a row for each time, with each node's variables in turn.
+    values: list[_Array]
+    screened: bytes  # as CSV
+    errors: list[tuple[int, float, float, float]]  # of fill, for each variable: hidden readings, MAE, RMSE and coverage
+
+class Wanted:
+    """What reconstruct or fill is to give beside the estimates."""
+
+    def __init__(self, deviations: bool, level: float | None, threshold: float | None, /) -> None: ...
 
 class Syntax(enum.Enum):
     """As in sim/settings/table.hpp."""
@@ -75,8 +83,10 @@ class Call:
     def read(self, request: Request, /) -> tuple[list[str], list[str]]:
         """The nodes' ids, and the account of what was read."""
     def reconstruct(
-        self, model: Model, request: Request, readings: Sequence[bytes], sites: bytes | None, smooth: bool, deviations: bool, /
-    ) -> Estimates: ...
+        self, model: Model, request: Request, readings: Sequence[bytes], sites: bytes | None, smooth: bool, wanted: Wanted, /
+    ) -> Found: ...
+    def fill(self, request: Request, readings: Sequence[bytes], wanted: Wanted, /) -> Found:
+        """Without `readings` it fills the request's history."""
     def load(self, folder: bytes, files: dict[str, bytes], /) -> Model:
         """`files` stand in for those of the same paths."""
     def save(self, path: bytes, files: dict[str, bytes], /) -> None: ...

@@ -1,4 +1,4 @@
-"""The arguments of place, with an id for each row and column in memory that has none."""
+"""The arguments of place and fill, with an id for each row and column in memory that has none."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -127,7 +127,7 @@ def _refuse_levels_as_stations(history: Any, arguments: Arguments) -> None:
         raise InputError(f"history: the index has a level {taken[0]!r} that is neither a time nor a station; drop it")
 
 
-def place_arguments(flags: dict[str, Any], settings: Settings | None) -> Arguments:
+def place_arguments(flags: dict[str, Any], settings: Settings | None, command: str = "place") -> Arguments:
     tables = {name: flags.pop(name, None) for name in ("history", "replay")}
     by_node = _take_numbers_by_node(flags)
     history = tables["history"]
@@ -138,7 +138,7 @@ def place_arguments(flags: dict[str, Any], settings: Settings | None) -> Argumen
         nodes, flags["edges"] = graph_tables(graph, _listed_ids(flags))
         flags["points"] = nodes if flags["points"] is None else flags["points"]
         flags["edge_values"] = flags.get("edge_values") or "weight"
-    arguments = Arguments("place")
+    arguments = Arguments(command)
     arguments.add_flags(flags)
     for name, data in tables.items():
         if data is not None:
@@ -151,3 +151,15 @@ def place_arguments(flags: dict[str, Any], settings: Settings | None) -> Argumen
     arguments.add_settings(settings)
     _refuse_levels_as_stations(history, arguments)
     return arguments
+
+
+def fill_arguments(readings: Any, flags: dict[str, Any], settings: Settings | None) -> tuple[Arguments, list[str]]:
+    """With the paths of the readings, unless those are the history."""
+    if readings is None:
+        raise InputError("readings: expected a table, and found None")
+    if (history := flags["history"]) is None:
+        return place_arguments(flags | {"history": readings}, settings, "fill"), []
+    arguments = place_arguments(flags, settings, "fill")
+    return arguments, list(
+        arguments.readings("readings", readings, lambda count: _ids_of_columns(count, history, flags, arguments))
+    )

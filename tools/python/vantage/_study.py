@@ -6,7 +6,6 @@ import html
 import io
 import json
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
@@ -19,43 +18,15 @@ from . import InputError, _native
 from ._arguments import Arguments, Settings, is_path, refuse_unknown_keywords, takes_keywords
 from ._calls import call
 from ._columns import id_key, id_text
-from ._estimates import estimate_frame, times_of
+from ._estimates import Estimates, Frames, wanted
 from ._keywords import Nodes, ReconstructKeywords, Source
+from ._results import result_table
 from ._tables import Table, table_of
 from ._xarray import CfArrays
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from typing_extensions import Unpack
-
-_TEXT_COLUMNS: tuple[str, ...] = (
-    "node",
-    "name",
-    "parent",
-    "substitute",
-    "substitute_name",
-    "station",
-    "time",
-    "reason",
-    "variable",
-    "table",
-)
-_TEXT_COLUMNS += ("method", "from", "to")
-_WHOLE_COLUMNS = ("case", "order", "readings", "rank", "folds", "replicate", "replicates", "seed")
-_FORMULA_GUARD = re.compile(r"^'(?='*[-=+@\t\r])")
-
-
-def _typed(column: str, cells: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Some releases of pandas do not read numbers back exactly, and Python does."""
-    if column in _TEXT_COLUMNS:
-        return cells.str.replace(_FORMULA_GUARD, "", regex=True)
-    if cells.isin(["true", "false"]).all():
-        return cells == "true"
-    try:
-        numbers = cells.astype(object).astype(float)
-    except ValueError:
-        return cells  # the values of a swept key
-    return numbers.astype(int) if column in _WHOLE_COLUMNS and numbers.notna().all() else numbers
 
 
 class Posterior(NamedTuple):
@@ -119,9 +90,7 @@ class Study:
 
     def table(self, name: str) -> pd.DataFrame:
         """Any table of the results, such as "next_sites", "nodes" or "motes"."""
-        content = io.BytesIO(self._file(name.removesuffix(".csv") + ".csv"))
-        frame = pd.read_csv(content, dtype=str, keep_default_na=False, na_values=[""])
-        return pd.DataFrame({column: _typed(column, frame[column]) for column in frame.columns})
+        return result_table(self._file(name.removesuffix(".csv") + ".csv"))
 
     @cached_property
     def sites(self) -> pd.DataFrame:
@@ -276,23 +245,42 @@ class Study:
         set: Settings | None = None,
         **flags: "Unpack[ReconstructKeywords]",
     ) -> tuple[pd.DataFrame, pd.DataFrame]: ...
+    @overload
+    def reconstruct(
+        self,
+        readings: Source | Iterable[Source] | Table,
+        *,
+        full: bool = False,
+        level: float | None = None,
+        threshold: float | None = None,
+        smooth: bool = False,
+        sites: Nodes | None = None,
+        set: Settings | None = None,
+        **flags: "Unpack[ReconstructKeywords]",
+    ) -> Estimates: ...
     @takes_keywords("reconstruct", ReconstructKeywords)
     def reconstruct(
         self,
         readings: Source | Iterable[Source] | Table,
         *,
         return_std: bool = False,
+        full: bool = False,
+        level: float | None = None,
+        threshold: float | None = None,
         smooth: bool = False,
         sites: Nodes | None = None,
         set: Settings | None = None,
         **flags: "Unpack[ReconstructKeywords]",
-    ) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame]:
+    ) -> pd.DataFrame | tuple[pd.DataFrame, pd.DataFrame] | Estimates:
         """Estimates every node from the readings of any, as `vantage reconstruct` does.
 
         Args:
             readings: As the history may be. An array has the columns of an array or wide DataFrame that was the history, or
                 one for each of `sites`, by default the study's, in their order.
             return_std: Give the estimates and their standard deviations.
+            full: Give `Estimates`, with intervals and what was set aside.
+            level: The chance that an interval holds the true value; 0.95 by default. It implies `full`.
+            threshold: Also give the chances that the true values are above it. It implies `full`.
             smooth: Use later rows as well as earlier ones.
             sites: Use the readings of these alone: `study.sites`, a list of ids, or a file of them.
             set: Any keys of a scenario's `input`.
@@ -309,10 +297,13 @@ class Study:
         if not (sites is None or is_path(sites) or isinstance(sites, pd.DataFrame)):
             listed = pd.DataFrame({"id": list(listed)})
         only = None if listed is None else os.fsencode(arguments.table("sites", listed))
-        found = call(lambda native: native.reconstruct(model, arguments.request(), paths, only, bool(smooth), bool(return_std)))
-        layout = (times_of(found, readings), self._ids, self._columns)
-        estimates = estimate_frame(found, found["estimates"], *layout)
-        return (estimates, estimate_frame(found, found["deviations"], *layout)) if return_std else estimates
+        full = full or level is not None or threshold is not None
+        request = wanted(bool(return_std), full, level, threshold)
+        found = call(lambda native: native.reconstruct(model, arguments.request(), paths, only, bool(smooth), request))
+        frames = Frames(found, readings, self._columns)
+        if full:
+            return frames.all()
+        return (frames.statistic(0), frames.statistic(1)) if return_std else frames.statistic(0)
 
     def _input_files(self) -> dict[str, bytes]:
         """The tables that were given in memory, and the scenario with their paths."""
