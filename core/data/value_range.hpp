@@ -16,11 +16,13 @@ struct ValueRange {
   bool operator==(const ValueRange&) const = default;
 };
 
-/// Instruments read a little below 0 where there is nothing: by this much of the readings' deviation.
+/// Instruments read a little below 0 where there is nothing: by this much of the readings'
+/// deviation.
 constexpr double kNoiseAboutZero = 0.1;
 
 /// Gives limits that have no minimum one of 0, if the history of all ranks is never negative and
 /// comes within its own standard deviation of 0. Collective.
-ValueRange with_inferred_minimum(ValueRange limits, const Communicator& comm, const RowMatrix& history);
+ValueRange with_inferred_minimum(ValueRange limits, const Communicator& comm,
+                                 const RowMatrix& history);
 
 }  // namespace vantage

@@ -82,7 +82,7 @@ FilterSteps settle_filter(const SensorProcess& process, const Vector& noise) {
     Matrix change = -last.seen();
     process.add_at(first_indices(m), Matrix::Identity(m, m), change);
     filter.past.noalias() += change * (last.precision() * change.transpose());
-    filter.past = decay.asDiagonal() * filter.past * decay.asDiagonal();
+    filter.past = SensorProcess::decayed(filter.past, decay);
     Matrix seen = filter.past * process.lagged;
     const bool settled = (scale.asDiagonal() * (seen - last.seen())).norm() <=
                          kSettled * (scale.asDiagonal() * change).norm();

@@ -120,9 +120,8 @@ class BlockFilter : public RowFilter {
 
 }  // namespace
 
-std::unique_ptr<RowFilter> block_filter(const Sensors& sensors,
-                                        const RowMatrix& anomalies, const std::vector<Index>& steps,
-                                        const FilterNeeds& needs) {
+std::unique_ptr<RowFilter> block_filter(const Sensors& sensors, const RowMatrix& anomalies,
+                                        const std::vector<Index>& steps, const FilterNeeds& needs) {
   auto filled = std::make_shared<FilledRows>(FilledRows{sensors, needs, {}});
   filled->sensors.prior.dynamics = {};
   filled->gaps.resize(anomalies.rows());
@@ -131,7 +130,8 @@ std::unique_ptr<RowFilter> block_filter(const Sensors& sensors,
     for (Index s = 0; s < row.size(); ++s) has_gaps[s] |= static_cast<char>(std::isnan(row[s]));
   }
   for (const SensorBlock& block : sensor_blocks(sensors, has_gaps)) {
-    for (const FilledGap& gap : fill_block(sensors, block, anomalies, steps, needs)) filled->gaps[gap.row].push_back(gap);
+    for (const FilledGap& gap : fill_block(sensors, block, anomalies, steps, needs))
+      filled->gaps[gap.row].push_back(gap);
   }
   return std::make_unique<BlockFilter>(std::move(filled));
 }

@@ -32,7 +32,8 @@ void Fusion::apply(std::span<Reconstructor> variables, bool with_covariances) co
     const Index width = cross_.widths[v];
     const Index start = starts.back();
     const Vector scale = variables[v].prior().variance.head(width).cwiseSqrt().cwiseInverse();
-    with_leading.emplace_back(covariances.emplace_back(variables[v].covariance()).leftCols(width) * scale.asDiagonal());
+    with_leading.emplace_back(covariances.emplace_back(variables[v].covariance()).leftCols(width) *
+                              scale.asDiagonal());
     mean.segment(start, width) = variables[v].coefficients().head(width).cwiseProduct(scale);
     covariance.block(start, start, width, width) =
         scale.asDiagonal() * with_leading[v].topRows(width);

@@ -26,7 +26,7 @@ bool is_implausible(double level, double size, double spread, double rows, doubl
   constexpr double kLongRows = 200;
   constexpr double kManyIndependent = 8;
   constexpr double kOtherSpread = 1.35;
-  if (std::abs(level) > (rows < kManyRows ? 10 : 6)) return true;
+  if (std::abs(level) > (rows < kManyRows || independent < 3 ? 10 : 6)) return true;
   if (rows < kManyRows) return size > 100;
   if (size > 10 || size < (rows < kLongRows ? 1 / 100.0 : 1 / 15.0)) return true;
   // A factor between units moves the level and the spread the same way.

@@ -13,7 +13,8 @@ Vector within_limits(const Predictive& row, const Value& value_of) {
   const ValueRange& limits = row.prior.limits;
   const double least = limits.inferred ? -HUGE_VAL : limits.min;  // of a reading
   return Vector::NullaryExpr(row.means.size(), [&](Index i) {
-    return std::isnan(row.known[i]) ? std::clamp(value_of(i), limits.min, limits.max) : std::clamp(row.known[i], least, limits.max);
+    return std::isnan(row.known[i]) ? std::clamp(value_of(i), limits.min, limits.max)
+                                    : std::clamp(row.known[i], least, limits.max);
   });
 }
 
@@ -22,7 +23,8 @@ Vector within_limits(const Predictive& row, const Value& value_of) {
 Vector Predictive::estimates() const {
   if (prior.transform.is_identity()) return within_limits(*this, [&](Index i) { return means[i]; });
   const double fraction = std::sqrt(prior.intervals.skew_weight);
-  return within_limits(*this, [&](Index i) { return prior.transform.mean_of(means[i], fraction * deviations[i]); });
+  return within_limits(
+      *this, [&](Index i) { return prior.transform.mean_of(means[i], fraction * deviations[i]); });
 }
 
 Vector Predictive::standard_deviations() const {
@@ -33,14 +35,15 @@ Vector Predictive::standard_deviations() const {
 
 Vector Predictive::quantiles(double probability) const {
   const double error = prior.intervals.quantile(probability);
-  const Vector ends = within_limits(
+  Vector ends = within_limits(
       *this, [&](Index i) { return prior.transform.inverse(means[i] + error * deviations[i]); });
   if (prior.transform.is_identity()) return ends;
   return error < 0 ? Vector(ends.cwiseMin(estimates())) : Vector(ends.cwiseMax(estimates()));
 }
 
 Vector Predictive::chances_above(double threshold) const {
-  const double least = prior.transform.is_identity() ? prior.limits.min : std::max(prior.limits.min, 0.0);
+  const double least =
+      prior.transform.is_identity() ? prior.limits.min : std::max(prior.limits.min, 0.0);
   if (threshold < least || threshold >= prior.limits.max)
     return Vector::Constant(means.size(), threshold < least ? 1 : 0);
   const double edge = prior.transform.forward(threshold);

@@ -9,7 +9,8 @@ namespace vantage {
 struct Predictive {
   const Prior& prior;
   Vector means;       ///< on the transformed scale
-  Vector deviations;  ///< likewise; empty if only the estimates of a prior without a transform are asked for
+  Vector deviations;  ///< likewise; empty if only the estimates of a prior without a transform are
+                      ///< asked for
   Vector known;       ///< an exact reading, or NaN
 
   /// The expected values.

@@ -71,16 +71,21 @@ void adapt_to_other_times(Prior& sensors, TimeKind history) {
 
 bool is_asked_for(Statistic statistic, const EstimateOptions& options) {
   using enum Statistic;
-  return statistic == estimate || (statistic == deviation ? options.with_deviations
-                                   : statistic == probability ? options.threshold.has_value() : options.level.has_value());
+  return statistic == estimate || (statistic == deviation     ? options.with_deviations
+                                   : statistic == probability ? options.threshold.has_value()
+                                                              : options.level.has_value());
 }
 
 Vector statistic_of(const Predictive& row, Statistic statistic, const EstimateOptions& options) {
   using enum Statistic;
-  if (statistic == estimate) return row.estimates();
   if (statistic == deviation) return row.standard_deviations();
   if (statistic == probability) return row.chances_above(options.threshold.value());
-  return row.quantiles((1 + (statistic == lower ? -1 : 1) * options.level.value()) / 2);
+  Vector values =
+      statistic == estimate
+          ? row.estimates()
+          : row.quantiles((1 + (statistic == lower ? -1 : 1) * options.level.value()) / 2);
+  return options.keeps_readings ? Vector(row.known.array().isNaN().select(values, row.known))
+                                : values;
 }
 
 }  // namespace
@@ -92,7 +97,8 @@ ModelReconstruction::ModelReconstruction(const Model& model, std::vector<SensorR
                 "model is not whole and in the order of position; pass gather_model(model)");
   check_model(model);
   check_sensor_readings(model, readings);
-  require_input(options.level.value_or(0.5) > 0 && options.level.value_or(0.5) < 1, "options.level must lie between 0 and 1");
+  require_input(options.level.value_or(0.5) > 0 && options.level.value_or(0.5) < 1,
+                "options.level must lie between 0 and 1");
   require_input(std::isfinite(options.threshold.value_or(0)), "options.threshold must be finite");
   const auto time_kind = stated_time_kind(readings);
   rows_ = rows_of_readings(readings);
@@ -105,10 +111,9 @@ ModelReconstruction::ModelReconstruction(const Model& model, std::vector<SensorR
     nodes = admitting(variable.prior, {}, readings[v].values);
     if (model.kernel && !positions.empty() && count_of(positions) <= kMaxKrigedSensors) {
       nodes = with_settings_of(variable.prior, kriging_prior({}, *model.kernel, model.nodes.space,
-                                                              points, picked(points, positions)));
+                                                             points, picked(points, positions)));
     }
-    sensors = {gather_prior({}, nodes, positions),
-               variable.noise(positions), positions};
+    sensors = {gather_prior({}, nodes, positions), variable.noise(positions), positions};
     for (Index s = 0; const Index repeats : readings[v].repeats)
       sensors.noise[s++] /= static_cast<double>(repeats);
     const TimeKind history_kind = variable.record.timeline.kind;
@@ -140,10 +145,12 @@ bool ModelReconstruction::approximates_kernel() const {
 Index ModelReconstruction::run(const RowCallback& use) const {
   std::vector<VariableReadings> variables;
   variables.reserve(variables_.size());
-  for (const auto& [nodes, sensors, readings] : variables_) variables.push_back({nodes, sensors, readings});
+  for (const auto& [nodes, sensors, readings] : variables_)
+    variables.push_back({nodes, sensors, readings});
   RowStatistics found;
   for (int k = 0; k < kStatistics; ++k) {
-    if (is_asked_for(static_cast<Statistic>(k), options_)) found[k].resize(model_.nodes.total(), count_of(variables));
+    if (is_asked_for(static_cast<Statistic>(k), options_))
+      found[k].resize(model_.nodes.total(), count_of(variables));
   }
   const bool with_deviations = options_.with_deviations || options_.level || options_.threshold;
   Index undetermined = 0;
@@ -153,7 +160,8 @@ Index ModelReconstruction::run(const RowCallback& use) const {
                 for (int k = 0; k < kStatistics; ++k) {
                   if (states.empty()) found[k].setConstant(std::nan(""));
                   for (Index v = 0; v < count_of(states) && found[k].size() > 0; ++v)
-                    found[k].col(v) = statistic_of(states[v].predictive(with_deviations), static_cast<Statistic>(k), options_);
+                    found[k].col(v) = statistic_of(states[v].predictive(with_deviations),
+                                                   static_cast<Statistic>(k), options_);
                 }
                 use(row, found);
               });
@@ -166,10 +174,12 @@ ModelEstimates reconstruct_model(const Model& model, std::vector<SensorReadings>
     return reconstruct_model(gather_model(model), std::move(readings), options);
   const ModelReconstruction reconstruction(model, std::move(readings), options);
   ModelEstimates all{reconstruction.times(), {}, {}};
-  const std::array tables{&all.estimates, &all.deviations, &all.lower, &all.upper, &all.probabilities};
+  const std::array tables{&all.estimates, &all.deviations, &all.lower, &all.upper,
+                          &all.probabilities};
   for (int k = 0; k < kStatistics; ++k) {
     if (is_asked_for(static_cast<Statistic>(k), options))
-      tables[k]->resize(model.variables.size(), RowMatrix(count_of(all.times), model.nodes.total()));
+      tables[k]->resize(model.variables.size(),
+                        RowMatrix(count_of(all.times), model.nodes.total()));
   }
   reconstruction.run([&](Index row, const RowStatistics& found) {
     for (int k = 0; k < kStatistics; ++k) {

@@ -25,6 +25,7 @@ struct EstimateOptions {
   bool with_deviations = true;
   std::optional<double> level = {};      ///< of intervals, such as 0.95
   std::optional<double> threshold = {};  ///< for the chances that the true values are above it
+  bool keeps_readings = false;           ///< exact ones are not cut to the model's limits
 };
 
 enum class Statistic { estimate, deviation, lower, upper, probability };

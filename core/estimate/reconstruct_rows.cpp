@@ -35,8 +35,7 @@ Reconstructor reconstructor_for(const VariableReadings& variable, const std::vec
     steps[k] = prior.dynamics.steps_between(times[rows[k - 1]], times[rows[k]]);
   const RowMatrix anomalies =
       prior.transform.forward(readings(rows, Eigen::all)) - prior.means_at(picked(times, rows));
-  return {nodes, sensors, block_filter(sensors, anomalies, steps, needs),
-          needs.coefficients};
+  return {nodes, sensors, block_filter(sensors, anomalies, steps, needs), needs.coefficients};
 }
 
 }  // namespace

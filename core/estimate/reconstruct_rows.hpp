@@ -29,7 +29,8 @@ using RowUse = std::function<void(Index row, std::span<Reconstructor> variables)
 /// Whether time scales are filtered in blocks, for a column of readings from each sensor.
 bool needs_blocks(const RowMatrix& readings, const ReconstructOptions& options = {});
 
-/// Estimates the given rows, which are in order of time. The memory that smoothing takes grows as the square root of the rows.
+/// Estimates the given rows, which are in order of time. The memory that smoothing takes grows as
+/// the square root of the rows.
 void reconstruct(const std::vector<VariableReadings>& variables, const std::vector<double>& times,
                  const std::vector<Index>& rows, const ReconstructOptions& options,
                  const RowUse& use);

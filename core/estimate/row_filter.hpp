@@ -82,8 +82,9 @@ class FilterValue {
   std::unique_ptr<RowFilter> filter_;
 };
 
-/// A Kalman filter on the coefficients, for a prior without time scales. The sensors must outlive it.
-std::unique_ptr<RowFilter> coefficient_filter(const Sensors& sensors,
-                                              double steady_state_tolerance = kSteadyStateTolerance);
+/// A Kalman filter on the coefficients, for a prior without time scales. The sensors must outlive
+/// it.
+std::unique_ptr<RowFilter> coefficient_filter(
+    const Sensors& sensors, double steady_state_tolerance = kSteadyStateTolerance);
 
 }  // namespace vantage

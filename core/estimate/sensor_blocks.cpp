@@ -90,11 +90,13 @@ class BlockMaker {
       const Matrix precision = Cholesky::of_nearly_definite(among).inverse();
       const Matrix slopes = precision * cross;
       const Vector scale = precision.diagonal().head(block.own).cwiseInverse();
-      const Vector gains = (slopes.topRows(block.own).cwiseAbs2().transpose() * scale).array() /
-                           (1 - slopes.cwiseProduct(cross).colwise().sum().transpose().array()).max(kMinPositive);
+      const Vector gains =
+          (slopes.topRows(block.own).cwiseAbs2().transpose() * scale).array() /
+          (1 - slopes.cwiseProduct(cross).colwise().sum().transpose().array()).max(kMinPositive);
       auto order = first_indices(gains.size());
       std::erase_if(order, [&](Index k) { return taken[k] != 0; });
-      std::ranges::stable_sort(order, std::greater(), [&](Index k) { return tie_rounded(gains[k]); });
+      std::ranges::stable_sort(order, std::greater(),
+                               [&](Index k) { return tie_rounded(gains[k]); });
       order.resize(std::min(kAtOnce, size - count_of(members)));
       for (const Index k : order) {
         taken[k] = 1;

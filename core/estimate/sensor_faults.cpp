@@ -45,6 +45,32 @@ Suspicion strongest_stretch(const Eigen::ArrayXd& evidence) {
 
 double sum_of(const Eigen::ArrayXd& values) { return values.isNaN().select(0, values).sum(); }
 
+double mean_of(const Eigen::ArrayXd& values) {
+  return sum_of(values) / std::max(1.0, static_cast<double>((!values.isNaN()).count()));
+}
+
+/// Rows that count as one, beyond which a series is taken to drift.
+constexpr double kLongTime = 19;
+
+/// How many rows in a run count as one. Real local events last, too. A longer lag shows a drift
+/// that noise hides from the first.
+double correlation_time(const Eigen::ArrayXd& values) {
+  constexpr double kMaxCorrelation = 0.999;
+  const Eigen::ArrayXd series = values - mean_of(values);
+  const double variance = positive_or(mean_of(series.square()));
+  double time = 1;
+  for (const Index lag : {1, 20}) {
+    const Index pairs = series.size() - lag;
+    if (pairs < 4 * lag) break;
+    const double correlation =
+        std::min(1 - mean_of((series.head(pairs) - series.tail(pairs)).square()) / variance / 2,
+                 kMaxCorrelation);
+    if (lag == 1 || correlation > 0.5)
+      time = std::max(time, static_cast<double>(lag) * (1 + correlation) / (1 - correlation));
+  }
+  return time;
+}
+
 /// Tests each of a few sensors against what the others in the same row predict.
 class BlockScreen {
  public:
@@ -74,12 +100,17 @@ class BlockScreen {
     for (const auto& spike : found_) ++spikes[std::get<0>(spike)];
     set_aside_spikes((spikes > 2).select(kFar / 3, Eigen::ArrayXd::Constant(values_.cols(), kFar)));
     // Among more sensors one is likelier to look faulty by chance, and does less harm.
-    const double unit =
-        correlation_time() * std::min(0.55 + square(static_cast<double>(values_.cols()) / 27), 3.0);
+    const double crowd = std::min(0.55 + square(static_cast<double>(values_.cols()) / 27), 3.0);
+    std::vector<double> times;
+    for (const auto& scores : scores_.colwise()) times.push_back(correlation_time(scores));
+    const double usual_time = quantile_of(times, 0.45);
     for (int round = 0; round < kMaxRounds; ++round) {
       Suspicion best;
-      for (Index s = 0; s < values_.cols(); ++s)
-        best = std::ranges::max({best, misfitting(s, unit)}, {}, &Suspicion::strength);
+      for (Index s = 0; s < values_.cols(); ++s) {
+        Suspicion found = misfitting(s, crowd * std::min(usual_time, kLongTime));
+        if (found.strength > 1) found.strength /= doubt_of_drift(found, usual_time);
+        best = std::ranges::max({best, found}, {}, &Suspicion::strength);
+      }
       if (best.strength <= 1) break;
       for (const Index s : {best.sensor, best.partner}) {
         for (Index t = best.first; t < best.end && s >= 0; ++t) set_aside(t, s, best.fault);
@@ -181,36 +212,46 @@ class BlockScreen {
   bool is_frozen(Index s, Index first, Index end, Index length) const {
     constexpr Index kMinLength = 20;
     constexpr Index kLong = 200;
-    constexpr double kMaxRepeats = 0.3;
     constexpr double kMinVariation = 0.15;  // of the station's deviation
     if (length < std::clamp(values_.rows() / 2, kMinLength, kLong) || values_(first, s) == zero_)
       return false;
+    const Eigen::ArrayXd errors = errors_.col(s).segment(first, end - first);
+    return !others_repeat(s, first, end) &&
+           mean_of((errors - mean_of(errors)).square()) > square(kMinVariation * deviations_[s]);
+  }
+
+  /// Whether the other sensors often repeat a value in some rows, as coarsely rounded ones do.
+  bool others_repeat(Index s, Index first, Index end) const {
+    constexpr double kMaxRepeats = 0.3;
     const auto rows = values_.middleRows(first, end - first).array();
     const auto changes = rows.topRows(rows.rows() - 1) - rows.bottomRows(rows.rows() - 1);
     const auto of_others = [&](const auto& flags) {
       return static_cast<double>(flags.count() - flags.col(s).count());
     };
-    const Eigen::ArrayXd errors = errors_.col(s).segment(first, end - first);
-    const auto count = static_cast<double>(length);
-    return of_others(changes == 0) < kMaxRepeats * of_others(!changes.isNaN()) &&
-           sum_of((errors - sum_of(errors) / count).square()) >
-               count * square(kMinVariation * deviations_[s]);
+    return of_others(changes == 0) >= kMaxRepeats * of_others(!changes.isNaN());
   }
 
-  /// How many rows in a run count as one, at the median sensor. Real local events last, too.
-  double correlation_time() const {
-    constexpr double kMaxCorrelation = 0.9;
-    const Index pairs = scores_.rows() - 1;
-    std::vector<double> correlations{0};
-    for (const auto& column : scores_.colwise()) {
-      const Eigen::ArrayXd scores =
-          column.array() -
-          sum_of(column) / std::max(1.0, static_cast<double>((!column.array().isNaN()).count()));
-      if (const double total = sum_of(scores.square()); total > 0)
-        correlations.push_back(sum_of(scores.head(pairs) * scores.tail(pairs)) / total);
-    }
-    const double correlation = std::clamp(quantile_of(correlations, 0.5), 0.0, kMaxCorrelation);
-    return (1 + correlation) / (1 - correlation);
+  /// A field that wanders slowly leaves its history's range without any fault. So more evidence is
+  /// needed where the errors are very persistent, unless they began with a jump.
+  double doubt_of_drift(const Suspicion& found, double usual_time) const {
+    constexpr Index kNear = 5;     // rows on each side of the start
+    constexpr double kJump = 0.5;  // of the stretch's mean error
+    const Index length = found.end - found.first;
+    const auto errors = errors_.col(found.sensor).array();
+    if (found.fault == Fault::stuck && is_frozen(found.sensor, found.first, found.end, length))
+      return 1;
+    const auto jump_of = [&](const Eigen::ArrayXd& series) {
+      const Eigen::ArrayXd before = series.head(found.first).tail(std::min(found.first, kNear));
+      return before.isNaN().all()
+                 ? 0
+                 : std::abs(mean_of(series.segment(found.first, std::min(length, kNear))) -
+                            mean_of(before));
+    };
+    if (std::min(jump_of(errors), jump_of(values_.col(found.sensor))) >
+        kJump * mean_of(errors.segment(found.first, length).abs()))
+      return 1;
+    const double own_time = correlation_time(errors.segment(found.first, length));
+    return std::max(1.0, std::max(usual_time, own_time) / kLongTime);
   }
 
   /// A stretch in which the sensor is so far off that the estimates are better without it. The

@@ -56,6 +56,13 @@ Vector SensorProcess::decay(Index steps) const {
   return left;
 }
 
+Matrix SensorProcess::decayed(const Matrix& covariance, const Vector& decay) {
+  Matrix left(covariance.rows(), covariance.cols());
+  for (Index j = 0; j < left.cols(); ++j)
+    left.col(j) = decay[j] * decay.cwiseProduct(covariance.col(j));
+  return left;
+}
+
 Matrix SensorProcess::sum_over_poles(const Eigen::Ref<const Matrix>& rows) const {
   Matrix sum = Matrix::Zero(sensors(), rows.cols());
   for (Index k = 0; k < poles.size(); ++k) sum += rows.middleRows(k * sensors(), sensors());

@@ -25,6 +25,8 @@ struct SensorProcess {
   Index states() const { return lagged.rows(); }
   /// What is left of each state after some steps; nothing after 0.
   Vector decay(Index steps) const;
+  /// diag(decay) covariance diag(decay).
+  static Matrix decayed(const Matrix& covariance, const Vector& decay);
   /// The sum of the blocks of m rows.
   Matrix sum_over_poles(const Eigen::Ref<const Matrix>& rows) const;
   /// Adds the k-th row of `values` to the state of sensor rows[k] in each block.

@@ -125,8 +125,7 @@ class TimeScaleFilter : public RowFilter {
       information_ = later.information_;
       return;
     }
-    Matrix matrix = later.information_before();
-    matrix = decay.asDiagonal() * matrix * decay.asDiagonal();
+    Matrix matrix = SensorProcess::decayed(later.information_before(), decay);
     const bool steady =
         repeats && (matrix - later.information_->matrix).diagonal().cwiseAbs().sum() <=
                        matrix.trace() * shared_->needs.steady_state_tolerance;
@@ -212,7 +211,7 @@ class TimeScaleFilter : public RowFilter {
     Update& update = *next;
     update.version = shared_->versions++;
     if (update_) {
-      update.after = decay.asDiagonal() * update_->after * decay.asDiagonal();
+      update.after = SensorProcess::decayed(update_->after, decay);
     } else {
       update.after.setZero(decay.size(), decay.size());
     }

@@ -200,8 +200,8 @@ HeldOutRows::Result HeldOutRows::validate(const SiteSet& sites, const std::vecto
     }
     if (least_squares_) sensors.prior = flattened(sensors.prior);
     if (count_of(replayed) > max_filtered_sites(sensors.prior)) {
- variable.nodes.dynamics = sensors.prior.dynamics = {};
-}
+      variable.nodes.dynamics = sensors.prior.dynamics = {};
+    }
     return variable;
   };
   const auto trial_of = [&](Index fold, Index) {

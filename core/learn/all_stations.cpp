@@ -1,7 +1,7 @@
 #include "vantage/core/learn/all_stations.hpp"
 
-#include "vantage/core/learn/fit/time_scales.hpp"
 #include "vantage/core/learn/fit/subspace.hpp"
+#include "vantage/core/learn/fit/time_scales.hpp"
 #include "vantage/core/model/low_rank.hpp"
 #include "vantage/core/parallel/tasks.hpp"
 
@@ -17,8 +17,10 @@ struct StationPart {
   ClimatePrior climate;
 };
 
-StationPart part_of(const RankGroups& groups, const Stations& stations, const History& history, const Climate& climate) {
-  StationPart part{std::nullopt, stations.modes, stations.band, climate.prior_of(history.values, stations.points)};
+StationPart part_of(const RankGroups& groups, const Stations& stations, const History& history,
+                    const Climate& climate) {
+  StationPart part{std::nullopt, stations.modes, stations.band,
+                   climate.prior_of(history.values, stations.points)};
   if (groups.count() == 1) return part;
   part.climate.means = groups.distribute(part.climate.means);
   part.history = {history.times, groups.distribute(history.values.transpose()).transpose()};
@@ -69,17 +71,22 @@ std::vector<Prior> priors_of_all(SampleFits& fits, const Stations& stations, con
     seen.values = fits.scale().transform.forward(std::move(seen.values));
     if (chosen.subspace && !series[number].empty()) {
       const Index rows = seen.values.rows();
-      return fit_subspace(group, seen, Matrix::Map(series[number].data(), rows, count_of(series[number]) / rows));
+      return fit_subspace(
+          group, seen, Matrix::Map(series[number].data(), rows, count_of(series[number]) / rows));
     }
-    Anomalies anomalies(complete_by_components(group, std::move(seen.values), part.climate), seen.times,
-                        split.ages(), chosen);
+    Anomalies anomalies(complete_by_components(group, std::move(seen.values), part.climate),
+                        seen.times, split.ages(), chosen);
     anomalies.weights = Vector::Map(found[number].items.data(), anomalies.rows());
     const Index width = number < fits.folds() ? fold_width(options.max_sites) : kMaxCoefficients;
-    const Prior prior = with_mean(part.band ? fit_band(group, anomalies, *part.band)
-                                  : fit_low_rank(group, anomalies, *part.modes, kernels[number],
-                                                 chosen.shrinkage, width), anomalies, seen.times, chosen.seasons);
-    return chosen.memory == Memory::none ? prior : with_separate_memory(group, prior, anomalies, seen.times,
-                                  part.band ? part.band->projection : *prior.factor);
+    const Prior prior = with_mean(
+        part.band
+            ? fit_band(group, anomalies, *part.band)
+            : fit_low_rank(group, anomalies, *part.modes, kernels[number], chosen.shrinkage, width),
+        anomalies, seen.times, chosen.seasons);
+    return chosen.memory == Memory::none
+               ? prior
+               : with_separate_memory(group, prior, anomalies, seen.times,
+                                      part.band ? part.band->projection : *prior.factor);
   };
   std::vector<Prior> priors(count);
   for (Index first = 0; first < count; first += groups.count()) {

@@ -14,7 +14,8 @@ std::vector<TestedError> errors_of_fold(SampleFits& fits, Index fold, const Hype
   constexpr Index kStretch = 30;
   constexpr Index kMaxErrors = 4000;  // of each design
   SampleFit& fit = fits.fit(fold);
-  const History truth = rows_of(fit.held_out(), some_stretches(fit.held_out().values.rows(), kMaxRows, kStretch));
+  const History truth =
+      rows_of(fit.held_out(), some_stretches(fit.held_out().values.rows(), kMaxRows, kStretch));
   const Index stride = 1 + truth.values.size() / kMaxErrors;
   const auto sizes = fits.trial_sizes();
   const auto order = fits.place(fold, fit.row_model(chosen), chosen, sizes.back());
@@ -23,7 +24,8 @@ std::vector<TestedError> errors_of_fold(SampleFits& fits, Index fold, const Hype
   widened.residual += fit.unseen_variances();
   std::vector<TestedError> errors;
   for (const Index size : {sizes[1], std::min<Index>(sizes[2], 30)}) {
-    Trial trial{truth.times, {exactly_read(widened, truth.values, {order.begin(), order.begin() + size})}};
+    Trial trial{truth.times,
+                {exactly_read(widened, truth.values, {order.begin(), order.begin() + size})}};
     trial.precision = Trial::Precision::rough;
     trial.on_row = [&](Index row, std::span<Reconstructor> states) {
       add_tested_errors(trial.variables.front(), row, states.front(), stride, errors);
@@ -36,7 +38,8 @@ std::vector<TestedError> errors_of_fold(SampleFits& fits, Index fold, const Hype
 }  // namespace
 
 std::vector<IntervalFit> calibrate_intervals(SampleFits& fits, const Hyperparameters& chosen,
-                                             const Variable& variable, const LearnOptions& options) {
+                                             const Variable& variable,
+                                             const LearnOptions& options) {
   if (!fits.can_validate())
     return std::vector(fits.folds() + 1, IntervalFit{1, fits.scale().intervals});
   std::vector<std::vector<TestedError>> folds;

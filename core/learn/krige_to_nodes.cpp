@@ -69,7 +69,8 @@ struct Sources {
 };
 
 Sources gather_sources(const Nodes& nodes, const NodeKinds& kinds, std::vector<Index> positions,
-                       const History& own, const VariableReporting& reporting, const Transform& transform) {
+                       const History& own, const VariableReporting& reporting,
+                       const Transform& transform) {
   constexpr Index kMaxDense = 400;
   auto rows = own_indices(nodes, positions);
   History history{own.times, gather_columns(nodes.comm(), own.values, rows)};

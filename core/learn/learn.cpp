@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "vantage/core/learn/intervals.hpp"
 #include "vantage/core/base/error.hpp"
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/data/reporting.hpp"
 #include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/all_stations.hpp"
 #include "vantage/core/learn/cross_correlation.hpp"
+#include "vantage/core/learn/intervals.hpp"
 #include "vantage/core/learn/krige_to_nodes.hpp"
 #include "vantage/core/learn/selection.hpp"
 #include "vantage/core/learn/stations.hpp"
@@ -43,7 +43,8 @@ std::vector<PersistenceModel> persistence_beside_seasons(SampleFits& fits,
     Prior seasons = fits.fit(number).row_model(chosen).prior_for({});
     seasons.mean.setZero();
     return TaskResult<char, PersistenceModel>{
-        0, fit_persistence({}, seasons.transform.forward(history.values) - seasons.means_at(history.times))};
+        0, fit_persistence(
+               {}, seasons.transform.forward(history.values) - seasons.means_at(history.times))};
   });
   return found.back().items;
 }
@@ -62,7 +63,8 @@ Prior learn_at_stations(const Nodes& nodes, const Stations& stations, const Vari
   const auto persistence = fit_persistence(nodes.comm(), stations.sample.history.values);
   const auto splits = time_splits(all.blocks, history.times, gap_for(persistence));
   const LearnOptions choosing = options.for_part(0, chosen_at);
-  auto [fits, chosen] = select_hyperparameters(nodes.comm(), stations.sample, splits, variable, choosing);
+  auto [fits, chosen] =
+      select_hyperparameters(nodes.comm(), stations.sample, splits, variable, choosing);
   const auto intervals = calibrate_intervals(fits, chosen, variable, choosing);
   training.hyperparameters = chosen;
   training.drift = drift_correction(
@@ -127,8 +129,8 @@ Model fit(const Dataset& data, const LearnOptions& options) {
   if (options.persistence && !(std::abs(*options.persistence) < 1))
     throw InputError("fit: the persistence must lie between -1 and 1");
   for (const Variable& variable : data.variables) {
-    if (options.transform.value_or(Transform::Kind::none) != Transform::Kind::none && variable.limits.min < 0 &&
-        data.comm().any((variable.history.values.array() < 0).any()))
+    if (options.transform.value_or(Transform::Kind::none) != Transform::Kind::none &&
+        variable.limits.min < 0 && data.comm().any((variable.history.values.array() < 0).any()))
       throw InputError("fit: a square root or a logarithm needs readings that are not negative");
   }
   if (options.dense_stations < 2) throw InputError("fit: dense_stations must be at least 2");

@@ -26,15 +26,19 @@ OutageTest outage_test(const SampleFit& fit, const Matrix& covariance, Index fol
   constexpr Index kRows = 128;
   constexpr Index kOutageRows = 6;
   constexpr double kHidden = 0.2;
-  const History rows = rows_of(fit.held_out(), some_stretches(fit.held_out().values.rows(), kRows, kRows / 2));
+  const History rows =
+      rows_of(fit.held_out(), some_stretches(fit.held_out().values.rows(), kRows, kRows / 2));
   const Index centre = (2 * fold + 1) * covariance.rows() / (2 * folds);
   auto stations = first_indices(covariance.rows());
   std::ranges::stable_sort(stations, std::greater(), [&](Index i) {
-    return rows.values.col(i).array().isNaN().all() ? -1 : tie_rounded(square(covariance(i, centre)) / covariance(i, i));
+    return rows.values.col(i).array().isNaN().all()
+               ? -1
+               : tie_rounded(square(covariance(i, centre)) / covariance(i, i));
   });
   stations.resize(std::min(kStations, count_of(stations)));
   const RowMatrix truth = rows.values(Eigen::all, stations);
-  return {stations, {rows.times, truth},
+  return {stations,
+          {rows.times, truth},
           with_outages(truth, {kOutageRows}, kHidden, RandomStream(0, Purpose::outages, fold))};
 }
 

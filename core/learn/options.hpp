@@ -21,8 +21,8 @@ struct LearnOptions {
   std::optional<double> persistence = {};  ///< replaces the learned dynamics
   /// Without one it is chosen by cross-validation.
   std::optional<Transform::Kind> transform = {};
-  /// The time scales are fitted once more, to the history as they fill its gaps. That takes a pass
-  /// of the smoother, and lowers the errors in filling gaps by a percent or two.
+  /// The time scales are fitted again, to the history as they fill its gaps. That takes a few
+  /// passes of the smoother, and matters most for smooth series.
   bool refills = false;
   bool keeps_stopped = false;  ///< stations that have stopped or have gaps will be repaired
   /// Up to this many stations are fitted with a dense covariance. Of more, so many choose the

@@ -10,7 +10,8 @@ namespace vantage {
 class SampleFits {
  public:
   /// The first two arguments must outlive this.
-  SampleFits(const Communicator& comm, const StationSample& sample, Transform::Kind transform, std::vector<Split> splits);
+  SampleFits(const Communicator& comm, const StationSample& sample, Transform::Kind transform,
+             std::vector<Split> splits);
 
   const Communicator& comm() const { return *comm_; }
   const StationSample& sample() const { return *sample_; }
@@ -27,7 +28,8 @@ class SampleFits {
   /// The sizes of the designs by which choices are compared, ascending.
   std::vector<Index> trial_sizes() const;
   /// A greedy design of a fit, on its rank.
-  std::vector<Index> place(Index number, const RowModel& model, const Hyperparameters& tried, Index count);
+  std::vector<Index> place(Index number, const RowModel& model, const Hyperparameters& tried,
+                           Index count);
 
   /// What some work gives for each fit, on every rank.
   using Work = std::function<std::vector<double>(Index number, SampleFit& fit)>;

@@ -126,7 +126,8 @@ Stations find_stations(const Dataset& data, const Variable& variable,
   sample.records = reporting.at(sampled);
   sample.is_whole = sampled == stations.positions;
   const bool placed = nodes.space != Space::none;
-  const RowMatrix points = placed ? embedded(nodes.space, nodes.coordinates) : RowMatrix(nodes.owned(), 0);
+  const RowMatrix points =
+      placed ? embedded(nodes.space, nodes.coordinates) : RowMatrix(nodes.owned(), 0);
   sample.points = gather_rows(nodes, points, sampled);
   stations.points = points(stations.own, Eigen::all);
   if (options.band != nullptr) {

@@ -83,7 +83,8 @@ SingularVectors left_singular_vectors(Matrix matrix) {
   int info = 0;
   const auto call = [&](double* work, int size) {
     LAPACK_dgesdd("S", &rows, &columns, matrix.data(), &rows, found.values.data(),
-                  found.vectors.data(), &rows, right.data(), &count, work, &size, indices.data(), &info);
+                  found.vectors.data(), &rows, right.data(), &count, work, &size, indices.data(),
+                  &info);
     require_success("dgesdd", info);
   };
   double needed = 0;

@@ -42,7 +42,8 @@ Dynamics rotated(Dynamics dynamics, const Matrix& rotation) {
   if (!dynamics.scales) return dynamics;
   const TimeScales& before = *dynamics.scales;
   const Matrix top = rotation.topRows(before.same_time.rows());
-  TimeScales after{before.poles, top.transpose() * (TimeScales::times(before.same_time, top) - top), {}};
+  TimeScales after{
+      before.poles, top.transpose() * (TimeScales::times(before.same_time, top) - top), {}};
   after.same_time.diagonal().array() += 1;
   for (const Matrix& lagged : before.lagged)
     after.lagged.emplace_back(top.transpose() * TimeScales::times(lagged, top));

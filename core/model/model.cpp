@@ -154,4 +154,18 @@ Model gather_model(const Model& model) {
   return whole;
 }
 
+Model select_nodes(Model model, const std::vector<Index>& positions) {
+  Nodes& nodes = model.nodes;
+  const Index count = count_of(positions);
+  model.ids = std::make_shared<NodeIds>(Communicator(), picked(model.ids->all(), positions));
+  nodes = {
+      Layout({}, count), nodes.space, first_indices(count),
+      nodes.space == Space::none ? std::vector<Point>() : picked(nodes.coordinates, positions)};
+  for (VariableModel& variable : model.variables) {
+    variable.prior = gather_prior({}, variable.prior, positions);
+    variable.noise = variable.noise(positions).eval();
+  }
+  return model;
+}
+
 }  // namespace vantage

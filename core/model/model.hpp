@@ -48,4 +48,8 @@ void check_model(const Model& model);
 /// The whole model on every rank, each copy with a communicator of its own process. Collective.
 Model gather_model(const Model& model);
 
+/// A whole model with the nodes at some positions alone. Their places in that list are their new
+/// positions.
+Model select_nodes(Model model, const std::vector<Index>& positions);
+
 }  // namespace vantage

@@ -3,10 +3,10 @@
 #include <limits>
 #include <memory>
 
-#include "vantage/core/model/transform.hpp"
-#include "vantage/core/model/interval_model.hpp"
-#include "vantage/core/model/dynamics.hpp"
 #include "vantage/core/data/value_range.hpp"
+#include "vantage/core/model/dynamics.hpp"
+#include "vantage/core/model/interval_model.hpp"
+#include "vantage/core/model/transform.hpp"
 #include "vantage/core/parallel/communicator.hpp"
 #include "vantage/core/parallel/rank_groups.hpp"
 #include "vantage/core/spectral/basis.hpp"

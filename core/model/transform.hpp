@@ -30,7 +30,8 @@ struct Transform {
   bool operator==(const Transform&) const = default;
 };
 
-/// The centre is where an error on the transformed scale has its mean square in the readings' units.
+/// The centre is where an error on the transformed scale has its mean square in the readings'
+/// units.
 Transform transform_for(Transform::Kind kind, const RowMatrix& readings);
 
 }  // namespace vantage

@@ -115,7 +115,8 @@ class Screening {
 }  // namespace
 
 std::string_view name_of(Fault fault) {
-  constexpr std::array kNames{"code", "flagged", "outage", "spike", "stuck", "shifted", "swapped", "erratic"};
+  constexpr std::array kNames{"code",  "flagged", "outage",  "spike",
+                              "stuck", "shifted", "swapped", "erratic"};
   return kNames[static_cast<int>(fault)];
 }
 

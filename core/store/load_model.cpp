@@ -120,9 +120,9 @@ class ModelReader {
     prior.seasonal = array(prefix + "seasonal.npy", nodes, 2 * count(about, "harmonics"));
     prior.period = about.at("period");
     const Json scales = about.value("time_scales", Json());
-    prior.dynamics = {
-        array(prefix + "persistence.npy", about.at("dynamic").get<bool>() && scales.is_null() ? width : 0, -1),
-        array(prefix + "coupling.npy", coupled, coupled), about.at("step")};
+    prior.dynamics = {array(prefix + "persistence.npy",
+                            about.at("dynamic").get<bool>() && scales.is_null() ? width : 0, -1),
+                      array(prefix + "coupling.npy", coupled, coupled), about.at("step")};
     if (!scales.is_null()) read_time_scales(scales, prefix, prior);
     if (about.contains("transform")) prior.transform = required(transform_of(about["transform"]));
     if (about.contains("intervals")) prior.intervals = intervals_of(about["intervals"]);
@@ -141,7 +141,8 @@ class ModelReader {
     const RowMatrix stacked = array(prefix + "autocovariances.npy", (1 + count_of(poles)) * width,
                                     about.at("diagonal").get<bool>() ? 1 : width);
     TimeScales scales{Vector::Map(poles.data(), count_of(poles)), stacked.topRows(width), {}};
-    for (Index k = 1; k <= count_of(poles); ++k) scales.lagged.emplace_back(stacked.middleRows(k * width, width));
+    for (Index k = 1; k <= count_of(poles); ++k)
+      scales.lagged.emplace_back(stacked.middleRows(k * width, width));
     prior.dynamics.scales = std::make_shared<TimeScales>(std::move(scales));
     prior.residual_memory = array(prefix + "residual_memory.npy", prior.nodes(), count_of(poles));
   }

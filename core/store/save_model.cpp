@@ -102,10 +102,14 @@ class ModelWriter {
     const auto& [poles, same_time, lagged] = *prior.dynamics.scales;
     RowMatrix stacked((1 + poles.size()) * prior.width(), same_time.cols());
     stacked.topRows(prior.width()) = same_time;
-    for (Index k = 0; k < poles.size(); ++k) stacked.middleRows((k + 1) * prior.width(), prior.width()) = lagged[k];
-    arrays_.push_back({prefix + "autocovariances.npy", keep(stacked), stacked.cols(), stacked.rows()});
-    arrays_.push_back({prefix + "residual_memory.npy", entries(prior.residual_memory), poles.size()});
-    return {{"poles", std::vector(poles.begin(), poles.end())}, {"diagonal", same_time.cols() == 1}};
+    for (Index k = 0; k < poles.size(); ++k)
+      stacked.middleRows((k + 1) * prior.width(), prior.width()) = lagged[k];
+    arrays_.push_back(
+        {prefix + "autocovariances.npy", keep(stacked), stacked.cols(), stacked.rows()});
+    arrays_.push_back(
+        {prefix + "residual_memory.npy", entries(prior.residual_memory), poles.size()});
+    return {{"poles", std::vector(poles.begin(), poles.end())},
+            {"diagonal", same_time.cols() == 1}};
   }
 
   void add_correlation(Json& variables) {

@@ -6,135 +6,133 @@
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/graph/subset.hpp"
 #include "vantage/core/learn/learn.hpp"
-#include "vantage/core/learn/training.hpp"
 #include "vantage/core/validate/interval_fit.hpp"
 #include "vantage/core/validate/outages.hpp"
+#include "vantage/core/validate/splits.hpp"
 
 namespace vantage {
 
 namespace {
 
-/// The table with more gaps, which are copies of its own from other times. Those have the lengths
-/// of real ones, and strike the same stations together.
-RowMatrix with_copied_gaps(const RowMatrix& values) {
-  constexpr double kMinHidden = 0.05;  // of the readings
-  constexpr double kGoldenRatio = 0.6180339887498949;
-  constexpr int kMaxCopies = 40;
+constexpr Index kStretch = 100;
+
+/// The rows in which readings are hidden: of a long table, some stretches are enough.
+std::vector<Index> tested_rows(const RowMatrix& values) {
+  constexpr Index kMaxCells = 200'000;
+  return some_stretches(values.rows(), std::max(kFolds * kStretch, kMaxCells / values.cols()),
+                        kStretch);
+}
+
+/// Copies the gaps of other times into one short stretch of rows after another, until enough is
+/// hidden. A table with few gaps gets outages too.
+void hide_readings(RowMatrix& values) {
+  constexpr double kHidden = 0.08;  // of the readings in the tested rows
+  constexpr Index kMinRecord = 30;  // a shorter one cannot spare any
+  constexpr Index kCopiedRows = 24;
+  constexpr Index kMaxCopies = 40;  // into each stretch
   constexpr Index kOutageRows = 6;
-  const Index rows = values.rows();
-  const Index gaps = values.array().isNaN().count();
-  const auto hides_enough = [&](const RowMatrix& hidden) {
-    return static_cast<double>(hidden.array().isNaN().count() - gaps) >=
-           kMinHidden * static_cast<double>(values.size() - gaps);
-  };
-  RowMatrix hidden = values;
-  for (int copy = 1; copy <= kMaxCopies && gaps > 0; ++copy) {
-    const auto shift = static_cast<Index>(copy * kGoldenRatio * static_cast<double>(rows));
-    for (Index t = 0; t < rows; ++t) {
-      const auto other = values.row((t + shift) % rows).array();
-      hidden.row(t) = other.isNaN().select(other, hidden.row(t));
-    }
-    if (hides_enough(hidden)) return hidden;
+  const auto rows = tested_rows(values);
+  const Index count = count_of(rows);
+  RowMatrix hidden = values(rows, Eigen::all);
+  double wanted = kHidden * static_cast<double>((!hidden.array().isNaN()).count());
+  const Index length = std::clamp<Index>(count / 20, 1, kCopiedRows);
+  RandomStream random(0, Purpose::outages);
+  for (Index copy = 0; copy < kMaxCopies * count / length && wanted > 0; ++copy) {
+    const Index first = random.below(count - length + 1);
+    const auto other = values.middleRows(random.below(values.rows() - length + 1), length).array();
+    auto own = hidden.middleRows(first, length).array();
+    wanted -= static_cast<double>((other.isNaN() && !own.isNaN()).count());
+    own = other.isNaN().select(other, own);
   }
-  return with_outages(std::move(hidden), {std::min(kOutageRows, 1 + rows / 10)}, kMinHidden,
-                      RandomStream(0, Purpose::outages));
+  if (wanted > 0) {
+    const double fraction = wanted / static_cast<double>(hidden.size());
+    hidden =
+        with_outages(std::move(hidden), {std::min(kOutageRows, 1 + count / 10)}, fraction, random);
+  }
+  for (Index i = 0; i < values.cols(); ++i) {
+    const Index readings = (!values.col(i).array().isNaN()).count();
+    const Index lost =
+        hidden.col(i).array().isNaN().count() - values.col(i)(rows).array().isNaN().count();
+    if (readings >= kMinRecord && 2 * lost < readings) values.col(i)(rows) = hidden.col(i);
+  }
 }
 
 }  // namespace
 
-GapModel::GapModel(const Model& model, bool has_seen_table) : model_(gather_model(model)) {
-  for (VariableModel& variable : model_.variables) variable.noise.setZero();
-  if (!has_seen_table || !model.training) return;
-  block_starts_ = model.training->blocks.starts;
-  const auto own = own_indices(model.nodes, first_indices(model.nodes.total()));
-  for (const VariableTraining& variable : model.training->variables) {
-    auto& priors = folds_.emplace_back();
-    for (Index k = 0; k < count_of(variable.folds); ++k)
-      priors.push_back(variable.fold_prior(model.nodes.comm(), k, own));
-  }
-}
-
-void GapModel::select(const std::vector<Index>& positions) {
-  Nodes& nodes = model_.nodes;
-  const Index count = count_of(positions);
-  model_.ids = std::make_shared<NodeIds>(Communicator(), picked(model_.ids->all(), positions));
-  nodes = {
-      Layout({}, count), nodes.space, first_indices(count),
-      nodes.space == Space::none ? std::vector<Point>() : picked(nodes.coordinates, positions)};
-  for (VariableModel& variable : model_.variables) {
-    variable.prior = gather_prior({}, variable.prior, positions);
-    variable.noise.setZero(count);
-  }
-  for (auto& priors : folds_) {
-    for (Prior& prior : priors) prior = gather_prior({}, prior, positions);
-  }
-}
-
-GapError GapModel::calibrate(Index variable, const SensorReadings& table) {
-  constexpr Index kMaxCells = 40'000;  // in each fold
-  constexpr Index kStretch = 200;
-  constexpr Index kMinErrors = 200;
-  // A median has the least absolute error, by which fillings are judged.
-  constexpr double kToleratedBias = 0.02;
-  Prior& whole = model_.variables[variable].prior;
-  if (table.values.size() == 0) return {};
+GapTest::GapTest(const SensorReadings& table) : positions(table.positions) {
   auto order = first_indices(count_of(table.times));
   std::ranges::stable_sort(order, {}, [&](Index t) { return table.times[t]; });
-  const History truth = rows_of({table.times, table.values}, order);
-  const RowMatrix readings = with_copied_gaps(truth.values);
-  const TimeBlocks blocks{folds_.empty() ? kFolds : count_of(folds_[variable]), block_starts_};
-  std::vector<std::vector<Index>> rows(blocks.folds);
-  for (Index t = 0; t < count_of(order); ++t) {
-    rows[folds_.empty() ? t * kFolds / count_of(order)
-                        : blocks.fold_at(std::max(truth.times[t], blocks.starts.front()))]
-        .push_back(t);
+  truth = rows_of({table.times, table.values}, order);
+  readings = truth.values;
+  if (readings.size() > 0) hide_readings(readings);
+}
+
+std::vector<GapTest> hide_from_learning(Dataset& data) {
+  const auto positions = first_indices(data.nodes().total());
+  const auto own = own_indices(data.nodes(), positions);
+  std::vector<GapTest> tests;
+  for (Variable& variable : data.variables) {
+    History& history = variable.history;
+    const GapTest& test = tests.emplace_back(
+        SensorReadings{positions, history.times, gather_columns(data.comm(), history.values, own)});
+    auto rows = first_indices(test.readings.rows());
+    std::erase_if(rows, [&](Index t) { return test.readings.row(t).array().isNaN().all(); });
+    history = {picked(test.truth.times, rows), test.readings(rows, data.nodes().positions)};
   }
-  IntervalModel unfitted = whole.intervals;
-  unfitted.weights.resize(0);
-  ErrorSums sums(truth.values.cols());
-  std::vector<std::vector<TestedError>> errors(rows.size());
-  for (Index k = 0; k < blocks.folds; ++k) {
-    const auto some =
-        picked(rows[k], some_stretches(count_of(rows[k]),
-                                       std::max(kStretch, kMaxCells / readings.cols()), kStretch));
-    const History part = rows_of(truth, some);
-    Prior prior = gather_prior({}, folds_.empty() ? whole : folds_[variable][k], table.positions);
-    prior.limits = whole.limits;
-    prior.intervals = unfitted;
-    prior.deviation_scale = 1;
-    Trial trial{part.times,
-                {exactly_read(std::move(prior), part.values, first_indices(readings.cols()))}};
-    trial.variables.front().readings = readings(some, Eigen::all);
-    trial.precision = Trial::Precision::rough;
-    trial.sums_absolute = trial.tests_intervals = trial.smooths = true;
-    trial.on_row = [&](Index row, std::span<Reconstructor> states) {
-      add_tested_errors(trial.variables.front(), row, states.front(), 1, errors[k]);
-    };
-    sums.add(score(trial).front());
+  return tests;
+}
+
+GapError calibrate_for_gaps(Prior& prior, const GapTest& test) {
+  constexpr Index kMinErrors = 50;
+  // A median has the least absolute error, by which fillings are judged.
+  constexpr double kToleratedBias = 0.02;
+  if (test.readings.size() == 0) return {};
+  const auto rows = tested_rows(test.readings);
+  const History truth = rows_of(test.truth, rows);
+  Prior unfitted = gather_prior({}, prior, test.positions);
+  unfitted.intervals.weights.resize(0);
+  unfitted.deviation_scale = 1;
+  Trial trial{truth.times,
+              {exactly_read(unfitted, truth.values, first_indices(truth.values.cols()))}};
+  TrialVariable& variable = trial.variables.front();
+  variable.readings = test.readings(rows, Eigen::all);
+  trial.precision = Trial::Precision::rough;
+  trial.tests_intervals = trial.smooths = true;
+  std::vector<std::vector<TestedError>> errors(kFolds);
+  trial.on_row = [&](Index row, std::span<Reconstructor> states) {
+    add_tested_errors(variable, row, states.front(), 1, errors[row * kFolds / count_of(rows)]);
+  };
+  score(trial);
+  const auto fits = fit_intervals(errors, unfitted.intervals, kToleratedBias);
+  GapError found;
+  for (Index k = 0; k < kFolds; ++k) {
+    for (const TestedError& error : errors[k]) {
+      const double miss =
+          error.truth - std::clamp(fits[k].estimate(error), prior.limits.min, prior.limits.max);
+      ++found.hidden;
+      found.mae += std::abs(miss);
+      found.rmse += square(miss);
+      found.coverage95 += fits[k].covers(error) ? 1 : 0;
+    }
   }
-  const double hidden = sums.cells().sum() - sums.totals.read_cells;
-  if (hidden == 0) return {};
-  const auto fits = fit_intervals(errors, unfitted, kToleratedBias);
-  double covered = 0;
-  for (std::size_t k = 0; k < errors.size(); ++k)
-    covered += static_cast<double>(std::ranges::count_if(
-        errors[k], [&](const TestedError& error) { return fits[k].covers(error); }));
-  if (hidden >= kMinErrors) {
-    whole.kriging_scale *= whole.deviation_scale / fits.back().deviation_scale;
-    whole.deviation_scale = fits.back().deviation_scale;
-    whole.intervals = fits.back().model;
+  if (found.hidden >= kMinErrors) {
+    prior.kriging_scale *= prior.deviation_scale / fits.back().deviation_scale;
+    prior.deviation_scale = fits.back().deviation_scale;
+    prior.intervals = fits.back().model;
   }
-  return {static_cast<Index>(hidden), sums.totals.absolute / hidden,
-          std::sqrt(sums.squares().sum() / hidden), covered / hidden};
+  const auto count = static_cast<double>(std::max<Index>(1, found.hidden));
+  return {found.hidden, found.mae / count, std::sqrt(found.rmse / count), found.coverage95 / count};
 }
 
 FilledTable fill(const Communicator& comm, const StationTable& stations,
                  const VariableTable& table) {
-  GapModel model(fit(make_dataset(comm, stations, {table}), {.refills = true}), true);
-  const SensorReadings readings{first_indices(count_of(stations.ids)), table.times, table.values};
-  const GapError error = model.calibrate(0, readings);
+  Dataset data = make_dataset(comm, stations, {table});
+  const auto tests = hide_from_learning(data);
+  Model model = gather_model(fit(data, {.refills = true}));
+  const GapError error = calibrate_for_gaps(model.variables.front().prior, tests.front());
   ModelEstimates found = reconstruct_model(
-      model.model(), {readings}, {.smooths = true, .with_deviations = false, .level = 0.95});
+      model, {{tests.front().positions, table.times, table.values}},
+      {.smooths = true, .with_deviations = false, .level = 0.95, .keeps_readings = true});
   return {std::move(found.estimates.front()), std::move(found.lower.front()),
           std::move(found.upper.front()), error};
 }

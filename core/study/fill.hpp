@@ -13,26 +13,24 @@ struct GapError {
   double coverage95 = 0;
 };
 
-/// A model for filling the gaps of tables, whole on every rank.
-class GapModel {
- public:
-  /// With `has_seen_table`, the tables are the history that fit() learned the model from, so each
-  /// row is tested with the prior of the fold that held it out. Collective.
-  GapModel(const Model& model, bool has_seen_table);
+/// A table of one variable in order of time, and the same with some readings hidden. Those are
+/// copies of its own gaps from other times, so they have the lengths of real ones, and strike the
+/// same stations together.
+struct GapTest {
+  explicit GapTest(const SensorReadings& table);
 
-  const Model& model() const { return model_; }
-
-  /// Keeps the nodes at some positions alone. Their places in that list are their new positions.
-  void select(const std::vector<Index>& positions);
-  /// Cross-validates the filling of one variable's table, and fits the model's intervals to the
-  /// errors that it finds.
-  GapError calibrate(Index variable, const SensorReadings& table);
-
- private:
-  Model model_;
-  std::vector<double> block_starts_;
-  std::vector<std::vector<Prior>> folds_;  ///< of each variable; none unless it has seen the table
+  std::vector<Index> positions;
+  History truth;
+  RowMatrix readings;
 };
+
+/// A test of each variable's history, on every rank. What it hides is taken out of the dataset, so
+/// that a model of that has not seen it. Collective.
+std::vector<GapTest> hide_from_learning(Dataset& data);
+
+/// Fills the test's hidden readings with a whole model's prior, and fits the prior's intervals to
+/// the errors.
+GapError calibrate_for_gaps(Prior& prior, const GapTest& test);
 
 /// A table's estimates with 95% intervals, laid out as its values are.
 struct FilledTable {
@@ -44,6 +42,7 @@ struct FilledTable {
 
 /// Learns from a table, and fills its gaps from the readings around them in space and time.
 /// Collective; every rank gives the same tables, and gets the same result.
-FilledTable fill(const Communicator& comm, const StationTable& stations, const VariableTable& table);
+FilledTable fill(const Communicator& comm, const StationTable& stations,
+                 const VariableTable& table);
 
 }  // namespace vantage

@@ -135,6 +135,10 @@ double IntervalFit::factor(const TestedError& error) const {
   return deviation_scale * std::min(std::exp(exponent), model.max_factor);
 }
 
+double IntervalFit::estimate(const TestedError& error) const {
+  return error.median + model.skew_weight * square(factor(error)) * (error.mean - error.median);
+}
+
 bool IntervalFit::covers(const TestedError& error) const {
   return error.size <= kNormal975 * factor(error);
 }

@@ -28,6 +28,8 @@ struct IntervalFit {
 
   /// On the deviation that the error was tested with.
   double factor(const TestedError& error) const;
+  /// In the readings' units, to first order in the variance.
+  double estimate(const TestedError& error) const;
   /// Whether the 95% interval holds the error.
   bool covers(const TestedError& error) const;
 };

@@ -117,15 +117,16 @@ std::vector<ErrorSums> score(const Trial& trial) {
       });
     }
   } else {
-    reconstruct(readings, trial.times, first_indices(rows),
-                {trial.correlation, trial.smooths, trial.tests_intervals, steady_state_tolerance(trial)},
-                [&](Index t, std::span<Reconstructor> states) {
-                  each_scored(t, [&](std::size_t v) {
-                    if (states.empty()) return scorers[v].add_undetermined_row();
-                    score_row(trial, trial.variables[v], t, states[v], scorers[v]);
-                  });
-                  if (trial.on_row && !states.empty()) trial.on_row(t, states);
-                });
+    reconstruct(
+        readings, trial.times, first_indices(rows),
+        {trial.correlation, trial.smooths, trial.tests_intervals, steady_state_tolerance(trial)},
+        [&](Index t, std::span<Reconstructor> states) {
+          each_scored(t, [&](std::size_t v) {
+            if (states.empty()) return scorers[v].add_undetermined_row();
+            score_row(trial, trial.variables[v], t, states[v], scorers[v]);
+          });
+          if (trial.on_row && !states.empty()) trial.on_row(t, states);
+        });
   }
   std::vector<ErrorSums> sums;
   sums.reserve(scorers.size());

@@ -14,8 +14,8 @@ struct ErrorSums {
     double undetermined_rows = 0;
     double read_cells = 0;  ///< at which a sensor's reading arrived
     double read_squares = 0;
-    double tested = 0;   ///< other cells that have an interval
-    double covered = 0;  ///< by their 95% interval
+    double tested = 0;    ///< other cells that have an interval
+    double covered = 0;   ///< by their 95% interval
     double absolute = 0;  ///< the sum of all errors' sizes, if it was asked for
   };
 

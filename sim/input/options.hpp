@@ -50,10 +50,11 @@ struct InputOptions {
   std::vector<std::string> variables;  ///< signal.variables
   TextLayout text;  ///< of the readings; or of the points, unless the scenario `has_readings`
   bool has_readings = false;
-  bool only_learns = false;  ///< the history is for a model, and no design or folder follows
-  std::string time_format;   ///< as for strptime, or none for labels
-  std::string station_from;  ///< file or folder
-  std::string screen;        ///< auto, keep_constant or off
+  bool needs_all_stations = false;  ///< one that is no node is an error
+  bool only_learns = false;         ///< for fill: no design or folder follows from the history
+  std::string time_format;          ///< as for strptime, or none for labels
+  std::string station_from;         ///< file or folder
+  std::string screen;               ///< auto, keep_constant or off
   std::optional<bool> circular;
 
   /// The keys, such as decimal and columns.time, whose values come from the run that made a model.

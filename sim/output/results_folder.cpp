@@ -1,12 +1,12 @@
 #include "vantage/sim/output/results_folder.hpp"
 
-#include "vantage/sim/output/stores/history_settings.hpp"
 #include "vantage/core/store/model_store.hpp"
 #include "vantage/sim/output/design_files.hpp"
 #include "vantage/sim/output/edge_tables.hpp"
 #include "vantage/sim/output/node_tables.hpp"
 #include "vantage/sim/output/report/case_maps.hpp"
 #include "vantage/sim/output/screened_file.hpp"
+#include "vantage/sim/output/stores/history_settings.hpp"
 #include "vantage/sim/output/summary.hpp"
 
 namespace vantage {

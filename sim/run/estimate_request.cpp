@@ -46,15 +46,18 @@ std::string_view protected_content(const EstimateRequest& request, const Path& p
 void require_free_files(const EstimateRequest& request, const std::vector<Path>& inputs) {
   std::vector<std::pair<std::string_view, Path>> files;
   files.reserve(request.files.size() + 1);
-  for (const auto& [statistic, path] : request.files) files.emplace_back(kFlags[static_cast<int>(statistic)], path);
+  for (const auto& [statistic, path] : request.files)
+    files.emplace_back(kFlags[static_cast<int>(statistic)], path);
   if (request.screened) files.emplace_back("--screened", *request.screened);
   for (std::size_t k = 0; k < files.size(); ++k) {
     const Path& path = files[k].second;
     std::string_view content = protected_content(request, path);
-    if (content.empty() && std::ranges::any_of(inputs, [&](const Path& input) { return is_same_entry(path, input); }))
+    if (content.empty() &&
+        std::ranges::any_of(inputs, [&](const Path& input) { return is_same_entry(path, input); }))
       content = "an input";
     if (!content.empty())
-      throw InputError(fmt::format("{}: this is {}, which would be overwritten", path.string(), content));
+      throw InputError(
+          fmt::format("{}: this is {}, which would be overwritten", path.string(), content));
     for (const auto& [flag, other] : std::span(files).first(k)) {
       if (is_same_entry(path, other))
         throw InputError(fmt::format("{} and {} name the same file", flag, files[k].first));
@@ -66,16 +69,21 @@ void require_free_files(const EstimateRequest& request, const std::vector<Path>&
 
 EstimateOptions EstimateRequest::options() const {
   const bool has_ends = files.contains(Statistic::lower) || files.contains(Statistic::upper);
-  return {smooths, files.contains(Statistic::deviation), has_ends ? std::optional(level) : std::nullopt, threshold};
+  return {smooths, files.contains(Statistic::deviation),
+          has_ends ? std::optional(level) : std::nullopt, threshold};
 }
 
 void check_request(const EstimateRequest& request, const std::vector<Path>& inputs) {
   if (!(request.level > 0 && request.level < 1)) {
-    throw InputError(fmt::format("--level is {}, but it must lie between 0 and 1, as 0.95 does", request.level));
+    throw InputError(
+        fmt::format("--level is {}, but it must lie between 0 and 1, as 0.95 does", request.level));
   }
   if (request.threshold.has_value() != request.files.contains(Statistic::probability))
-    throw InputError("--threshold and --probability go together: the second is the file of the chances above the first");
-  if (!std::isfinite(request.threshold.value_or(0))) throw InputError("--threshold must be a finite number");
+    throw InputError(
+        "--threshold and --probability go together: the second is the file of the chances above "
+        "the first");
+  if (!std::isfinite(request.threshold.value_or(0)))
+    throw InputError("--threshold must be a finite number");
   if (!request.check && request.arrays == nullptr) require_free_files(request, inputs);
 }
 

@@ -8,8 +8,8 @@
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/estimates/estimate_file.hpp"
 #include "vantage/sim/output/stores/history_settings.hpp"
-#include "vantage/sim/run/kept_stages.hpp"
 #include "vantage/sim/run/write_estimates.hpp"
+#include "vantage/sim/study/fitted_model.hpp"
 #include "vantage/sim/study/forecast.hpp"
 
 namespace vantage {
@@ -17,8 +17,8 @@ namespace vantage {
 namespace {
 
 /// Narrows the model and the readings to the nodes that the table names, in its order.
-void keep_named_nodes(GapModel& model, LaterTable& table) {
-  std::vector<Index> place(model.model().nodes.total(), -1);
+void keep_named_nodes(Model& model, LaterTable& table) {
+  std::vector<Index> place(model.nodes.total(), -1);
   std::vector<Index> named;
   for (const Readings& read : table.read) {
     for (const Index position : read.named) {
@@ -27,7 +27,7 @@ void keep_named_nodes(GapModel& model, LaterTable& table) {
       named.push_back(position);
     }
   }
-  model.select(named);
+  model = select_nodes(std::move(model), named);
   for (SensorReadings& readings : table.readings) {
     for (Index& position : readings.positions) position = place[position];
   }
@@ -46,11 +46,11 @@ std::string error_text(const GapError& error, const VariableModel& variable) {
       100 * error.coverage95);
 }
 
-std::string fill_on_one_rank(GapModel& model, const EstimateRequest& request, Log& log) {
-  LaterTable table(model.model(), request, log);
-  const auto ids = model.model().ids->all();
-  keep_named_nodes(model, table);
-  const Index nodes = model.model().nodes.total();
+/// `tests` are of the history, if that is the table. Otherwise the table itself is tested.
+std::string fill_on_one_rank(Model model, const std::vector<GapTest>& tests,
+                             const EstimateRequest& request, Log& log) {
+  for (VariableModel& variable : model.variables) variable.noise.setZero();
+  LaterTable table(model, request, log);
   Index readings = 0;
   for (const SensorReadings& variable : table.readings)
     readings += (!variable.values.array().isNaN()).count();
@@ -58,18 +58,22 @@ std::string fill_on_one_rank(GapModel& model, const EstimateRequest& request, Lo
   log.progress().begin("testing the filling", work);
   std::string errors;
   for (const Index v : table.variables) {
-    const GapError error = model.calibrate(v, table.readings[v]);
-    errors += error_text(error, model.model().variables[v]);
+    const GapError error = calibrate_for_gaps(
+        model.variables[v].prior, tests.empty() ? GapTest(table.readings[v]) : tests[v]);
+    errors += error_text(error, model.variables[v]);
     if (request.arrays != nullptr) request.arrays->errors.push_back(error);
   }
+  const auto ids = model.ids->all();
+  keep_named_nodes(model, table);
+  const Index nodes = model.nodes.total();
   log.progress().begin("filling", work);
   EstimateOptions estimating = request.options();
-  estimating.smooths = true;
-  const auto written = write_estimates(model.model(), table, ids, request, estimating);
-  return fmt::format(
-      "Filled {} in {} of {}; wrote {}\n{}",
-      counted(written.rows * nodes * count_of(model.model().variables) - readings, "gap"),
-      counted(written.rows, "row"), counted(nodes, "station"), written.files, errors);
+  estimating.smooths = estimating.keeps_readings = true;
+  const auto written = write_estimates(model, table, ids, request, estimating);
+  return fmt::format("Filled {} in {} of {}; wrote {}\n{}",
+                     counted(written.rows * nodes * count_of(model.variables) - readings, "gap"),
+                     counted(written.rows, "row"), counted(nodes, "station"), written.files,
+                     errors);
 }
 
 }  // namespace
@@ -80,17 +84,23 @@ std::string fill_table(const Communicator& comm, const Scenario& scenario, Estim
   const bool is_history = request.readings.empty();
   if (is_history) request.readings = scenario.signal.history;
   comm.agree([&] { check_request(request, scenario.files); });
-  KeptStages stages(comm, log);
-  const Inputs& inputs = stages.read(scenario, true, kRunOverReading);
+  const double reading = Forecast::reading(scenario.files, 0, comm.size());
+  log.progress().plan(kRunOverReading * reading);
+  log.progress().begin("reading", reading);
+  Inputs inputs = load_inputs(comm, scenario, log);
   log.print_notes();
-  StageClock clock;
-  Model learned = stages.fit(scenario, inputs, clock).model;
-  learned.reading_settings = history_settings(scenario, inputs, !is_history);
-  GapModel model(learned, is_history);
+  const auto tests = is_history ? hide_from_learning(inputs) : std::vector<GapTest>();
+  const auto basis = inputs.band.empty()
+                         ? std::nullopt
+                         : std::optional(solve_band(scenario, inputs, inputs.solved_band(), log));
+  Model model = gather_model(fit_model(scenario, inputs, basis, log).model);
+  model.reading_settings = history_settings(scenario, inputs, !is_history);
   request.input = scenario.input;
+  // The nodes of a table by itself lack only its empty columns.
+  request.input.needs_all_stations = !is_history || scenario.graph.points;
   std::string text;
   comm.agree([&] {
-    if (comm.is_root()) text = fill_on_one_rank(model, request, log);
+    if (comm.is_root()) text = fill_on_one_rank(std::move(model), tests, request, log);
   });
   return text;
 }

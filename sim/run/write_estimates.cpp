@@ -15,7 +15,8 @@ namespace vantage {
 
 namespace {
 
-ModelReconstruction reconstruction_of(const Model& model, LaterTable& table, const EstimateOptions& options) {
+ModelReconstruction reconstruction_of(const Model& model, LaterTable& table,
+                                      const EstimateOptions& options) {
   try {
     return {model, std::move(table.readings), options};
   } catch (const InputError& error) {
@@ -48,7 +49,10 @@ std::string screened_text(const LaterTable& table, const std::vector<std::string
   csv.raw("station,time,value,reason,variable").end_row();
   for (const Readings& read : table.read) {
     for (const SetAsideReading& reading : read.screened) {
-      csv.text(ids[reading.column]).text(reading.label).number(reading.value).raw(name_of(reading.fault));
+      csv.text(ids[reading.column])
+          .text(reading.label)
+          .number(reading.value)
+          .raw(name_of(reading.fault));
       csv.text(read.variable).end_row();
     }
   }
@@ -67,32 +71,45 @@ std::string names_of_files(const EstimateRequest& request) {
 
 }  // namespace
 
-WrittenEstimates write_estimates(const Model& model, LaterTable& table, const std::vector<std::string>& table_ids,
+WrittenEstimates write_estimates(const Model& model, LaterTable& table,
+                                 const std::vector<std::string>& table_ids,
                                  const EstimateRequest& request, const EstimateOptions& options) {
   Log& log = table.context.log;
   const bool circular = table.context.options.circular.value_or(false);
-  if (circular && options.threshold) throw InputError("--threshold: directions have no above and below");
+  if (circular && options.threshold)
+    throw InputError("--threshold: directions have no above and below");
   const ModelReconstruction reconstruction = reconstruction_of(model, table, options);
   if (reconstruction.approximates_kernel())
-    log.warn(fmt::format("with over {} sensors the kriging is approximate", ModelReconstruction::kMaxKrigedSensors));
+    log.warn(fmt::format("with over {} sensors the kriging is approximate",
+                         ModelReconstruction::kMaxKrigedSensors));
   if (request.smooths && !reconstruction.has_dynamics())
     log.warn("--smooth changes nothing: in this model one row says nothing of the next");
   const Readings& first = table.read.front();
   const auto labels = row_labels(reconstruction, table.read, table.variables);
   const auto ids = model.ids->all();
-  EstimateLayout layout{model, ids, output_names(model, first), first.time_header, first.record.timeline.kind,
-                        reconstruction.times(), labels, reconstruction.runs_in_order()};
+  EstimateLayout layout{model,
+                        ids,
+                        output_names(model, first),
+                        first.time_header,
+                        first.record.timeline.kind,
+                        reconstruction.times(),
+                        labels,
+                        reconstruction.runs_in_order()};
   std::vector<std::pair<Statistic, std::unique_ptr<EstimateFile>>> files;
   for (const auto& [statistic, path] : request.files) {
     layout.statistic = statistic;
-    files.emplace_back(statistic, request.arrays != nullptr ? estimate_arrays(*request.arrays, layout)
-                                  : names_map(path) ? estimate_maps(path, layout, table.context.room())
-                                                    : estimate_table(path, layout));
+    files.emplace_back(statistic,
+                       request.arrays != nullptr ? estimate_arrays(*request.arrays, layout)
+                       : names_map(path)         ? estimate_maps(path, layout, table.context.room())
+                                                 : estimate_table(path, layout));
   }
   std::optional<Replacement> screened;
-  if (request.screened && request.arrays != nullptr) request.arrays->screened = screened_text(table, table_ids);
+  if (request.screened && request.arrays != nullptr)
+    request.arrays->screened = screened_text(table, table_ids);
   if (request.screened && request.arrays == nullptr)
-    screened.emplace(Communicator(), *request.screened).file().append(screened_text(table, table_ids));
+    screened.emplace(Communicator(), *request.screened)
+        .file()
+        .append(screened_text(table, table_ids));
   double done = 0;
   const Index undetermined = reconstruction.run([&](Index row, const RowStatistics& found) {
     log.progress().advance(++done / static_cast<double>(labels.size()));
@@ -109,7 +126,10 @@ WrittenEstimates write_estimates(const Model& model, LaterTable& table, const st
   if (screened) screened->commit();
   for (; !files.empty(); files.pop_back()) files.back().second->commit();
   if (undetermined > 0) {
-    log.warn(fmt::format("{} row(s) have too few readings to determine the field without a prior, and are left empty", undetermined));
+    log.warn(
+        fmt::format("{} row(s) have too few readings to determine the field without a prior, and "
+                    "are left empty",
+                    undetermined));
   }
   return {count_of(labels), names_of_files(request)};
 }

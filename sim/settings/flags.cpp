@@ -138,7 +138,8 @@ Scenario command_scenario(std::string_view command, std::vector<Assignment> assi
     apply_assignment(document, std::move(assignment));
   }
   if (command == "reconstruct") return parse_reading_keys(std::move(document));
-  if (command == "place" || command == "fill") complete_place(document, reads_only || command == "fill");
+  if (command == "place" || command == "fill")
+    complete_place(document, reads_only || command == "fill");
   Scenario scenario = parse_scenario(std::move(document), {}, std::string(command), user_methods);
   scenario.input.only_learns = command == "fill";
   scenario.design.keeps_stopped |= command == "fill";

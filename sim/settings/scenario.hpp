@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <optional>
 
-#include "vantage/core/model/transform.hpp"
 #include "vantage/core/design/methods.hpp"
 #include "vantage/core/graph/generate.hpp"
 #include "vantage/core/graph/random_graphs.hpp"
+#include "vantage/core/model/transform.hpp"
 #include "vantage/core/model/variogram.hpp"
 #include "vantage/core/study/cases/options.hpp"
 #include "vantage/sim/input/options.hpp"
@@ -99,8 +99,8 @@ struct SignalSpec : BandSpec {
   std::vector<Path> history;
   std::optional<double> persistence;
   std::optional<Transform::Kind> transform;  ///< none to choose it
-  std::optional<ValueRange> limits;     ///< absent: chosen from the history
-  std::vector<VariableSpec> variables;  ///< none unless they are named
+  std::optional<ValueRange> limits;          ///< absent: chosen from the history
+  std::vector<VariableSpec> variables;       ///< none unless they are named
   std::vector<std::string> covariates;
   std::optional<Variogram> kernel;
   std::optional<Path> covariance;

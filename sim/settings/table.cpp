@@ -302,8 +302,10 @@ class TableBuilder {
             WHEN(!has_real_rows(s) && (s.simulation.rounds == 1 || s.simulation.trials == 0)),
             "there is no history, no replay, and no trial of several simulation.rounds, though a "
             "stored model keeps it");
-    add("signal.transform", word({"auto", "none", "sqrt", "log"}), implied("auto"), prior, read_transform,
-        "The [scale](learning.md#transforms) on which the readings are modelled. Errors stay in the readings' units")
+    add("signal.transform", word({"auto", "none", "sqrt", "log"}), implied("auto"), prior,
+        read_transform,
+        "The [scale](learning.md#transforms) on which the readings are modelled. Errors stay in "
+        "the readings' units")
         .with_flag("--transform", "auto|none|sqrt|log", Syntax::text, kAndFill)
         .unused_if(WHEN(s.signal.history.empty()), "there is no history");
     add("signal.limits", word({"auto", "none"}) | section(), implied("auto"), prior, read_limits,

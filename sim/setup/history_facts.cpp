@@ -152,9 +152,10 @@ ValueRange value_limits(const Communicator& comm, const Scenario& scenario, cons
                         const std::string& source, Log& log) {
   const ValueRange given = scenario.signal.limits.value_or(ValueRange());
   const auto values = history.values.array();
-  if (scenario.signal.transform.value_or(Transform::Kind::none) != Transform::Kind::none && given.min < 0 &&
-      comm.any((values < 0).any())) {
-    throw scenario.error("signal.transform", "needs readings that are not negative, and " + source + " has some; --value-min 0 takes them for 0");
+  if (scenario.signal.transform.value_or(Transform::Kind::none) != Transform::Kind::none &&
+      given.min < 0 && comm.any((values < 0).any())) {
+    throw scenario.error("signal.transform", "needs readings that are not negative, and " + source +
+                                                 " has some; --value-min 0 takes them for 0");
   }
   if (scenario.signal.limits) {
     if (const Index outside = comm.sum<Index>((values < given.min || values > given.max).count());
@@ -164,8 +165,10 @@ ValueRange value_limits(const Communicator& comm, const Scenario& scenario, cons
   }
   const ValueRange limits = with_inferred_minimum(given, comm, history.values);
   if (limits.inferred) {
-    log.note(fmt::format("{}: the readings come near 0 and none is below, so no estimate is; --set "
-                  "signal.limits=none lifts that", source));
+    log.note(
+        fmt::format("{}: the readings come near 0 and none is below, so no estimate is; --set "
+                    "signal.limits=none lifts that",
+                    source));
   }
   return limits;
 }

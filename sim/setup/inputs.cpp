@@ -195,8 +195,9 @@ Inputs& InputLoader::load(const Scenario& scenario, bool last) {
   inputs.true_band = truth.has_all ? lowest_band(nodes.total()) : band_of(truth, inputs);
   for (std::size_t v = 0; Variable & variable : inputs.variables) {
     const auto& history = inputs.files[v++].history;
-    variable.limits = history && !history->circular ? value_limits(comm, scenario, variable.history, history->source, log)
-                              : scenario.signal.limits.value_or(ValueRange());
+    variable.limits = history && !history->circular
+                          ? value_limits(comm, scenario, variable.history, history->source, log)
+                          : scenario.signal.limits.value_or(ValueRange());
   }
   inputs.memory = basis_memory(nodes.total(), static_cast<double>(inputs.graph.edges),
                                inputs.band.empty() ? 1 : std::ranges::max(inputs.solved_band()));
@@ -204,7 +205,8 @@ Inputs& InputLoader::load(const Scenario& scenario, bool last) {
     inputs.memory += prior_memory(inputs, v);
   require_memory(comm, scenario, "signal", inputs.memory);
   const bool stated = scenario.signal.kernel || scenario.signal.covariance;
-  if (!scenario.input.only_learns && (!stated || scenario.design.any_method(&Abilities::needs_graph)))
+  if (!scenario.input.only_learns &&
+      (!stated || scenario.design.any_method(&Abilities::needs_graph)))
     warn_of_components(inputs, log);
   return inputs;
 }

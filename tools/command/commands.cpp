@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <map>
 
-#include "vantage/sim/run/fill.hpp"
 #include "vantage/core/store/model_store.hpp"
 #include "vantage/sim/common/strings.hpp"
+#include "vantage/sim/run/fill.hpp"
 #include "vantage/sim/run/reconstruct.hpp"
 #include "vantage/sim/run/study.hpp"
 #include "vantage/sim/scaling/scaling.hpp"
@@ -37,7 +37,9 @@ struct Arguments {
   std::string launcher = "mpirun";
 
   bool has_history() const {
-    return std::ranges::any_of(flags, [](const auto& flag) { return flag.first->name == "signal.history" && !flag.second.empty(); });
+    return std::ranges::any_of(flags, [](const auto& flag) {
+      return flag.first->name == "signal.history" && !flag.second.empty();
+    });
   }
 };
 
@@ -77,17 +79,29 @@ void add_key_flags(CLI::App& command, Arguments& arguments) {
 /// What reconstruct and fill write.
 void add_estimate_flags(CLI::App& command, Arguments& arguments) {
   const auto add_file = [&](const char* flag, Statistic statistic, const char* help) {
-    command.add_option_function<std::string>(flag, [&arguments, statistic](const std::string& path) { arguments.files[statistic] = path; }, help)
+    command
+        .add_option_function<std::string>(
+            flag,
+            [&arguments, statistic](const std::string& path) { arguments.files[statistic] = path; },
+            help)
         ->type_name("FILE");
   };
   add_file("--out", Statistic::estimate, "The table of estimates, or their maps as .nc or .tif");
   add_file("--sd", Statistic::deviation, "The same for their standard deviations");
   add_file("--lower", Statistic::lower, "The same for the lower ends of their intervals");
   add_file("--upper", Statistic::upper, "The same for the upper ends");
-  command.add_option("--level", arguments.level, "The chance that an interval holds the true value; 0.95 by default")->type_name("P");
-  add_file("--probability", Statistic::probability, "The same for the chances that the true values are above --threshold");
-  command.add_option("--threshold", arguments.threshold, "The value for --probability")->type_name("VALUE");
-  command.add_option("--screened", arguments.screened, "A table of the readings that were set aside as faulty")->type_name("FILE");
+  command
+      .add_option("--level", arguments.level,
+                  "The chance that an interval holds the true value; 0.95 by default")
+      ->type_name("P");
+  add_file("--probability", Statistic::probability,
+           "The same for the chances that the true values are above --threshold");
+  command.add_option("--threshold", arguments.threshold, "The value for --probability")
+      ->type_name("VALUE");
+  command
+      .add_option("--screened", arguments.screened,
+                  "A table of the readings that were set aside as faulty")
+      ->type_name("FILE");
 }
 
 void add_commands(CLI::App& app, Arguments& arguments) {
@@ -101,7 +115,8 @@ void add_commands(CLI::App& app, Arguments& arguments) {
   CLI::App& reconstruct =
       add_command(app, arguments, "reconstruct",
                   "Estimate every station and grid cell from the readings of some");
-  CLI::App& fill = add_command(app, arguments, "fill", "Fill the gaps in a table of readings, with intervals");
+  CLI::App& fill =
+      add_command(app, arguments, "fill", "Fill the gaps in a table of readings, with intervals");
   CLI::App& scale =
       add_command(app, arguments, "scale", "Time a scenario at several numbers of ranks");
   for (CLI::App* command : {&run, &check, &scale})
@@ -132,7 +147,9 @@ void add_commands(CLI::App& app, Arguments& arguments) {
       ->type_name("FILE");
   add_key_flags(reconstruct, arguments);
 
-  fill.add_option("READINGS", arguments.readings, "One file or several, with gaps. The model is learned from them, or from --history")
+  fill.add_option(
+          "READINGS", arguments.readings,
+          "One file or several, with gaps. The model is learned from them, or from --history")
       ->type_name("")
       ->required();
   add_estimate_flags(fill, arguments);
@@ -182,13 +199,23 @@ EstimateRequest estimate_request(const std::string& command, const Arguments& ar
   const auto out = arguments.files.find(Statistic::estimate);
   if ((out == arguments.files.end() || out->second.empty()) && !arguments.check)
     throw InputError("vantage " + command + ": --out is required");
-  return {{arguments.readings.begin(), arguments.readings.end()}, arguments.files, arguments.screened,
-          arguments.level, arguments.threshold, arguments.check, nullptr, arguments.model, {}, arguments.smooths, arguments.sites};
+  return {{arguments.readings.begin(), arguments.readings.end()},
+          arguments.files,
+          arguments.screened,
+          arguments.level,
+          arguments.threshold,
+          arguments.check,
+          nullptr,
+          arguments.model,
+          {},
+          arguments.smooths,
+          arguments.sites};
 }
 
 Scenario scenario_of(const Communicator& world, const std::string& command,
                      const Arguments& arguments) {
-  if (command != "place" && command != "fill") return load_scenario(world, arguments.scenario, arguments.overrides);
+  if (command != "place" && command != "fill")
+    return load_scenario(world, arguments.scenario, arguments.overrides);
   Scenario scenario;
   world.agree([&] { scenario = scenario_of_flags(command, arguments); });
   return scenario;
@@ -225,7 +252,8 @@ std::string dispatch(const Communicator& world, const std::string& command, Argu
   if (arguments.check) return describe_inputs(world, scenario, log);
   if (command == "fill") {
     EstimateRequest request = estimate_request(command, arguments);
-    if (!arguments.has_history() && request.readings == scenario.signal.history) request.readings.clear();
+    if (!arguments.has_history() && request.readings == scenario.signal.history)
+      request.readings.clear();
     return fill_table(world, scenario, std::move(request), log);
   }
   if (command == "check") return check_study(world, scenario, log);

@@ -1,13 +1,13 @@
 // vantage._native: studies and models, on values in memory. _native.pyi describes it.
 #include <pybind11/stl.h>
 
-#include "vantage/sim/run/fill.hpp"
 #include "vantage/core/base/interrupt.hpp"
 #include "vantage/core/store/model_store.hpp"
 #include "vantage/sim/common/strings.hpp"
 #include "vantage/sim/output/estimates/estimate_file.hpp"
 #include "vantage/sim/output/report/outlines.hpp"
 #include "vantage/sim/output/results_folder.hpp"
+#include "vantage/sim/run/fill.hpp"
 #include "vantage/sim/run/reconstruct.hpp"
 #include "vantage/sim/run/study.hpp"
 #include "vantage/sim/settings/flags.hpp"
@@ -112,8 +112,10 @@ py::dict dict_of(EstimateArrays arrays) {
   py::list values;
   for (RowMatrix& statistic : arrays.values) values.append(array_of(std::move(statistic)));
   py::list errors;
-  for (const auto& [hidden, mae, rmse, coverage] : arrays.errors) errors.append(py::make_tuple(hidden, mae, rmse, coverage));
-  return py::dict("ids"_a = decoded(arrays.ids), "variables"_a = decoded(arrays.variables), "time_header"_a = decoded(arrays.time_header),
+  for (const auto& [hidden, mae, rmse, coverage] : arrays.errors)
+    errors.append(py::make_tuple(hidden, mae, rmse, coverage));
+  return py::dict("ids"_a = decoded(arrays.ids), "variables"_a = decoded(arrays.variables),
+                  "time_header"_a = decoded(arrays.time_header),
                   "labels"_a = decoded(arrays.labels), "days"_a = arrays.days, "values"_a = values,
                   "screened"_a = py::bytes(arrays.screened), "errors"_a = errors);
 }
@@ -151,7 +153,8 @@ class Call {
   }
 
   py::dict reconstruct(const Model& model, const Request& request, const Words& readings,
-                       const std::optional<std::string>& sites, bool smooths, const Wanted& wanted) {
+                       const std::optional<std::string>& sites, bool smooths,
+                       const Wanted& wanted) {
     EstimateArrays arrays;
     work({}, [&](const Communicator& comm, Log& log) {
       const TypedSources sources(request.sources);
@@ -279,7 +282,8 @@ void bind_settings(py::module_& module) {
       .value("designs", designs);
   py::class_<Request>(module, "Request")
       .def(py::init(&request_of), py::keep_alive<1, 7>(), py::keep_alive<1, 8>());
-  py::class_<Wanted>(module, "Wanted").def(py::init<bool, std::optional<double>, std::optional<double>>());
+  py::class_<Wanted>(module, "Wanted")
+      .def(py::init<bool, std::optional<double>, std::optional<double>>());
   module.def("flag_table", flag_table);
   module.def("with_default_points", with_default_points);
 }

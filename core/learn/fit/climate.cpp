@@ -11,7 +11,8 @@ namespace {
 
 Eigen::ArrayXd readings_in_columns(const RowMatrix& values) {
   Eigen::ArrayXd readings = Eigen::ArrayXd::Zero(values.cols());
-  for (const auto& row : values.rowwise()) readings += (!row.transpose().array().isNaN()).cast<double>();
+  for (const auto& row : values.rowwise())
+    readings += (!row.transpose().array().isNaN()).cast<double>();
   return readings;
 }
 
@@ -27,11 +28,13 @@ Climate::Climate(const RowMatrix& values, const RowMatrix& points) {
   if (count_of(reliable) < kMinStations) return;
   min_readings_ = enough;
   Eigen::ArrayXd sums = Eigen::ArrayXd::Zero(values.cols());
-  for (const auto& row : values.rowwise()) sums += row.transpose().array().isNaN().select(0, row.transpose().array());
+  for (const auto& row : values.rowwise())
+    sums += row.transpose().array().isNaN().select(0, row.transpose().array());
   means_ = sums(reliable) / readings(reliable);
   points_ = points(reliable, Eigen::all);
   for (Index s = 0; s < means_.size(); ++s)
-    variance_ += square(interpolated(points_.row(s), s) - means_[s]) / static_cast<double>(means_.size());
+    variance_ +=
+        square(interpolated(points_.row(s), s) - means_[s]) / static_cast<double>(means_.size());
 }
 
 double Climate::interpolated(const Eigen::RowVectorXd& point, Index without) const {

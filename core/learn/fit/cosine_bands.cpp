@@ -27,9 +27,10 @@ Matrix coefficient_variances(const Matrix& cosines, const Matrix& autocorrelatio
   const Index length = cosines.rows();
   Matrix by_lag(length, length);
   for (Index lag = 0; lag < length; ++lag) {
-    by_lag.col(lag) =
-        (lag == 0 ? 1 : 2) *
-        cosines.leftCols(length - lag).cwiseProduct(cosines.rightCols(length - lag)).rowwise().sum();
+    by_lag.col(lag) = (lag == 0 ? 1 : 2) * cosines.leftCols(length - lag)
+                                               .cwiseProduct(cosines.rightCols(length - lag))
+                                               .rowwise()
+                                               .sum();
   }
   return by_lag * autocorrelations.topRows(length);
 }
@@ -55,11 +56,13 @@ CosineBands::CosineBands(const std::vector<double>& times, double step,
   constexpr Index kMaxRows = 16'384;      // of a longer history, some stretches are enough
   const Index rows = count_of(times);
   for (Index first = 0, end = 1; end <= rows; ++end) {
-    if (end < rows && std::abs(times[end] - times[end - 1] - step) <= kStepTolerance * step) continue;
+    if (end < rows && std::abs(times[end] - times[end - 1] - step) <= kStepTolerance * step)
+      continue;
     for (Index parts = (end - first - 1) / autocorrelations.rows() + 1; parts > 0; --parts)
       first += stretches_.emplace_back(Stretch{first, (end - first) / parts}).length;
   }
-  stretches_ = picked(stretches_, even_steps(count_of(stretches_), 1 + count_of(stretches_) * kMaxRows / rows));
+  stretches_ = picked(stretches_,
+                      even_steps(count_of(stretches_), 1 + count_of(stretches_) * kMaxRows / rows));
   Index count = 0;
   for (const Stretch& stretch : stretches_) count += stretch.length;
   pairs_ = count - count_of(stretches_);
@@ -69,12 +72,14 @@ CosineBands::CosineBands(const std::vector<double>& times, double step,
   Matrix variances(count, autocorrelations.cols());
   for (Index at = 0; const auto& [first, length] : stretches_) {
     if (!cosines_.contains(length))
-      of_length[length] = coefficient_variances(cosines_[length] = cosine_matrix(length), autocorrelations);
+      of_length[length] =
+          coefficient_variances(cosines_[length] = cosine_matrix(length), autocorrelations);
     variances.middleRows(std::exchange(at, at + length), length) = of_length[length];
   }
   auto order = first_indices(count);
   if (stretches_.size() == 1) order.erase(order.begin());  // the series' mean, which is 0
-  std::ranges::stable_sort(order, std::greater(), [&](Index k) { return tie_rounded(variances(k, 0)); });
+  std::ranges::stable_sort(order, std::greater(),
+                           [&](Index k) { return tie_rounded(variances(k, 0)); });
   places_.assign(count, -1);
   for (Index place = 0; const Index k : order) places_[k] = place++;
   edges_ = band_edges(count_of(order));

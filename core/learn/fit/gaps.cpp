@@ -137,7 +137,8 @@ std::vector<Index> constant_stations(const RowMatrix& values, const Vector& vari
 
 /// Each station's regression on the rows' mean anomaly, in the rows that it has.
 struct RowMeanRegression {
-  static constexpr double kPriorRows = 3;  // for a slope of 1, or less at a station that varies less
+  static constexpr double kPriorRows =
+      3;  // for a slope of 1, or less at a station that varies less
 
   /// Collective.
   RowMeanRegression(const Communicator& comm, const Completed& completed, const Gaps& gaps)
@@ -158,7 +159,7 @@ struct RowMeanRegression {
     slope = (cross + ridge * usual) / (spread + ridge);
     intercept = -slope * level;
     squares = (own - 2 * slope * cross + slope.square() * spread).max(0);
-    const double typical = comm.sum(squares.sum()) / std::max(1.0, comm.sum(present.sum()));
+    typical = comm.sum(squares.sum()) / std::max(1.0, comm.sum(present.sum()));
     residual = (squares + typical) / (present + 1);
   }
 
@@ -168,10 +169,14 @@ struct RowMeanRegression {
   std::vector<Index> follow(const ClimatePrior& climate, const Vector& means, const Gaps& gaps) {
     constexpr double kRowsPerSample = 3;
     constexpr double kMinPull = 0.1;
+    constexpr double kFewRows = 50;
     const Eigen::ArrayXd rough = gaps.sums_where_present(dispersion) / present.max(1);
     std::vector<Index> doubtful;
     for (Index i = 0; i < climate.means.size(); ++i) {
       if (std::isnan(climate.means[i]) || present[i] == 0 || gaps.missing[i] == 0) continue;
+      // A few rows in a run show little of how far the station wanders.
+      residual[i] = std::max(residual[i],
+                             std::lerp(residual[i], typical, kFewRows / (kFewRows + present[i])));
       const double doubt =
           kRowsPerSample * residual[i] * (1 / present[i] + square(level[i]) / (spread[i] + ridge)) +
           square(std::min(1.0, squares[i] / positive_or(own[i])) * usual[i] * level[i]);
@@ -182,7 +187,9 @@ struct RowMeanRegression {
       slope[i] = (cross[i] - present[i] * level[i] * intercept[i] + ridge * usual[i]) /
                  (spread[i] + present[i] * square(level[i]) + ridge);
       // Its rows may also have been more uneven than most.
-      residual[i] *= std::pow(std::clamp(dispersion.mean() / positive_or(rough[i]), 0.01, 1.0), pull);
+      residual[i] *=
+          std::pow(std::clamp(dispersion.mean() / positive_or(rough[i]), 0.01, 1.0), pull);
+      residual[i] += pull * climate.variance;  // what is left of the doubt
     }
     return doubtful;
   }
@@ -190,6 +197,7 @@ struct RowMeanRegression {
   Vector common;      ///< each row's mean anomaly
   Vector dispersion;  ///< and its variance about that
   double ridge = 0;
+  double typical = 0;  ///< the mean of all stations' squared errors
   Eigen::ArrayXd present;
   Eigen::ArrayXd level;   ///< the mean of `common` in the station's rows
   Eigen::ArrayXd spread;  ///< and its sum of squares about that
@@ -278,7 +286,8 @@ Completed complete_densely(RowMatrix values, const ClimatePrior& climate) {
   return completed;
 }
 
-Completed complete_by_components(const Communicator& comm, RowMatrix values, const ClimatePrior& climate) {
+Completed complete_by_components(const Communicator& comm, RowMatrix values,
+                                 const ClimatePrior& climate) {
   constexpr Index kMaxComponents = 40;
   constexpr int kFirstSteps = 2;  // of subspace iteration, before any gap is filled
   const Gaps gaps(values);

@@ -29,7 +29,8 @@ Completed complete_densely(RowMatrix values, const ClimatePrior& climate = {});
 
 /// The same with a few principal components, for this rank's columns of a wider history.
 /// Collective.
-Completed complete_by_components(const Communicator& comm, RowMatrix values, const ClimatePrior& climate = {});
+Completed complete_by_components(const Communicator& comm, RowMatrix values,
+                                 const ClimatePrior& climate = {});
 
 /// Standard deviations from this rank's sums of squares, kept above a small fraction of the typical
 /// one so that a constant station can be divided by. Collective.

@@ -133,37 +133,50 @@ RowMatrix SampleFit::training_values() const {
   return transform_.forward(sample_.history.values(training_, Eigen::all));
 }
 
-void SampleFit::refill(const Prior& prior, Completed& completed) const {
+bool SampleFit::refill(const Prior& prior, Completed& completed) const {
   constexpr double kUncertaintyLeft = 0.3;  // about, of that in filling each row by itself
   const RowMatrix values = training_values();
+  const RowMatrix before = completed.anomalies;
   const Sensors sensors{prior, Vector::Zero(prior.nodes()), first_indices(prior.nodes())};
   reconstruct({{prior, sensors, values}}, times_, first_indices(values.rows()),
               {.smooths = true, .with_deviations = false},
               [&](Index t, std::span<Reconstructor> states) {
                 completed.anomalies.row(t) = states.front().estimates() - prior.mean_at(times_[t]);
               });
-  completed.imputation_covariance.value() *= kUncertaintyLeft;
+  // Memory does little for a station that is mostly absent.
+  const Vector absent = values.array().isNaN().cast<double>().colwise().mean();
+  const Vector left = (kUncertaintyLeft + (1 - kUncertaintyLeft) * absent.array().cube()).sqrt();
+  Matrix& uncertainty = completed.imputation_covariance.value();
+  uncertainty = left.asDiagonal() * uncertainty * left.asDiagonal();
+  const RowMatrix& after = completed.anomalies;
+  const Index pairs = after.rows() - 1;
+  const auto gaps = static_cast<double>(values.array().isNaN().count());
+  return (after - before).squaredNorm() / gaps >
+         (after.topRows(pairs) - after.bottomRows(pairs)).squaredNorm() /
+             static_cast<double>(after.size());
 }
 
 Prior SampleFit::with_memory(const Prior& factored, const Hyperparameters& chosen) const {
   constexpr double kFewGaps = 0.02;
+  constexpr int kMaxRefills = 4;
   Anomalies anomalies(completed_, times_, ages_, chosen);
   Prior prior = with_mean(factored, anomalies, times_, chosen.seasons);
   if (chosen.memory == Memory::none) return prior;
-  if (chosen.memory == Memory::separate || !allows_joint_memory(prior, anomalies)) {
-    return with_separate_memory({}, std::move(prior), anomalies, times_,
-                                sample_.band ? sample_.band->projection : *factored.factor);
-  }
-  const auto joint = [&] {
+  const auto fitted = [&] {
+    if (chosen.memory == Memory::separate || !allows_joint_memory(prior, anomalies))
+      return with_separate_memory({}, prior, anomalies, times_,
+                                  sample_.band ? sample_.band->projection : *factored.factor);
     const auto& kernels = sample_.geometry.kernels;
     const auto [graph, kernel] = chosen.shrinkage;
     return with_joint_memory(prior, anomalies, times_, kernels ? &*kernels : nullptr,
                              kernel / positive_or(kernel + graph));
   };
-  const double gaps = 1 - completed_.readings_in_row.mean() / static_cast<double>(prior.nodes());
-  if (chosen.refills && held_out_.times.empty() && gaps > kFewGaps)
-    refill(joint(), anomalies.history);
-  return joint();
+  bool moves =
+      chosen.refills && held_out_.times.empty() &&
+      completed_.readings_in_row.mean() < (1 - kFewGaps) * static_cast<double>(prior.nodes());
+  for (int round = 0; round < kMaxRefills && moves; ++round)
+    moves = refill(fitted(), anomalies.history);
+  return fitted();
 }
 
 Prior SampleFit::prior(const Hyperparameters& chosen) {

@@ -88,7 +88,8 @@ class SampleFit {
 
   Prepared& prepared(const Hyperparameters& chosen);
   Prior with_memory(const Prior& factored, const Hyperparameters& chosen) const;
-  void refill(const Prior& prior, Completed& completed) const;
+  /// Returns whether the gaps have moved by much, beside the change from one row to the next.
+  bool refill(const Prior& prior, Completed& completed) const;
   RowMatrix training_values() const;
   Prior on_scale(Prior prior) const;
 

@@ -212,6 +212,7 @@ Prior with_joint_memory(Prior prior, const Anomalies& anomalies, const std::vect
   };
   const RowMatrix loadings = prior.variance.cwiseSqrt().asDiagonal() * factor.transpose();
   std::vector<Matrix> covariances;
+  covariances.reserve(kProcesses);
   for (Index j = 0; j < kProcesses; ++j)
     covariances.emplace_back(weighted_gram({}, loadings, fractions.coefficients.row(j)) +
                              residuals_of(j));

@@ -88,7 +88,8 @@ std::vector<Prior> Replay::priors_for(const std::vector<VariablePrior>& priors) 
   std::vector<Prior> adapted;
   for (const VariablePrior& variable : priors) {
     const std::size_t v = adapted.size();
-    Prior& prior = adapted.emplace_back(admitting(variable.prior, model_.nodes.comm(), truths_[v].values));
+    Prior& prior =
+        adapted.emplace_back(admitting(variable.prior, model_.nodes.comm(), truths_[v].values));
     if (!model_.training ||
         later_[v].record.timeline.kind == model_.variables[v].record.timeline.kind)
       continue;

@@ -85,6 +85,12 @@ void report_unknown_ids(const InputContext& context, const RawReadings& all,
   for (const ReadingsTable& source : all.tables)
     std::ranges::copy_if(source.layout.unknown_ids, std::back_inserter(unknown_ids),
                          [&](auto& h) { return met.insert(h).second; });
+  if (context.options.needs_all_stations && !unknown_ids.empty()) {
+    throw error_in(all.source(),
+                   fmt::format("{} would be lost, since the model has no such station; list every "
+                               "station in --points, or learn from this table without --history",
+                               listed_in_quotes(unknown_ids)));
+  }
   if (!unknown_ids.empty()) {
     context.log.warn(fmt::format("{}: left out, as no node has that id: {}", all.source(),
                                  listed_in_quotes(unknown_ids)));
@@ -175,6 +181,7 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
                           const Timeline* earlier, std::optional<double> centre) {
   if (use == ReadingsUse::history) drop_reset_times(context, all);
   const auto nodes = match_stations(context, all, ids);
+  const bool is_filled = use == ReadingsUse::estimation && context.options.only_learns;
   report_unknown_ids(context, all, nodes, ids);
   const TimeColumns& time = all.tables.front().layout.time;
   Readings readings{{},           {{}, all.unit}, "time",        {}, std::vector<bool>(ids.size()),
@@ -199,6 +206,11 @@ Readings arrange_readings(const InputContext& context, RawReadings all,
   align(context, all, readings.record.timeline, earlier, keeps_rows);
   const bool binned = readings.record.timeline.grid.has_value();
   keeps_rows &= !binned;
+  if (const Timeline& timeline = readings.record.timeline;
+      is_filled && timeline.grid && context.options.step &&
+      !add_missing_steps(*timeline.grid, timeline, kMaxCells / static_cast<double>(ids.size()),
+                         all.stamps))
+    throw error_in(all.source(), "a row for every step is past the limits; give a longer --step");
   if (keeps_rows || (all.time_kind != TimeKind::date && !binned)) keep_repeated_rows(context, all);
 
   std::vector<Local> column_of(ids.size(), -1);

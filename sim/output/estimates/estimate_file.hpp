@@ -41,7 +41,8 @@ struct EstimateArrays {
   std::string time_header;
   std::vector<std::string> labels;
   std::vector<double> days;  ///< since 1970, if the times are dates
-  /// For each statistic that was asked for: a row for every time, with each node's variables in turn.
+  /// For each statistic that was asked for: a row for every time, with each node's variables in
+  /// turn.
   std::array<RowMatrix, kStatistics> values;
   std::string screened;          ///< as CSV
   std::vector<GapError> errors;  ///< of fill, for each variable

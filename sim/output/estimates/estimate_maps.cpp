@@ -18,7 +18,8 @@ namespace vantage {
 namespace {
 
 constexpr std::array kSuffixes{"", "_sd", "_lower", "_upper", "_probability"};
-constexpr std::array kTitles{"", "standard deviation of ", "lower limit of ", "upper limit of ", "probability of exceedance of "};
+constexpr std::array kTitles{"", "standard deviation of ", "lower limit of ", "upper limit of ",
+                             "probability of exceedance of "};
 
 bool names_netcdf(const Path& path) {
   return is_among(lowered(path.extension().string()), ".nc .nc4");
@@ -127,7 +128,9 @@ class EstimateMaps : public EstimateFile {
       about["variables"].push_back(
           {{"name", names[v]},
            {"title", kTitles[static_cast<int>(layout_.statistic)] + layout_.variables[v]},
-           {"unit", layout_.statistic == Statistic::probability ? "1" : layout_.model.variables[v].record.unit}});
+           {"unit", layout_.statistic == Statistic::probability
+                        ? "1"
+                        : layout_.model.variables[v].record.unit}});
     }
     return about;
   }

@@ -30,7 +30,8 @@ struct ThreeProcesses {
     prior.mean = random_matrix(random, nodes, 1);
     const double fast = (second_order(0.8, 0.5, 1) - 0.8) / (0.5 - 0.8);
     prior.dynamics.scales = std::make_shared<TimeScales>(
-        TimeScales{Eigen::Vector3d(0.8, 0.5, 0.95), parts[0] + parts[1] + parts[2],
+        TimeScales{Eigen::Vector3d(0.8, 0.5, 0.95),
+                   parts[0] + parts[1] + parts[2],
                    {(1 - fast) * parts[0], fast * parts[0], parts[1]}});
     prior.residual_memory.setZero(nodes, 3);
     prior.residual_memory.col(2).setLinSpaced(0.1, 0.9);
@@ -42,7 +43,8 @@ struct ThreeProcesses {
                           (lag == 0 ? 1 : 0) * parts[2];
     const Vector own = lag == 0 ? Vector::Ones(prior.nodes())
                                 : Vector(std::pow(0.95, lag) * prior.residual_memory.col(2));
-    return loadings * shared * loadings.transpose() + Matrix(own.cwiseProduct(prior.residual).asDiagonal());
+    return loadings * shared * loadings.transpose() +
+           Matrix(own.cwiseProduct(prior.residual).asDiagonal());
   }
 
   /// Of all nodes at some times, row after row.
@@ -66,7 +68,7 @@ struct Rebuilt {
 };
 
 Rebuilt reconstructed(const VariableReadings& variable, const std::vector<double>& times,
-                    const ReconstructOptions& options) {
+                      const ReconstructOptions& options) {
   Rebuilt table{RowMatrix(count_of(times), variable.nodes.nodes()), {}};
   table.deviations = table.estimates;
   reconstruct({variable}, times, first_indices(count_of(times)), options,
@@ -79,7 +81,7 @@ Rebuilt reconstructed(const VariableReadings& variable, const std::vector<double
 
 /// Conditions the joint Gaussian on one reading after another.
 Rebuilt conditioned(const ThreeProcesses& field, const Sensors& sensors, const RowMatrix& readings,
-                  const std::vector<double>& times, bool smooths) {
+                    const std::vector<double>& times, bool smooths) {
   const Index n = field.prior.nodes();
   Matrix joint = field.joint(times);
   Vector mean = field.prior.mean.replicate(count_of(times), 1);
@@ -102,7 +104,8 @@ Rebuilt conditioned(const ThreeProcesses& field, const Sensors& sensors, const R
 
 std::vector<double> times_with_holes(Index rows) {
   std::vector<double> times(rows);
-  for (Index t = 0; t < rows; ++t) times[t] = static_cast<double>(t + (t > 4 ? 1 : 0) + (t > 8 ? 30 : 0));
+  for (Index t = 0; t < rows; ++t)
+    times[t] = static_cast<double>(t + (t > 4 ? 1 : 0) + (t > 8 ? 30 : 0));
   return times;
 }
 
@@ -115,14 +118,17 @@ TEST_CASE("time scales are filtered and smoothed as the joint Gaussian is condit
   const auto sites = GENERATE(std::vector<Index>{3, 0}, std::vector<Index>{0, 1, 2, 3});
   RandomStream random(1, Purpose::signal);
   const ThreeProcesses field(random, 4, 3);
-  const Sensors sensors{gather_prior({}, field.prior, sites), Vector::Constant(count_of(sites), noise), sites};
+  const Sensors sensors{gather_prior({}, field.prior, sites),
+                        Vector::Constant(count_of(sites), noise), sites};
   RowMatrix readings = random_matrix(random, kRows, count_of(sites));
-  for (double& value : entries(readings).first(20 * sites.size())) value = random.uniform() < 0.4 ? std::nan("") : value;
+  for (double& value : entries(readings).first(20 * sites.size()))
+    value = random.uniform() < 0.4 ? std::nan("") : value;
   readings.middleRows(12, 2).setConstant(std::nan(""));
   readings.col(1).tail(kRows - 20).setConstant(std::nan(""));
   const auto times = times_with_holes(kRows);
   const Rebuilt expected = conditioned(field, sensors, readings, times, smooths);
-  const Rebuilt found = reconstructed({field.prior, sensors, readings}, times, {.smooths = smooths});
+  const Rebuilt found =
+      reconstructed({field.prior, sensors, readings}, times, {.smooths = smooths});
   CHECK((found.estimates - expected.estimates).cwiseAbs().maxCoeff() < 1e-4);
   CHECK((found.deviations - expected.deviations).cwiseAbs().maxCoeff() < 1e-4);
 }
@@ -135,20 +141,25 @@ TEST_CASE("blocks of sensors and batches come near the exact filter of time scal
   const ThreeProcesses field(random, kNodes, 6);
   std::vector<double> times(kRows);
   std::iota(times.begin(), times.end(), 0);
-  const Vector drawn = Cholesky::of(field.joint(times)).value().lower() * random_matrix(random, kNodes * kRows, 1);
-  const RowMatrix truth = RowMatrix::Map(drawn.data(), kRows, kNodes).rowwise() + field.prior.mean.transpose();
+  const Vector drawn =
+      Cholesky::of(field.joint(times)).value().lower() * random_matrix(random, kNodes * kRows, 1);
+  const RowMatrix truth =
+      RowMatrix::Map(drawn.data(), kRows, kNodes).rowwise() + field.prior.mean.transpose();
   const auto sites = first_indices(kNodes - 5);
   const Sensors sensors{gather_prior({}, field.prior, sites), Vector::Zero(count_of(sites)), sites};
   RowMatrix readings = truth.leftCols(count_of(sites));
   const VariableReadings variable{field.prior, sensors, readings};
-  CHECK(estimate_in_batch({variable}, times, nullptr).front().isApprox(reconstructed(variable, times, {}).estimates, 1e-3));
+  CHECK(estimate_in_batch({variable}, times, nullptr)
+            .front()
+            .isApprox(reconstructed(variable, times, {}).estimates, 1e-3));
 
   for (double& value : entries(readings)) value = random.uniform() < 0.2 ? std::nan("") : value;
   readings.row(6).setConstant(std::nan(""));
   const Rebuilt exact = reconstructed(variable, times, {.smooths = smooths});
   const Rebuilt blocks = reconstructed(variable, times, {.smooths = smooths, .max_exact_work = 0});
   CHECK(!blocks.estimates.isApprox(exact.estimates, 1e-9));
-  CHECK((blocks.estimates - truth).norm() == Approx((exact.estimates - truth).norm()).epsilon(0.05));
+  CHECK((blocks.estimates - truth).norm() ==
+        Approx((exact.estimates - truth).norm()).epsilon(0.05));
   CHECK(blocks.deviations.isApprox(exact.deviations, 0.05));
 }
 
@@ -159,12 +170,15 @@ TEST_CASE("a transform's means and deviations are those of a numerical integral"
   Eigen::Array3d moments = Eigen::Array3d::Zero();
   for (int k = -8000; k <= 8000; ++k) {
     const double z = mean + kDeviation * k / 1000;
-    const double value = transform.kind == Transform::Kind::sqrt ? square(std::max(z + 20, 0.0)) / 80 : 20 * std::exp(z / 20 - 1);
+    const double value = transform.kind == Transform::Kind::sqrt
+                             ? square(std::max(z + 20, 0.0)) / 80
+                             : 20 * std::exp(z / 20 - 1);
     moments += std::exp(-square(k / 1000.0) / 2) * Eigen::Array3d(1, value, square(value));
   }
   moments /= moments[0];
   CHECK(transform.mean_of(mean, kDeviation) == Approx(moments[1]).epsilon(1e-5));
-  CHECK(transform.deviation_of(mean, kDeviation) == Approx(std::sqrt(moments[2] - square(moments[1]))).epsilon(1e-5));
+  CHECK(transform.deviation_of(mean, kDeviation) ==
+        Approx(std::sqrt(moments[2] - square(moments[1]))).epsilon(1e-5));
   CHECK(transform.inverse(transform.forward(3.5)) == Approx(3.5));
 }
 

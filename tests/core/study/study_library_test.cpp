@@ -2,6 +2,7 @@
 
 #include "vantage/core/base/indices.hpp"
 #include "vantage/core/model/covariance.hpp"
+#include "vantage/core/study/fill.hpp"
 #include "vantage/core/study/study.hpp"
 #include "vantage/tests/support/histories.hpp"
 
@@ -117,6 +118,24 @@ TEST_CASE("a study refuses arguments that do not fit its dataset") {
   Model stored = model;
   stored.training.reset();
   CHECK_THROWS_AS(evaluate(data, stored, {{1}, {1}}), InputError);
+}
+
+TEST_CASE("the library fills a gap between two waves, on any number of ranks") {
+  const StationTable stations{{"a", "b", "c"}, Space::plane, {{0, 0}, {1, 0}, {0, 2}}};
+  VariableTable table{""};
+  RandomStream random(1, Purpose::noise);
+  table.values = RowMatrix::NullaryExpr(300, 3, [&](Index t, Index i) {
+    return std::sin(0.13 * static_cast<double>(t) + static_cast<double>(i)) +
+           0.01 * random.normal();
+  });
+  for (Index t = 0; t < 300; ++t) table.times.push_back(static_cast<double>(t));
+  const RowMatrix truth = table.values;
+  table.values.row(100).setConstant(std::nan(""));
+  table.values.col(1).segment(200, 5).setConstant(std::nan(""));
+  const FilledTable filled = fill(world(), stations, table);
+  CHECK((filled.values - truth).cwiseAbs().maxCoeff() < 0.1);
+  CHECK(((filled.upper - filled.lower).array() > 0).count() == 8);
+  CHECK(filled.error.mae < 0.1);
 }
 
 }  // namespace vantage

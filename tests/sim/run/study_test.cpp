@@ -248,10 +248,11 @@ TEST_CASE("reconstruct rebuilds the ozone test rows as the replay scored them") 
   }
   const std::string name = fmt::format("rebuilt-{}.csv", world().rank());
   Log log({}, Log::Level::silent);
-  reconstruct_table(
-      load_model(scratch / "out"),
-      {.readings = {scratch.write("read.csv", readings)}, .files = {{Statistic::estimate, scratch / name}}, .model = scratch / "out"},
-      log);
+  reconstruct_table(load_model(scratch / "out"),
+                    {.readings = {scratch.write("read.csv", readings)},
+                     .files = {{Statistic::estimate, scratch / name}},
+                     .model = scratch / "out"},
+                    log);
   const Table rebuilt = scratch.table(name);
   double squares = 0;
   double cells = 0;
@@ -271,7 +272,11 @@ TEST_CASE(
   const std::string name = std::to_string(world().rank());
   Log log({}, Log::Level::silent);
   reconstruct_table(load_model(stored),
-                    {.readings = {stored / "readings.csv"}, .files = {{Statistic::estimate, scratch / (name + "estimates.csv")}, {Statistic::deviation, scratch / (name + "deviations.csv")}}, .model = stored}, log);
+                    {.readings = {stored / "readings.csv"},
+                     .files = {{Statistic::estimate, scratch / (name + "estimates.csv")},
+                               {Statistic::deviation, scratch / (name + "deviations.csv")}},
+                     .model = stored},
+                    log);
   for (const std::string file : {"estimates.csv", "deviations.csv"}) {
     const Table expected = read_csv(stored / file);
     const Table found = scratch.table(name + file);

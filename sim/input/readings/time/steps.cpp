@@ -1,6 +1,7 @@
 #include "vantage/sim/input/readings/time/steps.hpp"
 
 #include <fmt/core.h>
+#include <set>
 
 #include <algorithm>
 #include <cmath>
@@ -58,6 +59,13 @@ bool spans_days(const StepGrid& grid, const Timeline& timeline) {
 /// Bins lie on the local clock. Days follow each stamp's own, and shorter steps the commonest.
 double clock_time(const StepGrid& grid, const Timeline& timeline, const Stamp& stamp) {
   return stamp.time + (spans_days(grid, timeline) ? stamp.offset.value_or(0) : timeline.offset);
+}
+
+std::string label_of(const StepGrid& grid, const Timeline& timeline, double mark) {
+  if (timeline.kind != TimeKind::date) return fmt::format("{}", mark);
+  const bool days = spans_days(grid, timeline);
+  if (timeline.zone != Timeline::Zone::offsets || days) return iso_text(mark, !days);
+  return iso_text(mark, true) + (timeline.offset == 0 ? "Z" : offset_text(timeline.offset));
 }
 
 /// On the local clock.
@@ -340,9 +348,6 @@ std::optional<StepGrid> find_grid(const InputContext& context, const RawReadings
 
 Index put_on_grid(const StepGrid& grid, const Timeline& timeline, std::vector<Stamp>& stamps) {
   const bool days = spans_days(grid, timeline);
-  const std::string suffix = timeline.zone != Timeline::Zone::offsets || days ? ""
-                             : timeline.offset == 0                           ? "Z"
-                                                    : offset_text(timeline.offset);
   std::unordered_map<double, std::string> labels;
   Index moved = 0;
   for (Stamp& stamp : stamps) {
@@ -351,9 +356,7 @@ Index put_on_grid(const StepGrid& grid, const Timeline& timeline, std::vector<St
     if (std::abs(mark - timeline.offset - stamp.time) >
         kSameTime * std::min(1.0, grid.step.seconds)) {
       const auto [label, fresh] = labels.try_emplace(mark);
-      if (fresh)
-        label->second = timeline.kind == TimeKind::date ? iso_text(mark, !days) + suffix
-                                                        : fmt::format("{}", mark);
+      if (fresh) label->second = label_of(grid, timeline, mark);
       stamp.label = label->second;
       ++moved;
     }
@@ -369,6 +372,22 @@ std::optional<double> usual_seconds(const std::vector<double>& seconds) {
   if (round.months > 0 && is_within(gap, kSecondsPerMonth, 0.08) && gap >= 29 * kSecondsPerDay)
     return kSecondsPerMonth;
   return is_within(gap, round.seconds, 0.02) ? round.seconds : std::round(gap * 1000) / 1000;
+}
+
+bool add_missing_steps(const StepGrid& grid, const Timeline& timeline, double most,
+                       std::vector<Stamp>& stamps) {
+  std::set<double> marks;
+  for (const Stamp& stamp : stamps) marks.insert(stamp.time + timeline.offset);
+  const double length =
+      grid.step.months > 0 ? grid.step.months * kSecondsPerMonth : grid.step.seconds;
+  if ((*marks.rbegin() - *marks.begin()) / length > most) return false;
+  for (double mark = *marks.begin(); mark < *marks.rbegin() - length / 2;) {
+    mark = mark_of(grid, mark - grid.mark + 1.5 * length);
+    if (*marks.lower_bound(mark - length / 2) < mark + length / 2) continue;
+    Stamp& added = stamps.emplace_back(Stamp{label_of(grid, timeline, mark)});
+    added.time = mark - timeline.offset;
+  }
+  return true;
 }
 
 }  // namespace vantage

@@ -21,6 +21,11 @@ std::optional<StepGrid> find_grid(const InputContext& context, const RawReadings
 /// Returns how many have moved.
 Index put_on_grid(const StepGrid& grid, const Timeline& timeline, std::vector<Stamp>& stamps);
 
+/// Adds a stamp for each bin between those of some stamps on a grid. Returns false, and adds none,
+/// if there would be more than `most` bins.
+bool add_missing_steps(const StepGrid& grid, const Timeline& timeline, double most,
+                       std::vector<Stamp>& stamps);
+
 /// The usual seconds between sorted dates, as a round number if they are near one.
 std::optional<double> usual_seconds(const std::vector<double>& seconds);
 
