@@ -71,6 +71,22 @@ double correlation_time(const Eigen::ArrayXd& values) {
   return time;
 }
 
+/// A low estimate of the same from the median size of a step, which the jumps at other sensors'
+/// gaps do not hide.
+double wandering_time(const Eigen::ArrayXd& values) {
+  constexpr double kMaxTime = 2000;
+  const auto median_size = [](const Eigen::ArrayXd& some) {
+    std::vector<double> sizes;
+    for (const double value : some) {
+      if (!std::isnan(value)) sizes.push_back(std::abs(value));
+    }
+    return sizes.empty() ? 0 : quantile_of(sizes, 0.5);
+  };
+  const Index pairs = values.size() - 1;
+  const double step = median_size(values.head(pairs) - values.tail(pairs));
+  return std::min(kMaxTime, square(median_size(values - mean_of(values)) / positive_or(step)));
+}
+
 /// Tests each of a few sensors against what the others in the same row predict.
 class BlockScreen {
  public:
@@ -199,7 +215,8 @@ class BlockScreen {
            (std::isnan(values_(t, s)) ? t > first : values_(t, s) == values_(first, s));
            end = ++t)
         length += std::isnan(values_(t, s)) ? 0 : 1;
-      if (length < kMinRun) continue;
+      if (length < kMinRun || (values_(first, s) != zero_ && others_repeat(s, first, end)))
+        continue;
       const double strength = std::max(sum_of(evidence.segment(first, end - first)) / kEnough,
                                        is_frozen(s, first, end, length) ? 2.0 : 0.0);
       if (strength > best.strength) best = {strength, s, first, end, Fault::stuck};
@@ -250,7 +267,8 @@ class BlockScreen {
     if (std::min(jump_of(errors), jump_of(values_.col(found.sensor))) >
         kJump * mean_of(errors.segment(found.first, length).abs()))
       return 1;
-    const double own_time = correlation_time(errors.segment(found.first, length));
+    const double own_time = std::max(correlation_time(errors.segment(found.first, length)),
+                                     wandering_time(errors.segment(found.first, length)));
     return std::max(1.0, std::max(usual_time, own_time) / kLongTime);
   }
 
